@@ -39,8 +39,8 @@ mod roles;
 /// Turns update equations into a method that can be analysed and run.
 ///
 /// Each argument's type gives its role: [`Primal`] or [`Dual`] for a state, `f64` or `[f64; 3]` for parameters,
-/// [`Function`], [`Monotone`], [`ConvexSet`], [`Matrix`], [`Mixing`] or [`Rhs`] for the problem, and [`Noise`] for errors. The body
-/// returns the next state in the order of the state arguments.
+/// [`Function`], [`Monotone`], [`ConvexSet`], [`Matrix`], [`Mixing`] or [`Rhs`] for the problem, and [`Noise`] for errors. Coefficients that
+/// change are made of an [`Iteration`], a [`Horizon`] and [`Sequence`]s. The body returns the next state in the order of the state arguments.
 ///
 /// | attribute | says |
 /// |---|---|

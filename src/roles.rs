@@ -50,3 +50,13 @@ pub struct Matrix<const MATRIX: usize = 0>(Infallible);
 
 /// The b of the constraint Ax = b: a constant in the dual space. `Rhs<1>` is that of `Matrix<1>`.
 pub struct Rhs<const MATRIX: usize = 0>(Infallible);
+
+/// The number of steps done so far, from 0. It is a scalar, and `steps[k]` or `steps[k % 3]` picks from an array.
+pub struct Iteration(Infallible);
+
+/// The number of steps in all, as a scalar.
+pub struct Horizon(Infallible);
+
+/// A scalar that the method updates, as in `#[start(1.0)] t: Sequence`. It is returned with the states, in the order of the
+/// arguments. Each value is rounded to the nearest `f64`, and is then exact.
+pub struct Sequence(Infallible);

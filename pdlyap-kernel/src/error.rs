@@ -91,6 +91,11 @@ pub enum Error {
     #[non_exhaustive]
     InvalidInput { what: String, fault: String },
 
+    /// A method whose coefficients change has this fault after some steps.
+    #[error("after {done} step{}, {cause}", if *done == 1 { "" } else { "s" })]
+    #[non_exhaustive]
+    AtStep { done: usize, cause: Box<Error> },
+
     /// A file is not a well-formed certificate.
     #[error("not a valid certificate: {fault}")]
     #[non_exhaustive]
@@ -136,6 +141,11 @@ pub fn with_remark(mut error: Error, sentence: impl FnOnce() -> Option<String>) 
         remark.extend(sentence().map(|text| format!(". {text}")));
     }
     error
+}
+
+/// An error of the step that follows `done` others. One of the first step stays as it is.
+pub fn at_step(done: usize, cause: Error) -> Error {
+    if done == 0 { cause } else { Error::AtStep { done, cause: Box::new(cause) } }
 }
 
 pub fn diverged(iteration: usize) -> Error {

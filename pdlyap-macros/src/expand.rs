@@ -123,7 +123,8 @@ impl Shell<'_> {
                     self.__instance().on(&[#(#functions),*], &[#(::core::convert::Into::into(#matrices)),*], &[#(#rhs),*])
                 }
 
-                /// The linear fractional representation at these parameters.
+                /// The linear fractional representation at these parameters. If the coefficients change, it is that of
+                /// the first step.
                 ///
                 /// # Errors
                 /// If a parameter is not finite, or leads to a division by zero or a step that is not positive.

@@ -23,6 +23,12 @@ pub enum Role {
     Matrix(Space),
     /// The b of Ax = b, likewise.
     Rhs(Space),
+    /// The number of steps done so far.
+    Iteration,
+    /// The number of steps in all.
+    Horizon,
+    /// A number that the method updates.
+    Sequence,
 }
 
 /// A type, given the path of the `pdlyap` crate.
@@ -43,13 +49,16 @@ const TERM: Option<Spelling> = Some(|root| quote!(&'data #root::Term<'_>));
 const OPERATOR: Option<Spelling> = Some(|root| quote!(impl ::core::convert::Into<#root::Operator<'data>>));
 const VECTOR: Option<Spelling> = Some(|root| quote!(&'data #root::nalgebra::DVector<::core::primitive::f64>));
 
-const OTHERS: [Kind; 6] = [
+const OTHERS: [Kind; 9] = [
     BARE,
     Kind { name: "Primal", role: Role::State(Space::Primal), ..BARE },
     Kind { name: "Dual", role: Role::State(Space::Dual), ..BARE },
     Kind { name: "Matrix", role: Role::Matrix(Space::Dual), class: Some("MatrixClass"), data: OPERATOR },
     Kind { name: "Mixing", role: Role::Mixing, class: Some("MixingClass"), data: OPERATOR },
     Kind { name: "Rhs", role: Role::Rhs(Space::Dual), data: VECTOR, ..BARE },
+    Kind { name: "Iteration", role: Role::Iteration, ..BARE },
+    Kind { name: "Horizon", role: Role::Horizon, ..BARE },
+    Kind { name: "Sequence", role: Role::Sequence, ..BARE },
 ];
 
 /// The names that always mean their kind. Any other is free for a method or an alias of the user's, as a program may
@@ -108,6 +117,11 @@ impl Role {
     /// Its kind and space, if oracles belong to it.
     pub(crate) fn term(self) -> Option<(TermKind, Space)> {
         if let Self::Term(kind, space) = self { Some((kind, space)) } else { None }
+    }
+
+    /// Whether the method returns its next value.
+    pub(crate) fn is_updated(self) -> bool {
+        matches!(self, Self::State(_) | Self::Sequence)
     }
 
     /// Whether it is a term of the objective.

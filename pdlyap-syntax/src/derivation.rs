@@ -11,6 +11,8 @@ pub struct Derivation {
     pub step: Lfr,
     /// Its results are the states that have a start, in their order.
     pub start: Option<Lfr>,
+    /// The first and the next value of each `Sequence`.
+    pub sequences: Vec<[Scalar; 2]>,
     pub problem: Option<Problem<Scalar>>,
     /// The space of each `Function`, `Monotone` and `Noise` argument.
     pub spaces: Vec<Space>,

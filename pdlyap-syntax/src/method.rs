@@ -1,7 +1,7 @@
 //! The front end from outside: a function is read into a [`Source`], and its symbolic run gives a [`Method`].
 
 use pdlyap_kernel::method::{
-    Definition, Expression, Function, Map, Matrix, Monomial, Node, Problem, Summand, Variable,
+    Definition, Expression, Function, Map, Matrix, Monomial, Node, Problem, Sequence, Summand, Variable,
 };
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -14,7 +14,7 @@ use crate::derivation::Derivation;
 use crate::lfr::{Combination, Lfr};
 use crate::options::{self, Options};
 use crate::routine::{Constant, Routine};
-use crate::scalar::{self, Algebra, Scalar, Term};
+use crate::scalar::{self, Algebra, Moving, Scalar, Term};
 use crate::signature::{Argument, Signature};
 use crate::{argument, ignored, interpret, limits, marks, render};
 
@@ -137,10 +137,16 @@ impl Source {
         ignored::screen(&self.function, signature, &self.options)?;
         let derivation = interpret::derive(signature, &self.function.block, &self.options)?;
         let (table, latex) = (render::table(&derivation, signature), render::latex(&derivation, signature));
-        let Derivation { mut algebra, step, start, problem, spaces, assumptions } = derivation;
+        let Derivation { mut algebra, step, start, sequences, problem, spaces, assumptions } = derivation;
         let step = map(step, &mut algebra);
         let start = start.map(|start| (signature.started().collect(), map(start, &mut algebra)));
         let problem = problem.map(|problem| with_nodes(problem, &mut algebra));
+        let sequence = |(argument, [start, next]): (&Argument, [Scalar; 2])| Sequence {
+            name: argument.name(),
+            start: algebra.node(&start),
+            next: algebra.node(&next),
+        };
+        let sequences = signature.with_role(Role::Sequence).zip(sequences).map(sequence).collect();
         let term = |((term, _), space): ((&Argument, _), _)| {
             Some(Function { name: term.name(), space, kind: term.role.term()?.0 })
         };
@@ -162,6 +168,7 @@ impl Source {
             step,
             start,
             problem,
+            sequences,
         };
         Ok(Method { definition, constants, assumptions, table, latex })
     }
@@ -217,6 +224,10 @@ fn plain(node: scalar::Node, routines: &[Routine], constants: &mut Vec<Constant>
             }
         },
         scalar::Node::Choice { condition, then, otherwise } => Node::Choice(condition, then, otherwise),
+        scalar::Node::Moving { kind: Moving::Iteration, .. } => Node::Iteration,
+        scalar::Node::Moving { kind: Moving::Horizon, name } => Node::Horizon(name),
+        scalar::Node::Moving { kind: Moving::Sequence(index), .. } => Node::Sequence(index),
+        scalar::Node::Entry { text, index, entries } => Node::Entry(text, index, entries),
     }
 }
 

@@ -100,6 +100,10 @@ impl Scalar {
         &self.0
     }
 
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.terms().iter().flat_map(|term| term.factors.iter().map(|&(node, _)| node))
+    }
+
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
@@ -208,6 +212,38 @@ pub enum Node {
         then: NodeId,
         otherwise: NodeId,
     },
+    /// An argument that is no parameter.
+    Moving {
+        name: String,
+        kind: Moving,
+    },
+    /// That of an array at a changing index, with its source text.
+    Entry {
+        text: String,
+        index: NodeId,
+        entries: Vec<NodeId>,
+    },
+}
+
+/// What a coefficient can change with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Moving {
+    Iteration,
+    Horizon,
+    Sequence(usize),
+}
+
+impl Node {
+    /// The nodes that it is written in.
+    pub fn parts(&self) -> Vec<NodeId> {
+        match self {
+            Self::Parameter { .. } | Self::Decimal { .. } | Self::Moving { .. } => Vec::new(),
+            Self::Sum(sum) => sum.nodes().collect(),
+            Self::Rounded { arguments, .. } => arguments.clone(),
+            Self::Choice { condition, then, otherwise } => vec![*condition, *then, *otherwise],
+            Self::Entry { index, entries, .. } => [&[*index], &entries[..]].concat(),
+        }
+    }
 }
 
 /// The graph of nodes, and arithmetic over it.
@@ -218,6 +254,8 @@ pub struct Algebra {
     /// Every divisor with its source text: one that cancels must still not be zero.
     pub divisors: Vec<(NodeId, String)>,
     degrees: Vec<u32>,
+    /// Whether each node is made of a [`Node::Moving`].
+    changing: Vec<bool>,
     index: HashMap<Node, NodeId>,
     routine_index: HashMap<String, usize>,
 }
@@ -225,6 +263,20 @@ pub struct Algebra {
 impl Algebra {
     pub fn parameter(&mut self, index: usize, name: String) -> Scalar {
         Scalar::power(self.intern(Node::Parameter { index, name }), 1)
+    }
+
+    pub fn moving(&mut self, kind: Moving, name: String) -> Scalar {
+        Scalar::power(self.intern(Node::Moving { name, kind }), 1)
+    }
+
+    pub fn entry(&mut self, text: String, index: &Scalar, entries: &[Scalar]) -> Scalar {
+        let (index, entries) = (self.node(index), entries.iter().map(|entry| self.node(entry)).collect());
+        Scalar::power(self.intern(Node::Entry { text, index, entries }), 1)
+    }
+
+    /// Whether it depends on the step, or on the number of steps.
+    pub fn changes(&self, scalar: &Scalar) -> bool {
+        scalar.nodes().any(|node| self.changing[node])
     }
 
     /// Exactly `digits` times ten to the `exponent`. `digits` holds only decimal digits.
@@ -294,8 +346,11 @@ impl Algebra {
             self.degrees.push(match &node {
                 Node::Sum(sum) => self.degree(sum).max(1),
                 Node::Choice { then, otherwise, .. } => self.degrees[*then].max(self.degrees[*otherwise]),
-                Node::Parameter { .. } | Node::Decimal { .. } | Node::Rounded { .. } => 1,
+                Node::Entry { entries, .. } => entries.iter().map(|&entry| self.degrees[entry]).max().unwrap_or(1),
+                Node::Parameter { .. } | Node::Decimal { .. } | Node::Rounded { .. } | Node::Moving { .. } => 1,
             });
+            let changes = matches!(node, Node::Moving { .. }) || node.parts().iter().any(|&part| self.changing[part]);
+            self.changing.push(changes);
             self.nodes.push(node);
         }
         id
@@ -361,8 +416,7 @@ impl Algebra {
 
     /// Whether `scalar` is made of parameters and literals alone, so that no function in it can give a NaN.
     pub fn is_defined(&self, scalar: &Scalar) -> bool {
-        let mut factors = scalar.terms().iter().flat_map(|term| term.factors.iter());
-        factors.all(|&(node, _)| matches!(self.nodes[node], Node::Parameter { .. } | Node::Decimal { .. }))
+        scalar.nodes().all(|node| matches!(self.nodes[node], Node::Parameter { .. } | Node::Decimal { .. }))
     }
 }
 

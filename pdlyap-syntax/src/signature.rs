@@ -71,6 +71,11 @@ impl Signature {
         })
     }
 
+    /// The states and sequences, whose next values the method returns.
+    pub(crate) fn updated(&self) -> impl Iterator<Item = &Argument> {
+        self.arguments.iter().filter(|argument| argument.role.is_updated())
+    }
+
     /// The indices of the states that have a start.
     pub(crate) fn started(&self) -> impl Iterator<Item = usize> {
         self.states().enumerate().filter(|(_, (state, _))| state.start.is_some()).map(|(index, _)| index)
@@ -113,7 +118,11 @@ impl Signature {
 
     /// The return type that the state arguments call for.
     pub(crate) fn return_type(&self) -> String {
-        let spaces: Vec<String> = self.states().map(|(_, space)| space.type_name().to_owned()).collect();
+        let name = |argument: &Argument| match argument.role {
+            Role::State(space) => space.type_name().to_owned(),
+            other => other.name().to_owned(),
+        };
+        let spaces: Vec<String> = self.updated().map(name).collect();
         match spaces.as_slice() {
             [only] => only.clone(),
             _ => format!("({})", spaces.join(", ")),
@@ -135,7 +144,7 @@ impl Signature {
         }
         let ty = peel(&typed.ty);
         let role = argument_role(ty, &typed.ty);
-        let start = read_start(&typed.attrs, role.as_ref().is_ok_and(|role| matches!(role, Role::State(_))));
+        let start = read_start(&typed.attrs, role.as_ref().is_ok_and(|role| role.is_updated()));
         // A number of the wrong type still gets its field, or building the stub would be a second error.
         if let Some(role) = role.as_ref().ok().copied().or(is_numeric(ty).then_some(Role::Parameter)) {
             self.arguments.push(Argument {
@@ -168,6 +177,9 @@ impl Signature {
                         ident,
                         "a matrix has at most one `Rhs`; stack the constraints into one, or write `Rhs<1>` for that of `Matrix<1>`",
                     );
+                }
+                (Role::Iteration | Role::Horizon, _) => {
+                    return refuse(ident, &format!("`{first}` is the `{}` already; use that", role.name()));
                 }
                 (Role::Matrix(_), None) => return refuse(ident, argument::FIFTH),
                 (Role::Matrix(_), Some(space)) => {
@@ -211,6 +223,9 @@ impl Signature {
             };
             return refuse(&argument.ident, &message);
         }
+        if let Some(Argument { ident, .. }) = self.with_role(Role::Sequence).find(|sequence| sequence.start.is_none()) {
+            return refuse(ident, &format!("a sequence needs a first value; write `#[start(1.0)] {ident}: Sequence`"));
+        }
         if self.states().next().is_none() {
             return refuse(&source.ident, "a method needs a state; add an argument such as `x: Primal`");
         }
@@ -237,7 +252,7 @@ impl Signature {
             Type::Tuple(tuple) => tuple.elems.iter().map(role_of).collect(),
             single => vec![role_of(single)],
         };
-        if declared.into_iter().eq(self.states().map(|(state, _)| Some(state.role))) {
+        if declared.into_iter().eq(self.updated().map(|state| Some(state.role))) {
             Ok(())
         } else {
             Err(Error::new_spanned(output, message()))

@@ -20,6 +20,23 @@ pub enum Node {
     Rounded(String, Vec<usize>),
     /// A condition, the value if it is not zero, and the value if it is. The other value may be undefined.
     Choice(usize, usize, usize),
+    /// The steps done so far.
+    Iteration,
+    /// The steps in all, with the name of that argument.
+    Horizon(String),
+    /// The present value of one of [`Definition::sequences`].
+    Sequence(usize),
+    /// The source text, the index, and the entries of the array.
+    Entry(String, usize, Vec<usize>),
+}
+
+/// A scalar state. Each value is rounded to the nearest `f64`, and is then exact.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Sequence {
+    pub name: String,
+    /// The nodes of its first value, and of its next one.
+    pub start: usize,
+    pub next: usize,
 }
 
 /// One operation of the user's equations. Its result is the register with its own index.
@@ -56,6 +73,7 @@ pub struct Definition {
     /// The states that have a prescribed start, in increasing order, and the map that gives them.
     pub start: Option<(Vec<usize>, Map)>,
     pub problem: Option<Problem>,
+    pub sequences: Vec<Sequence>,
 }
 
 /// From the states to some results, both as an LFR and as the user's own operations.
@@ -90,6 +108,15 @@ pub struct Expression<W = usize> {
 }
 
 impl Definition {
+    /// Whether its coefficients may depend on the step, or on the number of steps.
+    pub fn changes(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Iteration | Node::Horizon(_) | Node::Sequence(_)))
+    }
+
+    pub fn has_horizon(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Horizon(_)))
+    }
+
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("strings and integers serialise")
     }

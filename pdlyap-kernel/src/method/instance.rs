@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use super::{
     Affine, Argument, Channel, Definition, Expression, Lfr, Map, Monomial, Node, Prescription, Problem, Routine,
-    Statement, Summand,
+    Sequence, Statement, Summand,
 };
 use crate::decimal::Short;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid};
 use crate::exact::{self, Budget, Rational, Row};
 
 /// A method with values for its parameters.
@@ -18,6 +18,16 @@ use crate::exact::{self, Budget, Rational, Row};
 pub struct Instance {
     pub definition: Arc<Definition>,
     parameters: Vec<f64>,
+}
+
+/// One step of a run.
+#[derive(Clone, Debug)]
+pub struct Moment {
+    /// The steps done before it.
+    pub iteration: usize,
+    /// The steps in all, if that is known.
+    pub horizon: Option<usize>,
+    sequences: Vec<f64>,
 }
 
 /// The value of each node. A failure counts only where the node is used, as under a branch it may not be.
@@ -75,6 +85,7 @@ impl Instance {
         &self.parameters
     }
 
+    /// That of the first step.
     pub fn lfr(&self) -> Result<Lfr> {
         self.lfr_from(&self.scalars()?)
     }
@@ -108,18 +119,43 @@ impl Instance {
         if fields.is_empty() { name.clone() } else { format!("{name} {{ {} }}", fields.join(", ")) }
     }
 
+    /// Those of the first step.
     pub fn scalars(&self) -> Result<Scalars> {
-        for (name, &value) in self.definition.parameters.iter().zip(&self.parameters) {
-            if !value.is_finite() {
-                return Err(Error::NotFinite { name: name.clone(), value });
-            }
+        self.scalars_at(&self.first_moment(None)?)
+    }
+
+    pub fn first_moment(&self, horizon: Option<usize>) -> Result<Moment> {
+        // No start is made of a sequence.
+        let before = Moment { iteration: 0, horizon, sequences: Vec::new() };
+        if self.definition.sequences.is_empty() {
+            return Ok(before);
         }
-        let mut scalars = Scalars(Vec::with_capacity(self.definition.nodes.len()));
-        let mut budget = Budget::default();
-        for node in &self.definition.nodes {
-            let value = self.evaluate(node, &scalars, &mut budget);
-            scalars.0.push(value);
-        }
+        let sequences = self.sequences(&self.nodes(&before)?, |sequence| sequence.start)?;
+        Ok(Moment { sequences, ..before })
+    }
+
+    /// The step after one with these scalars.
+    pub fn next_moment(&self, moment: &Moment, scalars: &Scalars) -> Result<Moment> {
+        let sequences =
+            self.sequences(scalars, |sequence| sequence.next).map_err(|error| self.at_step(moment, error))?;
+        Ok(Moment { iteration: moment.iteration + 1, horizon: moment.horizon, sequences })
+    }
+
+    fn sequences(&self, scalars: &Scalars, node: fn(&Sequence) -> usize) -> Result<Vec<f64>> {
+        let value = |sequence: &Sequence| {
+            let value = exact::rounded(scalars.get(node(sequence))?);
+            finite(value, || sequence.name.clone()).map(|_| value)
+        };
+        self.definition.sequences.iter().map(value).collect()
+    }
+
+    /// Names the step at which something failed, unless all steps are alike or it is the first.
+    pub fn at_step(&self, moment: &Moment, error: Error) -> Error {
+        if self.definition.changes() { crate::error::at_step(moment.iteration, error) } else { error }
+    }
+
+    pub fn scalars_at(&self, moment: &Moment) -> Result<Scalars> {
+        let scalars = self.nodes(moment)?;
         for (node, text) in &self.definition.divisors {
             if scalars.get(*node)?.is_zero() {
                 return Err(self.division_by_zero(text));
@@ -128,13 +164,43 @@ impl Instance {
         Ok(scalars)
     }
 
+    fn nodes(&self, moment: &Moment) -> Result<Scalars> {
+        for (name, &value) in self.definition.parameters.iter().zip(&self.parameters) {
+            if !value.is_finite() {
+                return Err(Error::NotFinite { name: name.clone(), value });
+            }
+        }
+        let mut scalars = Scalars(Vec::with_capacity(self.definition.nodes.len()));
+        let mut budget = Budget::default();
+        for node in &self.definition.nodes {
+            let value = self.evaluate(node, moment, &scalars, &mut budget);
+            scalars.0.push(value);
+        }
+        Ok(scalars)
+    }
+
     fn division_by_zero(&self, divisor: &str) -> Error {
         Error::DivisionByZero { divisor: divisor.to_owned(), method: self.label() }
     }
 
-    fn evaluate(&self, node: &Node, earlier: &Scalars, budget: &mut Budget) -> Result<Rational> {
+    fn evaluate(&self, node: &Node, moment: &Moment, earlier: &Scalars, budget: &mut Budget) -> Result<Rational> {
         match *node {
             Node::Parameter(index) => exact::rational(self.parameters[index]),
+            Node::Iteration => Ok(moment.iteration.into()),
+            Node::Horizon(ref name) => moment.horizon.map(Rational::from).ok_or_else(|| {
+                invalid(format!("`{name}`"), "is the number of steps in all, which is not known here; give that number")
+            }),
+            Node::Sequence(index) => exact::rational(moment.sequences.get(index).copied().unwrap_or(f64::NAN)),
+            Node::Entry(ref text, index, ref entries) => {
+                let index = earlier.get(index)?;
+                let whole = usize::try_from(index.numerator()).ok().filter(|_| index.denominator().is_one());
+                let fault = || {
+                    let (index, length) = (Short(exact::rounded(index)), entries.len());
+                    format!("is {index}, and must be a whole number from 0 and below the length of the array, {length}")
+                };
+                let entry = whole.and_then(|index| entries.get(index));
+                earlier.get(*entry.ok_or_else(|| invalid(format!("the index in `{text}`"), fault()))?).cloned()
+            }
             Node::Choice(condition, then, otherwise) => {
                 earlier.get(if earlier.get(condition)?.is_zero() { otherwise } else { then }).cloned()
             }

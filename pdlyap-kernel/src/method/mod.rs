@@ -9,8 +9,8 @@ mod oracle;
 mod routine;
 mod statement;
 
-pub use self::definition::{Definition, Expression, Instruction, Map, Monomial, Node, Problem};
-pub use self::instance::{Instance, Scalars};
+pub use self::definition::{Definition, Expression, Instruction, Map, Monomial, Node, Problem, Sequence};
+pub use self::instance::{Instance, Moment, Scalars};
 pub use self::kind::{Bound, Flip, KINDS, Kind, Slot, Traits};
 pub use self::lfr::{Channel, Lfr, Prescription};
 pub use self::oracle::{Function, Law, Matrix, ORACLES, Oracle, Setting, Side, Space, Spelling, Variable, fill};

@@ -1,4 +1,4 @@
-//! What is computed in `f64` and not exactly: the methods of that type, and comparisons, which give 0 or 1.
+//! What is computed in `f64` and not exactly: the methods of that type, the remainder, and comparisons, which give 0 or 1.
 
 /// A function of the nearest `f64`s to its arguments.
 pub struct Routine {
@@ -12,6 +12,7 @@ macro_rules! routines {
     ($($unary:ident)*; $($binary:ident)*; $($sign:tt)*) => {&[
         $(Routine { name: stringify!($unary), arity: 1, body: |given| given[0].$unary() },)*
         $(Routine { name: stringify!($binary), arity: 2, body: |given| given[0].$binary(given[1]) },)*
+        Routine { name: "%", arity: 2, body: |given| given[0] % given[1] },
         $(Routine { name: stringify!($sign), arity: 2, body: |given| f64::from(given[0] $sign given[1]) },)*
     ]};
 }

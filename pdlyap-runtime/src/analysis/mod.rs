@@ -13,7 +13,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use pdlyap_kernel::error::{Result, at_most, with_remark};
+use pdlyap_kernel::error::{Result, at_most, invalid, with_remark};
 use pdlyap_kernel::method;
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model};
 use pdlyap_kernel::theorem::Witness;
@@ -199,6 +199,11 @@ impl Analysis {
     }
 
     pub(crate) fn model(&self) -> Result<Arc<Model>> {
+        if self.method.definition.changes() {
+            let fault = "has coefficients that change, and so no one rate; bound its error after n steps with \
+                         `after(n).bound(measure)`, or the command `bound`";
+            return Err(invalid(self.method.label(), fault));
+        }
         let model = Model::new(self.method.lfr()?, self.functions.clone(), self.matrices.clone())?;
         at_most("the lifting ℓ", self.lifting.unwrap_or(1), window::LIFTING)?;
         window::admit(&model, self.formulation, self.lifting)?;

@@ -142,7 +142,7 @@ fn scalars(method: &Instance) -> Vec<Option<(Rational, String)>> {
                 let terms: Option<Vec<String>> = terms.iter().map(|term| monomial(term, text)).collect();
                 terms.filter(|terms| !terms.is_empty()).map(|terms| terms.join(" + ").replace("+ -", "- "))
             }
-            Node::Choice(..) => None,
+            Node::Choice(..) | Node::Iteration | Node::Horizon(_) | Node::Sequence(_) | Node::Entry(..) => None,
         };
         scalars.push(values.get(index).ok().cloned().zip(spelt.filter(|text| text.len() <= LONGEST)));
     }

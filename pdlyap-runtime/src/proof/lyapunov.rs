@@ -28,9 +28,9 @@ pub struct Lyapunov<'a> {
 impl<'a> Lyapunov<'a> {
     pub(super) fn new(numbers: Numbers<'a>, run: &'a Run<'a>, fixed_point: &[DVector<f64>]) -> Result<Self> {
         let model = &numbers.window().model;
-        if !run.lfr().same_iteration(model.lfr()) {
+        if !run.lfr()?.same_iteration(model.lfr()) {
             return Err(invalid(
-                &run.lfr().label,
+                &run.lfr()?.label,
                 format!("is not the method of this certificate, {}", model.lfr().label),
             ));
         }
@@ -41,7 +41,7 @@ impl<'a> Lyapunov<'a> {
             .zip(model.matrices())
             .map(|(matrix, &class)| Self::decompose(model, class, matrix.to_dense()?));
         let svd = decomposed.collect::<Result<Vec<Svd>>>()?.into_iter().next();
-        Ok(Lyapunov { numbers, run, at_rest: run.advance(&fixed, true)?.1, fixed, svd })
+        Ok(Lyapunov { numbers, run, at_rest: run.advance(&fixed)?.1, fixed, svd })
     }
 
     fn decompose(model: &Model, class: MatrixClass, matrix: DMatrix<f64>) -> Result<Svd> {
@@ -99,7 +99,7 @@ impl<'a> Lyapunov<'a> {
         let start = self.run.state(state)?;
         let (mut state, mut steps) = (start.clone(), Vec::new());
         for _ in 1..window.lifting {
-            let (next, visits) = self.run.advance(&state, true)?;
+            let (next, visits) = self.run.advance(&state)?;
             steps.push(visits);
             state = next;
         }
@@ -159,7 +159,7 @@ impl<'a> Lyapunov<'a> {
     /// # Errors
     /// If the sizes disagree, or a term has no `with_value`.
     pub fn average_gaps(&self, start: &[DVector<f64>], iterations: usize) -> Result<Vec<f64>> {
-        let (lfr, mut state) = (self.run.lfr(), self.run.state(start)?);
+        let (lfr, mut state) = (self.numbers.window().model.lfr(), self.run.state(start)?);
         let last = |function: usize| {
             let channel =
                 lfr.live_calls(function).into_iter().max_by_key(|call| self.numbers.gap_calls.contains(call))?;
@@ -169,7 +169,7 @@ impl<'a> Lyapunov<'a> {
             (0..lfr.functions.len()).filter(|&index| lfr.functions[index].kind.has_values).filter_map(last).collect();
         let mut gaps = Vec::new();
         for count in 1..=iterations {
-            let (next, visits) = self.run.advance(&state, true)?;
+            let (next, visits) = self.run.advance(&state)?;
             let mut gap = 0.0;
             for (function, channel, average) in &mut averages {
                 // Written so that an average of points in a box stays in it.

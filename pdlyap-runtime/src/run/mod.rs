@@ -2,6 +2,7 @@
 
 mod optimality;
 mod program;
+mod stage;
 mod state;
 mod term;
 
@@ -11,12 +12,10 @@ use std::sync::Arc;
 
 use nalgebra::DVector;
 use pdlyap_kernel::decimal::Short;
-use pdlyap_kernel::error::{Result, all_finite, diverged, invalid, same_size};
-use pdlyap_kernel::method::{Definition, Function, Instance, Kind, Law, Lfr, Space, Variable};
-use pdlyap_kernel::problem::fitted;
+use pdlyap_kernel::error::{Result, all_finite, invalid, same_size};
+use pdlyap_kernel::method::{Definition, Function, Instance, Kind, Space, Variable};
 
-use self::optimality::wide_class;
-use self::program::Program;
+use self::stage::Stage;
 pub use self::state::{Solution, State, States};
 pub use self::term::Term;
 use crate::method::Operator;
@@ -34,13 +33,12 @@ pub(crate) struct Visit {
 
 /// A method with the data of one problem. The generated `on` makes it.
 pub struct Run<'a> {
+    method: Instance,
     definition: Arc<Definition>,
     /// Those of the states.
     names: Arc<[String]>,
-    lfr: Lfr,
-    step: Program<'a>,
-    /// It gives the states that have a prescribed start.
-    start: Program<'a>,
+    /// The first step. It is an error only while a `Horizon` has no value.
+    first: Result<Stage<'a>>,
     terms: Vec<&'a Term<'a>>,
     matrices: Vec<Operator<'a>>,
     /// For each matrix.
@@ -54,17 +52,13 @@ impl<'a> Run<'a> {
         matrices: &[Operator<'a>],
         rhs: &[Option<&'a DVector<f64>>],
     ) -> Result<Self> {
-        let (definition, scalars) = (&method.definition, method.scalars()?);
-        let (lfr, step, start) = (method.lfr_from(&scalars)?, Program::default(), Program::default());
-        // A method that cannot be analysed can still be run.
-        let lfr = fitted(lfr.clone(), wide_class(definition)?).unwrap_or(lfr);
-        let names = definition.states.iter().map(|state| state.name.clone()).collect();
+        let definition = &method.definition;
+        let unknown = "depends on the number of steps in all; give it with `horizon(n)`, or use `solve`";
         let mut run = Self {
+            method: method.clone(),
             definition: definition.clone(),
-            names,
-            lfr,
-            step,
-            start,
+            names: definition.states.iter().map(|state| state.name.clone()).collect(),
+            first: Err(invalid(method.label(), unknown)),
             terms: terms.to_vec(),
             matrices: matrices.to_vec(),
             rhs: rhs.to_vec(),
@@ -82,11 +76,23 @@ impl<'a> Run<'a> {
         for (term, Function { name, space, .. }) in terms.iter().zip(&definition.functions) {
             term.dimension().map_or(Ok(()), |size| run.check_size(name, size, *space))?;
         }
-        run.step = run.compile(&definition.step, &run.lfr.channels, &scalars)?;
-        if let Some(((_, start), prescription)) = definition.start.as_ref().zip(run.lfr.start.as_ref()) {
-            run.start = run.compile(start, &prescription.channels, &scalars)?;
+        if !definition.has_horizon() {
+            run.first = Ok(run.first_stage(None)?);
         }
         Ok(run)
+    }
+
+    /// The same run, with this value for the method's `Horizon`. Without one, [`solve`](Self::solve) takes its
+    /// `max_iterations`.
+    ///
+    /// # Errors
+    /// If the first step then has an invalid coefficient, or a term lacks an oracle that the method calls.
+    pub fn horizon(self, steps: usize) -> Result<Self> {
+        Ok(Self { first: Ok(self.first_stage(Some(steps))?), ..self })
+    }
+
+    fn first(&self) -> Result<&Stage<'a>> {
+        self.first.as_ref().map_err(Clone::clone)
     }
 
     /// The product with the matrix or transpose that joins two spaces.
@@ -123,16 +129,18 @@ impl<'a> Run<'a> {
                 "does not follow from the problem; pass the start as a slice of vectors",
             )),
         };
-        self.prescribed(self.definition.states.iter().map(zero).collect::<Result<_>>()?)
+        self.prescribed(self.first(), self.definition.states.iter().map(zero).collect::<Result<_>>()?)
     }
 
     fn started(&self) -> &[usize] {
-        self.lfr.start.as_ref().map_or(&[], |start| &start.states)
+        self.definition.start.as_ref().map_or(&[], |(states, _)| states)
     }
 
-    fn prescribed(&self, mut vectors: Vec<DVector<f64>>) -> Result<State> {
-        for (&index, value) in self.started().iter().zip(self.execute(&self.start, &vectors, false)?.0) {
-            vectors[index] = value;
+    fn prescribed(&self, first: Result<&Stage<'a>>, mut vectors: Vec<DVector<f64>>) -> Result<State> {
+        if !self.started().is_empty() {
+            for (&index, value) in self.started().iter().zip(self.execute(&first?.start, &vectors, false)?.0) {
+                vectors[index] = value;
+            }
         }
         Ok(State { names: self.names.clone(), vectors })
     }
@@ -142,6 +150,10 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If a vector has a wrong size or is not finite, or an oracle returns a wrong size.
     pub fn start(&self, free: &[DVector<f64>]) -> Result<State> {
+        self.start_with(self.first(), free)
+    }
+
+    fn start_with(&self, first: Result<&Stage<'a>>, free: &[DVector<f64>]) -> Result<State> {
         let (names, mut given) = (&self.definition.states, free.iter().cloned());
         same_size(
             "the list of free state vectors",
@@ -155,14 +167,18 @@ impl<'a> Run<'a> {
             true => DVector::zeros(size(names[index].space)),
             false => given.next().unwrap_or_default(),
         };
-        self.prescribed(self.state(&(0..names.len()).map(vector).collect::<Vec<_>>())?.vectors)
+        self.prescribed(first, self.state(&(0..names.len()).map(vector).collect::<Vec<_>>())?.vectors)
     }
 
     /// A whole state, or a start from the free states alone.
     pub(crate) fn state(&self, vectors: &[DVector<f64>]) -> Result<State> {
+        self.state_with(self.first(), vectors)
+    }
+
+    fn state_with(&self, first: Result<&Stage<'a>>, vectors: &[DVector<f64>]) -> Result<State> {
         let names = &self.definition.states;
         if !self.started().is_empty() && vectors.len() + self.started().len() == names.len() {
-            return self.start(vectors);
+            return self.start_with(first, vectors);
         }
         same_size("the list of state vectors", vectors.len(), &self.definition.name, names.len())?;
         for (vector, Variable { name, space }) in vectors.iter().zip(names) {
@@ -186,7 +202,7 @@ impl<'a> Run<'a> {
     /// If `start` has a wrong size or is not finite. An item is an error if an oracle returns a wrong
     /// size, or the state stops being finite.
     pub fn states(&self, start: &[DVector<f64>]) -> Result<States<'_>> {
-        Ok(States { run: self, current: Some(self.state(start)?), iteration: 0 })
+        Ok(States { run: self, stage: self.first()?.clone(), current: Some(self.state(start)?), iteration: 0 })
     }
 
     /// Iterates until a step moves the state by at most `tolerance`·max(1, ‖state‖), or for `max_iterations`.
@@ -199,54 +215,35 @@ impl<'a> Run<'a> {
         if tolerance.is_nan() || tolerance < 0.0 {
             return Err(invalid("the tolerance", format!("is {}, and must be at least 0", Short(tolerance))));
         }
-        let mut state = self.state(start)?;
-        self.require_fixed_point()?;
+        let mut stage = self.first.clone().or_else(|_| self.first_stage(Some(max_iterations)))?;
+        let mut state = self.state_with(Ok(&stage), start)?;
+        self.require_fixed_point(&stage.lfr)?;
         let (mut iterations, mut residual, mut converged) = (0, f64::INFINITY, false);
         while !converged && iterations < max_iterations {
             iterations += 1;
-            let next = self.step(&state, iterations)?;
+            let next = self.step(&mut stage, &state, iterations)?;
             residual = next.distance(&state) / next.norm().max(1.0);
             (state, converged) = (next, residual <= tolerance);
         }
-        let converged = converged && self.is_solution(&state, tolerance)?;
-        Ok(Solution { x: self.minimiser(&state)?, state, iterations, residual, converged })
+        if stage.moment.iteration > 0 {
+            stage.lfr = self.fitted(stage.lfr)?;
+            self.require_fixed_point(&stage.lfr).map_err(|error| self.method.at_step(&stage.moment, error))?;
+        }
+        let converged = converged && self.is_solution(&stage, &state, tolerance)?;
+        Ok(Solution { x: self.minimiser(&stage, &state)?, state, iterations, residual, converged })
     }
 
-    /// The point at which a function of x is evaluated, from a prox if there is one, as that respects its domain.
-    fn minimiser(&self, state: &State) -> Result<DVector<f64>> {
-        let (next, mut visits) = self.advance(state, true)?;
-        let preference = |index: usize| {
-            let law = self.step.channels[index].1;
-            let of_x = match law.function() {
-                Some(function) => {
-                    self.lfr.functions[function].space == Space::Primal && !matches!(law, Law::Noise { .. })
-                }
-                None => matches!(law, Law::Product { from: Space::Primal, .. }),
-            };
-            let implicit = matches!(law, Law::Graph { slope, .. } if slope > 0.0) || matches!(law, Law::Coupled { .. });
-            of_x.then_some((law.function().is_some(), implicit, index))
-        };
-        let first_primal = self.lfr.states.iter().position(|state| state.space == Space::Primal);
-        Ok(match ((0..visits.len()).filter_map(preference).max(), first_primal) {
-            (Some((true, _, index)), _) | (Some((.., index)), None) => visits.swap_remove(index).point,
-            (_, index) => next[index.unwrap_or(0)].clone(),
-        })
+    /// The first step, with each channel's visit.
+    pub(crate) fn advance(&self, state: &State) -> Result<(State, Vec<Visit>)> {
+        self.take(self.first()?, state, true)
     }
 
-    /// The state after iteration number `iteration`, unless it is not finite.
-    fn step(&self, state: &State, iteration: usize) -> Result<State> {
-        let (next, _) = self.advance(state, false)?;
-        if next.norm().is_finite() { Ok(next) } else { Err(diverged(iteration)) }
-    }
-
-    /// One iteration, with each channel's visit if `record` is set.
-    pub(crate) fn advance(&self, state: &State, record: bool) -> Result<(State, Vec<Visit>)> {
-        let (vectors, visits) = self.execute(&self.step, state, record)?;
-        Ok((State { names: state.names.clone(), vectors }, visits))
-    }
-
-    pub(crate) fn lfr(&self) -> &Lfr {
-        &self.lfr
+    /// That of every step.
+    pub(crate) fn lfr(&self) -> Result<&pdlyap_kernel::method::Lfr> {
+        if self.definition.changes() {
+            return Err(invalid(self.method.label(), "has coefficients that change, and so no one Lyapunov function"));
+        }
+        Ok(&self.first()?.lfr)
     }
 
     pub(crate) fn matrices(&self) -> &[Operator<'a>] {
@@ -265,7 +262,7 @@ impl<'a> Run<'a> {
 impl fmt::Debug for Run<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Run")
-            .field("method", &self.lfr.label)
+            .field("method", &self.method.label())
             .field("matrices", &self.matrices)
             .finish_non_exhaustive()
     }

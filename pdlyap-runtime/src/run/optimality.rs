@@ -7,12 +7,12 @@
 use nalgebra::DVector;
 use pdlyap_kernel::error::{Error, Result, with_remark};
 use pdlyap_kernel::exact::rounded;
-use pdlyap_kernel::method::{Affine, Definition, Space, Statement, Summand};
+use pdlyap_kernel::method::{Affine, Definition, Lfr, Space, Statement, Summand};
 use pdlyap_kernel::problem::{
     Blocks, MatrixClass, Shape, fitted, invariants, require_fixed_point, require_rest_at_solutions_only,
 };
 
-use super::{Run, State, Visit};
+use super::{Run, Stage, State, Visit};
 use crate::method::{Operator, solved_problem};
 
 type Vector = DVector<f64>;
@@ -39,33 +39,38 @@ pub(super) fn wide_class(definition: &Definition) -> Result<Option<MatrixClass>>
 impl Run<'_> {
     /// Refuses a method that `certify` would refuse on the class of this matrix. Most rest at the solution for any
     /// matrix, and then no decomposition is needed.
-    pub(super) fn require_fixed_point(&self) -> Result<()> {
-        let check = |class: Option<MatrixClass>| require_fixed_point(&self.lfr, class, &invariants(&self.lfr, class)?);
+    pub(super) fn require_fixed_point(&self, lfr: &Lfr) -> Result<()> {
+        let check = |class: Option<MatrixClass>| {
+            // A relation that one step keeps need not outlast the next, if that is another.
+            let kept = if self.definition.changes() { Blocks::default() } else { invariants(lfr, class)? };
+            require_fixed_point(lfr, class, &kept)
+        };
         let mut class = wide_class(&self.definition)?;
-        fitted(self.lfr.clone(), class)?;
+        fitted(lfr.clone(), class)?;
         if let (Err(Error::WrongFixedPoint { .. }), Some(matrix)) =
-            (check(class), self.matrices.first().filter(|_| !self.lfr.mixing && !self.lfr.has_several()))
+            (check(class), self.matrices.first().filter(|_| !lfr.mixing && !lfr.has_several()))
         {
             class = own_class(matrix).or(class);
         }
         match check(class) {
             // Past the limits of exact arithmetic nothing is known against the method.
             Ok(()) | Err(Error::TooLarge { .. }) => Ok(()),
-            Err(error) => Err(with_remark(error, || solved_problem(&self.lfr, class))),
+            Err(error) => Err(with_remark(error, || solved_problem(lfr, class))),
         }
     }
 
     /// A step of `tolerance` leaves an error of that over 1 − ρ, so the conditions get its square root.
-    pub(super) fn is_solution(&self, state: &State, tolerance: f64) -> Result<bool> {
-        let (visits, live) = (self.advance(state, true)?.1, self.lfr.live_channels());
+    pub(super) fn is_solution(&self, stage: &Stage<'_>, state: &State, tolerance: f64) -> Result<bool> {
+        let lfr = &stage.lfr;
+        let (visits, live) = (self.take(stage, state, true)?.1, lfr.live_channels());
         let size = visits
             .iter()
             .fold(state.norm().max(1.0), |size, visit| size.max(visit.point.norm()).max(visit.slope.norm()));
         let leeway = tolerance.sqrt().max(1e-7) * size;
         let mut pairs = Vec::new();
-        for (index, function) in self.lfr.functions.iter().enumerate() {
+        for (index, function) in lfr.functions.iter().enumerate() {
             let mut calls = (0..visits.len())
-                .filter(|&channel| live[channel] && self.step.channels[channel].1.function() == Some(index))
+                .filter(|&channel| live[channel] && stage.step.channels[channel].1.function() == Some(index))
                 .map(|channel| &visits[channel]);
             let first = calls.next().filter(|_| function.kind.in_problem);
             let differs = |first: &Visit, other: &Visit| {
@@ -75,15 +80,15 @@ impl Run<'_> {
                 return Ok(false);
             }
             // A method for sets alone may rest between sets that do not meet.
-            if self.lfr.is_feasibility && first.is_some_and(|first| first.slope.norm() > leeway) {
+            if lfr.is_feasibility && first.is_some_and(|first| first.slope.norm() > leeway) {
                 return Ok(false);
             }
             pairs.push(first);
         }
-        if require_rest_at_solutions_only(&self.lfr, wide_class(&self.definition)?, &Blocks::default()).is_ok() {
+        if require_rest_at_solutions_only(lfr, wide_class(&self.definition)?, &Blocks::default()).is_ok() {
             return Ok(true);
         }
-        Ok(Conditions::new(self, &self.lfr.statement(), &pairs, state[0].len())?.residual(leeway)? <= leeway)
+        Ok(Conditions::new(self, &lfr.statement(), &pairs, state[0].len())?.residual(leeway)? <= leeway)
     }
 }
 

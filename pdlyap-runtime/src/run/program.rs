@@ -10,7 +10,7 @@ use super::term::Map;
 use super::{Run, Visit};
 
 /// A step, or a start.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Program<'a> {
     instructions: Vec<Instruction>,
     results: Vec<usize>,
@@ -21,12 +21,19 @@ pub struct Program<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub(super) fn compile(&self, map: &method::Map, channels: &[Channel], scalars: &Scalars) -> Result<Program<'a>> {
+    /// A channel whose law is as in `earlier` keeps its closure, which may hold a factorisation.
+    pub(super) fn compile(
+        &self,
+        map: &method::Map,
+        channels: &[Channel],
+        scalars: &Scalars,
+        earlier: &Program<'a>,
+    ) -> Result<Program<'a>> {
         let factor = |instruction: &Instruction| match *instruction {
             Instruction::Scale(node, _) => scalars.get(node).map(rounded),
             _ => Ok(0.0),
         };
-        let channel = |Channel { label, oracle, .. }: &Channel| {
+        let channel = |(index, Channel { label, oracle, .. }): (usize, &Channel)| {
             oracle.try_map(|step| match rounded(step) {
                 step if step.is_normal() => Ok(()),
                 step => Err(invalid(
@@ -35,14 +42,26 @@ impl<'a> Run<'a> {
                 )),
             })?;
             let law = oracle.law().map(rounded);
+            if let Some(same) = earlier.channels.get(index).filter(|channel| channel.1 == law) {
+                return Ok(same.clone());
+            }
             let map = law.function().map(|function| {
-                self.terms[function].serve(law, &self.lfr.functions[function], self.matrices.get(oracle.matrix()))
+                self.terms[function].serve(
+                    law,
+                    &self.definition.functions[function],
+                    self.matrices.get(oracle.matrix()),
+                )
             });
             Ok((label.clone(), law, map.transpose()?))
         };
         let (instructions, results) = (map.program.clone(), map.results.clone());
         let factors = instructions.iter().map(factor).collect::<Result<_>>()?;
-        Ok(Program { instructions, results, factors, channels: channels.iter().map(channel).collect::<Result<_>>()? })
+        Ok(Program {
+            instructions,
+            results,
+            factors,
+            channels: channels.iter().enumerate().map(channel).collect::<Result<_>>()?,
+        })
     }
 
     /// The results, with each channel's visit if `record` is set.

@@ -4,9 +4,9 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use nalgebra::DVector;
-
-use super::Run;
 use pdlyap_kernel::error::Result;
+
+use super::{Run, Stage};
 
 /// One vector for each state argument, in their order. It dereferences to a slice of them.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +45,7 @@ impl Deref for State {
 /// The states of a run, the start first. It ends only after an error.
 pub struct States<'a> {
     pub(super) run: &'a Run<'a>,
+    pub(super) stage: Stage<'a>,
     pub(super) current: Option<State>,
     pub(super) iteration: usize,
 }
@@ -55,7 +56,7 @@ impl Iterator for States<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let mut state = self.current.take()?;
         if self.iteration > 0 {
-            state = match self.run.step(&state, self.iteration) {
+            state = match self.run.step(&mut self.stage, &state, self.iteration) {
                 Ok(next) => next,
                 Err(error) => return Some(Err(error)),
             };

@@ -15,7 +15,7 @@ use crate::method::{Operator, curvatures};
 type Vector = DVector<f64>;
 
 /// An oracle whose step is fixed.
-pub(super) type Map<'a> = Box<dyn Fn(&Vector) -> Vector + 'a>;
+pub(super) type Map<'a> = Rc<dyn Fn(&Vector) -> Vector + 'a>;
 
 type Stepped<'a> = Rc<dyn Fn(f64, &Vector) -> Vector + 'a>;
 type Proximal<'a> = Rc<dyn Fn(f64, f64, &Vector) -> Vector + 'a>;
@@ -157,7 +157,7 @@ impl<'a> Term<'a> {
         let (name, is_operator) = (function.name.as_str(), function.kind == Kind::Monotone);
         let given = |oracle: &Option<Gradient<'a>>, kind: &'static str| -> Result<Map<'a>> {
             let oracle = oracle.clone().ok_or_else(|| missing_oracle(name, kind))?;
-            Ok(Box::new(move |v| oracle(v)))
+            Ok(Rc::new(move |v| oracle(v)))
         };
         match (law, matrix, self.quadratic.clone()) {
             (Law::Noise { .. }, ..) => given(&self.noise, "noise"),
@@ -165,7 +165,7 @@ impl<'a> Term<'a> {
             (Law::Coupled { penalty, step, .. }, Some(matrix), _) => self.argmin_map(matrix, penalty, step, name),
             (Law::Graph { point: 0.0, .. }, _, Some(data)) if self.conjugate_gradient.is_none() => {
                 let factor = data.0.clone().cholesky().ok_or_else(|| singular(name))?;
-                Ok(Box::new(move |v| factor.solve(&(v - &data.1))))
+                Ok(Rc::new(move |v| factor.solve(&(v - &data.1))))
             }
             (Law::Graph { point: 0.0, .. }, ..) => given(&self.conjugate_gradient, "conjugate_gradient"),
             (Law::Graph { point, slope, .. }, ..) if slope > 0.0 => {
@@ -177,12 +177,12 @@ impl<'a> Term<'a> {
 
     fn prox_map(&self, step: f64, name: &str, oracle: &'static str) -> Result<Map<'a>> {
         match (self.prox.clone(), self.quadratic.clone()) {
-            (Some(prox), _) => Ok(Box::new(move |v| prox(step, v))),
+            (Some(prox), _) => Ok(Rc::new(move |v| prox(step, v))),
             (None, Some(data)) => {
                 let size = data.1.len();
                 let factor =
                     (&data.0 * step + DMatrix::identity(size, size)).cholesky().ok_or_else(|| singular(name))?;
-                Ok(Box::new(move |v| factor.solve(&(v - step * &data.1))))
+                Ok(Rc::new(move |v| factor.solve(&(v - step * &data.1))))
             }
             (None, None) => Err(missing_oracle(name, oracle)),
         }
@@ -190,13 +190,13 @@ impl<'a> Term<'a> {
 
     fn argmin_map(&self, matrix: &Operator<'_>, mu: f64, step: Option<f64>, name: &str) -> Result<Map<'a>> {
         match (step, self.argmin.clone(), self.proximal_argmin.clone(), self.quadratic.clone()) {
-            (None, Some(argmin), ..) => Ok(Box::new(move |v| argmin(mu, v))),
-            (Some(step), _, Some(argmin), _) => Ok(Box::new(move |w| argmin(mu, step, w))),
+            (None, Some(argmin), ..) => Ok(Rc::new(move |v| argmin(mu, v))),
+            (Some(step), _, Some(argmin), _) => Ok(Rc::new(move |w| argmin(mu, step, w))),
             (.., Some(data)) => {
                 let a = matrix.to_dense()?;
                 let proximal = DMatrix::from_diagonal_element(a.ncols(), a.ncols(), step.map_or(0.0, f64::recip));
                 let factor = (&data.0 + mu * a.tr_mul(&a) + proximal).cholesky().ok_or_else(|| singular(name))?;
-                Ok(Box::new(move |v| factor.solve(&(step.map_or_else(|| mu * a.tr_mul(v), |step| v / step) - &data.1))))
+                Ok(Rc::new(move |v| factor.solve(&(step.map_or_else(|| mu * a.tr_mul(v), |step| v / step) - &data.1))))
             }
             _ => Err(missing_oracle(name, if step.is_some() { "proximal_argmin" } else { "argmin" })),
         }

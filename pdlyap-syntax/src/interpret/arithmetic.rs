@@ -63,6 +63,12 @@ impl<'a> Interpreter<'a> {
                 let reciprocal = self.reciprocal(&right, &binary.right)?;
                 self.scaled(&reciprocal, &left, binary)?
             }
+            (Rem(_), ..)
+                if let (Some(left), Some(right)) = (left.scalar(), right.scalar())
+                    && [&left, &right].iter().any(|side| self.lfr.algebra.changes(side)) =>
+            {
+                Value::Scalar(self.rounded("%", &[left, right]))
+            }
             (Rem(_), ..) => return refuse(&binary.op, "`%` applies to integers only; use `+`, `-`, `*` or `/`"),
             _ => return unknown_operator(binary),
         };

@@ -1,11 +1,12 @@
 //! Arrays, and what a `for` runs over: a range or an array, through the adaptors of an iterator.
 
 use quote::ToTokens;
-use syn::{Expr, ExprMethodCall, ExprRange, RangeLimits, parse_quote};
+use syn::{Expr, ExprIndex, ExprMethodCall, ExprRange, RangeLimits, parse_quote};
 
 use super::value::{Integer, Value};
-use super::{Interpreter, Outcome, UNBOUNDED, refuse, too_many_iterations};
+use super::{Interpreter, Outcome, UNBOUNDED, refuse, source, too_many_iterations};
 use crate::limits;
+use crate::scalar::Scalar;
 
 const OFFERED: &str = "an array offers indexing and `len`, and in the head of a `for` also \
                        `iter`, `into_iter`, `copied`, `rev`, `enumerate` and `zip`";
@@ -16,6 +17,21 @@ impl<'a> Interpreter<'a> {
             return Ok(Value::Integer(self.size(length, call)));
         }
         refuse(&call.method, format!("`{}` is not supported here; {OFFERED}", call.method))
+    }
+
+    /// The entry at an index that depends on the step.
+    pub(super) fn changing_entry(&mut self, parts: &[Value<'a>], index: &Scalar, access: &ExprIndex) -> Outcome<'a> {
+        self.spend(parts.len() / 8, access)?;
+        match parts.iter().map(|part| part.clone().peeled().0.scalar()).collect::<Option<Vec<Scalar>>>() {
+            Some(entries) => {
+                let text = format!("{}[{}]", source::text(&access.expr), source::text(&access.index));
+                Ok(Value::Scalar(self.lfr.algebra.entry(text, index, &entries)))
+            }
+            None => refuse(
+                access,
+                "an index that changes can only choose a scalar, since the LFR has one shape; index an array of weights",
+            ),
+        }
     }
 
     /// `value` as a `usize`.

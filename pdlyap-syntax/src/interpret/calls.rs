@@ -11,7 +11,7 @@ use crate::lfr::Vector;
 use crate::limits;
 use crate::oracle::{self, Oracle};
 use crate::routine::Routine;
-use crate::scalar::Scalar;
+use crate::scalar::{Moving, Node, NodeId, Scalar};
 use crate::signature::Argument;
 
 /// An evaluated argument with its source.
@@ -204,7 +204,7 @@ impl<'a> Interpreter<'a> {
         let value = match (name.as_str(), scalars.as_slice()) {
             ("from" | "into", [value]) => value.clone(),
             ("recip", [_]) => self.reciprocal(&operands[0].0, operands[0].1)?,
-            ("powi", [_, _]) if !matches!(operands[1].0, Value::Integer(_)) => {
+            ("powi", [_, exponent]) if !matches!(operands[1].0, Value::Integer(_)) && !self.is_count(exponent) => {
                 return refuse(operands[1].1, "the exponent of `powi` is an integer; write `powf` for any other");
             }
             ("pow", [_, _]) => {
@@ -235,6 +235,19 @@ impl<'a> Interpreter<'a> {
             }
         };
         Ok(Value::Scalar(value))
+    }
+
+    /// Whether it is a sum of whole multiples of products of k and n, and so an integer.
+    fn is_count(&self, scalar: &Scalar) -> bool {
+        let counts = |&(node, exponent): &(NodeId, i32)| {
+            exponent > 0
+                && matches!(
+                    self.lfr.algebra.nodes[node],
+                    Node::Moving { kind: Moving::Iteration | Moving::Horizon, .. }
+                )
+        };
+        self.lfr.algebra.changes(scalar)
+            && scalar.terms().iter().all(|term| term.coefficient.denominator == 1 && term.factors.iter().all(counts))
     }
 
     pub(super) fn rounded(&mut self, name: &str, arguments: &[Scalar]) -> Scalar {

@@ -82,7 +82,7 @@ impl<'a> Interpreter<'a> {
     /// Refuses a value that must be a known integer, if an outside constant is why it is not.
     pub(super) fn no_outer_constant(&self, value: &Value<'a>, tokens: &dyn ToTokens) -> Outcome<'a, ()> {
         let (Value::Scalar(scalar), algebra) = (value, &self.lfr.algebra) else { return Ok(()) };
-        for &(node, _) in scalar.terms().iter().flat_map(|term| term.factors.iter()) {
+        for node in scalar.nodes() {
             if let Node::Rounded { routine, .. } = algebra.nodes[node]
                 && let Routine::Constant(constant @ Constant { cast: false, .. }) = &algebra.routines[routine]
             {

@@ -30,7 +30,7 @@ use crate::argument::Role;
 use crate::derivation::Derivation;
 use crate::lfr::{Lfr, Recorder, Vector};
 use crate::options::Options;
-use crate::scalar::Scalar;
+use crate::scalar::{Moving, Scalar};
 use crate::signature::{Argument, Signature};
 use crate::{limits, oracle};
 
@@ -90,28 +90,34 @@ pub fn derive(signature: &Signature, body: &Block, options: &Options) -> syn::Re
             syn::Error::new_spanned(tokens, "there is nothing to return from here; drop `return`")
         }
     };
-    let step = interpreter.body(body).map_err(refusal)?;
-    let start = interpreter.start().map_err(refusal)?;
+    let (step, later) = interpreter.body(body).map_err(refusal)?;
+    let (start, first) = interpreter.start().map_err(refusal)?;
+    let sequences = first.into_iter().zip(later).map(<[Scalar; 2]>::from).collect();
     let problem = interpreter.problem(options).map_err(refusal)?;
     let spaces = interpreter.spaces();
     let assumptions = interpreter.inference.finish()?;
-    Ok(Derivation { algebra: interpreter.lfr.algebra, step, start, problem, spaces, assumptions })
+    Ok(Derivation { algebra: interpreter.lfr.algebra, step, start, sequences, problem, spaces, assumptions })
 }
 
-fn next_state(signature: &Signature, value: &Value<'_>) -> Option<Vec<Vector>> {
+/// The next states, and the next value of each sequence.
+fn next_state(signature: &Signature, value: &Value<'_>) -> Option<(Vec<Vector>, Vec<Scalar>)> {
     let parts = match value {
         Value::Tuple(parts) => parts,
         single => std::slice::from_ref(single),
     };
-    let vectors: Vec<Vector> = parts
-        .iter()
-        .map(|part| if let (Value::Vector(vector), _) = part.clone().peeled() { Some(vector) } else { None })
-        .collect::<Option<_>>()?;
-    vectors.iter().map(|vector| vector.space).eq(signature.states().map(|(_, space)| space)).then_some(vectors)
+    let (mut vectors, mut scalars) = (Vec::new(), Vec::new());
+    for (part, argument) in parts.iter().zip(signature.updated()) {
+        match (part.clone().peeled().0, argument.role) {
+            (Value::Vector(vector), Role::State(space)) if vector.space == space => vectors.push(vector),
+            (value, Role::Sequence) => scalars.push(value.scalar()?),
+            _ => return None,
+        }
+    }
+    (parts.len() == signature.updated().count()).then_some((vectors, scalars))
 }
 
 impl<'a> Interpreter<'a> {
-    fn body(&mut self, body: &'a Block) -> Outcome<'a, Lfr> {
+    fn body(&mut self, body: &'a Block) -> Outcome<'a, (Lfr, Vec<Scalar>)> {
         self.bind_arguments(true, |_| None);
         let tail: &dyn ToTokens = body.stmts.last().map_or(body, |last| last);
         let (value, tokens) = match self.block(body) {
@@ -120,8 +126,8 @@ impl<'a> Interpreter<'a> {
             Err(refusal) => return Err(refusal),
         };
         let (value, _) = value.peeled();
-        let Some(next) = next_state(self.signature, &value) else {
-            let names: Vec<String> = self.signature.states().map(|(state, _)| format!("`{}`", state.name())).collect();
+        let Some((next, sequences)) = next_state(self.signature, &value) else {
+            let names: Vec<String> = self.signature.updated().map(|state| format!("`{}`", state.name())).collect();
             let message = format!(
                 "this returns {}, but the next state is `{}`; return the next {}{}",
                 value.kind(),
@@ -131,12 +137,12 @@ impl<'a> Interpreter<'a> {
             );
             return refuse(tokens, message);
         };
-        Ok(self.lfr.finish(next.len(), &next))
+        Ok((self.lfr.finish(next.len(), &next), sequences))
     }
 
     /// Begins a scope with the arguments alone. `barred` says why one may not be used, after its name.
     fn bind_arguments(&mut self, assignable: bool, barred: impl Fn(&Argument) -> Option<&'static str>) {
-        let (mut states, mut parameters, mut functions) = (0, 0, 0);
+        let (mut states, mut parameters, mut functions, mut sequences) = (0, 0, 0, 0);
         let next = |count: &mut usize| std::mem::replace(count, *count + 1);
         self.scope = Scope::default();
         for argument in &self.signature.arguments {
@@ -159,6 +165,11 @@ impl<'a> Interpreter<'a> {
                 Role::Matrix(space) => Value::Operator(Operator::matrix(space)),
                 Role::Mixing => Value::Operator(Operator::matrix(Space::Primal)),
                 Role::Rhs(space) => Value::Vector(self.lfr.rhs(space)),
+                Role::Iteration => Value::Scalar(self.lfr.algebra.moving(Moving::Iteration, argument.name())),
+                Role::Horizon => Value::Scalar(self.lfr.algebra.moving(Moving::Horizon, argument.name())),
+                Role::Sequence => {
+                    Value::Scalar(self.lfr.algebra.moving(Moving::Sequence(next(&mut sequences)), argument.name()))
+                }
             };
             let value = barred(argument).map_or(value.behind(argument.references), Value::Barred);
             self.scope.declare(&argument.ident, Access::of(assignable && argument.mutable), Some(value), None);
@@ -366,7 +377,10 @@ impl<'a> Interpreter<'a> {
                 "this is a tuple, not an array; write `.0` for its first part, or make it with `[..]`",
             );
         }
-        self.component(base, index.known_integer(), access)
+        match (&base, index.scalar().filter(|index| self.lfr.algebra.changes(index))) {
+            (Value::Array(parts), Some(index)) => self.changing_entry(parts, &index, access),
+            _ => self.component(base, index.known_integer(), access),
+        }
     }
 
     fn component(&self, base: Value<'a>, index: Option<i128>, whole: &dyn ToTokens) -> Outcome<'a> {

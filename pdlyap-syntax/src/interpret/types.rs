@@ -31,6 +31,12 @@ impl<'a> Interpreter<'a> {
         }
         let is_argument = matches!(value, Value::Term(_) | Value::Operator(_));
         match (role_of(ty).filter(|role| is_argument || role.is_reserved()), bare, &value) {
+            (None, _, Value::Scalar(_)) if role_of(ty).is_some_and(|role| self.signature.name_of(role).is_some()) => {
+                match role_of(ty) {
+                    Some(Role::Iteration | Role::Horizon | Role::Sequence) => Ok(value),
+                    _ => wrong(&value),
+                }
+            }
             (Some(Role::Parameter), ..) if let Some(scalar) = value.scalar() => {
                 self.inference.assume_float(bare);
                 Ok(Value::Scalar(scalar))
@@ -192,6 +198,10 @@ impl<'a> Interpreter<'a> {
                 let retyped = self.retyped(integer, cast);
                 self.annotated(Value::Integer(retyped), ty)
             }
+            Value::Scalar(scalar) if self.lfr.algebra.changes(&scalar) => refuse(
+                cast,
+                "a number that changes needs no cast; write `steps[k]`, `steps[k % 3]` or `steps[(k / 2.0).floor()]`",
+            ),
             _ => refuse(
                 cast,
                 "this cast is not supported; cast only a number, with `as f64`, and loop over a literal range",

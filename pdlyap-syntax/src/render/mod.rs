@@ -11,7 +11,7 @@ use crate::derivation::Derivation;
 use crate::lfr::Lfr;
 use crate::oracle::Oracle;
 use crate::scalar::{Node, NodeId, Scalar, Term};
-use crate::signature::Signature;
+use crate::signature::{Argument, Signature};
 
 /// A subexpression with more characters than this gets a name and a line of its own.
 const INLINE: usize = 48;
@@ -49,7 +49,7 @@ impl<'a> Printer<'a> {
         let mut printer = Self { derivation, signature, style, nodes: Vec::new() };
         for (id, node) in derivation.algebra.nodes.iter().enumerate() {
             let (bare, atomic) = printer.spell(node);
-            let spelling = if bare.len() > INLINE && !matches!(node, Node::Parameter { .. }) {
+            let spelling = if bare.len() > INLINE && !matches!(node, Node::Parameter { .. } | Node::Moving { .. }) {
                 let name = printer.indexed("c", id);
                 Spelling { factor: name.clone(), bare: name, definition: Some(bare) }
             } else {
@@ -93,7 +93,18 @@ impl<'a> Printer<'a> {
     fn spell(&self, node: &Node) -> (String, bool) {
         let bare = |id: &NodeId| self.nodes[*id].bare.as_str();
         match node {
-            Node::Parameter { name, .. } => (self.name(name), true),
+            Node::Parameter { name, .. } | Node::Moving { name, .. } => (self.name(name), true),
+            Node::Entry { index, entries, .. } => {
+                let entries: Vec<&str> = entries.iter().map(bare).collect();
+                let is_whole =
+                    |array: &&Argument| array.entries().iter().map(|entry| self.name(entry)).eq(entries.clone());
+                let array = self.signature.parameters().filter(|array| array.role != Role::Parameter).find(is_whole);
+                let array = array.map_or_else(|| format!("[{}]", entries.join(", ")), |array| self.name(&array.name()));
+                match self.style {
+                    Style::Text => (format!("{array}[{}]", bare(index)), true),
+                    Style::Latex => (format!("{{{{{array}}}_{{{}}}}}", bare(index)), true),
+                }
+            }
             Node::Decimal { text, .. } => (self.name(text), true),
             Node::Sum(sum) => (self.scalar(sum), false),
             Node::Choice { condition, then, otherwise } => {
@@ -109,6 +120,10 @@ impl<'a> Printer<'a> {
                 let arguments: Vec<&str> = arguments.iter().map(bare).collect();
                 match (self.style, arguments.as_slice()) {
                     (_, []) => (self.name(name), true),
+                    (style, [_, _]) if name == "%" => {
+                        let [left, right] = [0, 1].map(|side| &self.nodes[node.parts()[side]].factor);
+                        (format!("{left} {} {right}", if style == Style::Text { "%" } else { "\\bmod" }), false)
+                    }
                     (_, [left, right]) if !name.starts_with(char::is_alphabetic) => {
                         (format!("{left} {name} {right}"), false)
                     }
@@ -211,24 +226,18 @@ impl<'a> Printer<'a> {
 
     /// The definitions of the named subexpressions that the LFR refers to.
     fn definitions(&self) -> Vec<String> {
-        fn mentioned(scalar: &Scalar) -> impl Iterator<Item = NodeId> {
-            scalar.terms().iter().flat_map(|term| term.factors.iter().map(|&(node, _)| node))
-        }
-        let Derivation { step, start, problem, .. } = self.derivation;
+        let Derivation { step, start, sequences, problem, .. } = self.derivation;
         let lfrs = || std::iter::once(step).chain(start);
         let entries = lfrs().flat_map(Lfr::rows).flat_map(|row| row.iter().map(|(_, weight)| weight));
         let stated = problem.iter().flat_map(|problem| problem.arguments.iter().chain(&problem.constraints));
         let stated = stated.flat_map(|expression| expression.terms.iter().map(|term| &term.weight));
-        let mut pending: Vec<NodeId> = entries.chain(stated).flat_map(mentioned).collect();
+        let mut pending: Vec<NodeId> =
+            entries.chain(stated).chain(sequences.iter().flatten()).flat_map(Scalar::nodes).collect();
         pending.extend(lfrs().flat_map(|lfr| &lfr.channels).flat_map(|channel| channel.oracle.steps()));
         let mut reached = BTreeSet::new();
         while let Some(node) = pending.pop() {
-            match &self.derivation.algebra.nodes[node] {
-                _ if !reached.insert(node) => {}
-                Node::Parameter { .. } | Node::Decimal { .. } => {}
-                Node::Sum(sum) => pending.extend(mentioned(sum)),
-                Node::Rounded { arguments, .. } => pending.extend(arguments),
-                Node::Choice { condition, then, otherwise } => pending.extend([condition, then, otherwise]),
+            if reached.insert(node) {
+                pending.extend(self.derivation.algebra.nodes[node].parts());
             }
         }
         let line = |node: &Spelling| Some(format!("{} = {}", node.bare, node.definition.as_ref()?));
@@ -284,7 +293,7 @@ pub fn table(derivation: &Derivation, signature: &Signature) -> String {
             .zip(&lfr.channels)
             .map(|(equation, channel)| format!("{equation:width$}  // {}", channel.label)),
     );
-    lines.extend([printer.start(), printer.problem(), printer.definitions()].concat());
+    lines.extend([printer.changes(), printer.start(), printer.problem(), printer.definitions()].concat());
     lines.join("\n")
 }
 
@@ -310,6 +319,6 @@ pub fn latex(derivation: &Derivation, signature: &Signature) -> String {
         column(header.iter().map(String::as_str).collect()),
     )];
     lines.extend(printer.feedback());
-    lines.extend([printer.start(), printer.problem(), printer.definitions()].concat());
+    lines.extend([printer.changes(), printer.start(), printer.problem(), printer.definitions()].concat());
     format!("\\begin{{gather*}}\n{}\n\\end{{gather*}}", lines.join(" \\\\\n"))
 }

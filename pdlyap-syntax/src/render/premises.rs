@@ -1,4 +1,4 @@
-//! What a claim about the LFR presumes, typeset as equations: the prescribed start and the stated problem.
+//! What a claim about the LFR presumes, typeset as equations: what changes, the prescribed start and the stated problem.
 
 use pdlyap_kernel::method::{Expression, Problem, Space, Summand};
 
@@ -30,6 +30,20 @@ impl Printer<'_> {
             text += &if factor == "1" { vector } else { format!("{factor}{times}{vector}") };
         }
         if text.is_empty() { "0".to_owned() } else { text }
+    }
+
+    /// What k and n count, and how each sequence starts and goes on.
+    pub(super) fn changes(&self) -> Vec<String> {
+        let counts =
+            [(Role::Iteration, "the number of steps done is"), (Role::Horizon, "the number of steps in all is")];
+        let count = |(role, words): (Role, &str)| Some(self.words(words) + &self.name(&self.signature.name_of(role)?));
+        let mut lines: Vec<String> = counts.into_iter().filter_map(count).collect();
+        for (sequence, [start, next]) in self.signature.with_role(Role::Sequence).zip(&self.derivation.sequences) {
+            let (name, plus) = (self.name(&sequence.name()), if self.style == Style::Text { "⁺" } else { "^+" });
+            lines.push(format!("{name}{plus} = {}", self.scalar(next)));
+            lines.push(format!("{}{name} = {}", self.words("at the start,"), self.scalar(start)));
+        }
+        lines
     }
 
     /// The start's oracle calls, whose answers are `init`, and then the started states.

@@ -1,0 +1,89 @@
+//! The steps of a run, one after another. Where the coefficients change, each is made ready when its turn comes.
+
+use nalgebra::DVector;
+use pdlyap_kernel::error::{Result, diverged};
+use pdlyap_kernel::method::{Law, Lfr, Moment, Space};
+use pdlyap_kernel::problem::fitted;
+
+use super::optimality::wide_class;
+use super::program::Program;
+use super::{Run, State, Visit};
+
+/// One step, ready for data.
+#[derive(Clone)]
+pub struct Stage<'a> {
+    pub moment: Moment,
+    /// The next moment. A fault in it counts only if that step is taken.
+    later: Result<Moment>,
+    pub lfr: Lfr,
+    pub step: Program<'a>,
+    /// It gives the states that have a prescribed start.
+    pub start: Program<'a>,
+}
+
+impl<'a> Run<'a> {
+    /// A method that cannot be analysed can still be run.
+    pub(super) fn fitted(&self, lfr: Lfr) -> Result<Lfr> {
+        Ok(fitted(lfr.clone(), wide_class(&self.definition)?).unwrap_or(lfr))
+    }
+
+    pub(super) fn first_stage(&self, horizon: Option<usize>) -> Result<Stage<'a>> {
+        let (moment, none) = (self.method.first_moment(horizon)?, Program::default());
+        let scalars = self.method.scalars_at(&moment)?;
+        let lfr = self.fitted(self.method.lfr_from(&scalars)?)?;
+        let step = self.compile(&self.definition.step, &lfr.channels, &scalars, &none)?;
+        let start = match self.definition.start.as_ref().zip(lfr.start.as_ref()) {
+            Some(((_, start), prescription)) => self.compile(start, &prescription.channels, &scalars, &none)?,
+            None => none,
+        };
+        Ok(Stage { later: self.method.next_moment(&moment, &scalars), moment, lfr, step, start })
+    }
+
+    fn next_stage(&self, stage: &Stage<'a>) -> Result<Stage<'a>> {
+        let moment = stage.later.clone()?;
+        let build = || {
+            let scalars = self.method.scalars_at(&moment)?;
+            let lfr = self.method.lfr_from(&scalars)?;
+            let step = self.compile(&self.definition.step, &lfr.channels, &scalars, &stage.step)?;
+            let later = self.method.next_moment(&moment, &scalars);
+            Ok(Stage { moment: moment.clone(), later, lfr, step, start: Program::default() })
+        };
+        build().map_err(|error| self.method.at_step(&moment, error))
+    }
+
+    /// The state after iteration number `iteration`, unless it is not finite. `stage` is left at that iteration.
+    pub(super) fn step(&self, stage: &mut Stage<'a>, state: &State, iteration: usize) -> Result<State> {
+        if iteration > 1 && self.definition.changes() {
+            *stage = self.next_stage(stage)?;
+        }
+        let (next, _) = self.take(stage, state, false)?;
+        if next.norm().is_finite() { Ok(next) } else { Err(diverged(iteration)) }
+    }
+
+    /// One iteration, with each channel's visit if `record` is set.
+    pub(super) fn take(&self, stage: &Stage<'_>, state: &State, record: bool) -> Result<(State, Vec<Visit>)> {
+        let (vectors, visits) = self.execute(&stage.step, state, record)?;
+        Ok((State { names: state.names.clone(), vectors }, visits))
+    }
+
+    /// The point at which a function of x is evaluated, from a prox if there is one, as that respects its domain.
+    pub(super) fn minimiser(&self, stage: &Stage<'_>, state: &State) -> Result<DVector<f64>> {
+        let (next, mut visits) = self.take(stage, state, true)?;
+        let preference = |index: usize| {
+            let law = stage.step.channels[index].1;
+            let of_x = match law.function() {
+                Some(function) => {
+                    stage.lfr.functions[function].space == Space::Primal && !matches!(law, Law::Noise { .. })
+                }
+                None => matches!(law, Law::Product { from: Space::Primal, .. }),
+            };
+            let implicit = matches!(law, Law::Graph { slope, .. } if slope > 0.0) || matches!(law, Law::Coupled { .. });
+            of_x.then_some((law.function().is_some(), implicit, index))
+        };
+        let first_primal = stage.lfr.states.iter().position(|state| state.space == Space::Primal);
+        Ok(match ((0..visits.len()).filter_map(preference).max(), first_primal) {
+            (Some((true, _, index)), _) | (Some((.., index)), None) => visits.swap_remove(index).point,
+            (_, index) => next[index.unwrap_or(0)].clone(),
+        })
+    }
+}
