@@ -21,11 +21,12 @@
 //! |---|---|
 //! | describe the problems | [`FunctionClass`], [`MatrixClass`], [`MonotoneClass`], [`NoiseClass`], [`MixingClass`] |
 //! | read the result | [`Report`], [`Verdict`], [`QuadraticProblem`] |
-//! | read, save or re-check a proof | [`Certificate`], [`ConvergenceCertificate`], [`Witness`], [`Proof`] |
+//! | bound the error after N steps | [`Analysis::after`], [`Measure`], [`BoundReport`] |
+//! | read, save or re-check a proof | [`Certificate`], [`ConvergenceCertificate`], [`BoundCertificate`], [`Witness`], [`Proof`] |
 //! | see what the macro derived | [`SymbolicLfr`], [`Lfr`], [`PaperForm`] |
 //! | run the method on data | [`Run`], [`Term`], [`Operator`] |
 //! | start from a known method | [`catalogue`] |
-//! | choose parameters | `tune`, `sweep` and `step_limit`, with the default feature `design` |
+//! | choose parameters | `tune`, `tune_bound`, `sweep`, `curve` and `step_limit`, with the default feature `design` |
 //! | draw figures | `plot`, with the feature `plot` |
 //!
 //! The manual is in the `docs` folder of the package.
@@ -71,11 +72,11 @@ pub mod prelude {
     pub use crate::__private::classes::*;
     pub use crate::roles::*;
     pub use crate::{
-        Analysis, Certificate, ConvergenceCertificate, Formulation, Operator, Proof, Report, Term, Verdict, Witness,
-        primal_dual,
+        Analysis, BoundCertificate, BoundReport, Certificate, ConvergenceCertificate, Formulation, Measure, Operator,
+        Proof, Report, Term, Verdict, Witness, primal_dual,
     };
     #[cfg(feature = "design")]
-    pub use crate::{Axis, StepLimit, step_limit, sweep, tune};
+    pub use crate::{Axis, StepLimit, curve, step_limit, sweep, tune, tune_bound};
 }
 
 /// The code of the README and the manual runs as tests.

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use pdlyap::Measure;
 
 /// Proved convergence rates of optimisation methods, from their update equations
 #[derive(Parser)]
@@ -31,6 +32,13 @@ Example:
     )]
     Analyse(Analyse),
 
+    /// Bound the error after a number of steps; the coefficients may change
+    #[command(after_help = "\
+Examples:
+  pdlyap bound fista --set alpha=1 --class f=0,1 --class g=0,inf --steps 10 --measure gap:x
+  pdlyap bound halpern --class p=0 --steps 1..1000 --measure distance:residual --csv curve.csv --svg curve.svg")]
+    Bound(Bound),
+
     /// Check a saved proof afresh, and that it is about a method
     #[command(
         after_help = "Examples:\n  pdlyap verify proof.json\n  pdlyap verify proof.json methods.rs --set alpha=0.2"
@@ -45,11 +53,12 @@ Example:
     #[command(after_help = "Example:\n  pdlyap typeset simple.json --latex simple.tex")]
     Typeset(Typeset),
 
-    /// Find the parameters with the best proved rate
-    #[command(
-        after_help = "Example:\n  pdlyap tune papc --range tau=0..1 --range sigma=0..2 --class f=1,4 --class a=1,2"
-    )]
-    Tune(Search),
+    /// Find the parameters with the best proved rate, or with the least bound after some steps
+    #[command(after_help = "\
+Examples:
+  pdlyap tune papc --range tau=0..1 --range sigma=0..2 --class f=1,4 --class a=1,2
+  pdlyap tune gradient --range alpha=0..2 --class f=0,1 --steps 5 --measure gap:x")]
+    Tune(Tune),
 
     /// Find the largest value of one parameter that is proved to converge
     #[command(after_help = "Example:\n  pdlyap limit gradient --range alpha=0.05..3 --class f=0,1")]
@@ -119,7 +128,7 @@ pub struct Effort {
     /// The number of iterations that a proof sees at once [default: chosen by the search]
     #[arg(long, value_name = "N")]
     pub lifting: Option<usize>,
-    /// Spend seconds, not milliseconds, on closing the gap to the lower bound
+    /// Spend seconds, not milliseconds, on closing the gap to the lower bound; for a bound, seek a worst problem
     #[arg(long)]
     pub thorough: bool,
     /// The family of Lyapunov functions
@@ -159,6 +168,51 @@ pub struct Analyse {
     /// Save the slowest problem that was found, whatever the answer
     #[arg(long, value_name = "FILE")]
     pub witness: Option<PathBuf>,
+}
+
+const MEASURE: &str = "gap:STATES|distance:STATES";
+
+#[derive(Args)]
+pub struct Bound {
+    #[command(flatten)]
+    pub subject: Subject,
+    /// The number of steps; or for a curve, a list such as `1,2,5`, or `1..1000` with up to 21 points or `:POINTS`
+    #[arg(long, short = 'n', value_name = "N")]
+    pub steps: String,
+    /// What is bounded, such as `gap:x,y`, `distance:x` or `gap:x+0.5*distance:x`
+    #[arg(long, value_name = MEASURE, value_parser = crate::numbers::measure)]
+    pub measure: Measure,
+    /// The measure of the start [default: the distance of the states with no `#[start]`]
+    #[arg(long, value_name = MEASURE, value_parser = crate::numbers::measure)]
+    pub relative_to: Option<Measure>,
+    #[command(flatten)]
+    pub effort: Effort,
+    #[command(flatten)]
+    pub keeping: Keeping,
+    /// Write the table of a curve here [default: standard output]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["save", "latex"])]
+    pub csv: Option<PathBuf>,
+    /// Draw the curve, on logarithmic axes
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["save", "latex"])]
+    pub svg: Option<PathBuf>,
+    /// Add to the figure a curve that `--csv` has written
+    #[arg(long, value_name = "FILE", requires = "svg")]
+    pub with: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Tune {
+    #[command(flatten)]
+    pub search: Search,
+    /// Minimise the bound after this many steps, and not the rate
+    #[arg(long, short = 'n', value_name = "N", requires = "measure", conflicts_with = "witness")]
+    pub steps: Option<usize>,
+    /// What that bound is on, as for `pdlyap bound`
+    #[arg(long, value_name = MEASURE, value_parser = crate::numbers::measure, requires = "steps")]
+    pub measure: Option<Measure>,
+    /// The measure of the start, as for `pdlyap bound`
+    #[arg(long, value_name = MEASURE, value_parser = crate::numbers::measure, requires = "steps")]
+    pub relative_to: Option<Measure>,
 }
 
 #[derive(Args)]

@@ -8,6 +8,7 @@ pub fn in_options(setting: Setting<'_>) -> String {
         Setting::Thorough => "--thorough".to_owned(),
         Setting::Lifting(lifting) => format!("--lifting {lifting}"),
         Setting::Witness => "--witness FILE".to_owned(),
+        Setting::RelativeTo => "--relative-to".to_owned(),
         Setting::FullRowRank(name, low, high) => format!("--class {name}={},{}", Short(low), Short(high)),
         Setting::Quadratic(name, m, l) => format!("--class {name}=quadratic:{},{}", Short(m), Short(l)),
         Setting::Parameters(method) => {

@@ -1,7 +1,7 @@
 //! Reports and proofs as JSON objects.
 
-use pdlyap::__private::{Advice, Limits, advice, limits, model_of};
-use pdlyap::{Proof, Report};
+use pdlyap::__private::{Advice, Limits, advice, limits, theorem_of};
+use pdlyap::{BoundCertificate, Proof, Report};
 use serde_json::{Map, Value, json};
 
 use crate::dialect::in_options;
@@ -52,6 +52,18 @@ pub fn findings(report: &Report) -> Value {
     merged(own, solution(limits(report)))
 }
 
+pub fn bound(proof: &BoundCertificate) -> Value {
+    json!({
+        "bound": proof.value(),
+        "steps": proof.steps(),
+        "measure": proof.measure().to_string(),
+        "relative_to": proof.relative_to().to_string(),
+        "lifting": proof.lifting(),
+        "attained": proof.attained(),
+        "tight": proof.is_tight(),
+    })
+}
+
 /// What a proof claims. A rate is rounded up, and one that is attained down.
 pub fn claim(proof: &Proof) -> Value {
     let own = match proof {
@@ -71,9 +83,12 @@ pub fn claim(proof: &Proof) -> Value {
             "converges": proof.refutes_convergence().then_some(false),
             "attained": proof.rate(),
         }),
+        Proof::Bound(proof) => {
+            return merged(bound(proof), json!({ "kind": "bound", "rate": null, "converges": null }));
+        }
         _ => json!({ "kind": "other" }),
     };
-    merged(own, solution(&Limits::new(model_of(proof), None)))
+    merged(own, solution(&Limits::new(theorem_of(proof).model(), None)))
 }
 
 /// Both objects' keys.

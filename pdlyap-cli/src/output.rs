@@ -25,8 +25,8 @@ pub fn note(text: impl Display) {
 }
 
 /// Refuses, before any work, a place that cannot be written or whose file would be lost.
-pub fn reserve(outputs: &[&Option<PathBuf>], input: Option<&Path>) -> Result<()> {
-    let mut taken: Vec<PathBuf> = input.and_then(|input| input.canonicalize().ok()).into_iter().collect();
+pub fn reserve<'a>(outputs: &[&Option<PathBuf>], inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let mut taken: Vec<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
     for path in outputs.iter().copied().flatten() {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let within = || Some(folder.canonicalize().ok().filter(|folder| folder.is_dir())?.join(path.file_name()?));
@@ -86,7 +86,7 @@ impl Keeping {
             note(format!("{} is not written: there is neither a proof nor a counterexample", wanted.display()));
             return printed;
         };
-        let saved = save(self.save.as_deref(), || Ok(proof.to_json()));
+        let saved = save(self.save.as_deref(), || pdlyap::__private::readable(proof.to_json()));
         saved.and(save(self.latex.as_deref(), || proof.to_latex())).and(printed)
     }
 }

@@ -30,16 +30,17 @@ pub use pdlyap_kernel::error::Error;
 pub use pdlyap_kernel::method::Oracle;
 pub use pdlyap_kernel::window::Formulation;
 
-pub use self::analysis::{Analysis, Report, Verdict};
+pub use self::analysis::{After, Analysis, BoundReport, Report, Verdict};
 #[cfg(feature = "design")]
 pub use self::design::{
-    Axis, StepLimit, Sweep, SweepPoint, Tuned, step_limit, step_limit_with, sweep, sweep_with, tune, tune_with,
+    Axis, BoundCurve, CurvePoint, StepLimit, Sweep, SweepPoint, Tuned, curve, curve_with, step_limit, step_limit_with,
+    sweep, sweep_with, tune, tune_bound, tune_bound_with, tune_with,
 };
 pub use self::method::classes::*;
-pub use self::method::{Lfr, Operator, PaperForm, SymbolicLfr};
+pub use self::method::{Lfr, Measure, Operator, PaperForm, SymbolicLfr};
 pub use self::proof::{
-    Certificate, ConditionMultipliers, ConvergenceCertificate, LabelledMatrix, Lyapunov, Proof, Sample, Trajectory,
-    Witness,
+    BoundCertificate, Certificate, ConditionMultipliers, ConvergenceCertificate, LabelledMatrix, Lyapunov, Proof,
+    Sample, Trajectory, Witness,
 };
 pub use self::run::{Run, Solution, State, States, Term};
 pub use self::search::{Progress, Quadratic, QuadraticProblem};
@@ -47,19 +48,20 @@ pub use self::search::{Progress, Quadratic, QuadraticProblem};
 /// What generated code and the `pdlyap` command need. It is no part of the public API.
 #[doc(hidden)]
 pub mod __private {
+    use pdlyap_kernel::theorem::Theorem;
+
     pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded};
     #[cfg(feature = "design")]
     pub use crate::design::{Scan, scan};
     pub use crate::method::{AnyMatrixClass, AnyTermClass, Limits, classes};
-    pub use crate::proof::storage::{read, write};
+    pub use crate::proof::storage::{read, readable, write};
 
-    pub fn model_of(proof: &crate::Proof) -> &pdlyap_kernel::problem::Model {
-        proof.subject().theorem.model()
+    pub fn theorem_of(proof: &crate::Proof) -> &Theorem {
+        &proof.subject().theorem
     }
 
-    /// The same numbers, checked afresh as a proof about `model`, whose names it then has.
-    pub fn about(proof: &crate::Proof, model: pdlyap_kernel::problem::Model) -> Result<crate::Proof, crate::Error> {
-        proof.subject().theorem.about(&model.into()).and_then(crate::Proof::from_theorem)
+    pub fn proof_of(theorem: Theorem) -> Result<crate::Proof, crate::Error> {
+        crate::Proof::from_theorem(theorem)
     }
 
     pub fn advice(report: &crate::Report) -> &[Advice] {

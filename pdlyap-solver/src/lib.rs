@@ -6,6 +6,7 @@ mod blas;
 pub mod cones;
 pub mod conic;
 pub mod direct;
+pub mod links;
 pub mod margin;
 pub mod riccati;
 pub mod svd;

@@ -2,11 +2,12 @@
 
 use pdlyap::__private::{Worded, limits, scan};
 use pdlyap::plot::{RateMap, RatePlot};
-use pdlyap::{Axis, Report};
+use pdlyap::{After, Axis, BoundReport, Measure, Report};
 use serde_json::json;
 
 use super::analyse::summary;
-use crate::arguments::{Search, Subject, Sweep};
+use super::bound;
+use crate::arguments::{Search, Subject, Sweep, Tune};
 use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
 use crate::json::{merged, solution};
@@ -41,7 +42,48 @@ fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
     Ok((study, all))
 }
 
-pub fn tune(options: &Search) -> Result<()> {
+/// The one of some `searches` that is for this many parameters.
+fn for_count<T: Copy>(searches: &[T], count: usize) -> Result<T> {
+    let too_many = || {
+        refuse(format!("at most {} parameters are tuned at once, not {count}; fix some with `--set`", searches.len()))
+    };
+    searches.get(count - 1).copied().map_or_else(too_many, Ok)
+}
+
+fn tune_bound(options: &Tune, steps: usize, measure: &Measure) -> Result<()> {
+    /// The point, its report, whether the search ran to its end, and all that in words.
+    type Best = (Vec<f64>, BoundReport, bool, String);
+    fn over<const N: usize>(
+        after: &(dyn Fn(&[f64]) -> After + Sync),
+        ranges: &[Range],
+        measure: Measure,
+    ) -> Result<Best> {
+        let (ranges, meter): ([_; N], _) =
+            (std::array::from_fn(|index| ranges[index].low..=ranges[index].high), Meter::start(false));
+        let tuned = pdlyap::tune_bound_with(ranges, measure, |point| after(&point), meter.observer())?;
+        Ok((tuned.parameters().to_vec(), tuned.report().clone(), tuned.is_complete(), tuned.worded(in_options)))
+    }
+    let ((study, ranges), keeping) = (prepare(&options.search)?, &options.search.keeping);
+    let searches = [
+        over::<1>, over::<2>, over::<3>, over::<4>, over::<5>, over::<6>, over::<7>, over::<8>, over::<9>, over::<10>,
+        over::<11>, over::<12>,
+    ];
+    let classes = study.fixed_classes()?;
+    let after = |point: &[f64]| bound::after(&study.analysis(point, &classes), steps, options.relative_to.as_ref());
+    let (point, report, complete, text) = for_count(&searches, ranges.len())?(&after, &ranges, measure.clone())?;
+    let object =
+        keeping.json.then(|| merged(bound::summary(&study, &point, &report, &text), json!({ "complete": complete })));
+    keeping.deliver(&text, object, bound::proof_of(&report))
+}
+
+pub fn tune(options: &Tune) -> Result<()> {
+    match options.steps.zip(options.measure.as_ref()) {
+        Some((steps, measure)) => tune_bound(options, steps, measure),
+        None => tune_rate(&options.search),
+    }
+}
+
+fn tune_rate(options: &Search) -> Result<()> {
     /// The point, its report, whether the search ran to its end, and all that in words.
     type Best = (Vec<f64>, Report, bool, String);
     fn over<const N: usize>(study: &Study<'_>, ranges: &[Range], meter: &Meter) -> Result<Best> {
@@ -52,13 +94,7 @@ pub fn tune(options: &Search) -> Result<()> {
     }
     let (study, ranges) = prepare(options)?;
     let searches = [over::<1>, over::<2>, over::<3>, over::<4>, over::<5>, over::<6>, over::<7>, over::<8>];
-    let Some(search) = searches.get(ranges.len() - 1) else {
-        return refuse(format!(
-            "at most {} parameters are tuned at once, not {}; fix some with `--set`",
-            searches.len(),
-            ranges.len()
-        ));
-    };
+    let search = for_count(&searches, ranges.len())?;
     let meter = Meter::start(false);
     let (point, report, complete, text) = search(&study, &ranges, &meter)?;
     let object =

@@ -22,10 +22,10 @@ pub fn lfr(Lfr { choice, latex }: &Lfr) -> Result<()> {
     print(Instance::new(definition.into(), &parameters.iter().map(|value| value.at(&[])).collect::<Vec<f64>>()).lfr()?)
 }
 
-/// A method with a mistake does not hide the others.
 /// The column of a catalogue method's problem. Those of one family stand together.
 const PROBLEM_WIDTH: usize = 38;
 
+/// A method with a mistake does not hide the others.
 pub fn list(List { file }: &List) -> Result<()> {
     let (items, mut outcome) = (methods(file.as_deref())?, Ok(()));
     let width = items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0).min(40);
@@ -38,8 +38,8 @@ pub fn list(List { file }: &List) -> Result<()> {
                     definition.clone().into(),
                     &vec![1.0; definition.parameters.len()],
                 )
-                .lfr();
-                problem = lfr.ok().map(|lfr| lfr.statement().spell(lfr.vocabulary()));
+                .steps(1);
+                problem = lfr.ok().map(|steps| steps[0].statement().spell(steps[0].vocabulary()));
                 let parameters = definition.parameters.iter().map(|name| format!("--set {name}=_"));
                 let classes = classed(&definition)
                     .into_iter()

@@ -1,6 +1,7 @@
 //! The work of each subcommand.
 
 mod analyse;
+mod bound;
 mod design;
 mod inspect;
 mod proofs;
@@ -13,6 +14,7 @@ use crate::failure::Result;
 pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Analyse(options) => analyse::analyse(&options),
+        Command::Bound(options) => bound::bound(&options),
         Command::Verify(options) => proofs::verify(&options),
         Command::Simplify(options) => proofs::simplify(&options),
         Command::Typeset(options) => proofs::typeset(&options),

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use pdlyap::__private::{proof_of, theorem_of};
 use pdlyap::{Error, Proof};
 use pdlyap_kernel::method::{Instance, Kind};
-use pdlyap_kernel::problem::{Model, fitted};
+use pdlyap_kernel::problem::{Schedule, fitted};
+use pdlyap_kernel::theorem::Theorem;
 use serde_json::json;
 
 use crate::arguments::{Simplify, Subject, Typeset, Verify};
@@ -63,7 +65,7 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
     let definition = choice.definition()?;
     let (mut given, classes) =
         (given_parameters(&definition, &choice.set, &[])?, given_classes(&definition, &subject.class, &[])?);
-    let model: &Model = pdlyap::__private::model_of(&proof);
+    let (theorem, model) = (theorem_of(&proof), theorem_of(&proof).model());
     let other = |what: String| Err(Failure::Rejected(format!("the proof is valid, but {what}")));
     let lfr = model.lfr();
     if (lfr.states.len(), lfr.functions.len()) != (definition.states.len(), definition.functions.len()) {
@@ -73,11 +75,25 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
         *value = value.take().or_else(|| labelled_value(&lfr.label, name).map(Quantity::Fixed));
     }
     let values: Vec<f64> = all_parameters(&definition, given)?.iter().map(|value| value.at(&[])).collect();
-    let method = fitted(Instance::new(definition.clone(), &values).lfr()?, model.matrix())?;
-    if !method.same_iteration(lfr) {
-        return other(format!("not about {}: its equations, start or problem differ", method.label));
-    }
-    let (label, model) = (method.label.clone(), model.with_method(method)?);
+    let instance = Instance::new(definition.clone(), &values);
+    let (label, differs) =
+        (instance.label(), format!("not about {}: its equations, start or problem differ", instance.label()));
+    let renamed = match theorem {
+        Theorem::Bound(bound, _) => {
+            let (proved, count) = (bound.chain().schedule(), bound.chain().schedule().count());
+            let measures = proved.gauges().each_ref().map(|gauge| gauge.measure.clone());
+            match Schedule::new(instance.steps(count)?, count, model.functions(), model.matrices(), measures) {
+                Ok(schedule) if schedule.is_same(proved) => theorem.about_steps(&schedule.into())?,
+                _ => return other(differs),
+            }
+        }
+        _ if definition.changes() => return other(format!("not about {label}, whose coefficients change")),
+        _ => match fitted(instance.lfr()?, model.matrix())? {
+            method if method.same_iteration(lfr) => theorem.about(&model.with_method(method)?.into())?,
+            _ => return other(differs),
+        },
+    };
+    let model = renamed.model();
     let terms = model.functions().iter().filter(|class| class.kind() != Kind::Set);
     let proved = terms.copied().map(Built::Term).chain(model.matrices().iter().copied().map(Built::Matrix));
     for (((name, _), class), proved) in classed(&definition).into_iter().zip(classes).zip(proved) {
@@ -85,7 +101,7 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
             return other(format!("for another class of `{name}`:\n{model}"));
         }
     }
-    Ok((Some(label), pdlyap::__private::about(&proof, model)?))
+    Ok((Some(label), proof_of(renamed)?))
 }
 
 /// The shortest decimal that gives up between 2% and 10% of the distance to 1.
@@ -96,13 +112,16 @@ fn relaxed(rate: f64) -> f64 {
 }
 
 pub fn simplify(Simplify { proof: path, rate, keeping }: &Simplify) -> Result<()> {
-    reserve(&[&keeping.save, &keeping.latex], Some(path))?;
+    reserve(&[&keeping.save, &keeping.latex], Some(path.as_path()))?;
     let meter = Meter::waiting();
     let simple = match (load(path)?, rate) {
         (Proof::Rate(proof), _) => Proof::Rate(proof.simplify(rate.unwrap_or_else(|| relaxed(proof.rate())))?),
         (Proof::Convergence(proof), None) => Proof::Convergence(proof.simplify()),
         (Proof::Convergence(_), Some(_)) => {
             return refuse("this proof is of convergence with no linear rate; leave out `--rate`");
+        }
+        (Proof::Bound(_), _) => {
+            return refuse("a bound after some steps cannot be simplified; `pdlyap typeset` writes it out");
         }
         _ => return refuse("a witness is one problem, with no inequalities to drop; `pdlyap typeset` writes it out"),
     };
@@ -112,7 +131,7 @@ pub fn simplify(Simplify { proof: path, rate, keeping }: &Simplify) -> Result<()
 }
 
 pub fn typeset(Typeset { proof: path, latex }: &Typeset) -> Result<()> {
-    reserve(&[latex], Some(path))?;
+    reserve(&[latex], Some(path.as_path()))?;
     let proof = load(path)?;
     if latex.is_some() { save(latex.as_deref(), || proof.to_latex()) } else { print(proof.to_latex()?) }
 }

@@ -1,12 +1,14 @@
 //! Numbers, ranges and their names, as they are typed on the command line.
 
 mod formula;
+mod measure;
 mod range;
 mod reader;
 
 use unicode_normalization::UnicodeNormalization;
 
 pub use self::formula::{Fault, Formula};
+pub use self::measure::{measure, steps};
 pub use self::range::Range;
 use crate::failure::{Result, refuse};
 

@@ -50,6 +50,32 @@ impl Echelon {
     }
 }
 
+/// Rows that are independent, in the order in which they were added.
+pub struct Basis {
+    /// Each row is stacked on its unit vector, so that elimination leaves the combination that cancels another.
+    span: Echelon,
+    offset: usize,
+}
+
+impl Basis {
+    /// For at most `size` rows.
+    pub fn new(size: usize) -> Self {
+        Self { span: Echelon::default(), offset: size }
+    }
+
+    /// The weights of the rows in this one. If there are none it is added, and the flag is set.
+    pub fn express(&mut self, row: &Row, budget: &mut Budget) -> Result<(Row, bool)> {
+        let mut stacked = Row::default();
+        stacked.add_shifted(&Rational::NEG_ONE, row, self.offset, budget)?;
+        let (mut rest, own) = (self.span.reduce(stacked, budget)?, Row::unit(self.span.0.len()));
+        if rest.len() <= self.offset {
+            return Ok((rest, false));
+        }
+        rest.add(&Rational::NEG_ONE, &own, budget)?;
+        self.span.insert(rest, budget).map(|_| (own, true))
+    }
+}
+
 /// Whether a symmetric matrix, given by its rows, is positive semidefinite.
 pub fn is_semidefinite(rows: &[Row], budget: &mut Budget) -> Result<bool> {
     let mut rows = rows.to_vec();

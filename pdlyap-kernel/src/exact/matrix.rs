@@ -66,6 +66,21 @@ impl Matrix {
         self.transpose_times(left, budget)?.transpose_times(right, budget)
     }
 
+    /// The inner products of its rows.
+    pub fn gram(&self, budget: &mut Budget) -> Result<Self> {
+        let entry = |index: usize| self.at(index % self.rows, index / self.rows).clone();
+        let numerators = (0..self.numerators.len()).map(entry).collect();
+        let transpose =
+            Self { rows: self.columns, columns: self.rows, numerators, denominator: self.denominator.clone() };
+        transpose.transpose_times(&transpose, budget)
+    }
+
+    /// Whether a sum of some entries, each given by a weight, a row and a column, is at least `least`.
+    pub fn is_at_least<'a>(&self, terms: impl Iterator<Item = (&'a Rational, usize, usize)>, least: &Rational) -> bool {
+        let sum = terms.fold(Rational::ZERO, |sum, (weight, row, column)| sum + weight * self.at(row, column));
+        sum >= least * &self.denominator
+    }
+
     /// `self`ᵀ · `other`.
     fn transpose_times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
         assert_eq!(self.rows, other.rows, "the checker has compared the sizes");

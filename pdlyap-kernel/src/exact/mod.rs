@@ -8,7 +8,7 @@ mod row;
 use dashu_base::BitTest;
 pub use dashu_ratio::RBig as Rational;
 
-pub use self::echelon::{Echelon, is_semidefinite};
+pub use self::echelon::{Basis, Echelon, is_semidefinite};
 pub use self::matrix::Matrix;
 pub use self::row::Row;
 use crate::error::{Error, Result, at_most};

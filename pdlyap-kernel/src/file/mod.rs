@@ -4,6 +4,7 @@
 //! in which a window lists its coordinates, points and inequalities, so a change to that order is a
 //! new version too.
 
+mod bound;
 mod lyapunov;
 mod statement;
 mod subject;
@@ -34,6 +35,7 @@ struct Header {
 pub fn write(theorem: &Theorem) -> String {
     let text = match theorem {
         Theorem::Rate(rate) if let Some(file) = version1::File::write(rate) => serde_json::to_string_pretty(&file),
+        Theorem::Bound(..) => serde_json::to_string(&version2::File::write(theorem)),
         _ => serde_json::to_string_pretty(&version2::File::write(theorem)),
     };
     text.expect("strings and finite numbers serialise") + "\n"

@@ -209,14 +209,18 @@ impl Subject {
     }
 
     pub fn read(&self, budget: &mut Budget) -> Result<Arc<Model>> {
-        let functions = self.functions.iter().map(Function::class).collect::<Result<_>>()?;
-        let matrices =
-            self.matrices()?.into_iter().map(|(matrix, _)| MatrixClass::new(matrix.shape, matrix.low, matrix.high));
-        let matrices = matrices.collect::<Result<_>>()?;
+        let (functions, matrices) = self.classes()?;
         Model::new(self.lfr(budget)?, functions, matrices).map(Arc::new)
     }
 
-    fn lfr(&self, budget: &mut Budget) -> Result<Lfr> {
+    pub fn classes(&self) -> Result<(Vec<FunctionClass>, Vec<MatrixClass>)> {
+        let functions = self.functions.iter().map(Function::class).collect::<Result<_>>()?;
+        let matrices =
+            self.matrices()?.into_iter().map(|(matrix, _)| MatrixClass::new(matrix.shape, matrix.low, matrix.high));
+        Ok((functions, matrices.collect::<Result<_>>()?))
+    }
+
+    pub fn lfr(&self, budget: &mut Budget) -> Result<Lfr> {
         let mut taken = BTreeSet::new();
         let mut fresh = |text: &str| match taken.insert(name(text)?) {
             true => Ok(text.to_owned()),

@@ -1,8 +1,8 @@
 //! The words of a file: its encoding, its names and its numbers. Each is read in one strict form.
 
 use dashu_int::{IBig, UBig};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::error::{Result, at_most, malformed};
@@ -119,6 +119,39 @@ impl Numeral for String {
 
     fn write(value: &Rational) -> Option<Self> {
         Some(value.to_string())
+    }
+}
+
+/// A JSON number where that is exact, which is half as long, and otherwise a fraction.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "a number, or a fraction in quotes")]
+pub enum Number {
+    Whole(i32),
+    Float(f64),
+    Fraction(String),
+}
+
+impl Number {
+    pub fn of(value: &Rational) -> Self {
+        match f64::write(value) {
+            Some(float) if f64::from(float as i32) == float => Self::Whole(float as i32),
+            Some(float) => Self::Float(float),
+            None => Self::Fraction(value.to_string()),
+        }
+    }
+}
+
+impl Numeral for Number {
+    fn read(&self, budget: &mut Budget) -> Result<Rational> {
+        match self {
+            Self::Whole(whole) => Ok((*whole).into()),
+            Self::Float(float) => float.read(budget),
+            Self::Fraction(fraction) => fraction.read(budget),
+        }
+    }
+
+    fn write(value: &Rational) -> Option<Self> {
+        Some(Self::of(value))
     }
 }
 

@@ -1,15 +1,15 @@
-//! Format versions 2 and 3: any theorem, with every number a fraction. Version 3 only adds keys and kinds of witness.
+//! Format versions 2 and 3: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, and bounds.
 
 use serde::{Deserialize, Serialize};
 
 use super::lyapunov::{self, Function, Multipliers};
 use super::subject::Subject;
 use super::text::{Numeral, read_list, write_row};
-use super::{FORMAT, witness};
+use super::{FORMAT, bound, witness};
 use crate::error::{Result, malformed};
 use crate::exact::{Budget, Row};
 use crate::problem::{Block, Blocks};
-use crate::theorem::{Convergence, ConvergenceProof, LinearRate, Measure, Theorem};
+use crate::theorem::{Convergence, ConvergenceProof, Increment, LinearRate, Theorem};
 use crate::window::{Conditions, Extras, Formulation};
 
 #[derive(Serialize, Deserialize)]
@@ -49,6 +49,7 @@ enum Proof {
         positivity: Multipliers<String>,
     },
     Witness(witness::File),
+    Bound(bound::File),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -70,6 +71,7 @@ impl Proof {
                 gap_calls.is_some() || last_calls.is_some() || !preimages.is_empty()
             }
             Self::Witness(witness) => witness.is_path(),
+            Self::Bound(_) => true,
         };
         2 + u32::from(is_later || method.needs_version_3())
     }
@@ -96,7 +98,7 @@ impl File {
                     step_constant: proof.step_constant.to_string(),
                     gap_constant: proof.gap_constant.to_string(),
                     lifting: window.lifting,
-                    gap_calls: Some(proof.gap_calls.clone()).filter(|calls| *calls != Measure::gap_calls(lfr)),
+                    gap_calls: Some(proof.gap_calls.clone()).filter(|calls| *calls != Increment::gap_calls(lfr)),
                     last_calls: window.extras.last_calls,
                     preimages: window
                         .extras
@@ -111,6 +113,7 @@ impl File {
                 }
             }
             Theorem::Witness(theorem) => Proof::Witness(witness::File::write(theorem)),
+            Theorem::Bound(theorem, worst) => Proof::Bound(bound::File::write(theorem, worst.as_deref())),
         };
         let method = Subject::write(theorem.model());
         Self { format: FORMAT.to_owned(), version: proof.version(&method), method, proof }
@@ -120,10 +123,10 @@ impl File {
         if self.version != self.proof.version(&self.method) {
             return Err(malformed(format!("what it holds belongs to version {}", self.proof.version(&self.method))));
         }
-        let model = self.method.read(budget)?;
+        let model = |budget: &mut Budget| self.method.read(budget);
         Ok(match self.proof {
             Proof::Rate { rate, formulation, lifting, lyapunov, decrease, positivity } => {
-                let conditions = Conditions::new(&model, formulation, lifting)?;
+                let conditions = Conditions::new(&model(budget)?, formulation, lifting)?;
                 let lyapunov = lyapunov::read((lyapunov, decrease, positivity), budget)?;
                 Theorem::Rate(LinearRate::check(conditions, rate.read(budget)?, lyapunov)?.into())
             }
@@ -139,6 +142,7 @@ impl File {
                 decrease,
                 positivity,
             } => {
+                let model = model(budget)?;
                 let resting = Blocks([resting.range, resting.primal_kernel, resting.dual_kernel, resting.further]);
                 let proof = ConvergenceProof {
                     lyapunov: lyapunov::read((lyapunov, decrease, positivity), budget)?,
@@ -147,7 +151,7 @@ impl File {
                     })?,
                     step_constant: step_constant.read(budget)?,
                     gap_constant: gap_constant.read(budget)?,
-                    gap_calls: gap_calls.unwrap_or_else(|| Measure::gap_calls(model.lfr())),
+                    gap_calls: gap_calls.unwrap_or_else(|| Increment::gap_calls(model.lfr())),
                 };
                 let preimages =
                     preimages.iter().map(|row| read_list(row, budget).map(Row::new)).collect::<Result<_>>()?;
@@ -155,7 +159,8 @@ impl File {
                     Conditions::with(&model, Formulation::Standard, lifting, Extras { last_calls, preimages })?;
                 Theorem::Convergence(Convergence::check(conditions, proof)?.into())
             }
-            Proof::Witness(witness) => Theorem::Witness(witness.check(&model, budget)?.into()),
+            Proof::Witness(witness) => Theorem::Witness(witness.check(&model(budget)?, budget)?.into()),
+            Proof::Bound(bound) => bound.check(&self.method, budget)?,
         })
     }
 }

@@ -57,17 +57,17 @@ struct Plane {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Axis {
+pub struct Axis {
     block: Block,
     singular_value: String,
 }
 
 impl Axis {
-    fn write(direction: &Direction) -> Self {
+    pub fn write(direction: &Direction) -> Self {
         Self { block: direction.block, singular_value: direction.singular_value.to_string() }
     }
 
-    fn read(&self, budget: &mut Budget) -> Result<Direction> {
+    pub fn read(&self, budget: &mut Budget) -> Result<Direction> {
         Ok(Direction { block: self.block, singular_value: self.singular_value.read(budget)? })
     }
 }

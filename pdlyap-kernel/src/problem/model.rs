@@ -27,6 +27,13 @@ pub struct Model {
 impl Model {
     /// The steps of its projections may be [`fitted`].
     pub fn new(lfr: Lfr, functions: Vec<FunctionClass>, matrices: Vec<MatrixClass>) -> Result<Self> {
+        let mut model = Self::admitted(lfr, functions, matrices)?;
+        model.invariants = invariants(&model.lfr, model.matrix())?;
+        require_fixed_point(&model.lfr, model.matrix(), &model.invariants).map(|()| model)
+    }
+
+    /// One step whose calls the classes can answer, with no claim yet that it rests anywhere.
+    pub(super) fn admitted(lfr: Lfr, functions: Vec<FunctionClass>, matrices: Vec<MatrixClass>) -> Result<Self> {
         lfr.validate()?;
         let kinds_agree =
             functions.iter().map(FunctionClass::kind).eq(lfr.functions.iter().map(|function| function.kind));
@@ -66,11 +73,9 @@ impl Model {
             }
         }
         let lfr = fitted(lfr, matrix)?;
-        let invariants = invariants(&lfr, matrix)?;
-        require_fixed_point(&lfr, matrix, &invariants)?;
         let blocks =
             Block::in_window(matrix).iter().copied().chain(lfr.has_several().then_some(Block::Further)).collect();
-        Ok(Self { lfr: Arc::new(lfr), functions, matrices, blocks, invariants })
+        Ok(Self { lfr: Arc::new(lfr), functions, matrices, blocks, invariants: Blocks::default() })
     }
 
     /// The channels of the loose `argmin`s.

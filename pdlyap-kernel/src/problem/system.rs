@@ -202,7 +202,12 @@ impl<'a> System<'a> {
     /// The equations of a state that rests at the pairs, and that a run can approach. With them, the value there of each
     /// column of the LFR.
     pub fn resting(&mut self, invariants: &Blocks<Vec<Row>>) -> Result<(Equations, Vec<Form>)> {
-        let (one, minus, lfr, rhs) = (&Rational::ONE, &Rational::NEG_ONE, self.lfr, self.rhs());
+        self.resting_under(self.lfr, invariants)
+    }
+
+    /// The same for another map of the same states and terms.
+    pub fn resting_under(&mut self, lfr: &Lfr, invariants: &Blocks<Vec<Row>>) -> Result<(Equations, Vec<Form>)> {
+        let (one, minus, rhs) = (&Rational::ONE, &Rational::NEG_ONE, self.rhs());
         let mut signals: Vec<Form> =
             (0..lfr.states.len()).map(|index| self.unknown(index, lfr.states[index].space)).collect();
         let apply = |this: &mut Self, row: &Row, signals: &[Form]| {

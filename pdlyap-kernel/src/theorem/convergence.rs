@@ -37,12 +37,12 @@ pub struct ConvergenceProof {
 }
 
 /// A sum of weighted squared norms and of Bregman distances, over the first step of a window.
-pub struct Measure {
+pub struct Increment {
     pub squares: Vec<(Rational, Vector)>,
     pub points: Vec<usize>,
 }
 
-impl Measure {
+impl Increment {
     pub fn step(window: &Window, budget: &mut Budget) -> Result<Self> {
         let moves = window.trajectory[1].iter().zip(&window.trajectory[0]);
         let squares = moves.map(|(next, now)| Ok((Rational::ONE, next.minus(now, budget)?)));
@@ -89,7 +89,7 @@ impl Measure {
 /// What vanishes if the first step rests: the step, the differences between the calls of each function, and each noise
 /// with its query. So does every normal, if the solution is taken with none.
 pub fn unrest(window: &Window, budget: &mut Budget) -> Result<Vec<Vector>> {
-    let mut vectors: Vec<Vector> = Measure::step(window, budget)?.squares.into_iter().map(|(_, step)| step).collect();
+    let mut vectors: Vec<Vector> = Increment::step(window, budget)?.squares.into_iter().map(|(_, step)| step).collect();
     for (function, class) in window.model.functions().iter().enumerate() {
         let (mut calls, solution) = (window.first_calls(function), Call::default());
         vectors.extend(
@@ -134,8 +134,8 @@ impl Convergence {
             name: "the decrease condition V⁺ ≤ V",
             extent: &window.extent(),
             forms: [
-                Measure::step(window, budget)?.taken_from(&fall, &proof.step_constant, window, budget)?,
-                Measure::gap(window, &proof.gap_calls)?.taken_from(&fall, &proof.gap_constant, window, budget)?,
+                Increment::step(window, budget)?.taken_from(&fall, &proof.step_constant, window, budget)?,
+                Increment::gap(window, &proof.gap_calls)?.taken_from(&fall, &proof.gap_constant, window, budget)?,
             ],
             weights: &proof.lyapunov.decrease,
             null_space: &flat,

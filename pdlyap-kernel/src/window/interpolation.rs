@@ -64,7 +64,13 @@ impl Conditions {
 
     pub fn with(model: &Arc<Model>, formulation: Formulation, lifting: usize, extras: Extras) -> Result<Arc<Self>> {
         let window = Window::new(model.clone(), formulation, lifting, extras)?;
-        Ok(Arc::new(Self { inequalities: pairs(&window)?, gram: window.gram()?, window }))
+        let rules = shared(model, |function| model.rules(function))?;
+        Self::of(window, &rules, 0).map(Arc::new)
+    }
+
+    /// Without the inequalities among the first `known` points.
+    pub(super) fn of(window: Window, rules: &[Vec<Arc<Rule>>], known: usize) -> Result<Self> {
+        Ok(Self { inequalities: pairs(&window, rules, known)?, gram: window.gram()?, window })
     }
 
     pub fn window(&self) -> &Window {
@@ -82,13 +88,14 @@ impl Conditions {
     }
 }
 
-fn pairs(window: &Window) -> Result<Vec<Inequality>> {
-    let shared = |rules: Vec<Rule>| rules.into_iter().map(Arc::new).collect();
-    let rules: Vec<Vec<Arc<Rule>>> = (0..window.model.functions().len())
-        .map(|function| window.model.rules(function).map(shared))
-        .collect::<Result<_>>()?;
+/// The rules of each term.
+pub(super) fn shared(model: &Model, rules: impl Fn(usize) -> Result<Vec<Rule>>) -> Result<Vec<Vec<Arc<Rule>>>> {
+    (0..model.functions().len()).map(|function| Ok(rules(function)?.into_iter().map(Arc::new).collect())).collect()
+}
+
+fn pairs(window: &Window, rules: &[Vec<Arc<Rule>>], known: usize) -> Result<Vec<Inequality>> {
     let mut inequalities = Vec::new();
-    for (later, point) in window.points.iter().enumerate() {
+    for (later, point) in window.points.iter().enumerate().skip(known) {
         let earlier = (0..later).filter(|&earlier| window.points[earlier].function == point.function).map(Some);
         for other in std::iter::once(None).chain(earlier) {
             for rule in &rules[point.function] {
@@ -106,5 +113,7 @@ fn pairs(window: &Window) -> Result<Vec<Inequality>> {
             }
         }
     }
+    // A point has no slope only if L = ∞, and then a rule reads the excess of its second point alone.
+    inequalities.retain(|inequality| inequality.second.is_none_or(|point| window.points[point].has_slope));
     at_most("the number of interpolation inequalities", inequalities.len(), INEQUALITIES).map(|()| inequalities)
 }

@@ -70,16 +70,18 @@ pub enum Coordinate {
 }
 
 /// A point at which a function was evaluated.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Point {
     pub function: usize,
     pub site: Site,
     pub position: Vector,
     pub excess: Vector,
+    /// False where only a measure looks, and the function may have no subgradient. The excess then stands in no inequality.
+    pub has_slope: bool,
 }
 
 /// What one call recorded.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Call {
     pub query: Vector,
     /// Where its function was evaluated.

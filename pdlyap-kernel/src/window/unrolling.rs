@@ -22,9 +22,24 @@ impl Window {
         };
         require(fits, || "the window cannot have this last step, or these preimages".to_owned())?;
         at_most("the number of preimages", extras.preimages.len(), COORDINATES)?;
+        Unrolling::new(&model, formulation, lifting, extras)?.run()
+    }
+}
+
+/// A window under construction.
+pub(super) struct Unrolling<'a> {
+    model: &'a Model,
+    pub window: Window,
+    /// The products so far with each matrix, as (query, excess).
+    known: Vec<(Map, Known)>,
+    pub budget: Budget,
+}
+
+impl<'a> Unrolling<'a> {
+    pub fn new(model: &'a Arc<Model>, formulation: Formulation, lifting: usize, extras: Extras) -> Result<Self> {
         let (low, high) = model.singular_bounds();
         let (low, high) = (rational(low)?, rational(high)?);
-        let window = Self {
+        let window = Window {
             model: model.clone(),
             formulation,
             lifting,
@@ -38,20 +53,9 @@ impl Window {
             calls: Vec::new(),
             later_preimages: Vec::new(),
         };
-        Unrolling { model: &model, window, known: Vec::new(), budget: Budget::default() }.run()
+        Ok(Self { model, window, known: Vec::new(), budget: Budget::default() })
     }
-}
 
-/// A window under construction.
-struct Unrolling<'a> {
-    model: &'a Model,
-    window: Window,
-    /// The products so far with each matrix, as (query, excess).
-    known: Vec<(Map, Known)>,
-    budget: Budget,
-}
-
-impl Unrolling<'_> {
     fn run(mut self) -> Result<Window> {
         let lfr = self.model.lfr();
         // The paper keeps the channels that do not reach the next state.
@@ -79,7 +83,7 @@ impl Unrolling<'_> {
                 }
                 signals.push(answer);
                 calls.push(call);
-                at_most("the number of vectors in the lifted window so far", self.window.size(), COORDINATES)?;
+                self.require_room()?;
             }
             self.window.calls.push(calls);
             for block in Block::ALL.into_iter().filter(|_| step == 0) {
@@ -106,22 +110,26 @@ impl Unrolling<'_> {
         Ok(self.window)
     }
 
+    pub fn require_room(&self) -> Result<()> {
+        at_most("the number of vectors in the lifted window so far", self.window.size(), COORDINATES)
+    }
+
     fn sum(&mut self, terms: &[(&Rational, &Vector)]) -> Result<Vector> {
         Vector::combination(terms, &mut self.budget)
     }
 
     /// A row of the LFR. The only columns past `signals` are those of b, whose deviation is zero.
-    fn apply(&mut self, row: &Row, signals: &[Vector]) -> Result<Vector> {
+    pub fn apply(&mut self, row: &Row, signals: &[Vector]) -> Result<Vector> {
         self.sum(&row.terms().filter_map(|(column, weight)| Some((weight, signals.get(column)?))).collect::<Vec<_>>())
     }
 
-    fn coordinate(&mut self, coordinate: Coordinate, block: Block) -> Row {
+    pub fn coordinate(&mut self, coordinate: Coordinate, block: Block) -> Row {
         self.window.coordinates[block].push(coordinate);
         Row::unit(self.window.coordinates[block].len() - 1)
     }
 
     /// A free vector of `space`.
-    fn fresh(&mut self, coordinate: Coordinate, space: Space) -> Vector {
+    pub fn fresh(&mut self, coordinate: Coordinate, space: Space) -> Vector {
         let mut vector = Vector::default();
         for &block in self.model.blocks().iter().filter(|block| block.holds(space)) {
             vector[block] = self.coordinate(coordinate, block);
@@ -129,7 +137,7 @@ impl Unrolling<'_> {
         vector
     }
 
-    fn answer(&mut self, law: &Law, site: Site, call: &mut Call) -> Result<Vector> {
+    pub fn answer(&mut self, law: &Law, site: Site, call: &mut Call) -> Result<Vector> {
         let paper = self.window.formulation == Formulation::Cdc2023;
         match *law {
             Law::Graph { function, ref point, ref slope, answer } => {
@@ -180,6 +188,7 @@ impl Unrolling<'_> {
         let mut is_new = self.has_excess(function) && call.query != Vector::default();
         for (index, point) in self.window.points.iter().enumerate().filter(|(_, point)| point.function == function) {
             if is_new
+                && point.has_slope
                 && Vector::combination(&[(&gain, &point.position), (beta, &point.excess)], &mut self.budget)?
                     == call.query
             {
@@ -201,7 +210,7 @@ impl Unrolling<'_> {
         let subgradient = self.sum(&[(&m, &position), (&Rational::ONE, &excess)])?;
         if is_new {
             self.record_point(
-                Point { function, site, position: position.clone(), excess: excess.clone() },
+                Point { function, site, position: position.clone(), excess: excess.clone(), has_slope: true },
                 derived.is_none(),
                 call,
             );
@@ -216,12 +225,16 @@ impl Unrolling<'_> {
             let excess =
                 self.fresh(Coordinate::Excess(site, Part::Function), self.model.lfr().functions[function].space);
             call.excess[Part::Function as usize] = excess.clone();
-            self.record_point(Point { function, site, position: call.query.clone(), excess }, true, call);
+            self.record_point(
+                Point { function, site, position: call.query.clone(), excess, has_slope: true },
+                true,
+                call,
+            );
         }
         call.function_excess().clone()
     }
 
-    fn record_point(&mut self, point: Point, is_independent: bool, call: &mut Call) {
+    pub fn record_point(&mut self, point: Point, is_independent: bool, call: &mut Call) {
         if is_independent && self.model.functions()[point.function].is_quadratic() {
             let (origin, map) = (Coordinate::Excess(point.site, Part::Function), Map::Hessian(point.function));
             self.window.products.push(Product {
@@ -275,9 +288,14 @@ impl Unrolling<'_> {
         }
     }
 
-    fn record_product(&mut self, product: Product) -> Result<()> {
+    /// Lets later products with a matrix follow from this one.
+    pub fn learn(&mut self, product: &Product) -> Result<()> {
         let place = self.place(product.map);
-        self.known[place].1.insert([product.query.clone(), product.excess.clone()], &mut self.budget)?;
+        self.known[place].1.insert([product.query.clone(), product.excess.clone()], &mut self.budget)
+    }
+
+    fn record_product(&mut self, product: Product) -> Result<()> {
+        self.learn(&product)?;
         let floor = match product.map {
             Map::Further { from, to } if self.model.matrices()[from.joined(to)].is_injective_on(from) => {
                 Some(Product { map: Map::Floor { from, to }, ..product.clone() })
@@ -352,7 +370,11 @@ impl Unrolling<'_> {
             })?;
         }
         if has_excess {
-            self.record_point(Point { function, site, position: position.clone(), excess }, true, call);
+            self.record_point(
+                Point { function, site, position: position.clone(), excess, has_slope: true },
+                true,
+                call,
+            );
         }
         call.position.clone_from(&position);
         Ok(position)

@@ -5,7 +5,7 @@ use pdlyap_kernel::exact::{Budget, Rational};
 use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::Block;
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Measure, Theorem, unrest};
+use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment, Theorem, unrest};
 use pdlyap_kernel::window::{Conditions, Formulation, Part, Site};
 
 use crate::support::build::{Curvatures, conditions, convergence_proof, model, zero_lyapunov};
@@ -34,7 +34,7 @@ fn plain(
     let conditions = conditions(methods::gradient(alpha), &[class], None, 1);
     let mut lyapunov = zero_lyapunov(&conditions);
     lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
-    let gap_calls = Measure::gap_calls(conditions.window().model.lfr());
+    let gap_calls = Increment::gap_calls(conditions.window().model.lfr());
     Convergence::check(
         conditions,
         ConvergenceProof { gap_calls, ..convergence_proof(lyapunov, rows(resting), constants) },
@@ -90,7 +90,7 @@ fn the_step_the_gap_and_the_disagreement_are_those_of_a_run() {
     let standard = TRACES.iter().filter(|[trace, _]| trace.window.formulation == Formulation::Standard);
     for [trace @ Trace { window, .. }, _] in standard {
         let (lfr, budget) = (window.model.lfr(), &mut Budget::default());
-        let measure = |Measure { squares, points }: Measure| -> f64 {
+        let measure = |Increment { squares, points }: Increment| -> f64 {
             let squares =
                 squares.iter().map(|(weight, vector)| float(weight) * trace.vector(vector).dot(trace.vector(vector)));
             squares.chain(points.iter().map(|&point| trace.bregman(point, 0))).sum()
@@ -98,7 +98,7 @@ fn the_step_the_gap_and_the_disagreement_are_those_of_a_run() {
         let mut expected: Vec<_> =
             (0..lfr.states.len()).map(|index| trace.state(1, index) - trace.state(0, index)).collect();
         let step: f64 = expected.iter().map(|step| step.dot(*step)).sum();
-        assert!(is_close(measure(Measure::step(window, budget).unwrap()), step), "{}", window.model);
+        assert!(is_close(measure(Increment::step(window, budget).unwrap()), step), "{}", window.model);
 
         let (mut gap, channels) = (0.0, lfr.channels.len() - usize::from(methods::ends_with_idle_call(lfr)));
         for (index, function) in trace.problem.functions.iter().enumerate() {
@@ -114,7 +114,7 @@ fn the_step_the_gap_and_the_disagreement_are_those_of_a_run() {
             expected.extend(pairs.windows(2).flat_map(|calls| [0, 1].map(|side| calls[0][side] - calls[1][side])));
         }
         assert!(
-            is_close(measure(Measure::gap(window, &Measure::gap_calls(window.model.lfr())).unwrap()), gap),
+            is_close(measure(Increment::gap(window, &Increment::gap_calls(window.model.lfr())).unwrap()), gap),
             "{}",
             window.model
         );

@@ -1,6 +1,7 @@
 //! From a method and its classes to a report.
 
 mod advice;
+mod bound;
 mod closing;
 mod conservation;
 mod findings;
@@ -16,10 +17,11 @@ use std::sync::atomic::AtomicBool;
 use pdlyap_kernel::error::{Result, at_most, invalid, with_remark};
 use pdlyap_kernel::method;
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model};
-use pdlyap_kernel::theorem::Witness;
+use pdlyap_kernel::theorem::{Theorem, Witness};
 use pdlyap_kernel::window::{self, Formulation};
 
 pub use self::advice::Advice;
+pub use self::bound::{After, BoundReport};
 use self::findings::Findings;
 pub use self::instance::{Embedded, Instance};
 pub use self::report::Report;
@@ -35,7 +37,7 @@ use crate::search::{Depth, Ladder, Monitor, Progress, Stop, USUAL_LIFTING, Watch
 
 /// A method and the class of problems over which its worst case is sought.
 #[derive(Clone, Debug)]
-#[must_use = "an analysis does nothing until `certify` is called"]
+#[must_use = "an analysis does nothing until `certify` or `after` is called"]
 pub struct Analysis {
     method: method::Instance,
     functions: Vec<FunctionClass>,
@@ -182,6 +184,11 @@ impl Analysis {
         )
     }
 
+    #[cfg(feature = "design")]
+    pub(crate) fn label(&self) -> String {
+        self.method.label()
+    }
+
     /// For each value, the one parameter that has it.
     #[cfg(feature = "design")]
     pub(crate) fn names_of<const N: usize>(&self, values: &[f64; N]) -> [Option<String>; N] {
@@ -217,9 +224,12 @@ macro_rules! is_about {
             /// Whether the claim is about exactly this method, at these parameters and on these classes. Use it
             /// on a loaded proof, whose label no check covers.
             pub fn is_about(&self, analysis: &Analysis) -> bool {
-                analysis.model().is_ok_and(|model| model.is_same(self.subject().theorem.model()))
+                match &self.subject().theorem {
+                    Theorem::Bound(bound, _) => analysis.has_steps(bound.chain().schedule()),
+                    theorem => analysis.model().is_ok_and(|model| model.is_same(theorem.model())),
+                }
             }
         }
     )*};
 }
-is_about!(Certificate, ConvergenceCertificate, Witness, Proof);
+is_about!(BoundCertificate, Certificate, ConvergenceCertificate, Witness, Proof);

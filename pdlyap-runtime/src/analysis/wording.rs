@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use pdlyap_kernel::decimal::{Short, approximately, iterations_per_digit, rate_above, rate_below};
 use pdlyap_kernel::method::Instance;
-use pdlyap_kernel::theorem::{Evidence, Measure};
+use pdlyap_kernel::theorem::{Evidence, Increment};
 use pdlyap_kernel::window::Formulation;
 
 use super::advice::{Advice, Counsel};
@@ -21,6 +21,8 @@ pub enum Setting<'a> {
     Lifting(usize),
     /// To see the slowest problem.
     Witness,
+    /// To choose the measure of the start.
+    RelativeTo,
     Parameters(&'a Instance),
     /// The matrix of this name, with these bounds on its singular values.
     FullRowRank(&'a str, f64, f64),
@@ -36,6 +38,7 @@ pub fn in_rust(setting: Setting<'_>) -> String {
         Setting::Thorough => "`.thorough()`".to_owned(),
         Setting::Lifting(lifting) => format!("`.lifting({lifting})`"),
         Setting::Witness => "`witness()`".to_owned(),
+        Setting::RelativeTo => "`.relative_to(measure)`".to_owned(),
         Setting::Parameters(method) => method.label(),
         Setting::FullRowRank(_, low, high) => format!("`MatrixClass::new({low:?}, {high:?})`"),
         Setting::Quadratic(name, m, f64::INFINITY) => {
@@ -134,7 +137,7 @@ impl Report {
         }
         let Some(proof) = self.convergence_certificate() else { return writeln!(out, "  rate         not certified") };
         let has_values = !self.findings.model.lfr().vocabulary().is_inclusion() && proof.gap_constant().is_finite();
-        let is_of_all = proof.theorem.proof().gap_calls == Measure::gap_calls(self.findings.model.lfr());
+        let is_of_all = proof.theorem.proof().gap_calls == Increment::gap_calls(self.findings.model.lfr());
         let gap = match (has_values, is_of_all) {
             (false, _) => "",
             (true, true) => " and for the Lagrangian gap at the averages",

@@ -100,3 +100,12 @@ pub(super) fn interval(range: &impl RangeBounds<f64>, what: &str) -> Result<(f64
         Ok((low, high))
     }
 }
+
+/// The ends of the ranges of a tuning.
+pub fn intervals<const N: usize>(ranges: &[impl RangeBounds<f64>; N]) -> Result<[(f64, f64); N]> {
+    let mut bounds = [(0.0, 0.0); N];
+    for (index, range) in ranges.iter().enumerate() {
+        bounds[index] = interval(range, &format!("range {}", index + 1))?;
+    }
+    Ok(bounds)
+}

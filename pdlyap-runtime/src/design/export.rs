@@ -7,9 +7,17 @@ use pdlyap_kernel::decimal::{Short, approximately, rate_above, rate_below};
 use pdlyap_kernel::method::names::latex_text;
 
 /// A spreadsheet would run a cell that starts with one of these characters, even after spaces.
-fn inert(text: &str) -> String {
+pub fn inert(text: &str) -> String {
     let runs = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     if runs { format!("'{text}") } else { text.to_owned() }
+}
+
+pub fn csv_text(records: impl Iterator<Item = impl IntoIterator<Item = String>>) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for record in records {
+        writer.write_record(record).expect("records of one length can be written to memory");
+    }
+    String::from_utf8_lossy(&writer.into_inner().expect("memory can be flushed")).into_owned()
 }
 
 impl<const N: usize> Sweep<N> {
@@ -40,11 +48,8 @@ impl<const N: usize> Sweep<N> {
             record.push(point.converges().map(|converges| converges.to_string()).unwrap_or_default());
             record
         };
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        for record in std::iter::once(header).chain(self.points().iter().map(record)) {
-            writer.write_record(&record[..N + columns]).expect("records of one length can be written to memory");
-        }
-        String::from_utf8_lossy(&writer.into_inner().expect("memory can be flushed")).into_owned()
+        let records = std::iter::once(header).chain(self.points().iter().map(record));
+        csv_text(records.map(|record| record.into_iter().take(N + columns)))
     }
 
     /// An object with `axes`, `complete` and `points`. Each point has `at` and the columns of
@@ -59,7 +64,7 @@ impl<const N: usize> Sweep<N> {
                 "lower_bound": point.lower_bound(),
                 "attained": point.attained(),
                 "verdict": point.answer(),
-            "answer": point.answer(),
+                "answer": point.answer(),
                 "converges": point.converges(),
                 "lifting": point.lifting(),
                 "error": point.error().map(ToString::to_string),

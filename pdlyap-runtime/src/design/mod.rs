@@ -3,17 +3,21 @@
 mod axis;
 #[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "only a figure reads it"))]
 mod caption;
+mod curve;
 mod export;
 mod limit;
 mod simplex;
 mod stage;
 mod sweep;
 mod tune;
+mod tune_bound;
 mod tuned;
 mod tuner;
 
 pub use self::axis::Axis;
+pub use self::curve::{BoundCurve, CurvePoint, curve, curve_with};
 pub use self::limit::{Scan, StepLimit, scan, step_limit, step_limit_with};
 pub use self::sweep::{Sweep, SweepPoint, sweep, sweep_with};
 pub use self::tune::{tune, tune_with};
+pub use self::tune_bound::{tune_bound, tune_bound_with};
 pub use self::tuned::Tuned;

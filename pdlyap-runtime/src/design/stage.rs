@@ -8,7 +8,7 @@ use std::cell::Cell;
 use rayon::prelude::*;
 
 use super::simplex::{Descent, Scored};
-use super::tuner::{FAILED, Tuner, sorted};
+use super::tuner::{FAILED, Tuner, sorted, steps};
 use crate::search::{LowerBound, Monitor, Rivals, Rung, STAGNANT, tolerance};
 
 // Budgets, each per parameter except for the count of rounds.
@@ -102,7 +102,7 @@ impl<const N: usize> Stage<'_, '_, N> {
                 let start =
                     rated.get(if round < 2 { chain } else { 0 }).filter(|start| start.value < 1.0).unwrap_or(&rated[0]);
                 let size = [0.2, 0.1, 0.05][round % 3] * if chain == 0 { 1.0 } else { -0.5 };
-                let steps = self.tuner.steps(start.point, size, (round + chain) % 2 == 1);
+                let steps = steps(&self.tuner.bounds, start.point, size, (round + chain) % 2 == 1);
                 let descent = Descent {
                     start: *start,
                     steps,

@@ -7,11 +7,11 @@
 
 use std::ops::{ControlFlow, RangeBounds};
 
-use super::axis::interval;
+use super::axis::intervals;
 use super::simplex::Scored;
 use super::stage::{self, Stage, is_optimal};
 use super::tuned::Tuned;
-use super::tuner::{Tuner, bound_points};
+use super::tuner::{Tuner, bound_points, sample};
 use crate::analysis::{Analysis, Report};
 use crate::search::{Progress, Rung, Watch};
 use pdlyap_kernel::error::Result;
@@ -40,10 +40,7 @@ pub fn tune_with<const N: usize>(
     analysis: impl Fn([f64; N]) -> Analysis + Sync,
     mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
 ) -> Result<Tuned<N>> {
-    let mut bounds = [(0.0, 0.0); N];
-    for (index, range) in ranges.iter().enumerate() {
-        bounds[index] = interval(range, &format!("range {}", index + 1))?;
-    }
+    let bounds = intervals(&ranges)?;
     let stop = analysis(bounds.map(|(low, high)| low.midpoint(high))).stop();
     let watch = Watch::new(32 + bound_points(N) + 2 * N * stage::POINTS, &mut observer, stop);
     let tuner = Tuner { bounds, analysis: &analysis, watch };
@@ -65,6 +62,6 @@ pub fn tune_with<const N: usize>(
     // An estimate is no proof, so the runners-up stand by.
     let proved =
         finalists.iter().find_map(|&(finalist, rung)| Some(tuned(finalist.point, tuner.prove(finalist, rung)?)));
-    let fallback = promising.first().map_or_else(|| tuner.sample(1), |best| best.point);
+    let fallback = promising.first().map_or_else(|| sample(&bounds, 1), |best| best.point);
     proved.map_or_else(|| tuner.certify(analysis(fallback)).map(|report| tuned(fallback, report)), Ok)
 }

@@ -34,6 +34,33 @@ pub fn sorted<const N: usize>(mut points: Vec<Scored<N>>) -> Vec<Scored<N>> {
     points
 }
 
+/// The point of a range that is nearest to zero.
+fn origin((low, high): (f64, f64)) -> f64 {
+    0.0_f64.clamp(low, high)
+}
+
+/// A space-filling sequence. Good step sizes can be many orders of magnitude below the end of their
+/// range, so in every other sample each coordinate may be drawn towards zero.
+pub fn sample<const N: usize>(bounds: &Bounds<N>, index: usize) -> [f64; N] {
+    let shares = halton::point(index.div_ceil(2), 2 * N);
+    std::array::from_fn(|axis| {
+        let (low, high) = bounds[axis];
+        let decades = if index.is_multiple_of(2) { (12.0 * shares[N + axis] - 3.0).max(0.0) } else { 0.0 };
+        let offset = (low + shares[axis] * (high - low) - origin(bounds[axis])) * 0.1_f64.powf(decades);
+        (origin(bounds[axis]) + offset).clamp(low, high)
+    })
+}
+
+/// Steps of about `size` times each coordinate. A coordinate that is tiny within its range may be so
+/// for good reason or by chance, so `bold` steps are sized by the range instead.
+pub fn steps<const N: usize>(bounds: &Bounds<N>, point: [f64; N], size: f64, bold: bool) -> [f64; N] {
+    std::array::from_fn(|axis| {
+        let width = bounds[axis].1 - bounds[axis].0;
+        let own = (point[axis] - origin(bounds[axis])).abs();
+        size * if bold || own == 0.0 { own.max(width / 10.0) } else { own }
+    })
+}
+
 impl<const N: usize> Tuner<'_, N> {
     /// `None` once stopped.
     fn lower_bound(&self, point: [f64; N]) -> Option<f64> {
@@ -49,7 +76,7 @@ impl<const N: usize> Tuner<'_, N> {
     pub fn rungs(&self, promising: &[Scored<N>]) -> Vec<(Rung, usize)> {
         // A point in general position, as a parameter of zero can cut calls off.
         let mut points =
-            (1..=8).map(|index| self.sample(2 * index + 1)).chain(promising.first().map(|best| best.point));
+            (1..=8).map(|index| sample(&self.bounds, 2 * index + 1)).chain(promising.first().map(|best| best.point));
         let typical = points.find_map(|point| {
             let analysis = (self.analysis)(point);
             Some((analysis.model().ok()?, analysis.settings()))
@@ -83,43 +110,17 @@ impl<const N: usize> Tuner<'_, N> {
             .filter(|report| report.rate().is_some())
     }
 
-    /// The point of a range that is nearest to zero.
-    fn origin(&self, axis: usize) -> f64 {
-        0.0_f64.clamp(self.bounds[axis].0, self.bounds[axis].1)
-    }
-
-    /// A space-filling sequence. Good step sizes can be many orders of magnitude below the end of their
-    /// range, so in every other sample each coordinate may be drawn towards zero.
-    pub fn sample(&self, index: usize) -> [f64; N] {
-        let shares = halton::point(index.div_ceil(2), 2 * N);
-        std::array::from_fn(|axis| {
-            let (low, high) = self.bounds[axis];
-            let decades = if index.is_multiple_of(2) { (12.0 * shares[N + axis] - 3.0).max(0.0) } else { 0.0 };
-            let offset = (low + shares[axis] * (high - low) - self.origin(axis)) * 0.1_f64.powf(decades);
-            (self.origin(axis) + offset).clamp(low, high)
-        })
-    }
-
-    /// Steps of about `size` times each coordinate. A coordinate that is tiny within its range may be so
-    /// for good reason or by chance, so `bold` steps are sized by the range instead.
-    pub fn steps(&self, point: [f64; N], size: f64, bold: bool) -> [f64; N] {
-        std::array::from_fn(|axis| {
-            let width = self.bounds[axis].1 - self.bounds[axis].0;
-            let own = (point[axis] - self.origin(axis)).abs();
-            size * if bold || own == 0.0 { own.max(width / 10.0) } else { own }
-        })
-    }
-
     /// Points by increasing lower bound.
     pub fn by_lower_bound(&self) -> Vec<Scored<N>> {
         let score = |point: [f64; N]| Some(Scored { point, value: self.lower_bound(point)? });
-        let samples =
-            sorted((1..=1 + SAMPLES * N).into_par_iter().filter_map(|index| score(self.sample(index))).collect());
+        let samples = sorted(
+            (1..=1 + SAMPLES * N).into_par_iter().filter_map(|index| score(sample(&self.bounds, index))).collect(),
+        );
         let descend = |start: &Scored<N>| {
             [false, true, false].into_iter().fold(*start, |start, bold| {
                 let descent = Descent {
                     start,
-                    steps: self.steps(start.point, 0.3, bold),
+                    steps: steps(&self.bounds, start.point, 0.3, bold),
                     evaluations: BOUND_EVALUATIONS * N / 3,
                     tolerance: 1e-14,
                 };

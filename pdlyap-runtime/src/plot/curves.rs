@@ -39,17 +39,21 @@ pub(super) fn render(title: &str, x: (&str, bool), y: (&str, bool), curves: &[Cu
     draw(canvas, &[], curves)
 }
 
-fn across(curves: &[Curve]) -> impl Iterator<Item = f64> {
+pub(super) fn across(curves: &[Curve]) -> impl Iterator<Item = f64> {
     curves.iter().flat_map(|curve| &curve.points).map(|point| point.0)
 }
 
-fn up(curves: &[Curve], is_logarithmic_across: bool) -> impl Iterator<Item = f64> {
+pub(super) fn up(curves: &[Curve], is_logarithmic_across: bool) -> impl Iterator<Item = f64> {
     let points = curves.iter().flat_map(|curve| &curve.points);
     points.filter(move |point| Scale::admits(is_logarithmic_across, point.0)).map(|point| point.1)
 }
 
 /// Curves over `bands`, each of which is an interval and its colour.
-fn draw<'a>(mut canvas: Canvas<'a>, bands: &[((f64, f64), RGBColor)], curves: &'a [Curve]) -> Result<String> {
+pub(super) fn draw<'a>(
+    mut canvas: Canvas<'a>,
+    bands: &[((f64, f64), RGBColor)],
+    curves: &'a [Curve],
+) -> Result<String> {
     let (x, y) = (canvas.x.0, canvas.y.0);
     let shown = |point: &(f64, f64)| Scale::admits(x.logarithmic, point.0) && Scale::admits(y.logarithmic, point.1);
     let labelled = curves.iter().filter(|curve| bands.is_empty() || curve.points.iter().any(shown));

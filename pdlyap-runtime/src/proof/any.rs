@@ -6,7 +6,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::theorem::Theorem;
 
 use super::subject::{Subject, subject_methods};
-use super::{Certificate, ConvergenceCertificate, Witness};
+use super::{BoundCertificate, Certificate, ConvergenceCertificate, Witness};
 
 /// Any claim that has passed the exact check. [`load`](Self::load) reads every kind and version of file.
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub enum Proof {
     Convergence(ConvergenceCertificate),
     /// A rate that one problem of the class attains.
     Witness(Witness),
+    /// A bound after some steps, on the whole class.
+    Bound(BoundCertificate),
 }
 
 impl Proof {
@@ -26,6 +28,7 @@ impl Proof {
             Self::Rate(proof) => proof.subject(),
             Self::Convergence(proof) => proof.subject(),
             Self::Witness(proof) => proof.subject(),
+            Self::Bound(proof) => proof.subject(),
         }
     }
 
@@ -34,6 +37,7 @@ impl Proof {
             Theorem::Rate(theorem) => Self::Rate(Certificate::new(theorem)),
             Theorem::Convergence(theorem) => Self::Convergence(ConvergenceCertificate::new(theorem)),
             Theorem::Witness(theorem) => Self::Witness(Witness::new(theorem)),
+            Theorem::Bound(theorem, worst) => Self::Bound(BoundCertificate::new(theorem, worst)),
         })
     }
 }
@@ -46,6 +50,7 @@ impl fmt::Display for Proof {
             Self::Rate(proof) => proof.fmt(out),
             Self::Convergence(proof) => proof.fmt(out),
             Self::Witness(proof) => proof.fmt(out),
+            Self::Bound(proof) => proof.fmt(out),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The public face of the kernel's theorems.
 
 mod any;
+mod bound;
 mod certificate;
 mod convergence;
 mod labels;
@@ -14,10 +15,11 @@ mod witness;
 mod wording;
 
 pub use self::any::Proof;
+pub use self::bound::BoundCertificate;
 pub use self::certificate::Certificate;
 pub use self::convergence::ConvergenceCertificate;
 pub use self::labels::{ConditionMultipliers, LabelledMatrix};
 pub use self::lyapunov::Lyapunov;
 pub use self::trajectory::{Sample, Trajectory};
 pub use self::witness::Witness;
-pub(crate) use self::wording::describe_path;
+pub(crate) use self::wording::{describe_path, describe_schedule};

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use pdlyap_kernel::error::{Result, io};
+use pdlyap_kernel::error::{Result, at_most, io};
 use pdlyap_kernel::file::BYTES;
 
 /// The file, or as much of it as shows that it is too long.
@@ -13,6 +13,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = fs::File::open(path).and_then(|file| file.take(BYTES as u64 + 1).read_to_end(&mut bytes));
     read.map(|_| bytes).map_err(|error| io(path, &error))
+}
+
+/// The text of a proof, unless it is too long to be read again.
+pub fn readable(json: String) -> Result<String> {
+    at_most("the length in bytes of the proof's file", json.len(), BYTES).map(|()| json)
 }
 
 /// Writes beside `path`, then renames, so that an existing file stays whole if the write fails.

@@ -36,6 +36,7 @@ pub fn other_kind(theorem: &Theorem) -> pdlyap_kernel::error::Error {
         Theorem::Rate(_) => ("a linear rate", "Certificate"),
         Theorem::Convergence(_) => ("convergence with no linear rate", "ConvergenceCertificate"),
         Theorem::Witness(_) => ("that a rate is attained", "Witness"),
+        Theorem::Bound(..) => ("a bound after some steps", "BoundCertificate"),
     };
     pdlyap_kernel::error::invalid(
         "the file",
@@ -47,7 +48,7 @@ pub fn other_kind(theorem: &Theorem) -> pdlyap_kernel::error::Error {
 macro_rules! subject_methods {
     ($name:ident) => {
         impl $name {
-            /// The method that the claim is about.
+            /// The method that the claim is about. If its coefficients change, this is its first step.
             pub fn lfr(&self) -> &crate::method::Lfr {
                 &self.subject().lfr
             }
@@ -96,9 +97,9 @@ macro_rules! subject_methods {
             /// Writes [`to_json`](Self::to_json) to a file. An existing file is replaced only once the new one is whole.
             ///
             /// # Errors
-            /// If the file cannot be written.
+            /// If the file cannot be written, or would be too long to be read again.
             pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
-                super::storage::write(path.as_ref(), &self.to_json())
+                super::storage::write(path.as_ref(), &super::storage::readable(self.to_json())?)
             }
 
             /// Reads a file with [`from_json`](Self::from_json).

@@ -1,4 +1,4 @@
-//! A witness in floating point: its problem, and the method's trajectory on it.
+//! A witness or a worst case in floating point: its problem, and the method's trajectory on it.
 //!
 //! Each direction of a quadratic problem is one axis, and each mode of an orbit is two.
 
@@ -6,7 +6,7 @@ use nalgebra::{Complex, DMatrix, DVector};
 use pdlyap_kernel::error::{Result, at_most};
 use pdlyap_kernel::exact::{Budget, Row, rounded};
 use pdlyap_kernel::method::Space;
-use pdlyap_kernel::theorem::{self, Direction, Evidence};
+use pdlyap_kernel::theorem::{self, Attainment, Direction, Evidence};
 use pdlyap_kernel::window::Vector;
 
 use super::Witness;
@@ -31,7 +31,7 @@ pub struct Sample {
     pub value: f64,
 }
 
-/// The first steps of a method on the problem of a [`Witness`].
+/// The first steps of a method on the problem of a [`Witness`], or on the worst case of a bound.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Trajectory {
@@ -53,6 +53,46 @@ struct Track {
 
 fn dot(row: &Row, values: &[f64]) -> f64 {
     row.terms().map(|(index, weight)| rounded(weight) * values[index]).sum()
+}
+
+impl Trajectory {
+    /// The samples include the points of the two measures, with the first and the last step.
+    pub(super) fn attained(worst: &Attainment) -> Result<Self> {
+        let (model, links) = (worst.chain().schedule().model(), worst.chain().links());
+        let directions: Vec<&Direction> = worst.run().tracks.iter().map(|(direction, _)| direction).collect();
+        let read = |link: usize, vector: &Vector, space: Space| -> Result<DVector<f64>> {
+            let (entries, axes) = (worst.vector(link, vector)?, 0..directions.len());
+            Ok(axes
+                .filter(|&axis| directions[axis].block.holds(space))
+                .map(|axis| rounded(entries.get(axis)))
+                .collect::<Vec<f64>>()
+                .into())
+        };
+        let (mut states, mut samples) = (Vec::new(), Vec::new());
+        for (index, link) in links.iter().enumerate() {
+            let (window, lfr) = (link.conditions.window(), model.lfr());
+            for state in window.trajectory.iter().skip(usize::from(index > 0)) {
+                states.push(
+                    state
+                        .iter()
+                        .zip(&lfr.states)
+                        .map(|(vector, state)| read(index, vector, state.space))
+                        .collect::<Result<_>>()?,
+                );
+            }
+            for (site, call) in &link.calls {
+                let Some(function) = window.model.lfr().channels[site.channel].oracle.function() else { continue };
+                let (m, space) = (model.functions()[function].strong_convexity(), lfr.functions[function].space);
+                let (point, excess) =
+                    (read(index, &call.position, space)?, read(index, call.function_excess(), space)?);
+                let value =
+                    call.point.map_or(0.0, |point| rounded(worst.value(index, point))) + m / 2.0 * point.norm_squared();
+                samples.push(Sample { function, step: site.step, gradient: m * &point + excess, value, point });
+            }
+        }
+        let matrix = model.matrix().map(|_| matrix_along(&directions, model.lfr().mixing).map(|entry| rounded(&entry)));
+        Ok(Self { matrices: matrix.iter().cloned().collect(), matrix, states, samples })
+    }
 }
 
 impl Witness {

@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use pdlyap_kernel::decimal::{Short, exactly, rate_above, rate_below};
+use pdlyap_kernel::decimal::{Short, digits_above, digits_below, exactly, rate_above, rate_below};
 use pdlyap_kernel::exact::{self, Budget, Rational};
-use pdlyap_kernel::problem::{Block, Model};
-use pdlyap_kernel::theorem::{self, Direction, Evidence, Measure};
+use pdlyap_kernel::problem::{Block, Model, Schedule};
+use pdlyap_kernel::theorem::{self, Direction, Evidence, Increment};
 use pdlyap_kernel::window::{Conditions, Window};
 
 use super::labels::coordinate_label;
-use super::{Certificate, ConvergenceCertificate, Witness};
+use super::{BoundCertificate, Certificate, ConvergenceCertificate, Witness};
 use crate::method::Limits;
 
 fn write_method(out: &mut fmt::Formatter<'_>, model: &Model) -> fmt::Result {
@@ -57,7 +57,7 @@ impl fmt::Display for ConvergenceCertificate {
         if !lfr.vocabulary().is_inclusion() && self.theorem.bounds_gap() {
             details += "  gap          the Lagrangian gap at the averages of the first k points is at most ";
             details += &format!("{gap}·V(start)/k\n");
-            if *calls != Measure::gap_calls(lfr) {
+            if *calls != Increment::gap_calls(lfr) {
                 let names: Vec<String> = calls.iter().map(|call| format!("out[{}]", call + 1)).collect();
                 details += &format!("               for points of the calls {}\n", names.join(", "));
             }
@@ -70,6 +70,76 @@ impl fmt::Display for ConvergenceCertificate {
             format!("{outcome}, on every finite-dimensional problem of the class that has a primal-dual solution.");
         write_claim(out, &claim, &details, window)?;
         if out.alternate() { self.numbers().write(out, "V⁺ ≤ V") } else { Ok(()) }
+    }
+}
+
+/// The lines of a report that say what a bound is about.
+pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
+    let (model, lfr) = (schedule.model(), schedule.model().lfr());
+    let released =
+        (0..lfr.states.len()).filter(|state| schedule.released().0.iter().any(|states| states.contains(state)));
+    let names: Vec<&str> = released.map(|state| lfr.states[state].name.as_str()).collect();
+    if names.is_empty() {
+        return model.to_string();
+    }
+    format!(
+        "{model}\n               but a run that starts at the solution would not have {} at rest, so any start of that is allowed for",
+        names.join(" and ")
+    )
+}
+
+impl BoundCertificate {
+    pub(crate) fn claim(&self) -> String {
+        let [start, end] = self.schedule().gauges().each_ref().map(|gauge| gauge.measure.spell(&self.lfr().0));
+        let start = if self.schedule().gauges()[0].measure.0.len() > 1 { format!("({start})") } else { start };
+        let plural = if self.steps() == 1 { "" } else { "s" };
+        format!(
+            "{end} after {} step{plural} is at most {} times {start} at the start",
+            self.steps(),
+            digits_above(self.value())
+        )
+    }
+
+    /// Lines of a report.
+    pub(crate) fn details(&self) -> String {
+        let worst = self.attained().map(|ratio| {
+            let verdict =
+                if self.is_tight() { ", so the bound is tight" } else { "; the true worst case lies between the two" };
+            format!("  worst case   one problem attains {}{verdict}\n", digits_below(ratio))
+        });
+        let links = match self.theorem.links().len() {
+            1 => "all steps at once".to_owned(),
+            links => format!("a chain of {links} Lyapunov functions"),
+        };
+        format!(
+            "{}{}\n  lifting      ℓ = {}, {links}",
+            worst.unwrap_or_default(),
+            describe_schedule(self.schedule()),
+            self.lifting()
+        )
+    }
+}
+
+impl fmt::Display for BoundCertificate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            out,
+            "Proved: {}, on every finite-dimensional problem of the class that has a primal-dual solution.",
+            self.claim()
+        )?;
+        writeln!(out, "{}", self.details())?;
+        let (steps, model) = (self.schedule().steps(), self.schedule().model());
+        if steps.len() > 1 {
+            writeln!(
+                out,
+                "  steps        the coefficients change, and the check covers those of every step; below is the first"
+            )?;
+        }
+        write_method(out, model)?;
+        for (done, step) in steps.iter().enumerate().skip(1).filter(|_| out.alternate()).collect::<Vec<_>>() {
+            write!(out, "\n\nAfter {done}:\n{:#}", step.lfr())?;
+        }
+        if out.alternate() { write!(out, "\n\nThe constant is {}.", exactly(self.theorem.constant())) } else { Ok(()) }
     }
 }
 

@@ -12,7 +12,9 @@
 //! | `face` | an LMI on the face where it has a margin, for the two below |
 //! | `convergence` | the search for a proof of convergence with no linear rate |
 //! | `simplify` | the search for a short proof |
+//! | `bound` | the search for a bound after N steps, and for a problem that attains it |
 
+pub mod bound;
 mod convergence;
 mod face;
 mod orbit;

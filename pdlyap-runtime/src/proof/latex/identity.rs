@@ -36,21 +36,37 @@ impl<'a> Identities<'a> {
         format!("\\mathsf{{V}}_{{{}}}", self.notation.setting.later(steps))
     }
 
+    /// A form with the vectors of each block, and the Bregman distances, under these names.
+    pub fn form(
+        &self,
+        quadratic: &Blocks<Vec<Row>>,
+        values: &[Rational],
+        vector: &dyn Fn(Block, usize) -> String,
+        point: &dyn Fn(usize) -> Option<usize>,
+    ) -> String {
+        let mut terms: Vec<Term> = Vec::new();
+        for block in Block::ALL {
+            for (i, row) in quadratic[block].iter().enumerate() {
+                for (j, weight) in row.terms().filter(|(j, _)| *j >= i) {
+                    terms.push((
+                        weight * Rational::from(if i == j { 1 } else { 2 }),
+                        inner(&vector(block, i), &vector(block, j)),
+                    ));
+                }
+            }
+        }
+        terms.extend(values.iter().enumerate().filter_map(|(at, weight)| Some((weight.clone(), value(point(at)?)))));
+        self.notation.setting.page.sum(terms)
+    }
+
     pub fn write_lyapunov(&self, lyapunov: &Lyapunov) {
         let (notation, window, page) = (self.notation, self.notation.window, self.notation.setting.page);
         let form = |name: &dyn Fn(String) -> String, point: &dyn Fn(usize) -> Option<usize>| {
-            let mut terms: Vec<Term> = Vec::new();
-            for block in Block::ALL {
-                for (i, row) in lyapunov.quadratic[block].iter().enumerate() {
-                    for (j, weight) in row.terms().filter(|(j, _)| *j >= i) {
-                        let [left, right] = [i, j].map(|index| name(notation.coordinate(block, index)));
-                        terms.push((weight * Rational::from(if i == j { 1 } else { 2 }), inner(&left, &right)));
-                    }
-                }
-            }
-            let values = lyapunov.values.iter().enumerate();
-            page.sum(
-                terms.into_iter().chain(values.filter_map(|(at, weight)| Some((weight.clone(), value(point(at)?))))),
+            self.form(
+                &lyapunov.quadratic,
+                &lyapunov.values,
+                &|block, index| name(notation.coordinate(block, index)),
+                point,
             )
         };
         page.section("The Lyapunov function");
@@ -151,7 +167,7 @@ impl<'a> Identities<'a> {
             ),
             ('Z', format!("Polynomials in {maps} are symmetric. So each of these is zero:")),
         ];
-        if !facts.is_empty() {
+        if !facts.is_empty() && !self.notation.setting.is_numbered {
             page.section("The inequalities");
         }
         for (kind, reason) in kinds.iter().filter(|(kind, _)| facts.iter().any(|fact| fact.0 == *kind)) {
@@ -196,7 +212,7 @@ impl<'a> Identities<'a> {
         let entries = || matrices.0.iter().flatten().flat_map(Row::terms);
         let is_small = Block::ALL.into_iter().all(|block| axes(block).len() <= MATRIX)
             && entries().all(|(_, entry)| lengths(entry).into_iter().all(|digits| digits <= ENTRY));
-        if remainder.len() < SQUARES || !is_small {
+        if remainder.len() < SQUARES || !is_small || notation.setting.is_numbered {
             page.equation(&name, &page.sum(remainder));
             return Ok(number);
         }

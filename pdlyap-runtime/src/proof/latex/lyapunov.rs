@@ -2,7 +2,7 @@
 
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Rational};
-use pdlyap_kernel::theorem::{Convergence, Form, LinearRate, Lyapunov, Measure};
+use pdlyap_kernel::theorem::{Convergence, Form, Increment, LinearRate, Lyapunov};
 use pdlyap_kernel::window::Conditions;
 
 use super::identity::Identities;
@@ -78,7 +78,7 @@ pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
         setting.starts(),
         setting.limits()
     ));
-    let notation = Notation { setting, window: conditions.window() };
+    let notation = Notation { setting, window: conditions.window(), inherits: false };
     let identities = Identities::new(&notation, conditions);
     let (weighted, _) = write_common(&notation, &identities, conditions, lyapunov, theorem.floor(), None)?;
     let rest = slack(lyapunov, conditions, &theta)?;
@@ -131,14 +131,19 @@ pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result
         averages.unwrap_or_default(),
 start.unwrap_or_default(),
     ));
-    let notation = Notation { setting, window };
+    let notation = Notation { setting, window, inherits: false };
     let identities = Identities::new(&notation, conditions);
     let (mut terms, positive) =
         write_common(&notation, &identities, conditions, &proof.lyapunov, theorem.floor(), ceiling.as_ref())?;
     let mut rest = slack(&proof.lyapunov, conditions, &Rational::ONE)?;
     let measures = [
-        ('S', "The squared step is", Measure::step(window, budget)?, step),
-        ('G', "The sum of the gaps of those calls in this iteration is", Measure::gap(window, &proof.gap_calls)?, gap),
+        ('S', "The squared step is", Increment::step(window, budget)?, step),
+        (
+            'G',
+            "The sum of the gaps of those calls in this iteration is",
+            Increment::gap(window, &proof.gap_calls)?,
+            gap,
+        ),
     ];
     for (letter, meaning, measure, constant) in measures.into_iter().take(1 + usize::from(has_gap)) {
         let name = format!("\\mathsf{{{letter}}}_{{{k}}}");

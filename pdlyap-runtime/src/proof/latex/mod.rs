@@ -3,6 +3,7 @@
 //! Nothing is taken from a label but the line that quotes it. The `setting` comes from the LFR and the classes, the
 //! `notation` from the window, and each `identity` from the forms that the kernel has checked.
 
+mod bound;
 mod counterexample;
 mod equations;
 mod identity;
@@ -31,15 +32,19 @@ pub fn document(original: &Theorem) -> Result<String> {
         Theorem::Convergence(_) => "\\section*{A proof of convergence}",
         Theorem::Witness(witness) if witness.refutes() => "\\section*{A counterexample to convergence}",
         Theorem::Witness(_) => "\\section*{A lower bound on the rate}",
+        Theorem::Bound(..) => "\\section*{A bound after a number of steps}",
     });
     let paper =
         matches!(theorem, Theorem::Rate(rate) if rate.conditions().window().formulation == Formulation::Cdc2023);
     setting.write_problem();
-    setting.write_method(paper);
+    if !matches!(theorem, Theorem::Bound(..)) {
+        setting.write_method(paper);
+    }
     match theorem {
         Theorem::Rate(theorem) => lyapunov::write_rate(&setting, theorem)?,
         Theorem::Convergence(theorem) => lyapunov::write_convergence(&setting, theorem)?,
         Theorem::Witness(theorem) => counterexample::write(&setting, theorem)?,
+        Theorem::Bound(theorem, worst) => bound::write(&page, theorem, worst.as_deref())?,
     }
     page.section("Source");
     page.line(format!(

@@ -6,7 +6,7 @@ use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::{Block, Shape};
-use pdlyap_kernel::window::{Coordinate, Formulation, Map, Part, Vector, Window};
+use pdlyap_kernel::window::{Coordinate, Formulation, Map, Part, Site, Vector, Window};
 
 use super::page::{Term, own, square};
 use super::setting::Setting;
@@ -14,6 +14,8 @@ use super::setting::Setting;
 pub struct Notation<'a> {
     pub setting: &'a Setting<'a>,
     pub window: &'a Window,
+    /// Whether the window is a later link of a chain, whose first coordinates are handed on to it.
+    pub inherits: bool,
 }
 
 pub fn value(point: usize) -> String {
@@ -35,16 +37,25 @@ impl Notation<'_> {
 
     pub fn coordinate(&self, block: Block, index: usize) -> String {
         let window = self.window;
+        // In a link, a point or a product has the site of the last call that used it.
+        let is_own = |vector: &Vector| vector[block] == Row::unit(index);
+        let point = |site: Site| {
+            let points = || window.points.iter();
+            points()
+                .position(|point| point.site == site)
+                .or_else(|| points().position(|point| is_own(&point.excess)))
+                .unwrap_or(window.points.len())
+        };
         let stem = match window.coordinates[block][index] {
+            Coordinate::State(place) if self.inherits => own('z', place),
             Coordinate::State(state) => format!("\\widetilde{{{}}}", symbol(&self.setting.lfr.states[state].name)),
-            Coordinate::Excess(site, Part::Function) => {
-                own('e', window.points.iter().take_while(|point| point.site != site).count())
-            }
-            Coordinate::Minimiser(site) => {
-                own('p', window.points.iter().take_while(|point| point.site != site).count())
-            }
+            Coordinate::Excess(site, Part::Function) => own('e', point(site)),
+            Coordinate::Minimiser(site) => own('p', point(site)),
             origin => {
-                let index = window.products.iter().take_while(|product| product.origin != origin).count();
+                let products = || window.products.iter();
+                let found = products().position(|product| product.origin == origin);
+                let index =
+                    found.or_else(|| products().position(|product| is_own(&product.excess))).unwrap_or_default();
                 match (origin, window.products[index].map) {
                     (Coordinate::Preimage(_), _) => own('v', index),
                     (_, Map::First) => own('d', index),
@@ -84,12 +95,16 @@ impl Notation<'_> {
         ));
         self.write_bases();
         self.write_relations();
+        self.write_calls();
+    }
+
+    pub fn write_calls(&self) {
         self.write_points();
         self.write_products();
         self.write_other_maps();
     }
 
-    fn write_bases(&self) {
+    pub fn write_bases(&self) {
         let (a, page) = (&self.setting.a, self.setting.page);
         let Some(shape) = self.window.model.shape() else { return };
         let both = format!("${a}$ and ${a}^\\top$ both act as");
@@ -208,7 +223,7 @@ impl Notation<'_> {
                     page.equation(&own('p', index), &position);
                 }
                 let excess = self.vector(&point.excess);
-                if excess != own('e', index) {
+                if excess != own('e', index) && point.has_slope {
                     page.equation(&own('e', index), &excess);
                 }
             }
@@ -258,6 +273,9 @@ impl Notation<'_> {
             match product.origin {
                 Coordinate::Preimage(_) => page.equation(&excess, &self.vector(&product.excess)),
                 _ => page.equation(&query, &self.vector(&product.query)),
+            }
+            if index < window.memory.products && self.inherits {
+                page.equation(&excess, &self.vector(&product.excess));
             }
             page.equation(&headroom, &page.sum([(high - low, query), (Rational::NEG_ONE, excess)]));
         }

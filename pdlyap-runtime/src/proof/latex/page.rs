@@ -1,6 +1,7 @@
 //! A document under construction: its paragraphs, its formulas, and exact numbers of any length.
 
 use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
 
 use pdlyap_kernel::exact::{Rational, rational};
 
@@ -37,8 +38,8 @@ pub struct Page {
     formulas: Cell<usize>,
     /// The sums of squares that a matrix stands in for.
     appendix: RefCell<Vec<(String, String)>>,
-    /// The numbers that have a name.
-    long: RefCell<Vec<Rational>>,
+    /// The numbers that have a name, each with its index.
+    long: RefCell<HashMap<Rational, usize>>,
 }
 
 pub fn square(vector: &str) -> String {
@@ -102,10 +103,8 @@ impl Page {
         let [above, below] = lengths(&size);
         if above.max(below) > INLINE {
             let mut long = self.long.borrow_mut();
-            let index = long.iter().position(|known| *known == size).unwrap_or(long.len());
-            if index == long.len() {
-                long.push(size);
-            }
+            let count = long.len();
+            let index = *long.entry(size).or_insert(count);
             return format!("{sign}{}", own('N', index));
         }
         // A decimal is used where it is exact, and about as short as the fraction.
@@ -158,11 +157,12 @@ impl Page {
             self.line("These show that the matrices above are positive semidefinite.");
         }
         deferred.iter().for_each(|(left, right)| self.equation(left, right));
-        let long = self.long.take();
+        let mut long: Vec<(Rational, usize)> = self.long.take().into_iter().collect();
+        long.sort_by_key(|(_, index)| *index);
         if !long.is_empty() {
             self.section("Long numbers");
         }
-        for (index, value) in long.iter().enumerate() {
+        for (value, index) in long {
             let digits: Vec<char> = value.to_string().chars().collect();
             let pieces: Vec<String> = digits.chunks(10).map(|piece| piece.iter().collect()).collect();
             self.equation(&own('N', index), &pieces.join("\\allowbreak"));

@@ -19,6 +19,8 @@ pub struct Setting<'a> {
     pub k: &'static str,
     /// The letter of the rate, which is none either.
     pub rho: &'static str,
+    /// Whether iterations are numbered from the start, and not from `k`.
+    pub is_numbered: bool,
 }
 
 impl<'a> Setting<'a> {
@@ -29,7 +31,7 @@ impl<'a> Setting<'a> {
         let a = lfr.matrices.first().map(|matrix| symbol(&matrix.name)).unwrap_or_default();
         let is_taken = lfr.label.contains('ρ') || names.iter().any(|name| *name == "ρ");
         let rho = if is_taken { "\\mathsf{r}" } else { "\\rho" };
-        Self { page, model, lfr, a, k: k.unwrap_or("\\mathsf{k}"), rho }
+        Self { page, model, lfr, a, k: k.unwrap_or("\\mathsf{k}"), rho, is_numbered: false }
     }
 
     pub fn function(&self, index: usize) -> String {
@@ -38,7 +40,11 @@ impl<'a> Setting<'a> {
 
     /// The index of the iteration that is `steps` later.
     pub fn later(&self, steps: usize) -> String {
-        if steps == 0 { self.k.to_owned() } else { format!("{}+{steps}", self.k) }
+        match steps {
+            _ if self.is_numbered => steps.to_string(),
+            0 => self.k.to_owned(),
+            _ => format!("{}+{steps}", self.k),
+        }
     }
 
     /// The whole state at an iteration.
@@ -126,7 +132,7 @@ impl<'a> Setting<'a> {
     }
 
     /// Writes some calls, and then some results. `columns` names the states and the answers.
-    fn write_map<'r>(
+    pub fn write_map<'r>(
         &self,
         columns: [Vec<String>; 2],
         calls: impl Iterator<Item = (usize, &'r Channel)>,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row, rational};
 use pdlyap_kernel::problem::{Block, Model, require_rest_at_solutions_only};
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Measure};
+use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment};
 use pdlyap_kernel::window::{Conditions, Extras, Formulation};
 
 use self::narrowing::{narrowed, widened};
@@ -122,13 +122,13 @@ fn search(
     stop: &Stop,
 ) -> Result<Option<Convergence>> {
     let (window, units) = (conditions.window(), Units::new(conditions.window(), state_units));
-    let step = Measure::step(window, &mut Budget::default())?;
+    let step = Increment::step(window, &mut Budget::default())?;
     let face = if is_chain { Face::at_rest(window)?.chained(window) } else { Face::at_rest(window)? };
     face.search(conditions, &Rational::ONE, &units, stop, |attempt| {
         let Attempt { face, unknowns, rows, equations, solved, .. } = attempt;
         let gap_calls = face.gap_calls(window);
         let (step, gap) =
-            (rows.constant(solved, &step)?, rows.constant(solved, &Measure::gap(window, &gap_calls).ok()?)?);
+            (rows.constant(solved, &step)?, rows.constant(solved, &Increment::gap(window, &gap_calls).ok()?)?);
         let lyapunov = unknowns.assemble(&equations.round(&solved.values).ok()?).ok()?;
         [1.02, 4.0].into_iter().find_map(|slack| {
             let proof = ConvergenceProof {

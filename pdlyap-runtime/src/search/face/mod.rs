@@ -17,7 +17,7 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Measure, unrest};
+use pdlyap_kernel::theorem::{Increment, unrest};
 use pdlyap_kernel::window::{Conditions, Formulation, Window};
 
 use self::chain::Frame;
@@ -105,7 +105,7 @@ impl Face {
                 window.has_value(point) && !self.bare[Condition::Decrease as usize].contains(&point)
             })
         };
-        Measure::gap_calls(window.model.lfr()).into_iter().filter(has_weight).collect()
+        Increment::gap_calls(window.model.lfr()).into_iter().filter(has_weight).collect()
     }
 
     /// Narrows the face until `accept` takes a solution for θV − V⁺, or no narrower face can hold a proof.

@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Rational, Row, rounded};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::Measure;
+use pdlyap_kernel::theorem::Increment;
 use pdlyap_solver::cones::{triangle, unpack};
 use pdlyap_solver::conic::{Iterate, Program};
 
@@ -288,7 +288,7 @@ impl Rows {
     }
 
     /// The least c for which c times the slack of the decrease condition is at least `measure`.
-    pub fn constant(&self, solved: &Solved, measure: &Measure) -> Option<f64> {
+    pub fn constant(&self, solved: &Solved, measure: &Increment) -> Option<f64> {
         let weight = |point: usize| solved.rows[self.values[0] + point] / self.value_units[point];
         let count = |point: &usize| measure.points.iter().filter(|other| *other == point).count() as f64;
         let mut least = measure.points.iter().map(|point| count(point) / weight(*point)).fold(0.0, f64::max);

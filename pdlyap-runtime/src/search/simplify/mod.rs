@@ -16,7 +16,7 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Rational, Row, rational, rounded};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, LinearRate, Lyapunov, Measure, Theorem, Weights};
+use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment, LinearRate, Lyapunov, Theorem, Weights};
 use pdlyap_kernel::window::{Conditions, Extras};
 
 pub use self::ceiling::{Ceiling, ceiling};
@@ -97,7 +97,7 @@ fn shorten(conditions: &Arc<Conditions>, claim: Claim<'_>, attempt: Attempt<'_>)
         // A shorter proof must not claim less.
         Claim::Convergence { gap_calls: old } if !old.iter().all(|call| gap_calls.contains(call)) => return None,
         Claim::Convergence { .. } => {
-            vec![Measure::step(window, &mut Budget::default()).ok()?, Measure::gap(window, &gap_calls).ok()?]
+            vec![Increment::step(window, &mut Budget::default()).ok()?, Increment::gap(window, &gap_calls).ok()?]
         }
     };
     let mut rows = attempt.rows.clone();
@@ -121,7 +121,7 @@ fn shorten(conditions: &Arc<Conditions>, claim: Claim<'_>, attempt: Attempt<'_>)
             return Some(Theorem::Rate(LinearRate::check(conditions.clone(), rate.clone(), lyapunov).ok()?.into()));
         }
         let scale = rounding.solved.values[rounding.anchor] / rounded(&factor);
-        let constant = |measure: &Measure, slack: f64| {
+        let constant = |measure: &Increment, slack: f64| {
             let least = rational(problem.rows.constant(&rounding.solved, measure)? * scale * slack).ok()?;
             let unit = if least.is_zero() { Rational::ONE } else { last_place(&least, 1) };
             Some((Rational::from((least / &unit).floor()) + Rational::ONE) * unit)

@@ -1,0 +1,105 @@
+//! A bound after some steps, and a curve of them.
+
+use std::path::Path;
+
+use pdlyap::__private::{Worded, read};
+use pdlyap::plot::BoundPlot;
+use pdlyap::{After, Analysis, BoundReport, CurvePoint, Measure, Proof};
+use serde_json::{Value, json};
+
+use crate::arguments::Bound;
+use crate::dialect::in_options;
+use crate::failure::{Failure, Result, refuse};
+use crate::json::{merged, parameters};
+use crate::numbers;
+use crate::output::{note, print, reserve, save};
+use crate::progress::Meter;
+use crate::settings::Study;
+
+pub fn after(analysis: &Analysis, steps: usize, start: Option<&Measure>) -> After {
+    start.into_iter().cloned().fold(analysis.after(steps), After::relative_to)
+}
+
+pub fn proof_of(report: &BoundReport) -> Option<Proof> {
+    report.certificate().cloned().map(Proof::Bound)
+}
+
+/// The report at a point of a study, with the `text` that would be printed.
+pub fn summary(study: &Study<'_>, point: &[f64], report: &BoundReport, text: &str) -> Value {
+    let own = json!({
+        "method": study.definition.name,
+        "parameters": parameters(&study.definition.parameters, &study.parameters(point)),
+        "steps": report.steps(),
+        "bound": null,
+        "complete": report.is_complete(),
+        "report": text,
+    });
+    merged(own, report.certificate().map(crate::json::bound).unwrap_or_default())
+}
+
+pub fn bound(options: &Bound) -> Result<()> {
+    let Bound { subject, measure, relative_to, effort, keeping, csv, svg, .. } = options;
+    let study = Study::new(subject.choice.definition()?, subject, effort, &[])?;
+    let (analysis, steps) =
+        (study.analysis(&[], &study.fixed_classes()?), numbers::steps(&options.steps).map_err(Failure::Input)?);
+    let inputs = subject.choice.file().into_iter().chain(options.with.iter().map(AsRef::as_ref));
+    reserve(&[&keeping.save, &keeping.latex, csv, svg], inputs)?;
+    let (&[steps], None, None) = (steps.as_slice(), csv, svg) else { return curve(options, &analysis, steps) };
+    let meter = Meter::start(false);
+    let report = after(&analysis, steps, relative_to.as_ref()).bound_with(measure.clone(), meter.observer())?;
+    drop(meter);
+    let text = report.worded(in_options);
+    keeping.deliver(&text, keeping.json.then(|| summary(&study, &[], &report, &text)), proof_of(&report))
+}
+
+fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> {
+    if options.keeping.save.is_some() || options.keeping.latex.is_some() {
+        return refuse("a proof is about one number of steps; give one, or leave out `--save` and `--latex`");
+    }
+    let others = options.with.iter().map(|path| saved_curve(path)).collect::<Result<Vec<_>>>()?;
+    let (meter, after) = (Meter::start(true), |steps: usize| after(analysis, steps, options.relative_to.as_ref()));
+    let curve = pdlyap::curve_with(steps, options.measure.clone(), after, meter.observer())?;
+    drop(meter);
+    if !curve.is_complete() {
+        note(format!("the curve was stopped after {} points", curve.points().len()));
+    }
+    let saved = save(options.csv.as_deref(), || Ok(curve.to_csv()));
+    let point = |point: &CurvePoint| json!({ "steps": point.steps, "bound": point.bound, "attained": point.attained, "lifting": point.lifting });
+    let printed = match options.keeping.json {
+        true => print(format!(
+            "{:#}",
+            json!({ "complete": curve.is_complete(), "points": Value::from_iter(curve.points().iter().map(point)) })
+        )),
+        false if options.csv.is_none() || saved.is_err() => print(curve.to_csv()),
+        false => Ok(()),
+    };
+    let figure = others.into_iter().fold(BoundPlot::new(&curve), |figure, (label, points)| figure.curve(label, points));
+    saved.and(save(options.svg.as_deref(), || figure.to_svg())).and(printed)
+}
+
+/// The label and the points of a curve that `--csv` has written.
+fn saved_curve(path: &Path) -> Result<(String, Vec<(f64, f64)>)> {
+    let wrong = |fault: String| Failure::Input(format!("{} is no table of a curve: {fault}", path.display()));
+    let bytes = read(path)?;
+    let text = pdlyap_kernel::file::decode(&bytes).map_err(|_| wrong("it is not text, or is too long".to_owned()))?;
+    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
+    let header = reader.headers().map_err(|error| wrong(error.to_string()))?.clone();
+    let column = |name: &str| {
+        header.iter().position(|own| own == name).ok_or_else(|| wrong(format!("it has no column `{name}`")))
+    };
+    let ([steps, bound], mut points) = ([column("steps")?, column("bound")?], Vec::new());
+    let mut label = path.file_stem().unwrap_or_default().display().to_string();
+    for record in reader.records() {
+        let record = record.map_err(|error| wrong(error.to_string()))?;
+        let number = |cell: &str| {
+            if cell.is_empty() {
+                Ok(f64::NAN)
+            } else {
+                cell.parse().map_err(|_| wrong(format!("`{cell}` is no number")))
+            }
+        };
+        points.push((number(&record[steps])?, number(&record[bound])?));
+        column("method").into_iter().for_each(|method| record[method].clone_into(&mut label));
+    }
+    if points.is_empty() { Err(wrong("it has no rows".to_owned())) } else { Ok((label, points)) }
+}

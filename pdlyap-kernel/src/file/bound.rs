@@ -1,0 +1,215 @@
+//! A bound after N steps in a file. It may have thousands of links, so no row has its last zeros.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::subject::Subject;
+use super::text::{Number, Numeral, read_list};
+use super::witness::Axis;
+use crate::error::{Result, at_most, malformed};
+use crate::exact::{Budget, Rational, Row};
+use crate::method::{Channel, Lfr};
+use crate::problem::{Block, Blocks, Measure, Quantity, STEPS, Schedule};
+use crate::theorem::{Attainment, Bound, LinkProof, Theorem, Weights, WorstRun};
+use crate::window::{Chain, Layout};
+
+type Table = Vec<Vec<Number>>;
+
+/// The most rows in a triangle.
+const ORDER: usize = 512;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct File {
+    constant: Number,
+    steps: usize,
+    measure: Vec<Term>,
+    relative_to: Vec<Term>,
+    /// Each step after the first, unless all are alike.
+    later: Vec<Step>,
+    lifting: usize,
+    probes_each_step: bool,
+    links: Vec<Link>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    worst: Option<Worst>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Term {
+    weight: Number,
+    quantity: Quantity,
+    states: Vec<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Step {
+    /// The next states, and then the queries.
+    rows: Table,
+    /// Those of the oracles, in turn.
+    scalars: Vec<Number>,
+}
+
+/// A symmetric or skew matrix is given by its rows up to the diagonal.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Link {
+    quadratic: [Table; 4],
+    values: Vec<Number>,
+    pairs: Vec<Number>,
+    symmetric: Table,
+    skew: Table,
+    flat: [Table; 4],
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Worst {
+    lifting: usize,
+    tracks: Vec<Track>,
+    values: Table,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Track {
+    direction: Axis,
+    links: Table,
+}
+
+fn write_list(entries: &[Rational]) -> Vec<Number> {
+    entries.iter().map(Number::of).collect()
+}
+
+/// Row i has at most `width(i)` entries.
+fn write_table<'a>(rows: impl IntoIterator<Item = &'a Row>, width: fn(usize) -> usize) -> Table {
+    let row =
+        |(index, row): (usize, &Row)| (0..row.len().min(width(index))).map(|at| Number::of(row.get(at))).collect();
+    rows.into_iter().enumerate().map(row).collect()
+}
+
+fn write_rows<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Table {
+    write_table(rows, |_| usize::MAX)
+}
+
+fn read_rows(table: &Table, budget: &mut Budget) -> Result<Vec<Row>> {
+    table.iter().map(|row| read_list(row, budget).map(Row::new)).collect()
+}
+
+/// The matrix whose transpose is `sign` times it.
+fn read_triangle(table: &Table, sign: i8, budget: &mut Budget) -> Result<Vec<Row>> {
+    at_most("the order of a matrix", table.len(), ORDER)?;
+    budget.spend(64 * table.len().pow(2))?;
+    if table.iter().enumerate().any(|(index, row)| row.len() > index + 1) {
+        return Err(malformed("a row of a triangle goes past the diagonal"));
+    }
+    let (lower, sign) = (read_rows(table, budget)?, Rational::from(sign));
+    let entry = |i: usize, j: usize| if j <= i { lower[i].get(j).clone() } else { &sign * lower[j].get(i) };
+    Ok((0..lower.len()).map(|i| (0..lower.len()).map(|j| entry(i, j)).collect()).collect())
+}
+
+impl Step {
+    fn write(lfr: &Lfr) -> Self {
+        let scalars: Vec<Rational> = lfr.channels.iter().flat_map(|channel| channel.oracle.steps()).collect();
+        Self { rows: write_rows(lfr.rows()), scalars: write_list(&scalars) }
+    }
+
+    fn read(&self, first: &Lfr, budget: &mut Budget) -> Result<Lfr> {
+        let misfit = || malformed("a later step does not have the rows and the scalars of the first");
+        let (mut next, mut scalars) = (read_rows(&self.rows, budget)?, read_list(&self.scalars, budget)?.into_iter());
+        if next.len() != first.rhs_column() {
+            return Err(misfit());
+        }
+        let channel = |(Channel { label, oracle, .. }, query): (&Channel, Row)| {
+            Ok(Channel { label: label.clone(), oracle: oracle.try_map(|_| scalars.next().ok_or_else(misfit))?, query })
+        };
+        let channels =
+            first.channels.iter().zip(next.split_off(first.states.len())).map(channel).collect::<Result<_>>()?;
+        scalars.next().map_or_else(|| Ok(Lfr { channels, next, start: None, ..first.clone() }), |_| Err(misfit()))
+    }
+}
+
+impl Link {
+    fn write(LinkProof { quadratic, values, weights, flat }: &LinkProof) -> Self {
+        let triangle = |rows: &Vec<Row>| write_table(rows, |index| index + 1);
+        Self {
+            quadratic: quadratic.0.each_ref().map(triangle),
+            values: write_list(values),
+            pairs: write_list(&weights.pairs),
+            symmetric: triangle(&weights.symmetric),
+            skew: triangle(&weights.skew),
+            flat: flat.0.each_ref().map(write_rows),
+        }
+    }
+
+    fn read(&self, budget: &mut Budget) -> Result<LinkProof> {
+        Ok(LinkProof {
+            quadratic: Blocks::try_from_fn(|block: Block| read_triangle(&self.quadratic[block as usize], 1, budget))?,
+            values: read_list(&self.values, budget)?,
+            weights: Weights {
+                pairs: read_list(&self.pairs, budget)?,
+                symmetric: read_triangle(&self.symmetric, 1, budget)?,
+                skew: read_triangle(&self.skew, -1, budget)?,
+            },
+            flat: Blocks::try_from_fn(|block| read_rows(&self.flat[block as usize], budget))?,
+        })
+    }
+}
+
+impl File {
+    pub fn write(bound: &Bound, worst: Option<&Attainment>) -> Self {
+        let (schedule, Layout { lifting, probes_each_step }) = (bound.chain().schedule(), bound.chain().layout());
+        let term = |(weight, quantity, states): &(Rational, Quantity, Vec<usize>)| Term {
+            weight: Number::of(weight),
+            quantity: *quantity,
+            states: states.clone(),
+        };
+        let [relative_to, measure] =
+            schedule.gauges().each_ref().map(|gauge| gauge.measure.0.iter().map(term).collect());
+        let worst = worst.map(Attainment::run).map(|WorstRun { lifting, tracks, values }| Worst {
+            lifting: *lifting,
+            tracks: tracks
+                .iter()
+                .map(|(direction, rows)| Track { direction: Axis::write(direction), links: write_rows(rows) })
+                .collect(),
+            values: write_rows(values),
+        });
+        Self {
+            constant: Number::of(bound.constant()),
+            steps: schedule.count(),
+            measure,
+            relative_to,
+            later: schedule.steps()[1..].iter().map(|step| Step::write(step.lfr())).collect(),
+            lifting,
+            probes_each_step,
+            links: bound.links().iter().map(Link::write).collect(),
+            worst,
+        }
+    }
+
+    pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<Theorem> {
+        at_most("the number of steps", self.later.len().max(self.links.len()), STEPS)?;
+        let (first, (functions, matrices)) = (subject.lfr(budget)?, subject.classes()?);
+        first.validate()?;
+        let later = self.later.iter().map(|step| step.read(&first, budget));
+        let lfrs = std::iter::once(Ok(first.clone())).chain(later).collect::<Result<_>>()?;
+        let [start, end] = [self.relative_to, self.measure].map(|terms| {
+            let term = |Term { weight, quantity, states }: Term| Ok((weight.read(budget)?, quantity, states));
+            terms.into_iter().map(term).collect::<Result<_>>().map(Measure)
+        });
+        let schedule = Arc::new(Schedule::new(lfrs, self.steps, &functions, &matrices, [start?, end?])?);
+        let links = self.links.iter().map(|link| link.read(budget)).collect::<Result<_>>()?;
+        let layout = Layout { lifting: self.lifting, probes_each_step: self.probes_each_step };
+        let chain = Arc::new(Chain::new(&schedule, layout, &|| Ok(()))?);
+        let bound = Bound::check(chain, self.constant.read(budget)?, links)?;
+        let worst = self.worst.map(|Worst { lifting, tracks, values }| {
+            let track = |track: &Track| Ok((track.direction.read(budget)?, read_rows(&track.links, budget)?));
+            let tracks = tracks.iter().map(track).collect::<Result<_>>()?;
+            Attainment::check(&schedule, WorstRun { lifting, tracks, values: read_rows(&values, budget)? })
+                .map(Arc::new)
+        });
+        Ok(Theorem::Bound(bound.into(), worst.transpose()?))
+    }
+}

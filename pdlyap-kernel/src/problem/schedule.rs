@@ -1,0 +1,218 @@
+//! Some steps of a method whose coefficients may change, with a measure of the start and one of the end.
+//!
+//! A bound is proved in deviations from one state. So for any optimal pairs there must be one state that *every* step leaves
+//! where it is, and at which each measure is zero. If the prescribed start does not leave that state where it is too, the
+//! start is not used, which only makes the claim stronger.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::system::{Equations, Form, System};
+use super::{Block, Blocks, FunctionClass, Gauge, MatrixClass, Measure, Model, require_fixed_point};
+use crate::error::{Error, Result, at_most, at_step, invalid, malformed};
+use crate::exact::{Budget, Echelon, Row};
+use crate::method::{Instance, Lfr};
+
+/// The most steps.
+pub const STEPS: usize = 2000;
+
+/// It exists only if each step's calls have answers, and all steps rest together at the solution.
+#[derive(Debug)]
+pub struct Schedule {
+    /// One for each step, or one for all. Only the first has the start.
+    steps: Vec<Arc<Model>>,
+    count: usize,
+    /// Those of the start and of the end.
+    gauges: [Gauge; 2],
+    /// The states whose prescribed start is not used in a block.
+    released: Blocks<Vec<usize>>,
+}
+
+impl Instance {
+    /// The LFR of each of `count` steps, or one if all are alike. There is always a first, which holds the start.
+    pub fn steps(&self, count: usize) -> Result<Vec<Lfr>> {
+        at_most("the number of steps", count, STEPS)?;
+        let (mut moment, mut steps) = (self.first_moment(Some(count))?, Vec::new());
+        loop {
+            let step = self.scalars_at(&moment).and_then(|scalars| Ok((self.lfr_from(&scalars)?, scalars)));
+            let (lfr, scalars) = step.map_err(|error| self.at_step(&moment, error))?;
+            steps.push(lfr);
+            if steps.len() >= count || !self.definition.changes() {
+                return Ok(steps);
+            }
+            moment = self.next_moment(&moment, &scalars)?;
+        }
+    }
+}
+
+impl Schedule {
+    /// Of each LFR after the first, only the channels and the next state are read.
+    pub fn new(
+        lfrs: Vec<Lfr>,
+        count: usize,
+        functions: &[FunctionClass],
+        matrices: &[MatrixClass],
+        measures: [Measure; 2],
+    ) -> Result<Self> {
+        at_most("the number of steps", count, STEPS)?;
+        let shape = |lfr: &Lfr| lfr.channels.iter().map(|channel| channel.oracle.map(|_| ())).collect::<Vec<_>>();
+        let first = lfrs.first().filter(|first| lfrs.iter().all(|lfr| shape(lfr) == shape(first)));
+        let Some(first) = first.filter(|_| lfrs.len() == 1 || lfrs.len() == count).cloned() else {
+            return Err(malformed("there must be one LFR, or one for each step, all with the same oracles"));
+        };
+        let mut steps = Vec::new();
+        for (done, Lfr { channels, next, start, .. }) in lfrs.into_iter().enumerate() {
+            let lfr = Lfr { channels, next, start: start.filter(|_| done == 0), ..first.clone() };
+            let model = Model::admitted(lfr, functions.to_vec(), matrices.to_vec());
+            steps.push(Arc::new(model.map_err(|error| at_step(done, error))?));
+        }
+        if steps.iter().any(|step| step.lfr().is_feasibility) {
+            let of_sets = |step: &Arc<Model>| step.for_map(Lfr { is_feasibility: true, ..Lfr::clone(step.lfr()) });
+            steps = steps.iter().map(of_sets).collect();
+        }
+        let [start, end] = measures.map(|measure| Gauge::new(&steps[0], measure));
+        let mut schedule = Self { steps, count, gauges: [start?, end?], released: Blocks::default() };
+        schedule.released = schedule.require_rest()?;
+        Ok(schedule)
+    }
+
+    /// The method at its first step, with the classes.
+    pub fn model(&self) -> &Arc<Model> {
+        &self.steps[0]
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The step that follows `done` others.
+    pub fn step(&self, done: usize) -> &Arc<Model> {
+        &self.steps[done.min(self.steps.len() - 1)]
+    }
+
+    /// One for each step, or one for all.
+    pub fn steps(&self) -> &[Arc<Model>] {
+        &self.steps
+    }
+
+    pub fn gauges(&self) -> &[Gauge; 2] {
+        &self.gauges
+    }
+
+    /// The states whose prescribed start is not used, in each block of a window.
+    pub fn released(&self) -> &Blocks<Vec<usize>> {
+        &self.released
+    }
+
+    /// Whether both make the same claim, whatever their names.
+    pub fn is_same(&self, other: &Self) -> bool {
+        let alike = |done: usize| self.step(done).is_same(other.step(done));
+        self.count == other.count
+            && (0..self.steps.len().max(other.steps.len())).all(alike)
+            && self.gauges.iter().zip(&other.gauges).all(|(ours, theirs)| ours.measure == theirs.measure)
+    }
+
+    /// The check of the module's text. It returns the starts that are released.
+    fn require_rest(&self) -> Result<Blocks<Vec<usize>>> {
+        let (lfr, matrix, statement) = (self.model().lfr(), self.model().matrix(), self.model().lfr().statement());
+        require_fixed_point(lfr, matrix, &Blocks::default())?;
+        let (blocks, mut budgets) = (System::blocks(lfr, matrix), <[Budget; 3]>::default());
+        let mut rests = Vec::new();
+        for (&block, budget) in blocks.iter().zip(&mut budgets) {
+            rests.push(Rest::new(System::new(lfr, &statement, matrix, block, budget)?, lfr.states.len())?);
+        }
+        let all_admit = |rests: &mut [Rest<'_>], map: &Lfr| -> Result<bool> {
+            rests.iter_mut().try_fold(true, |all, rest| Ok(all && rest.admit(map, |_| true)?))
+        };
+        for (done, step) in self.steps.iter().enumerate() {
+            if !all_admit(&mut rests, step.lfr())? {
+                require_fixed_point(step.lfr(), matrix, &Blocks::default()).map_err(|error| at_step(done, error))?;
+                let (symptom, remark) = match done {
+                    0 => ("at one singular value of the class, no state may rest there", ""),
+                    _ => (
+                        "this step and the earlier ones do not rest at the same state",
+                        ". A state such as x + γ·g, as in Douglas–Rachford, moves when γ does; keep x and g as states",
+                    ),
+                };
+                let (problem, [symptom, remark]) =
+                    (statement.spell(lfr.vocabulary()), [symptom, remark].map(Into::into));
+                return Err(at_step(done, Error::WrongFixedPoint { problem, symptom, remark }));
+            }
+        }
+        for Gauge { measure, probes, .. } in &self.gauges {
+            if !all_admit(&mut rests, probes)? {
+                let fault = "is not zero where the method rests; name the states that tend to the solution itself, with \
+                             no scale or shift";
+                return Err(invalid(format!("the measure {}", measure.spell(lfr)), fault));
+            }
+        }
+
+        let Some((map, start)) = lfr.start_map().zip(lfr.start.as_ref()) else { return Ok(Blocks::default()) };
+        let is_call = |row: usize| row >= lfr.states.len();
+        let calls_rest = rests.iter_mut().try_fold(true, |all, rest| Ok(all && rest.admit(&map, is_call)?))?;
+        let mut released: Blocks<Vec<usize>> = Blocks::default();
+        for (rest, &block) in rests.iter_mut().zip(blocks) {
+            for &state in &start.states {
+                if !(calls_rest && rest.admit(&map, |row| row == state)?) {
+                    // A window may join the blocks of the systems, or split the one.
+                    let own = self.model().blocks();
+                    let reached =
+                        own.iter().filter(|&&own| own == block || !blocks.contains(&own) || blocks.len() == 1);
+                    let joined = (!own.contains(&block)).then_some(&Block::Range);
+                    reached.chain(joined).for_each(|&block| released[block].push(state));
+                }
+            }
+        }
+        Ok(released)
+    }
+}
+
+/// The equations of a state that rests under some maps, on one subspace. At any optimal pairs they have a solution.
+struct Rest<'a> {
+    system: System<'a>,
+    states: usize,
+    optimal: Equations,
+    /// None is a rational combination of the others, so they are few however many steps there are.
+    kept: Equations,
+    span: Echelon,
+    /// The column in `span` of each unknown and product of matrices.
+    columns: BTreeMap<(usize, usize), usize>,
+}
+
+impl<'a> Rest<'a> {
+    fn new(mut system: System<'a>, states: usize) -> Result<Self> {
+        let (optimal, (kept, span, columns)) = (system.optimal()?, Default::default());
+        Ok(Self { system, states, optimal, kept, span, columns })
+    }
+
+    fn flattened(&mut self, form: &Form) -> Row {
+        let entries = form.iter().enumerate();
+        let terms = entries.flat_map(|(unknown, entry)| entry.terms().map(move |(at, weight)| ((unknown, at), weight)));
+        Row::sparse(terms.map(|(key, weight)| {
+            let next = self.columns.len();
+            (*self.columns.entry(key).or_insert(next), weight.clone())
+        }))
+    }
+
+    /// Adds the equations of the `chosen` rows of a map, unless then they are not shown to have a solution.
+    fn admit(&mut self, map: &Lfr, chosen: impl Fn(usize) -> bool) -> Result<bool> {
+        let (mut span, mut added) = (None, Equations::new());
+        for (row, form) in self.system.resting_under(map, &Blocks::default())?.0 {
+            let flat = if chosen(row) { self.flattened(&form) } else { Row::default() };
+            let rest = span.as_ref().unwrap_or(&self.span).reduce(flat, self.system.budget)?;
+            if !rest.is_zero() {
+                span.get_or_insert_with(|| self.span.clone()).insert(rest, self.system.budget)?;
+                added.push((row, form));
+            }
+        }
+        let Some(span) = span else { return Ok(true) };
+        added.splice(..0, self.kept.iter().cloned());
+        let found = self.system.implies(self.optimal.clone(), added.clone(), 0..self.states)?;
+        let [first, second] = found.pivots.each_ref().map(|pivot| self.system.has_exception(pivot));
+        let holds = found.unmet.is_none() && !first? && !second?;
+        if holds {
+            (self.kept, self.span) = (added, span);
+        }
+        Ok(holds)
+    }
+}

@@ -1,0 +1,125 @@
+//! One link of a [chain](super::chain): a window that begins with what an earlier one hands on.
+
+use super::mean::Gap;
+use super::unrolling::Unrolling;
+use super::{Call, Conditions, Coordinate, Map, Part, Point, Site, Vector, Window};
+use crate::error::Result;
+use crate::exact::{Basis, Rational, Row, rational};
+use crate::method::Side;
+use crate::problem::{Block, Blocks};
+
+/// A weighted sum of inner products and of Bregman distances.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub products: Vec<(Rational, Vector, Vector)>,
+    /// Weights and points.
+    pub values: Vec<(Rational, usize)>,
+}
+
+#[derive(Debug)]
+pub struct Link {
+    /// The `memory` of its window is what it inherits, and its `trajectory` has the state before each step and after the last.
+    pub conditions: Conditions,
+    pub calls: Vec<(Site, Call)>,
+    /// The measure of the start, in the first link, and this link's share of the measure of the end.
+    pub tallies: [Tally; 2],
+    /// The coordinates that the next link inherits, in those of this one.
+    pub handed: Blocks<Vec<Row>>,
+    /// The same for the points.
+    pub handed_points: Vec<usize>,
+}
+
+impl Tally {
+    /// Adds a gap at the pair of a call. The two of a pair are E + m/2·‖x‖², and ⟨x, g⟩ less that. With `is_quadratic`,
+    /// E is written as ⟨x, e⟩/2.
+    pub(super) fn add_gap(
+        &mut self,
+        weight: &Rational,
+        side: Side,
+        call: &Call,
+        m: f64,
+        is_quadratic: bool,
+    ) -> Result<()> {
+        let (x, e, half) = (&call.position, call.function_excess(), weight / Rational::from(2));
+        let mut products = vec![(&half * rational(m)?, x)];
+        match side {
+            _ if is_quadratic => products.push((half, e)),
+            Side::Point => self.values.extend(call.point.map(|point| (weight.clone(), point))),
+            Side::Slope => {
+                products.push((weight.clone(), e));
+                self.values.extend(call.point.map(|point| (-weight, point)));
+            }
+        }
+        let products = products.into_iter().filter(|(weight, other)| !(weight.is_zero() || other.is_zero()));
+        self.products.extend(products.map(|(weight, other)| (weight, x.clone(), other.clone())));
+        Ok(())
+    }
+}
+
+impl Unrolling<'_> {
+    /// The pair of a gap that is not smooth, at the query of `call`. Unless it is known, it is a new point, whose other side is
+    /// a new coordinate if it `has_slope`.
+    pub(super) fn visit(&mut self, gap: Gap, has_slope: bool, site: Site, call: &mut Call) {
+        let (function, query) = (gap.function, call.query.clone());
+        let is_there =
+            |point: &Point| point.function == function && *[&point.position, &point.excess][gap.side as usize] == query;
+        call.point = self.window.points.iter().position(is_there);
+        if call.point.is_none() && !query.is_zero() {
+            let (origin, space) =
+                (Coordinate::Excess(site, Part::Function), self.window.model.lfr().functions[function].space);
+            let other = if has_slope { self.fresh(origin, space) } else { Vector::default() };
+            let (position, excess) = if gap.side == Side::Point { (query, other) } else { (other, query) };
+            self.record_point(Point { function, site, position, excess, has_slope }, has_slope, call);
+        }
+        if let Some(point) = call.point.map(|point| &self.window.points[point]) {
+            (call.position, call.excess[Part::Function as usize]) = (point.position.clone(), point.excess.clone());
+        }
+    }
+
+    /// Marks the point and the products that a call has used again as its own.
+    pub(super) fn refresh(&mut self, site: Site, call: &Call) {
+        call.point.into_iter().for_each(|point| self.window.points[point].site = site);
+        for product in &mut self.window.products {
+            let parts = [Part::Function, Part::Matrix, Part::Transpose].into_iter();
+            let mut own = parts.filter(|&part| call.excess[part as usize] == product.excess);
+            product.origin = own.next().map_or(product.origin, |part| Coordinate::Excess(site, part));
+        }
+    }
+
+    /// Begins with `states`, and with the points and products that an earlier window has used from step `since` on. They are
+    /// written in a basis of their own, which is returned with the points that are kept.
+    pub(super) fn inherit(
+        &mut self,
+        earlier: &Window,
+        states: &mut [Vector],
+        since: usize,
+    ) -> Result<(Blocks<Vec<Row>>, Vec<usize>)> {
+        let kept: Vec<usize> =
+            (0..earlier.points.len()).filter(|&point| earlier.points[point].site.step >= since).collect();
+        let mut points: Vec<Point> = kept.iter().map(|&point| earlier.points[point].clone()).collect();
+        let mut products = earlier.products.clone();
+        products.retain(|product| matches!(product.origin, Coordinate::Excess(site, _) if site.step >= since));
+
+        let pairs = points.iter_mut().map(|point| (&mut point.excess, &mut point.position));
+        let (excesses, places): (Vec<_>, Vec<_>) =
+            pairs.chain(products.iter_mut().map(|product| (&mut product.excess, &mut product.query))).unzip();
+        let mut vectors: Vec<&mut Vector> = excesses.into_iter().chain(states).chain(places).collect();
+        let mut handed: Blocks<Vec<Row>> = Blocks::default();
+        for block in Block::ALL {
+            let mut basis = Basis::new(earlier.coordinates[block].len());
+            for vector in vectors.iter_mut().filter(|vector| !vector[block].is_zero()) {
+                let (weights, is_new) = basis.express(&vector[block], &mut self.budget)?;
+                let old = std::mem::replace(&mut vector[block], weights);
+                if is_new {
+                    self.coordinate(Coordinate::State(handed[block].len()), block);
+                    handed[block].push(old);
+                }
+            }
+        }
+        let mut of_matrices = products.iter().filter(|product| matches!(product.map, Map::First | Map::Further { .. }));
+        of_matrices.try_for_each(|product| self.learn(product))?;
+        (self.window.points, self.window.products) = (points, products);
+        self.window.memory = self.window.extent();
+        Ok((handed, kept))
+    }
+}

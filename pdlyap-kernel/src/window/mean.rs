@@ -1,0 +1,128 @@
+//! A gap at a state where the function need not be finite.
+//!
+//! Such a gap D is convex, and zero at the solution. So by Jensen's inequality, if the state is Σ λᵢ·vᵢ with λ ≥ 0 and
+//! Σλ ≤ 1, then D there is at most Σ λᵢ·D(vᵢ). Going back step by step, each state is written so in the earlier states and
+//! the points that the step has visited, until only points are left. D is not negative, so the weights may be rounded up.
+
+use std::sync::Arc;
+
+use super::{Call, Extras, Formulation, Vector, Window};
+use crate::error::{Result, require};
+use crate::exact::{Basis, Budget, Rational, Row, above, rational};
+use crate::method::{Channel, Law, Side};
+use crate::problem::{Block, Model, Schedule};
+
+/// The gap of a function, or of its conjugate, by the side of a pair that it is applied to.
+#[derive(Clone, Copy, Debug)]
+pub struct Gap {
+    pub function: usize,
+    pub side: Side,
+}
+
+/// A weight, for a gap at the point of a channel.
+pub type Share = (Rational, Gap, usize);
+
+impl Gap {
+    /// The one that a channel of a probe map stands for, if any.
+    pub fn of(channel: &Channel) -> Option<Self> {
+        let Law::Graph { function, answer, .. } = channel.oracle.law() else { return None };
+        Some(Self { function, side: if answer == Side::Slope { Side::Point } else { Side::Slope } })
+    }
+
+    /// Whether every vector is that side of a pair.
+    pub fn is_smooth(self, model: &Model) -> bool {
+        let class = model.functions()[self.function];
+        if self.side == Side::Point { class.smoothness().is_finite() } else { class.strong_convexity() > 0.0 }
+    }
+
+    /// That side of a call's pair, if the gap is not smooth. For a slope, m is then zero.
+    pub fn argument(self, call: &Call) -> &Vector {
+        if self.side == Side::Point { &call.position } else { call.function_excess() }
+    }
+}
+
+/// For the start and then for each step, the shares whose sum is at least the end's gaps that are not smooth.
+pub fn shares(schedule: &Schedule) -> Result<Vec<Vec<Share>>> {
+    let (model, end) = (schedule.model(), &schedule.gauges()[1]);
+    let (lfr, mut shares) = (model.lfr(), vec![Vec::new(); schedule.count() + 1]);
+    let mut demands: Vec<Demand> = Vec::new();
+    for (weight, channel) in end.gaps.iter().map(|(weight, channel)| (weight, &end.probes.channels[*channel])) {
+        let rough = Gap::of(channel).filter(|gap| !gap.is_smooth(model));
+        demands.extend(rough.map(|gap| Demand { channel, gap, at: vec![(weight.clone(), channel.query.clone())] }));
+    }
+    let start = lfr.start_map().filter(|_| schedule.released().0.iter().all(Vec::is_empty));
+    let maps = (0..schedule.count()).rev().map(|done| (done + 1, schedule.step(done).clone()));
+    let mut known: Option<Window> = None;
+    for (place, map) in maps.chain(start.map(|map| (0, model.for_map(map)))) {
+        demands.retain(|demand| !demand.at.is_empty());
+        if demands.is_empty() {
+            break;
+        }
+        let window = match known.take().filter(|window| Arc::ptr_eq(&window.model, &map)) {
+            Some(window) => window,
+            None => Window::new(map, Formulation::Standard, 1, Extras::default())?,
+        };
+        demands.iter_mut().try_for_each(|demand| demand.step_back(&window, &mut shares[place]))?;
+        known = Some(window);
+    }
+    demands.iter().try_for_each(|demand| demand.require(demand.at.is_empty(), model)).map(|()| shares)
+}
+
+/// What is still to be bounded of one gap.
+struct Demand<'a> {
+    channel: &'a Channel,
+    gap: Gap,
+    /// Weights, for the gap at combinations of the states.
+    at: Vec<(Rational, Row)>,
+}
+
+impl Demand<'_> {
+    fn require(&self, holds: bool, model: &Model) -> Result<()> {
+        require(holds, || {
+            let (name, place) = (&model.lfr().functions[self.gap.function].name, &self.channel.label);
+            let (class, visited) = match self.gap.side {
+                Side::Point => ("is not smooth", "points at which the method has called"),
+                Side::Slope => ("is not strongly convex", "subgradients that the method has found of"),
+            };
+            format!(
+                "the term {place} may be infinite, since `{name}` {class}, and the argument is no mean of {visited} `{name}`"
+            )
+        })
+    }
+
+    fn step_back(&mut self, window: &Window, shares: &mut Vec<Share>) -> Result<()> {
+        let (lfr, budget) = (window.model.lfr(), &mut Budget::default());
+        let flat = |vector: &Vector| -> Row {
+            Block::ALL.into_iter().flat_map(|block| vector[block].padded(window.coordinates[block].len())).collect()
+        };
+        let calls = lfr
+            .live_calls(self.gap.function)
+            .into_iter()
+            .map(|call| (Ok(call), self.gap.argument(&window.calls[0][call])));
+        let states = window.trajectory[0].iter().enumerate().map(|(state, vector)| (Err(state), vector));
+        let (mut basis, mut members) = (Basis::new(window.size()), Vec::new());
+        for (member, vector) in calls.chain(states) {
+            members.extend(basis.express(&flat(vector), budget)?.1.then_some(member));
+        }
+        let mut earlier = Row::default();
+        for (weight, combination) in std::mem::take(&mut self.at) {
+            // Only a combination of states is followed.
+            self.require(combination.len() <= lfr.states.len(), &window.model)?;
+            let terms: Vec<_> =
+                combination.terms().map(|(state, factor)| (factor, &window.trajectory[1][state])).collect();
+            let (mean, is_new) = basis.express(&flat(&Vector::combination(&terms, budget)?), budget)?;
+            let total = mean.terms().fold(Rational::ZERO, |total, (_, part)| total + part);
+            let is_mean = total <= Rational::ONE && mean.terms().all(|(_, part)| *part > Rational::ZERO);
+            self.require(is_mean && !is_new, &window.model)?;
+            for (member, part) in mean.terms() {
+                let share = rational(above(&(&weight * part)))?;
+                match members[member] {
+                    Ok(call) => shares.push((share, self.gap, call)),
+                    Err(state) => earlier.add(&share, &Row::unit(state), budget)?,
+                }
+            }
+        }
+        self.at = earlier.terms().map(|(state, weight)| (weight.clone(), Row::unit(state))).collect();
+        Ok(())
+    }
+}

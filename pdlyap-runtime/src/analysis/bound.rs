@@ -1,0 +1,251 @@
+//! A bound after N steps: what is asked, and the report.
+
+use std::fmt::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use pdlyap_kernel::error::{Error, Result, invalid, with_remark};
+use pdlyap_kernel::problem::Schedule;
+use pdlyap_kernel::theorem::ATTAINED_STEPS;
+use pdlyap_kernel::window::Formulation;
+
+use super::Analysis;
+use super::wording::{Dialect, Setting, Worded, in_rust};
+use crate::method::{Measure, solved_problem};
+use crate::proof::{BoundCertificate, Trajectory, describe_schedule};
+use crate::search::bound::{Lack, MOST_STEPS, PILOT, Search};
+use crate::search::{Monitor, Progress, Watch};
+
+/// An analysis of a fixed number of steps.
+#[derive(Clone, Debug)]
+#[must_use = "it does nothing until `bound` is called"]
+pub struct After {
+    pub(crate) analysis: Analysis,
+    steps: usize,
+    start: Option<Measure>,
+}
+
+/// What is proved about a measure after some steps. Printing it gives the bound, or the reason why there is none.
+#[derive(Clone, Debug)]
+pub struct BoundReport {
+    pub(crate) after: After,
+    schedule: Arc<Schedule>,
+    outcome: std::result::Result<BoundCertificate, Lack>,
+    is_complete: bool,
+}
+
+/// The measures of the start and of the end, in words.
+fn spelled(schedule: &Schedule) -> [String; 2] {
+    schedule.gauges().each_ref().map(|gauge| gauge.measure.spell(schedule.model().lfr()))
+}
+
+impl Analysis {
+    /// Asks about the state after `steps` iterations, at most 2000. The coefficients of the method may change.
+    pub fn after(&self, steps: usize) -> After {
+        After { analysis: self.clone(), steps, start: None }
+    }
+
+    /// The steps of this method, with a measure of the start and one of the end. `None` is the distance of the free states.
+    fn schedule(&self, steps: usize, measures: [Option<&Measure>; 2]) -> Result<Arc<Schedule>> {
+        let lfrs = self.method.steps(steps)?;
+        let first = lfrs[0].clone();
+        let [start, end] = measures.map(|measure| measure.unwrap_or(&Measure::of_free_states(&first)).resolve(&first));
+        let schedule = Schedule::new(lfrs, steps, &self.functions, &self.matrices, [start?, end?]);
+        schedule
+            .map(Arc::new)
+            .map_err(|error| with_remark(error, || solved_problem(&first, self.matrices.first().copied())))
+    }
+
+    /// Whether a schedule has the steps of this method, on these classes.
+    pub(super) fn has_steps(&self, schedule: &Schedule) -> bool {
+        let measures = schedule.gauges().each_ref().map(|gauge| gauge.measure.clone());
+        let own = |lfrs| Schedule::new(lfrs, schedule.count(), &self.functions, &self.matrices, measures);
+        self.method.steps(schedule.count()).and_then(own).is_ok_and(|own| own.is_same(schedule))
+    }
+}
+
+impl After {
+    /// Sets the measure of the start, which the bound multiplies. Unset, it is the distance of the states with no `#[start]`.
+    pub fn relative_to(self, start: Measure) -> Self {
+        Self { start: Some(start), ..self }
+    }
+
+    /// Up to 30 steps, also seeks a worst problem, and solves the whole problem if that does not attain the bound. Past 30
+    /// steps, it tries longer windows than the default does. This may take minutes.
+    pub fn thorough(self) -> Self {
+        Self { analysis: self.analysis.thorough(), ..self }
+    }
+
+    /// Finds the least c that can be proved with `measure` ≤ c·start after the last step.
+    ///
+    /// # Errors
+    /// For bad input, which includes a method whose steps do not all rest at the solution. A measure that is unbounded gives a
+    /// report with no value.
+    pub fn bound(&self, measure: Measure) -> Result<BoundReport> {
+        self.bound_with(measure, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`bound`](Self::bound), calling `observer` after each step of the solver. If that breaks, the best bound so far is
+    /// checked and reported.
+    ///
+    /// # Errors
+    /// As for [`bound`](Self::bound).
+    pub fn bound_with(
+        &self,
+        measure: Measure,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    ) -> Result<BoundReport> {
+        let (schedule, watch) = (self.schedule(&measure)?, Watch::new(MOST_STEPS, &mut observer, self.analysis.stop()));
+        let mut search = self.search(&schedule, &measure, &watch);
+        let worst = self.analysis.thorough.then(|| search.thorough(self.analysis.lifting.is_some())).flatten();
+        let outcome = match search.finish() {
+            Err(Lack::Refused(error)) => return Err(error),
+            outcome => outcome.map(|bound| BoundCertificate::new(bound.into(), worst.map(Arc::new))),
+        };
+        Ok(BoundReport { after: self.clone(), schedule, outcome, is_complete: !watch.stop.has_cut() })
+    }
+
+    fn schedule(&self, measure: &Measure) -> Result<Arc<Schedule>> {
+        match (self.analysis.lifting, self.analysis.formulation) {
+            (Some(0), _) => Err(Error::ZeroLifting),
+            (_, Formulation::Standard) => self.analysis.schedule(self.steps, [self.start.as_ref(), Some(measure)]),
+            _ => Err(invalid("a bound after some steps", "needs the default formulation")),
+        }
+    }
+
+    fn search<'a>(&self, schedule: &'a Arc<Schedule>, measure: &Measure, monitor: &'a dyn Monitor) -> Search<'a> {
+        let mut search = Search::new(schedule, monitor);
+        match self.analysis.lifting {
+            Some(lifting) => search.fixed(lifting),
+            None => search.automatic(|| self.analysis.schedule(PILOT, [self.start.as_ref(), Some(measure)]).ok()),
+        }
+        search
+    }
+
+    /// The default search, whatever has been asked of this one.
+    #[cfg(feature = "design")]
+    pub(crate) fn unstoppable(self) -> Self {
+        Self { analysis: Analysis { request: None, thorough: false, ..self.analysis }, ..self }
+    }
+
+    /// The measures of the start and of the end, in words.
+    #[cfg(feature = "design")]
+    pub(crate) fn measures(&self, measure: &Measure) -> Result<[String; 2]> {
+        self.schedule(measure).map(|schedule| spelled(&schedule))
+    }
+
+    /// The bound of the default search, with no exact check.
+    #[cfg(feature = "design")]
+    pub(crate) fn estimate(&self, measure: &Measure) -> Result<Option<f64>> {
+        Ok(self.search(&self.schedule(measure)?, measure, &self.analysis.stop()).estimate())
+    }
+}
+
+impl BoundReport {
+    /// The least c that was proved with measure ≤ c·start, rounded up. It is `None` if no bound was found.
+    pub fn value(&self) -> Option<f64> {
+        self.certificate().map(BoundCertificate::value)
+    }
+
+    /// N.
+    pub fn steps(&self) -> usize {
+        self.schedule.count()
+    }
+
+    /// The proof of the [`value`](Self::value).
+    pub fn certificate(&self) -> Option<&BoundCertificate> {
+        self.outcome.as_ref().ok()
+    }
+
+    /// The ratio that the [`worst_case`](Self::worst_case) attains, rounded down. No true bound is less.
+    pub fn attained(&self) -> Option<f64> {
+        self.certificate()?.attained()
+    }
+
+    /// Whether it is proved that no true bound is less by more than a relative 10⁻⁴.
+    pub fn is_tight(&self) -> bool {
+        self.certificate().is_some_and(BoundCertificate::is_tight)
+    }
+
+    /// The slowest problem that a thorough search found, and the run on it.
+    pub fn worst_case(&self) -> Option<Trajectory> {
+        self.certificate()?.worst_case()
+    }
+
+    /// False if a search was stopped early. The value is then proved all the same, but may not be the least.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    fn reason(&self, lack: &Lack, dialect: Dialect) -> String {
+        let [start, end] = spelled(&self.schedule);
+        match lack {
+            Lack::Infinite(reason) => format!("Such a gap is unbounded unless its point is feasible. Here {reason}."),
+            Lack::Uncontrolled => format!(
+                "It is unbounded: {start} can be zero at the start of a run that ends with {end} above zero. Put every state that \
+                 matters into {}.",
+                dialect(Setting::RelativeTo)
+            ),
+            Lack::Overflow => {
+                "On some problems of the class, the state grows by more than a factor of 1e60.".to_owned()
+            }
+            Lack::Stopped => "The search was stopped before it had one.".to_owned(),
+            Lack::Unsolved => format!(
+                "The solver found no proof. The measure may be unbounded relative to {start}, or a longer window may be needed, as with {}.",
+                dialect(Setting::Thorough)
+            ),
+            Lack::Refused(error) => format!("{error}."),
+        }
+    }
+
+    /// Why a thorough search has no worst problem.
+    fn no_worst_case(&self) -> String {
+        match self.schedule.model().has_one_map() {
+            _ if self.steps() > ATTAINED_STEPS => format!("none is sought past {ATTAINED_STEPS} steps"),
+            false => "none is sought with several matrices, or with a class of quadratics".to_owned(),
+            true => "none was found that passes the exact check".to_owned(),
+        }
+    }
+}
+
+impl Worded for BoundReport {
+    fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
+        let label = &self.schedule.model().lfr().label;
+        let certificate = match &self.outcome {
+            Ok(certificate) => certificate,
+            Err(lack) => {
+                writeln!(
+                    out,
+                    "No bound on {} after {} steps.\n{}",
+                    spelled(&self.schedule)[1],
+                    self.steps(),
+                    self.reason(lack, dialect)
+                )?;
+                return write!(out, "  method       {label}\n{}", describe_schedule(&self.schedule));
+            }
+        };
+        writeln!(out, "{}.", certificate.claim())?;
+        writeln!(
+            out,
+            "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution."
+        )?;
+        write!(out, "  method       {label}\n{}", certificate.details())?;
+        match (self.is_complete, self.after.analysis.thorough) {
+            (false, _) => write!(out, "\n  stopped      the search was cut short, so a smaller bound may be provable"),
+            _ if certificate.is_tight() || certificate.attained().is_some() => Ok(()),
+            (_, true) => write!(out, "\n  worst case   {}", self.no_worst_case()),
+            _ if self.steps() > ATTAINED_STEPS || !self.schedule.model().has_one_map() => Ok(()),
+            _ => write!(
+                out,
+                "\n  worst case   {} seeks one, and says whether the bound is tight",
+                dialect(Setting::Thorough)
+            ),
+        }
+    }
+}
+
+impl fmt::Display for BoundReport {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(out, in_rust)
+    }
+}

@@ -1,0 +1,210 @@
+//! A bound after N steps: the steps with their own numbers, and one identity for each link of the chain.
+
+use pdlyap_kernel::decimal::{Short, digits_above, digits_below};
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::exact::{self, Rational, Row};
+use pdlyap_kernel::method::names::symbol;
+use pdlyap_kernel::method::{Channel, Lfr};
+use pdlyap_kernel::problem::{Block, Gauge, Quantity, Schedule};
+use pdlyap_kernel::theorem::{Attainment, Bound};
+use pdlyap_kernel::window::{Gap, Tally};
+
+use super::identity::Identities;
+use super::notation::{Notation, next, value};
+use super::page::{Page, inner, own, square};
+use super::setting::Setting;
+
+pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result<()> {
+    let (chain, schedule) = (theorem.chain(), theorem.chain().schedule());
+    // The model of a link has a channel for each call of the step, of the start and of the two measures, in turn.
+    let first = chain.links()[0].conditions.window();
+    let setting = &Setting { is_numbered: true, ..Setting::new(page, &first.model) };
+    let (count, constant) = (schedule.count(), page.number(theorem.constant()));
+    let measured = write_method(setting, schedule);
+    let [start, end] = schedule.gauges();
+    page.section("The measures");
+    page.line(
+        "Fix a solution, and a state $\\xi^\\star$ at which every step rests there. The \\emph{gap} at some states is the sum, over the \
+         terms of the problem, of the Bregman distance from that solution to the argument that those states give the term. Where a dual \
+         state stands for a term, it is that of its conjugate at this state. Let",
+    );
+    page.equation("\\mathsf{M}_{\\mathrm{start}}", &measure(setting, start, 0));
+    page.equation("\\mathsf{M}_{\\mathrm{end}}", &measure(setting, end, count));
+    page.theorem(&format!(
+        "Under these assumptions, let the problem have a solution. Then from each {}, $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le \
+         {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}}$. That constant is at most ${}$.",
+        setting.starts(),
+        decimal(digits_above(exact::above(theorem.constant())).0)
+    ));
+    if let Some(worst) = worst {
+        page.line(format!(
+            "The program also found and checked a problem on which the ratio is at least ${}$. It is in the saved proof, and not printed here.",
+            decimal(digits_below(exact::below(worst.ratio())).0)
+        ));
+    }
+
+    page.section("Proof: notation");
+    page.line("A tilde marks the deviation of a part of the first state from $\\xi^\\star$, and every vector below is such a deviation from its value at rest.");
+    if schedule.released().0.iter().any(|states| !states.is_empty()) {
+        page.line("Where a prescribed state appears with a tilde, the proof allows any start for it.");
+    }
+    Notation { setting, window: first, inherits: false }.write_bases();
+    write_probes(
+        setting,
+        start,
+        measured,
+        "0",
+        "The measure of the start makes these calls, or takes just the value where there may be no subgradient:",
+    );
+    let last = format!(
+        "With ${k}$ for the last step that has been made, the measure of the end makes these calls:",
+        k = setting.k
+    );
+    write_probes(setting, end, measured + start.probes.channels.len(), setting.k, &last);
+    page.paragraph("The proof has links, each of which sees a few steps. The names within a link are its own, but for $\\mathsf{V}$ and $\\mathsf{S}$.");
+    (0..chain.links().len()).try_for_each(|link| write_link(setting, theorem, link))?;
+
+    page.section("The sum");
+    let is_rough = |channel: &Channel| Gap::of(channel).is_some_and(|gap| !gap.is_smooth(schedule.model()));
+    let mean = if end.probes.channels.iter().any(is_rough) {
+        " For a term that is not smooth, the equations of the method make its argument a mean of the solution and of some points of its \
+         calls. By Jensen's inequality, its gap is at most the weighted sum of their gaps, and the $\\mathsf{S}_j$ hold those with weights that are no less."
+    } else {
+        ""
+    };
+    page.line(format!(
+        "The $\\mathsf{{S}}_j$ add up to at least $\\mathsf{{M}}_{{\\mathrm{{end}}}}$.{mean} No term on the right of any link's identity is negative. \
+         In the sum of their left sides, every $\\mathsf{{V}}_j$ but the first cancels. So $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le \\mathsf{{V}}_1 = \
+         {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}}$. \\qed"
+    ));
+    Ok(())
+}
+
+fn decimal(value: f64) -> String {
+    let text = Short(value).to_string().replace("inf", "\\infty");
+    text.split_once('e').map_or(text.clone(), |(digits, power)| format!("{digits} \\cdot 10^{{{power}}}"))
+}
+
+/// Writes some calls that are numbered from `first`, and some results.
+fn write_map<'a>(
+    setting: &Setting<'_>,
+    map: &'a Lfr,
+    states: Vec<String>,
+    first: usize,
+    step: &str,
+    results: Vec<(String, &'a Row)>,
+) {
+    let answers =
+        (first..first + map.channels.len()).map(|channel| format!("{}^{{{step}}}", own('u', channel))).collect();
+    setting.write_map([states, answers], map.channels.iter().enumerate(), results.into_iter());
+}
+
+/// It returns the number of the calls of a step and of the start.
+fn write_method(setting: &Setting<'_>, schedule: &Schedule) -> usize {
+    let (page, lfr, k) = (setting.page, schedule.model().lfr(), setting.k);
+    page.section("Method");
+    page.line(format!(
+        "The state is $\\xi^{{{k}}} = ({})$, and the number of steps is {}.",
+        setting.states_at(k).join(",\\allowbreak "),
+        schedule.count()
+    ));
+    for (done, step) in schedule.steps().iter().enumerate() {
+        let is_every = schedule.steps().len() < schedule.count();
+        let [now, later] =
+            if is_every { [k.to_owned(), format!("{k}+1")] } else { [done, done + 1].map(|index| index.to_string()) };
+        page.paragraph(if is_every { format!("For ${k} = 0, 1, \\dots$") } else { format!("Step {later} is") });
+        write_map(
+            setting,
+            step.lfr(),
+            setting.states_at(&now),
+            0,
+            &now,
+            setting.states_at(&later).into_iter().zip(&step.lfr().next).collect(),
+        );
+    }
+    if !schedule.model().loose_calls().is_empty() {
+        page.line("Any minimiser may be taken. Only runs in which the minimisers exist are considered.");
+    }
+    let Some((map, start)) = lfr.start_map().zip(lfr.start.as_ref()) else { return lfr.channels.len() };
+    page.line("The start is prescribed by these equations, and is otherwise free:");
+    let first = setting.states_at("0");
+    let results = start.states.iter().map(|&state| first[state].clone()).zip(&start.values).collect();
+    write_map(setting, &map, first, lfr.channels.len(), "0", results);
+    lfr.channels.len() + map.channels.len()
+}
+
+fn write_probes(setting: &Setting<'_>, gauge: &Gauge, first: usize, step: &str, words: &str) {
+    if !gauge.probes.channels.is_empty() {
+        setting.page.paragraph(words);
+        let index = if step == setting.k { format!("{step}+1") } else { step.to_owned() };
+        write_map(setting, &gauge.probes, setting.states_at(&index), first, step, Vec::new());
+    }
+}
+
+fn measure(setting: &Setting<'_>, gauge: &Gauge, step: usize) -> String {
+    let (names, mut terms) = (setting.states_at(&step.to_string()), Vec::new());
+    for (weight, quantity, states) in &gauge.measure.0 {
+        let distance =
+            |&state: &usize| square(&format!("{} - {}^\\star", names[state], symbol(&setting.lfr.states[state].name)));
+        let arguments: Vec<&str> = states.iter().map(|&state| names[state].as_str()).collect();
+        match quantity {
+            Quantity::Distance => terms.extend(states.iter().map(|state| (weight.clone(), distance(state)))),
+            Quantity::Gap => terms.push((weight.clone(), format!("\\operatorname{{gap}}({})", arguments.join(", ")))),
+        }
+    }
+    setting.page.sum(terms)
+}
+
+fn tally(notation: &Notation<'_>, tally: &Tally, factor: &Rational) -> String {
+    let products = tally
+        .products
+        .iter()
+        .map(|(weight, left, right)| (weight * factor, inner(&notation.vector(left), &notation.vector(right))));
+    notation
+        .setting
+        .page
+        .sum(products.chain(tally.values.iter().map(|(weight, point)| (weight * factor, value(*point)))))
+}
+
+fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()> {
+    let (page, link, proof) = (setting.page, &theorem.chain().links()[index], &theorem.links()[index]);
+    let notation = Notation { setting, window: link.conditions.window(), inherits: index > 0 };
+    let (identities, extent) = (Identities::new(&notation, &link.conditions), notation.window.extent());
+    let inherited = |block: Block, place: usize| own('z', place) + &notation.primes(block);
+    page.section(&format!("Link {}", index + 1));
+    if index > 0 {
+        page.line("Here $\\mathsf{z}_i$ is the $\\mathsf{z}_i^+$ of the last link. In these, the state before this link's step is");
+        let done = theorem.chain().layout().lifting + index - 1;
+        for (name, state) in setting.states_at(&done.to_string()).iter().zip(&notation.window.trajectory[0]) {
+            page.equation(name, &notation.vector(state));
+        }
+    }
+    notation.write_calls();
+    page.paragraph("Let");
+    let now = match index {
+        0 => tally(&notation, &link.tallies[0], theorem.constant()),
+        _ => identities.form(&proof.quadratic, &proof.values, &inherited, &Some),
+    };
+    page.equation(&own('V', index), &now);
+    page.equation(&own('S', index), &tally(&notation, &link.tallies[1], &Rational::ONE));
+    let mut left = format!("{} - {}", own('V', index), own('S', index));
+    if let Some(later) = theorem.links().get(index + 1) {
+        for block in Block::ALL {
+            for (place, row) in link.handed[block].iter().enumerate() {
+                page.equation(&next(&inherited(block, place)), &notation.row(block, row));
+            }
+        }
+        let form = identities.form(
+            &later.quadratic,
+            &later.values,
+            &|block, place| next(&inherited(block, place)),
+            &|point| Some(link.handed_points[point]),
+        );
+        page.equation(&own('V', index + 1), &form);
+        left += &format!(" - {}", own('V', index + 1));
+    }
+    let weighted = identities.weighted(&proof.weights, &extent)?;
+    identities.write_facts();
+    page.paragraph("Expanding both sides with the definitions above shows that");
+    identities.write(&left, weighted, &theorem.slack(index)?, &extent, 0).map(drop)
+}

@@ -1,0 +1,148 @@
+//! The least constant that one layout of a chain proves.
+
+use std::sync::Arc;
+
+use pdlyap_kernel::error::{Error, Result, invalid};
+use pdlyap_kernel::exact::{Rational, Row, rational};
+use pdlyap_kernel::problem::{Blocks, Schedule};
+use pdlyap_kernel::theorem::{Bound, LinkProof, Weights};
+use pdlyap_kernel::window::{Chain, Layout, Link};
+use pdlyap_solver::links::Path;
+
+use super::face::faces;
+use super::program::Program;
+use super::sizes::sizes;
+use crate::search::Monitor;
+
+/// The most steps of the solver.
+pub const ITERATIONS: usize = 150;
+/// How many of the last feasible iterates are kept. An earlier one has more margin for the exact check.
+const KEPT: usize = 6;
+/// A constant that is this share of the size of the measure counts as zero.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// Why there is no bound.
+#[derive(Clone, Debug)]
+pub enum Lack {
+    /// A term of the measure may be infinite, in the kernel's words.
+    Infinite(String),
+    /// The measure of the start can be zero where that of the end is not.
+    Uncontrolled,
+    /// The runs grow past the range of `f64`.
+    Overflow,
+    /// The solver found nothing that passes the check.
+    Unsolved,
+    Stopped,
+    /// The window, or its numbers, are past a limit.
+    Refused(Error),
+}
+
+impl From<Error> for Lack {
+    fn from(error: Error) -> Self {
+        Self::Refused(error)
+    }
+}
+
+/// A constant that is not yet checked.
+pub struct Attempt {
+    pub chain: Arc<Chain>,
+    /// `None` if the measure of the end is zero on every run.
+    program: Option<Program>,
+    /// The variables of each link, at some strictly feasible iterates. The best is last.
+    iterates: Vec<Vec<Vec<f64>>>,
+}
+
+/// How close to its least value, relatively, the constant of this many steps is brought. Each link needs its own margin.
+pub fn tolerance(steps: usize) -> f64 {
+    1e-7 * steps.max(10) as f64
+}
+
+pub fn prepare(chain: &Chain) -> std::result::Result<Program, Lack> {
+    let faces = faces(chain)?.ok_or(Lack::Uncontrolled)?;
+    let sizes = sizes(chain, &faces).ok_or(Lack::Overflow)?;
+    Ok(Program::new(chain, faces, sizes)?)
+}
+
+/// Follows the solver's path to its end, and shows each iterate.
+pub fn follow(program: &Program, steps: usize, monitor: &dyn Monitor, mut visit: impl FnMut(&Path<'_>)) {
+    let scale: f64 = std::env::var("SCALE").map_or(1.0, |s| s.parse().unwrap());
+    let mut path = Path::new(&program.links, scale * program.unit * (10.0 + steps as f64));
+    for it in 0..ITERATIONS {
+        if monitor.is_stopped() || path.step().is_none() {
+            return;
+        }
+        if std::env::var("TRACE").is_ok() {
+            eprintln!(
+                "{it} links {} vars {} c {:e} gap {:e} feas {} unit {:e}",
+                program.links.len(),
+                program.links.last().unwrap().variables,
+                path.objective(),
+                path.gap() / path.objective(),
+                path.is_feasible(),
+                program.unit
+            );
+        }
+        monitor.record(None);
+        visit(&path);
+        if path.gap() <= tolerance(steps) * path.objective().max(NEGLIGIBLE * program.unit) && path.is_feasible() {
+            return;
+        }
+    }
+}
+
+impl Attempt {
+    pub fn new(schedule: &Arc<Schedule>, layout: Layout, monitor: &dyn Monitor) -> std::result::Result<Self, Lack> {
+        let interrupt = || if monitor.is_stopped() { Err(invalid("the search", "was stopped")) } else { Ok(()) };
+        let chain = Arc::new(Chain::new(schedule, layout, &interrupt).map_err(|error| match error {
+            Error::CertificateRejected { condition, .. } => Lack::Infinite(condition),
+            _ if monitor.is_stopped() => Lack::Stopped,
+            error => Lack::Refused(error),
+        })?);
+        let is_zero = |link: &Link| {
+            link.tallies[1].values.is_empty() && link.tallies[1].products.iter().all(|(_, left, _)| left.is_zero())
+        };
+        if chain.links().iter().all(is_zero) {
+            return Ok(Self { chain, program: None, iterates: Vec::new() });
+        }
+        let (program, mut iterates) = (prepare(&chain)?, Vec::<Vec<Vec<f64>>>::new());
+        follow(&program, schedule.count(), monitor, |path| {
+            if iterates.last().is_none_or(|best| path.objective() < best[0][0]) && path.is_feasible() {
+                iterates.drain(..iterates.len().saturating_sub(KEPT - 1));
+                iterates.push(path.variables());
+            }
+        });
+        if iterates.is_empty() {
+            return Err(if monitor.is_stopped() { Lack::Stopped } else { Lack::Unsolved });
+        }
+        Ok(Self { chain, program: Some(program), iterates })
+    }
+
+    pub fn constant(&self) -> f64 {
+        self.iterates.last().map_or(0.0, |variables| variables[0][0])
+    }
+
+    /// The best iterate that passes the exact check.
+    pub fn check(&self) -> Result<Bound> {
+        let check = |constant: Rational, links: Vec<LinkProof>| Bound::check(self.chain.clone(), constant, links);
+        let Some(program) = &self.program else {
+            return check(Rational::ZERO, self.chain.links().iter().map(all_zero).collect());
+        };
+        let outcome =
+            |variables: &Vec<Vec<f64>>| check(rational(variables[0][0])?, program.proof(&self.chain, variables)?);
+        let mut outcomes = self.iterates.iter().rev().map(outcome);
+        let first = outcomes.next().expect("an attempt has an iterate");
+        first.or_else(|error| outcomes.find(Result::is_ok).unwrap_or(Err(error)))
+    }
+}
+
+/// The proof of 0 ≥ 0.
+fn all_zero(link: &Link) -> LinkProof {
+    let (memory, extent) = (&link.conditions.window().memory, link.conditions.window().extent());
+    let (pairs, zeros) = (link.conditions.inequalities(&extent).len(), vec![Row::default(); extent.products]);
+    LinkProof {
+        quadratic: Blocks::from_fn(|block| vec![Row::default(); memory.coordinates[block]]),
+        values: vec![Rational::ZERO; memory.points],
+        weights: Weights { pairs: vec![Rational::ZERO; pairs], symmetric: zeros.clone(), skew: zeros },
+        flat: Blocks::from_fn(|block| (0..extent.coordinates[block]).map(Row::unit).collect()),
+    }
+}

@@ -1,0 +1,207 @@
+//! The search for a bound after N steps.
+//!
+//! A longer window is tighter, and its cost grows as the sixth power of its length. So a *pilot* of a few steps is solved whole,
+//! and then in ever longer windows until one proves as much. If that is the shortest, and the coefficients change steadily, it is
+//! taken for all N steps. Otherwise the window grows while that brings something and is affordable.
+
+mod attempt;
+mod face;
+mod program;
+mod sizes;
+mod worst;
+
+use std::sync::Arc;
+
+use pdlyap_kernel::error::Error;
+use pdlyap_kernel::exact::{self, Row};
+use pdlyap_kernel::problem::Schedule;
+use pdlyap_kernel::theorem::{ATTAINED_STEPS, Attainment, Bound};
+use pdlyap_kernel::window::{Gap, Layout};
+
+pub use self::attempt::Lack;
+use self::attempt::{Attempt, ITERATIONS, tolerance};
+use self::worst::worst_problem;
+use super::Monitor;
+
+/// The steps of a pilot.
+pub const PILOT: usize = 5;
+/// Up to this many steps, the whole problem is tried first.
+const FEW: usize = 10;
+/// The operations that one step of the solver may take, by default and in a thorough search.
+const AFFORDABLE: [f64; 2] = [5e8, 1e11];
+/// A bound is tight if a problem attains all but this share of it. A longer window that gains less is the last.
+pub const TIGHT: f64 = 1e-4;
+/// More steps than the solver takes in one search.
+pub const MOST_STEPS: usize = 24 * ITERATIONS;
+
+pub struct Search<'a> {
+    schedule: &'a Arc<Schedule>,
+    monitor: &'a dyn Monitor,
+    tried: Vec<Layout>,
+    /// The best is last.
+    found: Vec<Attempt>,
+    lack: Lack,
+}
+
+fn whole(schedule: &Schedule) -> Layout {
+    Layout { lifting: schedule.count().max(1), probes_each_step: false }
+}
+
+/// Whether each coefficient only rises or only falls, the first and the last step aside.
+fn is_steady(schedule: &Schedule) -> bool {
+    let (steps, mut signs) = (schedule.steps(), std::collections::BTreeMap::new());
+    steps.get(1..steps.len() - 1).unwrap_or_default().windows(2).all(|pair| {
+        let [earlier, later] = [0, 1].map(|at| {
+            let scalars: Row = pair[at].lfr().channels.iter().flat_map(|channel| channel.oracle.steps()).collect();
+            pair[at].lfr().rows().chain([&scalars]).map(Row::rounded).collect::<Vec<Vec<f64>>>()
+        });
+        earlier.iter().zip(&later).enumerate().all(|(row, (earlier, later))| {
+            let changes = earlier.iter().zip(later).enumerate().filter(|(_, (a, b))| (*a - *b).abs() > 1e-9 * a.abs());
+            changes.into_iter().all(|(column, (a, b))| *signs.entry((row, column)).or_insert(a < b) == (a < b))
+        })
+    })
+}
+
+impl<'a> Search<'a> {
+    pub fn new(schedule: &'a Arc<Schedule>, monitor: &'a dyn Monitor) -> Self {
+        Self { schedule, monitor, tried: Vec::new(), found: Vec::new(), lack: Lack::Unsolved }
+    }
+
+    /// The best constant so far, which is not yet checked.
+    pub fn estimate(&self) -> Option<f64> {
+        self.found.last().map(Attempt::constant)
+    }
+
+    /// Tries a layout, and says whether that gave a constant. It is kept if it is better by more than the solver's tolerance.
+    fn attempt(&mut self, layout: Layout) -> bool {
+        let layout = if layout.lifting >= self.schedule.count() { whole(self.schedule) } else { layout };
+        if self.tried.contains(&layout) || matches!(self.lack, Lack::Infinite(_) | Lack::Uncontrolled | Lack::Overflow)
+        {
+            return false;
+        }
+        self.tried.push(layout);
+        let attempt = Attempt::new(self.schedule, layout, self.monitor);
+        let attempt = attempt.map_err(|lack| {
+            // That a longer window does not fit says less than what became of the first.
+            if self.tried.len() == 1 || !matches!(lack, Lack::Refused(_)) {
+                self.lack = lack;
+            }
+        });
+        let bar = self.estimate().map_or(f64::INFINITY, |best| best * (1.0 - 2.0 * tolerance(self.schedule.count())));
+        attempt.map(|attempt| self.found.extend((attempt.constant() < bar).then_some(attempt))).is_ok()
+    }
+
+    /// With and without the calls of the measure in every step, if it has any.
+    fn layouts(&self, lifting: usize) -> impl Iterator<Item = Layout> + use<> {
+        let (model, probes) = (self.schedule.model(), &self.schedule.gauges()[1].probes);
+        let has_calls = probes.channels.iter().any(|channel| Gap::of(channel).is_none_or(|gap| gap.is_smooth(model)));
+        [false, true]
+            .into_iter()
+            .take(1 + usize::from(has_calls))
+            .map(move |probes_each_step| Layout { lifting, probes_each_step })
+    }
+
+    pub fn fixed(&mut self, lifting: usize) {
+        self.layouts(lifting).for_each(|layout| _ = self.attempt(layout));
+    }
+
+    /// About the operations in one step of the solver, judged from the calls of one step.
+    fn work(&self, layout: Layout) -> f64 {
+        let (lfr, count) = (self.schedule.model().lfr(), self.schedule.count());
+        let (lifting, probes) = (layout.lifting.min(count) as f64, &self.schedule.gauges()[1].probes.channels);
+        let calls = || lfr.channels.iter().chain(probes.iter().filter(|_| layout.probes_each_step));
+        let of =
+            |term: Option<usize>| lifting * calls().filter(|channel| channel.oracle.function() == term).count() as f64;
+        let multipliers: f64 = (0..lfr.functions.len()).map(Some).chain([None]).map(|term| of(term).powi(2)).sum();
+        let links = (count + 1).saturating_sub(layout.lifting).max(1) as f64;
+        let variables = multipliers + f64::from(links > 1.0) * (lifting * calls().count() as f64).powi(2);
+        links * variables.powi(2) * (variables / 3.0 + 40.0)
+    }
+
+    /// `pilot` is the same method for [`PILOT`] steps.
+    pub fn automatic(&mut self, pilot: impl FnOnce() -> Option<Arc<Schedule>>) {
+        let (all, count) = (whole(self.schedule), self.schedule.count());
+        if count <= FEW && self.work(all) <= AFFORDABLE[0] && self.attempt(all) {
+            return;
+        }
+        let pilot = (count > PILOT).then(pilot).flatten();
+        match pilot.and_then(|pilot| Search::new(&pilot, self.monitor).shortest_tight()) {
+            Some(layout) if self.work(layout) <= AFFORDABLE[0] || layout.lifting == 2 => {
+                if self.attempt(layout) && layout.lifting == 2 && is_steady(self.schedule) {
+                    return;
+                }
+            }
+            _ => self.fixed(2),
+        }
+        self.climb(AFFORDABLE[0]);
+        if self.found.is_empty() && matches!(self.lack, Lack::Refused(_)) {
+            self.fixed(1);
+        }
+    }
+
+    /// The first layout that proves as much as the whole problem, or nearly.
+    fn shortest_tight(mut self) -> Option<Layout> {
+        let all = whole(self.schedule);
+        let least = (self.work(all) <= AFFORDABLE[0] && self.attempt(all)).then(|| self.estimate())??;
+        let is_tight = |layout: &Layout| {
+            Attempt::new(self.schedule, *layout, self.monitor)
+                .is_ok_and(|attempt| attempt.constant() <= least * (1.0 + TIGHT / 10.0))
+        };
+        (2..=3).flat_map(|lifting| self.layouts(lifting)).find(is_tight)
+    }
+
+    /// Tries the whole problem if it takes at most this `work`, and otherwise ever longer windows.
+    fn climb(&mut self, work: f64) {
+        if self.work(whole(self.schedule)) <= work && self.attempt(whole(self.schedule)) {
+            return;
+        }
+        let best = self.found.last().map(|attempt| attempt.chain.layout());
+        let mut layout = best.unwrap_or(Layout { lifting: 2, probes_each_step: self.layouts(2).count() > 1 });
+        // A schedule that repeats may gain nothing until the window holds its period.
+        let is_patient = !is_steady(self.schedule);
+        while layout.lifting < self.schedule.count() {
+            layout.lifting += (layout.lifting / 3).max(1);
+            let before = self.estimate();
+            if self.work(layout) > work || self.monitor.is_stopped() {
+                return;
+            }
+            let is_new = !self.tried.contains(&layout);
+            self.attempt(layout);
+            let is_idle = before
+                .zip(self.estimate())
+                .map_or(layout.lifting >= 4 && self.found.is_empty(), |(before, now)| now >= before * (1.0 - TIGHT));
+            if is_new && is_idle && (!is_patient || layout.lifting >= 8) {
+                return;
+            }
+        }
+    }
+
+    /// Seeks a worst problem, and unless that attains the bound or the lifting `is_fixed`, a better bound.
+    pub fn thorough(&mut self, is_fixed: bool) -> Option<Attainment> {
+        let best = self.estimate();
+        let is_possible = self.schedule.count() <= ATTAINED_STEPS
+            && self.schedule.model().has_one_map()
+            && best.is_some_and(|best| best > 0.0);
+        let worst = is_possible.then(|| worst_problem(self.schedule, self.monitor)).flatten();
+        let is_tight = worst
+            .as_ref()
+            .zip(best)
+            .is_some_and(|(worst, best)| exact::rounded(worst.ratio()) >= best * (1.0 - TIGHT / 2.0));
+        if !is_tight && !is_fixed {
+            self.climb(AFFORDABLE[1]);
+        }
+        worst
+    }
+
+    /// The best constant that passes the exact check.
+    pub fn finish(mut self) -> Result<Bound, Lack> {
+        while let Some(attempt) = self.found.pop() {
+            match attempt.check() {
+                Ok(bound) => return Ok(bound),
+                Err(error @ Error::TooLarge { .. }) => self.lack = Lack::Refused(error),
+                Err(_) => self.lack = Lack::Unsolved,
+            }
+        }
+        Err(self.lack)
+    }
+}

@@ -1,0 +1,119 @@
+//! A problem on which a bound is nearly attained.
+//!
+//! The solver's primal for the whole problem is the Gram matrix of a run that satisfies every inequality strictly. Its factor
+//! gives the vectors, and those give a matrix that has their products. The kernel then makes the run again, exactly.
+
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::exact::{Row, rational, rounded};
+use pdlyap_kernel::problem::{Block, Schedule};
+use pdlyap_kernel::theorem::{Attainment, Direction, WorstRun};
+use pdlyap_kernel::window::{Call, Chain, Coordinate, Link, Site, Window};
+use pdlyap_solver::links::Blocks;
+
+use super::attempt::{follow, prepare};
+use super::program::{Program, has_value};
+use crate::search::Monitor;
+
+/// The price of a unit of each scaled coordinate, as a share of the measure. It keeps a subgradient that no call bounds finite.
+const PRICE: f64 = 1e-9;
+
+/// `None` if no iterate passes the check, or the whole problem is past a limit.
+pub fn worst_problem(schedule: &Arc<Schedule>, monitor: &dyn Monitor) -> Option<Attainment> {
+    let (whole, short) = (Chain::actual(schedule, schedule.count().max(1)).ok()?, Chain::actual(schedule, 1).ok()?);
+    let (mut program, mut primals) = (prepare(&whole).ok()?, Vec::new());
+    let blocks = Block::ALL.into_iter().filter(|&block| !program.sizes[0].factors[block].is_empty()).count();
+    for cone in &mut program.links[0].cones[..blocks] {
+        cone.constant += DMatrix::identity(cone.vectors.nrows(), cone.vectors.nrows()) * (PRICE * program.unit);
+    }
+    follow(&program, schedule.count(), monitor, |path| primals.push(path.primal()[0].clone()));
+    let attained = |primal: &Blocks| {
+        let r = Attainment::check(schedule, run(&whole, &short, &program, primal)?);
+        if std::env::var("TRACE").is_ok() {
+            eprintln!("worst {:?}", r.as_ref().map(|a| rounded(a.ratio())));
+        }
+        r.ok()
+    };
+    primals.iter().rev().take(primals.len().div_ceil(2)).find_map(attained)
+}
+
+/// Some rows of a window as the columns of a matrix, given each coordinate as a column.
+fn columns<'a>(coordinates: &DMatrix<f64>, rows: impl Iterator<Item = &'a Row>) -> DMatrix<f64> {
+    let rows: Vec<&Row> = rows.collect();
+    coordinates * DMatrix::from_fn(coordinates.ncols(), rows.len(), |axis, row| rounded(rows[row].get(axis)))
+}
+
+/// The singular value of each direction of a block, and the coordinates along it. The longest come first.
+fn directions(window: &Window, block: Block, factor: DMatrix<f64>) -> Option<Vec<(f64, Vec<f64>)>> {
+    let ((low, high), size) = (window.model.singular_bounds(), factor.nrows());
+    let is_spread = block == Block::Range && window.first_products().next().is_some();
+    // With M = E·(QᵀE)⁻¹·Eᵀ, the queries Q have the excesses E, and M lies between 0 and the spread.
+    let symmetric = if is_spread {
+        let queries = columns(&factor, window.first_products().map(|(query, _)| query));
+        let excesses = columns(&factor, window.first_products().map(|(_, excess)| excess));
+        let root =
+            queries.tr_mul(&excesses).symmetric_part().cholesky()?.l().solve_lower_triangular(&excesses.transpose())?;
+        root.tr_mul(&root)
+    } else {
+        &factor * factor.transpose()
+    };
+    let eigen = symmetric.try_symmetric_eigen(f64::EPSILON, 100 * size)?;
+    let turned = eigen.eigenvectors.tr_mul(&factor);
+    let value = |axis: usize| match block {
+        Block::Range => (low + f64::from(is_spread) * eigen.eigenvalues[axis]).clamp(low, high),
+        _ => 0.0,
+    };
+    let mut order: Vec<usize> = (0..size).collect();
+    order.sort_by(|&a, &b| turned.row(b).norm().total_cmp(&turned.row(a).norm()));
+    Some(order.into_iter().map(|axis| (value(axis), turned.row(axis).iter().copied().collect())).collect())
+}
+
+/// The run of the `whole` chain's one link, written in the links of the `short` one, whose exact numbers are far shorter.
+fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Option<WorstRun> {
+    let (link, sizes) = (&whole.links()[0], &program.sizes[0]);
+    let (window, mut tracks) = (link.conditions.window(), Vec::new());
+    let call = |site: Site| -> Option<&Call> { link.calls.iter().find(|(own, _)| *own == site).map(|(_, call)| call) };
+    let exact = |entries: Vec<f64>| entries.into_iter().map(rational).collect::<Result<Row>>().ok();
+    for (block, gram) in Block::ALL.into_iter().filter(|&block| !sizes.factors[block].is_empty()).zip(&primal.cones) {
+        // Each coordinate of the short chain, as a row of the whole one. A gap's own pair may have its position as the new one.
+        let source = |(index, own): (usize, &Link)| {
+            let row = |(axis, coordinate): (usize, &Coordinate)| match *coordinate {
+                Coordinate::Excess(site, part)
+                    if own
+                        .calls
+                        .iter()
+                        .any(|(at, call)| *at == site && call.excess[part as usize][block] == Row::unit(axis)) =>
+                {
+                    Some(call(site)?.excess[part as usize][block].rounded())
+                }
+                Coordinate::Excess(site, _) | Coordinate::Minimiser(site) => {
+                    Some(call(site)?.position[block].rounded())
+                }
+                _ => Some(if index == 0 { Row::unit(axis).rounded() } else { Vec::new() }),
+            };
+            own.conditions.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
+        };
+        let sources: Vec<Vec<Vec<f64>>> = short.links().iter().enumerate().map(source).collect::<Option<_>>()?;
+        let factor = (&sizes.factors[block] * gram.clone().cholesky()?.l()).transpose();
+        for (singular_value, along) in directions(window, block, factor)? {
+            let entry = |row: &Vec<f64>| row.iter().zip(&along).map(|(weight, value)| weight * value).sum();
+            let rows = sources.iter().map(|rows| exact(rows.iter().map(entry).collect())).collect::<Option<_>>()?;
+            tracks.push((Direction { block, singular_value: rational(singular_value).ok()? }, rows));
+        }
+    }
+    let mut values = vec![0.0; window.points.len()];
+    for (point, value) in (0..values.len()).filter(|&point| has_value(whole, window, point)).zip(&primal.rows) {
+        values[point] = value * sizes.values[point];
+    }
+    let own = |window: &Window| {
+        let value = |site: Site| call(site).and_then(|call| call.point).map_or(0.0, |point| values[point]);
+        exact(window.points.iter().map(|point| value(point.site)).collect())
+    };
+    Some(WorstRun {
+        lifting: 1,
+        tracks,
+        values: short.links().iter().map(|link| own(link.conditions.window())).collect::<Option<_>>()?,
+    })
+}

@@ -1,0 +1,69 @@
+//! The Cholesky factor of a block-tridiagonal matrix, one link at a time.
+
+use nalgebra::DMatrix;
+
+/// The columns that are eliminated between two matrix products.
+const PANEL: usize = 48;
+/// A pivot that has lost all but this share of its size is rounding error, and its variable is left where it is.
+const LOST: f64 = 1e-14;
+
+/// The lower triangle of one link's matrix. Its first columns hold their factor, and the rest what that leaves.
+pub struct Front {
+    matrix: DMatrix<f64>,
+    eliminated: usize,
+}
+
+impl Front {
+    /// Adds what the `earlier` front has left to the first variables, and eliminates `eliminated` of them.
+    pub fn new(mut matrix: DMatrix<f64>, eliminated: usize, earlier: Option<&Self>) -> Self {
+        if let Some(Self { matrix: last, eliminated: from }) = earlier {
+            let shared = last.nrows() - from;
+            let mut corner = matrix.view_mut((0, 0), (shared, shared));
+            corner += last.view((*from, *from), (shared, shared));
+        }
+        let (size, diagonal) = (matrix.nrows(), matrix.diagonal());
+        for start in (0..eliminated).step_by(PANEL) {
+            let end = eliminated.min(start + PANEL);
+            for column in start..end {
+                let (done, rest) = matrix.as_mut_slice().split_at_mut(column * size);
+                let own = &mut rest[column..size];
+                for other in done[start * size..].chunks_exact(size).map(|other| &other[column..]) {
+                    let factor = other[0];
+                    own.iter_mut().zip(other).for_each(|(entry, other)| *entry -= factor * other);
+                }
+                let scale = if own[0] > LOST * diagonal[column].abs() { own[0].sqrt().recip() } else { 0.0 };
+                own.iter_mut().for_each(|entry| *entry *= scale);
+            }
+            for strip in (end..size).step_by(4 * PANEL) {
+                let last = size.min(strip + 4 * PANEL);
+                let (panel, mut target) = matrix.columns_range_pair_mut(start..end, strip..last);
+                let across = panel.rows_range(strip..last).transpose();
+                target.rows_range_mut(strip..).gemm(-1.0, &panel.rows_range(strip..), &across, 1.0);
+            }
+        }
+        Self { matrix, eliminated }
+    }
+
+    /// Each column of the factor, from its diagonal down.
+    fn columns(&self) -> impl DoubleEndedIterator<Item = (usize, &[f64])> {
+        let size = self.matrix.nrows();
+        (0..self.eliminated).map(move |at| (at, &self.matrix.as_slice()[at * size + at..(at + 1) * size]))
+    }
+
+    /// Substitution with the factor, on the entries of this link.
+    pub fn forward(&self, entries: &mut [f64]) {
+        for (at, column) in self.columns() {
+            let value = if column[0] > 0.0 { entries[at] / column[0] } else { 0.0 };
+            entries[at..].iter_mut().zip(column).for_each(|(entry, weight)| *entry -= weight * value);
+            entries[at] = value;
+        }
+    }
+
+    /// The same with its transpose.
+    pub fn backward(&self, entries: &mut [f64]) {
+        for (at, column) in self.columns().rev() {
+            let known: f64 = entries[at..].iter().zip(column).skip(1).map(|(entry, weight)| entry * weight).sum();
+            entries[at] = if column[0] > 0.0 { (entries[at] - known) / column[0] } else { 0.0 };
+        }
+    }
+}
