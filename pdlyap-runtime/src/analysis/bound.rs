@@ -13,7 +13,7 @@ use super::Analysis;
 use super::wording::{Dialect, Setting, Worded, in_rust};
 use crate::method::{Measure, solved_problem};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule};
-use crate::search::bound::{Lack, MOST_STEPS, PILOT, Search};
+use crate::search::bound::{Lack, MOST_STEPS, Search};
 use crate::search::{Monitor, Progress, Watch};
 
 /// An analysis of a fixed number of steps.
@@ -96,9 +96,11 @@ impl After {
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<BoundReport> {
         let (schedule, watch) = (self.schedule(&measure)?, Watch::new(MOST_STEPS, &mut observer, self.analysis.stop()));
-        let mut search = self.search(&schedule, &measure, &watch);
-        let worst = self.analysis.thorough.then(|| search.thorough(self.analysis.lifting.is_some())).flatten();
-        let outcome = match search.finish() {
+        let (worst, found) = self.search(&schedule, &measure, &watch, |mut search| {
+            let worst = self.analysis.thorough.then(|| search.thorough(self.analysis.lifting.is_some()));
+            (worst.flatten(), search.finish())
+        });
+        let outcome = match found {
             Err(Lack::Refused(error)) => return Err(error),
             outcome => outcome.map(|bound| BoundCertificate::new(bound.into(), worst.map(Arc::new))),
         };
@@ -113,13 +115,21 @@ impl After {
         }
     }
 
-    fn search<'a>(&self, schedule: &'a Arc<Schedule>, measure: &Measure, monitor: &'a dyn Monitor) -> Search<'a> {
-        let mut search = Search::new(schedule, monitor);
+    /// Runs the default search, and hands it to `conclude`.
+    fn search<T>(
+        &self,
+        schedule: &Arc<Schedule>,
+        measure: &Measure,
+        monitor: &dyn Monitor,
+        conclude: impl FnOnce(Search<'_>) -> T,
+    ) -> T {
+        let shorter = |steps: usize| self.analysis.schedule(steps, [self.start.as_ref(), Some(measure)]).ok();
+        let mut search = Search::new(schedule, &shorter, monitor);
         match self.analysis.lifting {
             Some(lifting) => search.fixed(lifting),
-            None => search.automatic(|| self.analysis.schedule(PILOT, [self.start.as_ref(), Some(measure)]).ok()),
+            None => search.automatic(),
         }
-        search
+        conclude(search)
     }
 
     /// The default search, whatever has been asked of this one.
@@ -137,7 +147,7 @@ impl After {
     /// The bound of the default search, with no exact check.
     #[cfg(feature = "design")]
     pub(crate) fn estimate(&self, measure: &Measure) -> Result<Option<f64>> {
-        Ok(self.search(&self.schedule(measure)?, measure, &self.analysis.stop()).estimate())
+        Ok(self.search(&self.schedule(measure)?, measure, &self.analysis.stop(), |search| search.estimate()))
     }
 }
 
@@ -180,14 +190,14 @@ impl BoundReport {
     fn reason(&self, lack: &Lack, dialect: Dialect) -> String {
         let [start, end] = spelled(&self.schedule);
         match lack {
-            Lack::Infinite(reason) => format!("Such a gap is unbounded unless its point is feasible. Here {reason}."),
+            Lack::Infinite(reason) => format!("A gap is unbounded where its point can be infeasible. Here {reason}."),
             Lack::Uncontrolled => format!(
-                "It is unbounded: {start} can be zero at the start of a run that ends with {end} above zero. Put every state that \
-                 matters into {}.",
+                "It may be unbounded, since {start} can be zero at the start while something that {end} depends on is not. Put \
+                 every state that matters into {}.",
                 dialect(Setting::RelativeTo)
             ),
             Lack::Overflow => {
-                "On some problems of the class, the state grows by more than a factor of 1e60.".to_owned()
+                "The numbers of the search grow past 1e60, as they do for a method that diverges.".to_owned()
             }
             Lack::Stopped => "The search was stopped before it had one.".to_owned(),
             Lack::Unsolved => format!(

@@ -24,13 +24,17 @@ impl Blocks {
         self.rows.dot(&other.rows) + self.cones.iter().zip(&other.cones).map(|(a, b)| a.dot(b)).sum::<f64>()
     }
 
-    /// Itself, with `factor` times `other` added.
     pub(super) fn plus(mut self, factor: f64, other: &Self) -> Self {
+        self.add(factor, other);
+        self
+    }
+
+    /// Adds `factor` times `other`.
+    pub(super) fn add(&mut self, factor: f64, other: &Self) {
         self.rows.axpy(factor, &other.rows, 1.0);
         for (ours, theirs) in self.cones.iter_mut().zip(&other.cones) {
             ours.as_mut_slice().iter_mut().zip(theirs.as_slice()).for_each(|(a, b)| *a += factor * b);
         }
-        self
     }
 
     /// The symmetric part of `self`·`middle`·`right`.

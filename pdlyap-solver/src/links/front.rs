@@ -4,8 +4,6 @@ use nalgebra::DMatrix;
 
 /// The columns that are eliminated between two matrix products.
 const PANEL: usize = 48;
-/// A pivot that has lost all but this share of its size is rounding error, and its variable is left where it is.
-const LOST: f64 = 1e-14;
 
 /// The lower triangle of one link's matrix. Its first columns hold their factor, and the rest what that leaves.
 pub struct Front {
@@ -14,14 +12,16 @@ pub struct Front {
 }
 
 impl Front {
-    /// Adds what the `earlier` front has left to the first variables, and eliminates `eliminated` of them.
-    pub fn new(mut matrix: DMatrix<f64>, eliminated: usize, earlier: Option<&Self>) -> Self {
+    /// Adds what the `earlier` front has left to the first variables, and eliminates `eliminated` of them. Their
+    /// diagonal is first raised by the share `shift`. It is `None` if rounding makes a pivot negative all the same.
+    pub fn new(mut matrix: DMatrix<f64>, eliminated: usize, earlier: Option<&Self>, shift: f64) -> Option<Self> {
         if let Some(Self { matrix: last, eliminated: from }) = earlier {
             let shared = last.nrows() - from;
             let mut corner = matrix.view_mut((0, 0), (shared, shared));
             corner += last.view((*from, *from), (shared, shared));
         }
         let (size, diagonal) = (matrix.nrows(), matrix.diagonal());
+        (0..eliminated).for_each(|column| matrix[(column, column)] *= 1.0 + shift);
         for start in (0..eliminated).step_by(PANEL) {
             let end = eliminated.min(start + PANEL);
             for column in start..end {
@@ -31,7 +31,9 @@ impl Front {
                     let factor = other[0];
                     own.iter_mut().zip(other).for_each(|(entry, other)| *entry -= factor * other);
                 }
-                let scale = if own[0] > LOST * diagonal[column].abs() { own[0].sqrt().recip() } else { 0.0 };
+                // A variable that is in no constraint is left where it is.
+                let scale =
+                    if diagonal[column] == 0.0 { 0.0 } else { (own[0] > 0.0).then(|| own[0].sqrt().recip())? };
                 own.iter_mut().for_each(|entry| *entry *= scale);
             }
             for strip in (end..size).step_by(4 * PANEL) {
@@ -41,7 +43,7 @@ impl Front {
                 target.rows_range_mut(strip..).gemm(-1.0, &panel.rows_range(strip..), &across, 1.0);
             }
         }
-        Self { matrix, eliminated }
+        Some(Self { matrix, eliminated })
     }
 
     /// Each column of the factor, from its diagonal down.

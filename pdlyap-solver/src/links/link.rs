@@ -41,9 +41,10 @@ pub struct Link {
 }
 
 impl Cone {
-    /// The inner products of its vectors, in the metric of `matrix`.
-    fn gram(&self, matrix: &DMatrix<f64>) -> DMatrix<f64> {
-        self.vectors.transpose() * (matrix * &self.vectors)
+    /// The inner products of its vectors, in the metric of `matrix`. Taken from a factor, even the small ones are accurate.
+    fn gram(&self, matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+        let images = matrix.clone().cholesky()?.unpack().transpose() * &self.vectors;
+        Some(images.transpose() * images)
     }
 }
 
@@ -85,10 +86,11 @@ impl Link {
     }
 
     /// The lower triangle of tr(Aᵢ·`primal`·Aⱼ·`inverse`), where Aᵢ is the image of variable i.
-    pub(super) fn newton_matrix(&self, primal: &Blocks, inverse: &Blocks) -> DMatrix<f64> {
+    pub(super) fn newton_matrix(&self, primal: &Blocks, inverse: &Blocks) -> Option<DMatrix<f64>> {
         let mut matrix = DMatrix::zeros(self.variables, self.variables);
         for (at, cone) in self.cones.iter().enumerate() {
-            let (grams, count) = ([primal, inverse].map(|blocks| cone.gram(&blocks.cones[at])), cone.vectors.ncols());
+            let (grams, count) =
+                ([cone.gram(&primal.cones[at])?, cone.gram(&inverse.cones[at])?], cone.vectors.ncols());
             let mut later = cone.terms.as_slice();
             for own in cone.terms.chunk_by(|a, b| a.variable == b.variable) {
                 let column = &mut matrix.as_mut_slice()[own[0].variable * self.variables..];
@@ -111,6 +113,6 @@ impl Link {
                 lower.for_each(|&(second, weight)| matrix[(second, first)] += factor * weight);
             }
         }
-        matrix
+        Some(matrix)
     }
 }

@@ -15,6 +15,11 @@ pub use self::link::{Cone, Link, Row, Term};
 
 /// A step that is shorter than this makes no progress.
 const SHORTEST: f64 = 1e-7;
+/// The least share of the gap that a step aims to keep until an iterate is feasible. If the gap fell as fast as the residual, none
+/// might ever be.
+const PATIENCE: f64 = 0.3;
+/// The least and the greatest share by which the diagonal of the Newton matrix is raised, against its rounding errors.
+const SHIFTS: [f64; 2] = [1e-15, 1e-6];
 
 /// An iterate on its way to the solution. The *primal* is the multiplier of the constraints, and the *slack* their value.
 pub struct Path<'a> {
@@ -26,6 +31,9 @@ pub struct Path<'a> {
     slack: Vec<Blocks>,
     /// The constraints at the variables, which the slack reaches with the first whole step.
     values: Vec<Blocks>,
+    is_feasible: bool,
+    /// The share by which the diagonal of the Newton matrix is raised.
+    shift: f64,
 }
 
 struct Direction {
@@ -35,16 +43,25 @@ struct Direction {
 }
 
 impl<'a> Path<'a> {
-    /// It starts with the identity as the primal, and `scale` times that as the slack.
-    pub fn new(links: &'a [Link], scale: f64) -> Self {
+    /// It starts with these multiples of the identity as the primal and the slack. They should be no less than those of the solution.
+    pub fn new(links: &'a [Link], scales: [f64; 2]) -> Self {
         let (mut offsets, mut count) = (Vec::new(), 0);
         for link in links {
             offsets.push(count);
             count += link.variables - link.shared;
         }
         let values: Vec<Blocks> = links.iter().map(Link::constant).collect();
-        let [primal, slack] = [1.0, scale].map(|factor| values.iter().map(|value| value.identity(factor)).collect());
-        Self { links, offsets, variables: vec![0.0; count], primal, slack, values }
+        let [primal, slack] = scales.map(|factor| values.iter().map(|value| value.identity(factor)).collect());
+        Self {
+            links,
+            offsets,
+            variables: vec![0.0; count],
+            primal,
+            slack,
+            values,
+            is_feasible: false,
+            shift: SHIFTS[0],
+        }
     }
 
     pub fn objective(&self) -> f64 {
@@ -62,7 +79,7 @@ impl<'a> Path<'a> {
 
     /// Whether the variables satisfy every constraint strictly.
     pub fn is_feasible(&self) -> bool {
-        self.values.iter().all(Blocks::is_positive)
+        self.is_feasible
     }
 
     /// About how far the objective is from its least value.
@@ -82,14 +99,12 @@ impl<'a> Path<'a> {
 
     /// Takes one step, unless rounding has ended the progress.
     pub fn step(&mut self) -> Option<()> {
-        let (all, mut fronts) = (0..self.links.len(), Vec::new());
+        let all = 0..self.links.len();
         let inverse: Vec<Blocks> = self.slack.iter().map(Blocks::inverse).collect::<Option<_>>()?;
-        for (at, link) in self.links.iter().enumerate() {
-            let matrix = link.newton_matrix(&self.primal[at], &inverse[at]);
-            fronts.push(Front::new(matrix, link.variables - link.shared, fronts.last()));
-        }
+        self.shift = (self.shift / 10.0).max(SHIFTS[0]);
+        let fronts = self.fronts(&inverse)?;
         let nothing = self.primal.iter().map(|primal| primal.identity(0.0)).collect();
-        let affine = self.direction(&fronts, &inverse, nothing)?;
+        let affine = self.direction(&fronts, &inverse, nothing, 1)?;
         let [primal, dual] = self.reach(&affine, 1.0);
         let reached = |at: usize| {
             let slack = self.slack[at].clone().plus(dual, &affine.slack[at]);
@@ -99,36 +114,67 @@ impl<'a> Path<'a> {
         let share = (all.clone().map(reached).sum::<f64>() / now).clamp(0.0, 1.0);
         let order: usize = self.primal.iter().map(Blocks::order).sum();
         // The exponent and the share of the longest step are those of Toh, Todd and Tütüncü (1999).
-        let centre = share.powf((3.0 * shorter * shorter).max(1.0)) * now / order as f64;
+        let share = share.powf((3.0 * shorter * shorter).max(1.0));
+        let centre = if self.is_feasible { share } else { share.max(PATIENCE) } * now / order as f64;
         let target = |at: usize| {
             let curvature = affine.primal[at].around(&affine.slack[at], &inverse[at]);
             curvature.identity(0.0).plus(centre, &inverse[at]).plus(-1.0, &curvature)
         };
-        let direction = self.direction(&fronts, &inverse, all.map(target).collect())?;
+        let direction =
+            self.direction(&fronts, &inverse, all.map(target).collect(), if self.shift > SHIFTS[0] { 2 } else { 1 })?;
         let caution = 0.9 + 0.09 * shorter;
         let lengths = self.reach(&direction, 1.0 / caution).map(|length| caution * length);
         (lengths[0].max(lengths[1]) > SHORTEST).then(|| self.advance(&direction, lengths))
     }
 
-    /// The Newton direction towards `primal`·`slack` = `targets`·`slack`.
-    fn direction(&self, fronts: &[Front], inverse: &[Blocks], targets: Vec<Blocks>) -> Option<Direction> {
-        let (mut variables, mut slack) = (vec![0.0; self.variables.len()], Vec::new());
-        variables[0] = -1.0;
-        for (at, link) in self.links.iter().enumerate() {
-            slack.push(self.values[at].clone().plus(-1.0, &self.slack[at]));
-            let pull = targets[at].clone().plus(-1.0, &self.primal[at].around(&slack[at], &inverse[at]));
-            link.add_adjoint(&pull, &mut variables[self.span(at)]);
+    /// The factor of the Newton matrix, with the least shift that has one.
+    fn fronts(&mut self, inverse: &[Blocks]) -> Option<Vec<Front>> {
+        let mut fronts: Vec<Front> = Vec::new();
+        while let Some(link) = self.links.get(fronts.len()) {
+            let matrix = link.newton_matrix(&self.primal[fronts.len()], &inverse[fronts.len()])?;
+            match Front::new(matrix, link.variables - link.shared, fronts.last(), self.shift) {
+                Some(front) => fronts.push(front),
+                None if self.shift < SHIFTS[1] => self.shift *= 10.0,
+                None => return None,
+            }
         }
-        fronts.iter().enumerate().for_each(|(at, front)| front.forward(&mut variables[self.span(at)]));
-        fronts.iter().enumerate().rev().for_each(|(at, front)| front.backward(&mut variables[self.span(at)]));
-        let whole =
-            |(at, residual): (usize, Blocks)| residual.plus(1.0, &self.links[at].image(&variables[self.span(at)]));
-        let slack: Vec<Blocks> = slack.into_iter().enumerate().map(whole).collect();
-        let primal = |(at, target): (usize, Blocks)| {
-            target.plus(-1.0, &self.primal[at]).plus(-1.0, &self.primal[at].around(&slack[at], &inverse[at]))
-        };
-        let primal = targets.into_iter().enumerate().map(primal).collect();
-        variables.iter().all(|variable| variable.is_finite()).then_some(Direction { variables, primal, slack })
+        Some(fronts)
+    }
+
+    /// The Newton direction towards `primal`·`slack` = `targets`·`slack`.
+    /// Each of the `rounds` solves for what rounding has left of the primal's equations.
+    fn direction(
+        &self,
+        fronts: &[Front],
+        inverse: &[Blocks],
+        targets: Vec<Blocks>,
+        rounds: usize,
+    ) -> Option<Direction> {
+        let slack: Vec<Blocks> =
+            self.values.iter().zip(&self.slack).map(|(value, slack)| value.clone().plus(-1.0, slack)).collect();
+        // Until the end, this is the primal after a whole step.
+        let reached =
+            |(at, target): (usize, Blocks)| target.plus(-1.0, &self.primal[at].around(&slack[at], &inverse[at]));
+        let primal = targets.into_iter().enumerate().map(reached).collect();
+        let mut direction = Direction { variables: vec![0.0; self.variables.len()], primal, slack };
+        for _ in 0..rounds {
+            let mut change = vec![0.0; self.variables.len()];
+            change[0] = -1.0;
+            self.links
+                .iter()
+                .enumerate()
+                .for_each(|(at, link)| link.add_adjoint(&direction.primal[at], &mut change[self.span(at)]));
+            fronts.iter().enumerate().for_each(|(at, front)| front.forward(&mut change[self.span(at)]));
+            fronts.iter().enumerate().rev().for_each(|(at, front)| front.backward(&mut change[self.span(at)]));
+            for (at, link) in self.links.iter().enumerate() {
+                let image = link.image(&change[self.span(at)]);
+                direction.primal[at].add(-1.0, &self.primal[at].around(&image, &inverse[at]));
+                direction.slack[at].add(1.0, &image);
+            }
+            direction.variables.iter_mut().zip(change).for_each(|(variable, change)| *variable += change);
+        }
+        direction.primal.iter_mut().zip(&self.primal).for_each(|(reached, now)| reached.add(-1.0, now));
+        direction.variables.iter().all(|variable| variable.is_finite()).then_some(direction)
     }
 
     /// The longest steps of the primal and of the slack.
@@ -143,10 +189,11 @@ impl<'a> Path<'a> {
         for (points, length, changes) in
             [(&mut self.primal, primal, &direction.primal), (&mut self.slack, dual, &direction.slack)]
         {
-            *points = points.drain(..).zip(changes).map(|(point, change)| point.plus(length, change)).collect();
+            points.iter_mut().zip(changes).for_each(|(point, change)| point.add(length, change));
         }
         let value = |(at, link): (usize, &Link)| link.constant().plus(1.0, &link.image(&self.variables[self.span(at)]));
         self.values = self.links.iter().enumerate().map(value).collect();
+        self.is_feasible = self.values.iter().all(Blocks::is_positive);
     }
 }
 
@@ -169,7 +216,7 @@ mod tests {
             let mut links = vec![Link { variables: 2, shared: 1, cones: vec![cone], rows: Vec::new() }; count];
             let last = Row { constant: -2.0, terms: vec![(0, 1.0)] };
             links.push(Link { variables: 1, shared: 0, cones: Vec::new(), rows: vec![last] });
-            let mut path = Path::new(&links, 10.0);
+            let mut path = Path::new(&links, [1.0, 10.0]);
             assert!((0..40).any(|_| path.step().is_some() && path.is_feasible() && path.gap() < 1e-6));
             assert!((0.0..1e-6).contains(&(path.objective() - 2.0 - count as f64)), "{}", path.objective());
         }

@@ -50,6 +50,10 @@ pub struct Attempt {
     program: Option<Program>,
     /// The variables of each link, at some strictly feasible iterates. The best is last.
     iterates: Vec<Vec<Vec<f64>>>,
+    /// Whether the constant is the least for its chain, to the solver's tolerance.
+    pub is_least: bool,
+    /// By how much the worst case seems to outgrow the quadratic problems in each step.
+    pub growth: f64,
 }
 
 /// How close to its least value, relatively, the constant of this many steps is brought. Each link needs its own margin.
@@ -57,41 +61,38 @@ pub fn tolerance(steps: usize) -> f64 {
     1e-7 * steps.max(10) as f64
 }
 
-pub fn prepare(chain: &Chain) -> std::result::Result<Program, Lack> {
+pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<Program, Lack> {
     let faces = faces(chain)?.ok_or(Lack::Uncontrolled)?;
-    let sizes = sizes(chain, &faces).ok_or(Lack::Overflow)?;
+    let sizes = sizes(chain, &faces, growth).ok_or(Lack::Overflow)?;
     Ok(Program::new(chain, faces, sizes)?)
 }
 
-/// Follows the solver's path to its end, and shows each iterate.
-pub fn follow(program: &Program, steps: usize, monitor: &dyn Monitor, mut visit: impl FnMut(&Path<'_>)) {
-    let scale: f64 = std::env::var("SCALE").map_or(1.0, |s| s.parse().unwrap());
-    let mut path = Path::new(&program.links, scale * program.unit * (10.0 + steps as f64));
-    for it in 0..ITERATIONS {
+/// Follows the solver's path to its end, and shows each iterate. It says whether the gap was closed.
+pub fn follow(program: &Program, steps: usize, monitor: &dyn Monitor, mut visit: impl FnMut(&Path<'_>)) -> bool {
+    let mut path = Path::new(&program.links, [10.0 + steps as f64, 10.0 * program.unit]);
+    for _ in 0..ITERATIONS {
         if monitor.is_stopped() || path.step().is_none() {
-            return;
-        }
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "{it} links {} vars {} c {:e} gap {:e} feas {} unit {:e}",
-                program.links.len(),
-                program.links.last().unwrap().variables,
-                path.objective(),
-                path.gap() / path.objective(),
-                path.is_feasible(),
-                program.unit
-            );
+            return false;
         }
         monitor.record(None);
         visit(&path);
-        if path.gap() <= tolerance(steps) * path.objective().max(NEGLIGIBLE * program.unit) && path.is_feasible() {
-            return;
+        // An iterate that is this close and still not feasible shows that there is no margin.
+        let goal = tolerance(steps) * if path.is_feasible() { 1.0 } else { 1e-4 };
+        if path.gap() <= goal * path.objective().max(NEGLIGIBLE * program.unit) {
+            return true;
         }
     }
+    false
 }
 
 impl Attempt {
-    pub fn new(schedule: &Arc<Schedule>, layout: Layout, monitor: &dyn Monitor) -> std::result::Result<Self, Lack> {
+    /// `growth` is a guess at [`Self::growth`].
+    pub fn new(
+        schedule: &Arc<Schedule>,
+        layout: Layout,
+        growth: f64,
+        monitor: &dyn Monitor,
+    ) -> std::result::Result<Self, Lack> {
         let interrupt = || if monitor.is_stopped() { Err(invalid("the search", "was stopped")) } else { Ok(()) };
         let chain = Arc::new(Chain::new(schedule, layout, &interrupt).map_err(|error| match error {
             Error::CertificateRejected { condition, .. } => Lack::Infinite(condition),
@@ -102,19 +103,20 @@ impl Attempt {
             link.tallies[1].values.is_empty() && link.tallies[1].products.iter().all(|(_, left, _)| left.is_zero())
         };
         if chain.links().iter().all(is_zero) {
-            return Ok(Self { chain, program: None, iterates: Vec::new() });
+            return Ok(Self { chain, program: None, iterates: Vec::new(), is_least: true, growth });
         }
-        let (program, mut iterates) = (prepare(&chain)?, Vec::<Vec<Vec<f64>>>::new());
-        follow(&program, schedule.count(), monitor, |path| {
+        let (program, mut iterates) = (prepare(&chain, growth)?, Vec::<Vec<Vec<f64>>>::new());
+        let is_least = follow(&program, schedule.count(), monitor, |path| {
             if iterates.last().is_none_or(|best| path.objective() < best[0][0]) && path.is_feasible() {
                 iterates.drain(..iterates.len().saturating_sub(KEPT - 1));
                 iterates.push(path.variables());
             }
         });
-        if iterates.is_empty() {
+        let Some(best) = iterates.last() else {
             return Err(if monitor.is_stopped() { Lack::Stopped } else { Lack::Unsolved });
-        }
-        Ok(Self { chain, program: Some(program), iterates })
+        };
+        let growth = (growth * (best[0][0] / program.unit).powf(0.5 / schedule.count() as f64)).max(1.0);
+        Ok(Self { chain, program: Some(program), iterates, is_least, growth })
     }
 
     pub fn constant(&self) -> f64 {

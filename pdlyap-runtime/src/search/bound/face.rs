@@ -160,10 +160,18 @@ fn keeping_flat(
         };
         span = Echelon::of(span.rows().map(without).collect::<Vec<Row>>(), budget)?;
     }
-    let basis = span.null_space(multipliers.len(), budget)?;
-    let kept = basis.iter().filter(|vector| vector.terms().all(|(column, _)| !is_zero[column]));
-    Ok(kept
-        .map(|vector| vector.terms().map(|(column, entry)| (multipliers[column], entry.clone())).collect())
+    // The dense rows of a null space would take gigabytes for a whole problem.
+    let mut basis: Vec<Combination> = multipliers.iter().map(|&multiplier| vec![(multiplier, Rational::ONE)]).collect();
+    for pivot in (0..multipliers.len()).filter(|&column| span.is_pivot(column)) {
+        span.reduce(Row::unit(pivot), budget)?
+            .terms()
+            .for_each(|(free, entry)| basis[free].push((multipliers[pivot], entry.clone())));
+    }
+    Ok(basis
+        .into_iter()
+        .enumerate()
+        .filter(|(column, _)| !is_zero[*column] && !span.is_pivot(*column))
+        .map(|(_, own)| own)
         .collect())
 }
 

@@ -10,6 +10,8 @@ mod program;
 mod sizes;
 mod worst;
 
+use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Error;
@@ -24,23 +26,29 @@ use self::worst::worst_problem;
 use super::Monitor;
 
 /// The steps of a pilot.
-pub const PILOT: usize = 5;
+const PILOT: usize = 5;
 /// Up to this many steps, the whole problem is tried first.
 const FEW: usize = 10;
-/// The operations that one step of the solver may take, by default and in a thorough search.
-const AFFORDABLE: [f64; 2] = [5e8, 1e11];
+/// The operations that one step of the solver may take in all, or else for each link: by default, and in a thorough search.
+const USUAL: [f64; 2] = [5e8, 1e7];
+const THOROUGH: [f64; 2] = [1e11, 1e8];
 /// A bound is tight if a problem attains all but this share of it. A longer window that gains less is the last.
 pub const TIGHT: f64 = 1e-4;
 /// More steps than the solver takes in one search.
 pub const MOST_STEPS: usize = 24 * ITERATIONS;
 
+/// The same method and measures, for fewer steps.
+pub type Shorter<'a> = &'a dyn Fn(usize) -> Option<Arc<Schedule>>;
+
 pub struct Search<'a> {
     schedule: &'a Arc<Schedule>,
+    shorter: Shorter<'a>,
     monitor: &'a dyn Monitor,
     tried: Vec<Layout>,
     /// The best is last.
     found: Vec<Attempt>,
     lack: Lack,
+    has_stalled: Cell<bool>,
 }
 
 fn whole(schedule: &Schedule) -> Layout {
@@ -49,7 +57,7 @@ fn whole(schedule: &Schedule) -> Layout {
 
 /// Whether each coefficient only rises or only falls, the first and the last step aside.
 fn is_steady(schedule: &Schedule) -> bool {
-    let (steps, mut signs) = (schedule.steps(), std::collections::BTreeMap::new());
+    let (steps, mut signs) = (schedule.steps(), BTreeMap::new());
     steps.get(1..steps.len() - 1).unwrap_or_default().windows(2).all(|pair| {
         let [earlier, later] = [0, 1].map(|at| {
             let scalars: Row = pair[at].lfr().channels.iter().flat_map(|channel| channel.oracle.steps()).collect();
@@ -63,13 +71,38 @@ fn is_steady(schedule: &Schedule) -> bool {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(schedule: &'a Arc<Schedule>, monitor: &'a dyn Monitor) -> Self {
-        Self { schedule, monitor, tried: Vec::new(), found: Vec::new(), lack: Lack::Unsolved }
+    pub fn new(schedule: &'a Arc<Schedule>, shorter: Shorter<'a>, monitor: &'a dyn Monitor) -> Self {
+        Self {
+            schedule,
+            shorter,
+            monitor,
+            tried: Vec::new(),
+            found: Vec::new(),
+            lack: Lack::Unsolved,
+            has_stalled: Cell::new(false),
+        }
     }
 
     /// The best constant so far, which is not yet checked.
     pub fn estimate(&self) -> Option<f64> {
         self.found.last().map(Attempt::constant)
+    }
+
+    /// A worst case that is not quadratic may outgrow the solver's scale by many orders of magnitude. Where the solver stalls, fewer
+    /// steps tell by how much.
+    fn solve(&self, schedule: &Arc<Schedule>, layout: Layout) -> Result<Attempt, Lack> {
+        let known = self.found.last().filter(|_| self.has_stalled.get()).map_or(1.0, |best| best.growth);
+        let (first, fewer) = (Attempt::new(schedule, layout, known, self.monitor), schedule.count() / 3);
+        if !matches!(first, Err(Lack::Unsolved) | Ok(Attempt { is_least: false, .. })) || fewer <= layout.lifting {
+            return first;
+        }
+        self.has_stalled.set(true);
+        let guide = (self.shorter)(fewer).and_then(|shorter| self.solve(&shorter, layout).ok());
+        match (guide.map(|guide| Attempt::new(schedule, layout, guide.growth, self.monitor)), first) {
+            (Some(Ok(second)), Ok(first)) if second.constant() < first.constant() => Ok(second),
+            (Some(second), Err(_)) => second,
+            (_, first) => first,
+        }
     }
 
     /// Tries a layout, and says whether that gave a constant. It is kept if it is better by more than the solver's tolerance.
@@ -80,7 +113,7 @@ impl<'a> Search<'a> {
             return false;
         }
         self.tried.push(layout);
-        let attempt = Attempt::new(self.schedule, layout, self.monitor);
+        let attempt = self.solve(self.schedule, layout);
         let attempt = attempt.map_err(|lack| {
             // That a longer window does not fit says less than what became of the first.
             if self.tried.len() == 1 || !matches!(lack, Lack::Refused(_)) {
@@ -105,8 +138,8 @@ impl<'a> Search<'a> {
         self.layouts(lifting).for_each(|layout| _ = self.attempt(layout));
     }
 
-    /// About the operations in one step of the solver, judged from the calls of one step.
-    fn work(&self, layout: Layout) -> f64 {
+    /// Whether a step of the solver fits a budget, judged from the calls of one step of the method.
+    fn affords(&self, layout: Layout, [total, each]: [f64; 2]) -> bool {
         let (lfr, count) = (self.schedule.model().lfr(), self.schedule.count());
         let (lifting, probes) = (layout.lifting.min(count) as f64, &self.schedule.gauges()[1].probes.channels);
         let calls = || lfr.channels.iter().chain(probes.iter().filter(|_| layout.probes_each_step));
@@ -115,25 +148,24 @@ impl<'a> Search<'a> {
         let multipliers: f64 = (0..lfr.functions.len()).map(Some).chain([None]).map(|term| of(term).powi(2)).sum();
         let links = (count + 1).saturating_sub(layout.lifting).max(1) as f64;
         let variables = multipliers + f64::from(links > 1.0) * (lifting * calls().count() as f64).powi(2);
-        links * variables.powi(2) * (variables / 3.0 + 40.0)
+        variables.powi(2) * (variables / 3.0 + 40.0) <= each.max(total / links)
     }
 
-    /// `pilot` is the same method for [`PILOT`] steps.
-    pub fn automatic(&mut self, pilot: impl FnOnce() -> Option<Arc<Schedule>>) {
+    pub fn automatic(&mut self) {
         let (all, count) = (whole(self.schedule), self.schedule.count());
-        if count <= FEW && self.work(all) <= AFFORDABLE[0] && self.attempt(all) {
+        if count <= FEW && self.affords(all, USUAL) && self.attempt(all) {
             return;
         }
-        let pilot = (count > PILOT).then(pilot).flatten();
-        match pilot.and_then(|pilot| Search::new(&pilot, self.monitor).shortest_tight()) {
-            Some(layout) if self.work(layout) <= AFFORDABLE[0] || layout.lifting == 2 => {
+        let pilot = (count > PILOT).then(|| (self.shorter)(PILOT)).flatten();
+        match pilot.and_then(|pilot| Search::new(&pilot, self.shorter, self.monitor).shortest_tight()) {
+            Some(layout) if self.affords(layout, USUAL) || layout.lifting == 2 => {
                 if self.attempt(layout) && layout.lifting == 2 && is_steady(self.schedule) {
                     return;
                 }
             }
             _ => self.fixed(2),
         }
-        self.climb(AFFORDABLE[0]);
+        self.climb(USUAL);
         if self.found.is_empty() && matches!(self.lack, Lack::Refused(_)) {
             self.fixed(1);
         }
@@ -142,17 +174,17 @@ impl<'a> Search<'a> {
     /// The first layout that proves as much as the whole problem, or nearly.
     fn shortest_tight(mut self) -> Option<Layout> {
         let all = whole(self.schedule);
-        let least = (self.work(all) <= AFFORDABLE[0] && self.attempt(all)).then(|| self.estimate())??;
+        let least = (self.affords(all, USUAL) && self.attempt(all)).then(|| self.estimate())??;
         let is_tight = |layout: &Layout| {
-            Attempt::new(self.schedule, *layout, self.monitor)
+            Attempt::new(self.schedule, *layout, 1.0, self.monitor)
                 .is_ok_and(|attempt| attempt.constant() <= least * (1.0 + TIGHT / 10.0))
         };
         (2..=3).flat_map(|lifting| self.layouts(lifting)).find(is_tight)
     }
 
-    /// Tries the whole problem if it takes at most this `work`, and otherwise ever longer windows.
-    fn climb(&mut self, work: f64) {
-        if self.work(whole(self.schedule)) <= work && self.attempt(whole(self.schedule)) {
+    /// Tries the whole problem if it fits the `budget`, and otherwise ever longer windows.
+    fn climb(&mut self, budget: [f64; 2]) {
+        if self.affords(whole(self.schedule), budget) && self.attempt(whole(self.schedule)) {
             return;
         }
         let best = self.found.last().map(|attempt| attempt.chain.layout());
@@ -162,7 +194,7 @@ impl<'a> Search<'a> {
         while layout.lifting < self.schedule.count() {
             layout.lifting += (layout.lifting / 3).max(1);
             let before = self.estimate();
-            if self.work(layout) > work || self.monitor.is_stopped() {
+            if !self.affords(layout, budget) || self.monitor.is_stopped() {
                 return;
             }
             let is_new = !self.tried.contains(&layout);
@@ -188,7 +220,7 @@ impl<'a> Search<'a> {
             .zip(best)
             .is_some_and(|(worst, best)| exact::rounded(worst.ratio()) >= best * (1.0 - TIGHT / 2.0));
         if !is_tight && !is_fixed {
-            self.climb(AFFORDABLE[1]);
+            self.climb(THOROUGH);
         }
         worst
     }

@@ -7,17 +7,17 @@ use nalgebra::{Complex, DMatrix, DVector};
 use pdlyap_kernel::exact::{Row, rounded};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::window::{Chain, Link, Map, Tally, Vector, Window};
+use pdlyap_kernel::window::{Chain, Coordinate, Link, Map, Part, Tally, Vector, Window};
 
 use super::face::Face;
 use crate::search::shared::halton;
 
 type Number = Complex<f64>;
 
-/// How many problems are run.
-const PROBLEMS: usize = 32;
+/// The fewest and the most problems that are run. Between the two, there is one more for each step.
+const PROBLEMS: [usize; 2] = [16, 128];
 /// The least share of its size by which a new coordinate, and an inherited one, is taken to be free of the earlier ones.
-const FREEDOM: [f64; 2] = [0.1, 1e-3];
+const FREEDOM: [f64; 2] = [0.5, 0.03];
 /// A run is held above this size, and given up above its reciprocal, so that the solver's products stay within `f64`.
 const SMALLEST: f64 = 1e-60;
 
@@ -54,10 +54,12 @@ fn dot(row: &[f64], values: &[Number]) -> Number {
     row.iter().zip(values).map(|(weight, value)| value * weight).sum()
 }
 
-/// `None` if the runs grow past the range of `f64`.
-pub fn sizes(chain: &Chain, faces: &[Face]) -> Option<Vec<Sizes>> {
+/// Each link is taken to be `growth` times larger than these runs make it. `None` if that passes the range of `f64`.
+pub fn sizes(chain: &Chain, faces: &[Face], growth: f64) -> Option<Vec<Sizes>> {
     let (links, mut all) = (chain.links(), Vec::new());
-    let mut runs: Vec<Run> = (1..=PROBLEMS).map(|index| Run::new(&links[0], chain.schedule().count(), index)).collect();
+    let mut runs: Vec<Run> = (1..=PROBLEMS[1].min(PROBLEMS[0] + chain.schedule().count()))
+        .map(|index| Run::new(&links[0], chain.schedule().count(), index))
+        .collect();
     for (index, (link, face)) in links.iter().zip(faces).enumerate() {
         let window = link.conditions.window();
         let rounded = Rounded {
@@ -66,8 +68,8 @@ pub fn sizes(chain: &Chain, faces: &[Face]) -> Option<Vec<Sizes>> {
         };
         for run in &mut runs {
             run.answer(window, &rounded);
-            let measure = if index == 0 { run.tally(&link.tallies[0], &rounded) } else { 1.0 };
-            run.scale(if measure.is_normal() { measure.abs().sqrt().recip() } else { 1.0 });
+            let measure = if index == 0 { run.tally(&link.tallies[0], &rounded) } else { 0.0 };
+            run.scale(if measure.is_normal() { measure.abs().sqrt().recip() } else { growth });
         }
         let entries = runs.iter().flat_map(|run| run.coordinates.0.iter().flatten());
         let largest = entries.map(|entry| entry.norm_sqr()).sum::<f64>().sqrt();
@@ -76,7 +78,7 @@ pub fn sizes(chain: &Chain, faces: &[Face]) -> Option<Vec<Sizes>> {
         }
         runs.iter_mut().for_each(|run| run.scale(if largest > 0.0 { (SMALLEST / largest).max(1.0) } else { 1.0 }));
         let value = |pair: &[Blocks<Vec<f64>>; 2]| {
-            runs.iter().map(|run| run.inner(&pair[0], &pair[1])).sum::<f64>() / (2 * PROBLEMS) as f64
+            runs.iter().map(|run| run.inner(&pair[0], &pair[1])).sum::<f64>() / (2 * runs.len()) as f64
         };
         let factors = Blocks::from_fn(|block| factor(window, face, block, &runs, largest.max(SMALLEST)));
         all.push(Sizes { factors, values: rounded.points.iter().map(value).collect() });
@@ -115,13 +117,13 @@ fn factor(window: &Window, face: &Face, block: Block, runs: &[Run], largest: f64
 
 impl Run {
     /// The slowest problems of N steps have curvatures and singular values as near to their bounds as 1/N², so the shares
-    /// are spread on a scale of logarithms.
+    /// are spread on a scale of logarithms, and crowd towards its ends. A start that is far below the worst case stalls the solver.
     fn new(first: &Link, steps: usize, index: usize) -> Self {
         let (window, model) = (first.conditions.window(), &first.conditions.window().model);
         let states: usize = Block::ALL.into_iter().map(|block| window.states(block).len()).sum();
         let mut draws = halton::point(index, 2 * model.functions().len() + model.matrices().len() + states).into_iter();
         let mut draw = || draws.next().unwrap_or(0.5);
-        let odds = |draw: f64| (4.0 + steps as f64).powf(2.0 * (2.0 * draw - 1.0));
+        let odds = |draw: f64| (4.0 + steps as f64).powf(2.5 * (std::f64::consts::PI * draw).cos());
         let shares = model.matrices().iter().map(|_| 1.0 / (1.0 + odds(draw()))).collect();
         let mut curvatures = Vec::new();
         for (function, class) in model.functions().iter().enumerate() {
@@ -199,11 +201,15 @@ impl Run {
                 vector[block].len() == axis + 1 && vector[block][..axis].iter().all(|entry| *entry == 0.0)
             };
             let point = |side: usize| vectors.points.iter().position(|pair| is_own(&pair[side]));
-            let product = vectors.products.iter().position(|pair| is_own(&pair[1]));
-            if let Some(point) = point(1).or(point(0).filter(|_| product.is_none())) {
+            let point = match window.coordinates[block][axis] {
+                Coordinate::Excess(_, Part::Function) => point(1).or(point(0)),
+                Coordinate::Minimiser(_) => point(0),
+                _ => None,
+            };
+            if let Some(point) = point {
                 add(Number::ONE, &vectors.points[point][1], block);
                 add(-self.curvatures[window.points[point].function], &vectors.points[point][0], block);
-            } else if let Some(product) = product {
+            } else if let Some(product) = vectors.products.iter().position(|pair| is_own(&pair[1])) {
                 let (gain, source) = match window.products[product].map {
                     Map::Further { from, to } => {
                         let (class, share) = (window.model.matrices()[from.joined(to)], self.shares[from.joined(to)]);

@@ -23,19 +23,13 @@ const PRICE: f64 = 1e-9;
 /// `None` if no iterate passes the check, or the whole problem is past a limit.
 pub fn worst_problem(schedule: &Arc<Schedule>, monitor: &dyn Monitor) -> Option<Attainment> {
     let (whole, short) = (Chain::actual(schedule, schedule.count().max(1)).ok()?, Chain::actual(schedule, 1).ok()?);
-    let (mut program, mut primals) = (prepare(&whole).ok()?, Vec::new());
+    let (mut program, mut primals) = (prepare(&whole, 1.0).ok()?, Vec::new());
     let blocks = Block::ALL.into_iter().filter(|&block| !program.sizes[0].factors[block].is_empty()).count();
     for cone in &mut program.links[0].cones[..blocks] {
         cone.constant += DMatrix::identity(cone.vectors.nrows(), cone.vectors.nrows()) * (PRICE * program.unit);
     }
     follow(&program, schedule.count(), monitor, |path| primals.push(path.primal()[0].clone()));
-    let attained = |primal: &Blocks| {
-        let r = Attainment::check(schedule, run(&whole, &short, &program, primal)?);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!("worst {:?}", r.as_ref().map(|a| rounded(a.ratio())));
-        }
-        r.ok()
-    };
+    let attained = |primal: &Blocks| Attainment::check(schedule, run(&whole, &short, &program, primal)?).ok();
     primals.iter().rev().take(primals.len().div_ceil(2)).find_map(attained)
 }
 
