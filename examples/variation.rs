@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let (method, convex) =
         (ChambollePock { tau: 0.3, sigma: 1.0, theta: 1.0 }, FunctionClass::new(0.0, f64::INFINITY)?);
-    let report = method.analysis(convex, convex, MatrixClass::bounded(2.0)?).certify()?;
+    let report = method.analysis(convex, convex, MatrixClass::bounded(2.0)?).thorough().certify()?;
     println!("{report}\n");
     let proof = report.convergence_certificate().ok_or("convergence is not proved")?;
 
@@ -32,14 +32,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("The root-mean-square error falls from {:.3} to {:.3}.\n", error(&data), error(&solution.x));
 
     let lyapunov = proof.lyapunov(&run, &solution.state)?;
-    let (first, gaps) = (lyapunov.value(&start)?, lyapunov.average_gaps(&start, ITERATIONS)?);
+    let (first, gaps) = (start.distance(&solution.state).powi(2), lyapunov.average_gaps(&start, ITERATIONS)?);
     let states = run.states(&start)?.take(ITERATIONS + 1).collect::<Result<Vec<_>, _>>()?;
     println!("{:>6} {:>12} {:>10} {:>12} {:>10}", "k", "least step²", "bound", "gap", "bound");
     for k in [1, 10, 100, 1000, ITERATIONS] {
         let least =
             states[..=k].windows(2).map(|pair| pair[1].distance(&pair[0]).powi(2)).fold(f64::INFINITY, f64::min);
         let [step_bound, gap_bound] =
-            [proof.step_constant(), proof.gap_constant()].map(|constant| constant * first / k as f64);
+            [proof.step_bound(), proof.gap_bound()].map(|constant| constant * first / k as f64);
         println!("{k:6} {least:12.2e} {step_bound:10.2e} {:12.2e} {gap_bound:10.2e}", gaps[k - 1]);
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! Reports and proofs as JSON objects.
 
 use pdlyap::__private::{Advice, Limits, advice, limits, theorem_of};
-use pdlyap::{BoundCertificate, Proof, Report};
+use pdlyap::{BoundCertificate, ConvergenceCertificate, Proof, Report};
 use serde_json::{Map, Value, json};
 
 use crate::dialect::in_options;
@@ -36,6 +36,12 @@ fn advised(advice: &Advice, report: &Report) -> Value {
     merged(change, json!({ "text": advice.worded(report, in_options) }))
 }
 
+/// An inclusion has no gap.
+fn gap_bound(proof: &ConvergenceCertificate) -> Option<f64> {
+    let is_inclusion = theorem_of(&Proof::Convergence(proof.clone())).model().lfr().vocabulary().is_inclusion();
+    (!is_inclusion).then(|| proof.gap_bound())
+}
+
 pub fn findings(report: &Report) -> Value {
     let own = json!({
         "answer": report.answer(),
@@ -46,6 +52,8 @@ pub fn findings(report: &Report) -> Value {
         "attained": report.witness().rate(),
         "iterations_per_digit": report.iterations_per_digit(),
         "lifting": report.lifting().or_else(|| report.convergence_certificate().map(|proof| proof.lifting())),
+        "step_bound": report.convergence_certificate().map(ConvergenceCertificate::step_bound),
+        "gap_bound": report.convergence_certificate().and_then(gap_bound),
         "worst_case": report.worst_case().to_string(),
         "advice": advice(report).iter().map(|advice| advised(advice, report)).collect::<Vec<_>>(),
     });
@@ -76,6 +84,8 @@ pub fn claim(proof: &Proof) -> Value {
             "converges": true,
             "lifting": proof.lifting(),
             "step_constant": proof.step_constant(),
+            "step_bound": proof.step_bound(),
+            "gap_bound": gap_bound(proof),
         }),
         Proof::Witness(proof) => json!({
             "kind": "witness",

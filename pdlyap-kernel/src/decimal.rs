@@ -64,23 +64,23 @@ fn directed(rate: f64, round: fn(&Rational) -> dashu_int::IBig) -> String {
     format!("{whole}.{fraction}")
 }
 
-/// An upper bound, rounded up to seven digits.
-pub fn digits_above(value: f64) -> Short {
-    outwards(value, 1)
+/// An upper bound, rounded up to this many significant digits.
+pub fn digits_above(value: f64, digits: usize) -> Short {
+    outwards(value, digits - 1, 1)
 }
 
-/// A lower bound, rounded down to seven digits.
-pub fn digits_below(value: f64) -> Short {
-    outwards(value, -1)
+/// A lower bound, rounded down.
+pub fn digits_below(value: f64, digits: usize) -> Short {
+    outwards(value, digits - 1, -1)
 }
 
 /// For a value that is not negative. The `f64` of the answer is on the side of `sign`, and so is the decimal that it prints as.
-fn outwards(value: f64, sign: i64) -> Short {
-    let text = format!("{value:.6e}").replace('.', "");
+fn outwards(value: f64, places: usize, sign: i64) -> Short {
+    let text = format!("{value:.places$e}").replace('.', "");
     let parts =
         text.split_once('e').and_then(|(digits, power)| digits.parse::<i64>().ok().zip(power.parse::<i32>().ok()));
     let Some((digits, power)) = parts.filter(|_| value != 0.0) else { return Short(value) };
-    let decimal = |digits: i64| format!("{digits}e{}", power - 6).parse().unwrap_or(f64::NAN);
+    let decimal = |digits: i64| format!("{digits}e{}", power - places as i32).parse().unwrap_or(f64::NAN);
     let is_outside = |decimal: &f64| (decimal - value) * sign as f64 > 0.0;
     Short([digits, digits + sign].map(decimal).into_iter().find(is_outside).unwrap_or(value))
 }
@@ -121,9 +121,9 @@ mod tests {
         assert_eq!(rate_below(0.7), "0.6999999", "the `f64` 0.7 is below 7/10");
         assert_eq!(rate_above(0.999_999_987_654_3), "0.99999998766");
         assert_eq!(rate_below(2.5), "2.5000000");
-        assert_eq!(digits_above(1.234_567_1e-9).to_string(), "1.234568e-9");
-        assert_eq!(digits_below(0.012_345_679).to_string(), "0.01234567");
-        assert_eq!(digits_above(9.999_999_9).to_string(), "10");
-        assert_eq!([digits_above(0.0), digits_above(f64::INFINITY)].map(|text| text.to_string()), ["0", "inf"]);
+        assert_eq!(digits_above(1.234_567_1e-9, 7).to_string(), "1.234568e-9");
+        assert_eq!(digits_below(0.012_345_679, 7).to_string(), "0.01234567");
+        assert_eq!(digits_above(9.999_999_9, 7).to_string(), "10");
+        assert_eq!([digits_above(0.0, 7), digits_above(f64::INFINITY, 7)].map(|text| text.to_string()), ["0", "inf"]);
     }
 }

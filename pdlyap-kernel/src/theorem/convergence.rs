@@ -15,7 +15,7 @@
 
 use std::sync::Arc;
 
-use super::{Condition, Form, Lyapunov};
+use super::{Condition, Form, Lyapunov, Weights};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Echelon, Rational, Row, rational};
 use crate::method::Lfr;
@@ -144,6 +144,16 @@ impl Convergence {
         let floor = proof.lyapunov.floor(&conditions, budget)?;
         require_rest_at_solutions_only(window.model.lfr(), window.model.matrix(), window.model.invariants())?;
         Ok(Self { conditions, proof, floor })
+    }
+
+    /// Checks V ≤ `constant`·‖state‖², which turns a bound in V at the start into one in the distance there. It returns the slack.
+    pub fn ceiling(&self, constant: &Rational, weights: &Weights) -> Result<Form> {
+        let (window, budget) = (self.conditions.window(), &mut Budget::default());
+        let free = Blocks::try_from_fn(|block| Echelon::of(window.minimisers(block), budget))?;
+        let forms = [self.proof.lyapunov.headroom(window, constant, budget)?];
+        let condition =
+            Condition { name: "the ceiling of V", extent: &window.memory, forms, weights, null_space: &free };
+        condition.check(&self.conditions, budget).map(|[slack]| slack)
     }
 
     /// Whether the gaps that it bounds include one of each function, so that it bounds the Lagrangian gap.

@@ -54,6 +54,15 @@ impl Lyapunov {
         Ok(fall)
     }
 
+    /// `constant`·‖state‖² − V.
+    pub fn headroom(&self, window: &Window, constant: &Rational, budget: &mut Budget) -> Result<Form> {
+        let states: Vec<_> = window.trajectory[0].iter().collect();
+        let weights: Vec<Row> = (0..states.len()).map(|state| Row::sparse([(state, constant.clone())])).collect();
+        let mut form = Form::of_vectors(&weights, &states, &window.memory, budget)?;
+        form.add(&Rational::NEG_ONE, &self.form(window)?);
+        Ok(form)
+    }
+
     /// The condition V ≥ ε‖state‖². Its slack is a form that V is not below, which is positive definite but for the
     /// minimisers of loose calls. No state is made of those.
     pub fn floor(&self, conditions: &Conditions, budget: &mut Budget) -> Result<Form> {

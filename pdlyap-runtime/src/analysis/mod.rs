@@ -74,7 +74,8 @@ impl Analysis {
     /// Spends seconds, not milliseconds, on closing the gap to the witness.
     ///
     /// It goes to the least ℓ that the dual search shows to be enough, past 16 where the window is small, unless ℓ is
-    /// fixed. A proof of convergence with no linear rate is sought up to ℓ = 6. It is for the default formulation.
+    /// fixed. A proof of convergence with no linear rate is sought up to ℓ = 6, and its O(1/k) constants are made small.
+    /// It is for the default formulation. For a bound after some steps, see [`After::thorough`].
     pub fn thorough(self) -> Self {
         Self { thorough: true, ..self }
     }

@@ -119,7 +119,7 @@ impl Report {
         }
     }
 
-    fn write_proof(&self, out: &mut dyn Write) -> fmt::Result {
+    fn write_proof(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
         if let Some(certificate) = self.certificate() {
             let rate = certificate.rate();
             writeln!(
@@ -144,6 +144,12 @@ impl Report {
             (true, false) => " and for the Lagrangian gap at the averages of the calls that the proof names",
         };
         writeln!(out, "  rate         O(1/k), for the least squared step{gap}")?;
+        if let Some(line) = self.is_complete().then(|| proof.bounds_in_words()).flatten() {
+            writeln!(out, "{line}")?;
+            if self.findings.depth == Depth::Usual {
+                writeln!(out, "               they are not minimised, unless with {}", dialect(Setting::Thorough))?;
+            }
+        }
         writeln!(out, "  proof        checked exactly, with lifting ℓ = {}", proof.lifting())
     }
 
@@ -237,7 +243,7 @@ impl Worded for Report {
         let model = &self.findings.model;
         writeln!(out, "{headline}\n  method       {}\n{model}", model.lfr().label)?;
         writeln!(out, "{}", self.limits().lines(self.converges() == Some(true)))?;
-        self.write_proof(out)?;
+        self.write_proof(out, dialect)?;
         self.write_lower_bound(out, dialect)?;
         write!(out, "  answer       {answer}: {}", self.explanation())?;
         self.open_questions(*untried, dialect)

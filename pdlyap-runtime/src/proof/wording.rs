@@ -62,6 +62,7 @@ impl fmt::Display for ConvergenceCertificate {
                 details += &format!("               for points of the calls {}\n", names.join(", "));
             }
         }
+        details.extend(self.bounds_in_words().map(|line| line + "\n"));
         let outcome = match Limits::new(&window.model, None).warning() {
             None => "the method converges to a solution",
             Some(_) => "the method converges",
@@ -83,7 +84,7 @@ pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
         return model.to_string();
     }
     format!(
-        "{model}\n               but a run that starts at the solution would not have {} at rest, so any start of that is allowed for",
+        "{model}\n               but {} would not start at rest even from the solution, so here it counts as free too",
         names.join(" and ")
     )
 }
@@ -96,7 +97,7 @@ impl BoundCertificate {
         format!(
             "{end} after {} step{plural} is at most {} times {start} at the start",
             self.steps(),
-            digits_above(self.value())
+            digits_above(self.value(), 7)
         )
     }
 
@@ -105,7 +106,7 @@ impl BoundCertificate {
         let worst = self.attained().map(|ratio| {
             let verdict =
                 if self.is_tight() { ", so the bound is tight" } else { "; the true worst case lies between the two" };
-            format!("  worst case   one problem attains {}{verdict}\n", digits_below(ratio))
+            format!("  worst case   one problem attains {}{verdict}\n", digits_below(ratio, 7))
         });
         let links = match self.theorem.links().len() {
             1 => "all steps at once".to_owned(),

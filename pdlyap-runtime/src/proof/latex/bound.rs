@@ -34,12 +34,12 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
         "Under these assumptions, let the problem have a solution. Then from each {}, $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le \
          {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}}$. That constant is at most ${}$.",
         setting.starts(),
-        decimal(digits_above(exact::above(theorem.constant())).0)
+        decimal(digits_above(exact::above(theorem.constant()), 7).0)
     ));
     if let Some(worst) = worst {
         page.line(format!(
             "The program also found and checked a problem on which the ratio is at least ${}$. It is in the saved proof, and not printed here.",
-            decimal(digits_below(exact::below(worst.ratio())).0)
+            decimal(digits_below(exact::below(worst.ratio()), 7).0)
         ));
     }
 

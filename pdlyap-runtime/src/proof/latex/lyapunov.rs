@@ -113,7 +113,7 @@ pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result
     let warning = setting.warning();
     // A loose minimiser may not exist at the limit.
     let limit = if setting.model.loose_calls().is_empty() { " to a fixed point of the method" } else { "" };
-    let ceiling = ceiling(conditions, &proof.lyapunov);
+    let ceiling = ceiling(theorem);
     let start = ceiling.as_ref().map(|ceiling| {
         format!(
             " If $\\xi^\\star$ is the fixed point of that solution, then {}.",

@@ -12,6 +12,7 @@ use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment};
 use pdlyap_kernel::window::{Conditions, Extras, Formulation};
 
 use self::narrowing::{narrowed, widened};
+use crate::search::face::program::Solved;
 use crate::search::face::{Attempt, Face};
 use crate::search::shared::cost::{self, Hope, USUAL_LIFTING};
 use crate::search::shared::progress::{Monitor, Stop};
@@ -67,12 +68,12 @@ pub fn prove_convergence(
             let is_chain = opening(model).is_some() && lifting <= 2 && !cost::is_cheap(order);
             let is_whole = hope.pays(cost::gain(None, 1.0), order);
             for is_chain in [is_chain.then_some(true), is_whole.then_some(false)].into_iter().flatten() {
+                let manner = [is_chain, depth == Depth::Thorough];
                 let by_wider = || {
                     let (model, units) = wider.as_ref()?;
-                    narrowed(&search(&conditions.about(model).ok()?, is_chain, units, stop).ok()??, &conditions).ok()
+                    narrowed(&search(&conditions.about(model).ok()?, manner, units, stop).ok()??, &conditions).ok()
                 };
-                if let Some(theorem) = search(&conditions, is_chain, state_units, stop).ok().flatten().or_else(by_wider)
-                {
+                if let Some(theorem) = search(&conditions, manner, state_units, stop).ok().flatten().or_else(by_wider) {
                     return Ok(theorem);
                 }
             }
@@ -117,7 +118,7 @@ fn preimages(model: &Model) -> Vec<Row> {
 
 fn search(
     conditions: &Arc<Conditions>,
-    is_chain: bool,
+    [is_chain, is_thorough]: [bool; 2],
     state_units: &[f64],
     stop: &Stop,
 ) -> Result<Option<Convergence>> {
@@ -125,21 +126,31 @@ fn search(
     let step = Increment::step(window, &mut Budget::default())?;
     let face = if is_chain { Face::at_rest(window)?.chained(window) } else { Face::at_rest(window)? };
     face.search(conditions, &Rational::ONE, &units, stop, |attempt| {
-        let Attempt { face, unknowns, rows, equations, solved, .. } = attempt;
+        let Attempt { face, unknowns, rows, equations, .. } = attempt;
         let gap_calls = face.gap_calls(window);
-        let (step, gap) =
-            (rows.constant(solved, &step)?, rows.constant(solved, &Increment::gap(window, &gap_calls).ok()?)?);
-        let lyapunov = unknowns.assemble(&equations.round(&solved.values).ok()?).ok()?;
-        [1.02, 4.0].into_iter().find_map(|slack| {
-            let proof = ConvergenceProof {
-                lyapunov: lyapunov.clone(),
-                resting: face.resting().clone(),
-                step_constant: two_digits(slack * step).ok()?,
-                gap_constant: two_digits(slack * gap).ok()?,
-                gap_calls: gap_calls.clone(),
-            };
-            Convergence::check(conditions.clone(), proof).ok()
-        })
+        let gap = Increment::gap(window, &gap_calls).ok()?;
+        let prove = |solved: &Solved| {
+            let (step, gap) = (rows.constant(solved, &step)?, rows.constant(solved, &gap)?);
+            let lyapunov = unknowns.assemble(&equations.round(&solved.values).ok()?).ok()?;
+            [1.02, 4.0].into_iter().find_map(|slack| {
+                let proof = ConvergenceProof {
+                    lyapunov: lyapunov.clone(),
+                    resting: face.resting().clone(),
+                    step_constant: two_digits(slack * step).ok()?,
+                    gap_constant: two_digits(slack * gap).ok()?,
+                    gap_calls: gap_calls.clone(),
+                };
+                Convergence::check(conditions.clone(), proof).ok()
+            })
+        };
+        // One V serves both measures. Weighted by their own least constants, neither is more than doubled.
+        let least = || {
+            let weighted = [&step, &gap].into_iter().take(1 + usize::from(!gap_calls.is_empty()));
+            let weighted = weighted.map(|measure| Some((attempt.least(&[(1.0, measure)], stop)?.0.recip(), measure)));
+            prove(&attempt.least(&weighted.collect::<Option<Vec<_>>>()?, stop)?.1)
+        };
+        let first = prove(attempt.solved)?;
+        Some((is_thorough && !is_chain).then(least).flatten().unwrap_or(first))
     })
 }
 

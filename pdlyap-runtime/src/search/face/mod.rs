@@ -8,6 +8,7 @@
 mod chain;
 pub mod equations;
 mod kernels;
+mod least;
 pub mod program;
 pub mod resting;
 pub mod unknowns;

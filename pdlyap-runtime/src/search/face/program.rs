@@ -33,10 +33,10 @@ fn packing(i: usize, j: usize) -> f64 {
 
 /// A symmetric matrix among the rows.
 #[derive(Clone, Default)]
-struct Cone {
-    start: usize,
+pub(super) struct Cone {
+    pub(super) start: usize,
     /// The coordinates that it is over.
-    axes: Vec<usize>,
+    pub(super) axes: Vec<usize>,
 }
 
 /// The rows of the problem, without its equations.
@@ -48,17 +48,17 @@ pub struct Rows {
     /// The size that each point's Bregman distance can reach.
     value_units: Vec<f64>,
     /// Each of these is by `Condition`. The first row of its function values, and of its multipliers:
-    values: [usize; 2],
-    pairs: Vec<Place>,
-    forms: [Blocks<Cone>; 2],
-    multipliers: [Cone; 2],
+    pub(super) values: [usize; 2],
+    pub(super) pairs: Vec<Place>,
+    pub(super) forms: [Blocks<Cone>; 2],
+    pub(super) multipliers: [Cone; 2],
     /// The size of each combination of products that a multiplier weighs.
     product_units: [Vec<f64>; 2],
-    scalars: usize,
+    pub(super) scalars: usize,
     /// The rows of the values that an operator or a noise does not have, or that the face leaves bare. Each is held at 1.
-    idle: Vec<usize>,
+    pub(super) idle: Vec<usize>,
     /// The share of the margin in each row.
-    margins: Vec<f64>,
+    pub(super) margins: Vec<f64>,
     /// The rows that need no margin if nothing is left in them.
     optional: Vec<usize>,
 }
@@ -68,7 +68,7 @@ pub struct Rows {
 pub struct Solved {
     pub margin: f64,
     pub values: Vec<f64>,
-    rows: Vec<f64>,
+    pub(super) rows: Vec<f64>,
     /// The dual value of each row.
     duals: Vec<f64>,
 }
@@ -151,7 +151,7 @@ impl Rows {
     }
 
     /// The column of an unknown, and the size that it has over all coordinates.
-    fn column(&self, unknown: &Unknown) -> (Vec<f64>, f64) {
+    pub(super) fn column(&self, unknown: &Unknown) -> (Vec<f64>, f64) {
         let (mut column, mut size) = (vec![0.0; self.margins.len()], 0.0_f64);
         for (which, share) in unknown.shares.iter().enumerate() {
             for term in &share.terms {

@@ -1,11 +1,8 @@
 //! A constant c with V ≤ c·‖state‖², so that a bound in V at the start becomes one in the distance there.
 
-use std::sync::Arc;
-
-use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row, rounded};
+use pdlyap_kernel::exact::{Budget, Rational, Row, rounded};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{self, Form, Lyapunov, Weights};
-use pdlyap_kernel::window::{Conditions, Vector};
+use pdlyap_kernel::theorem::{Convergence, Form, Weights};
 
 use super::digits::{power_of_ten, significant};
 use crate::search::face::Face;
@@ -17,7 +14,7 @@ use crate::search::shared::progress::Stop;
 use crate::search::shared::scaling::Units;
 
 /// The leading digits of the constants that are tried, over some powers of ten.
-const STEPS: [u8; 5] = [11, 15, 20, 30, 50];
+const STEPS: [u8; 10] = [11, 13, 15, 17, 20, 25, 30, 40, 50, 70];
 const DECADES: i32 = 6;
 
 /// c·‖state‖² − V is the weighted inequalities of V's own steps, plus the slack. It has passed the exact check.
@@ -27,8 +24,8 @@ pub struct Ceiling {
     pub slack: Form,
 }
 
-pub fn ceiling(conditions: &Arc<Conditions>, lyapunov: &Lyapunov) -> Option<Ceiling> {
-    let window = conditions.window();
+pub fn ceiling(theorem: &Convergence) -> Option<Ceiling> {
+    let (window, lyapunov) = (theorem.conditions().window(), &theorem.proof().lyapunov);
     let units = Units::new(window, &LowerBound::new(&window.model).ok()?.units);
     // No constant is below V's weight on one state alone, at least where the calls there give zero.
     let diagonals = Block::ALL.into_iter().flat_map(|block| (0..window.states(block).len()).map(move |at| (block, at)));
@@ -37,17 +34,14 @@ pub fn ceiling(conditions: &Arc<Conditions>, lyapunov: &Lyapunov) -> Option<Ceil
     let constants =
         (first..first + DECADES).flat_map(|power| STEPS.map(|digits| Rational::from(digits) * power_of_ten(power)));
     let constants: Vec<Rational> = constants.filter(|constant| rounded(constant) > least).collect();
-    let place = constants.partition_point(|constant| attempt(conditions, lyapunov, constant, &units).is_none());
-    attempt(conditions, lyapunov, constants.get(place)?, &units)
+    let place = constants.partition_point(|constant| attempt(theorem, constant, &units).is_none());
+    attempt(theorem, constants.get(place)?, &units)
 }
 
 /// The margin problem with no decrease condition, and with the whole of c·‖state‖² − V as one unknown.
-fn attempt(conditions: &Arc<Conditions>, lyapunov: &Lyapunov, constant: &Rational, units: &Units) -> Option<Ceiling> {
-    let (window, budget) = (conditions.window(), &mut Budget::default());
-    let states: Vec<&Vector> = window.trajectory[0].iter().collect();
-    let weights: Vec<Row> = (0..states.len()).map(|state| Row::sparse([(state, constant.clone())])).collect();
-    let mut form = Form::of_vectors(&weights, &states, &window.memory, budget).ok()?;
-    form.add(&Rational::NEG_ONE, &lyapunov.form(window).ok()?);
+fn attempt(theorem: &Convergence, constant: &Rational, units: &Units) -> Option<Ceiling> {
+    let (conditions, window) = (theorem.conditions(), theorem.conditions().window());
+    let form = theorem.proof().lyapunov.headroom(window, constant, &mut Budget::default()).ok()?;
 
     let (mut face, decrease) = (Face::whole(window), Condition::Decrease as usize);
     face.kernels[decrease] = Blocks::from_fn(|block| (0..window.coordinates[block].len()).map(Row::unit).collect());
@@ -70,13 +64,12 @@ fn attempt(conditions: &Arc<Conditions>, lyapunov: &Lyapunov, constant: &Rationa
     let mut values = equations.round(&solved.values).ok()?;
     let scale = values.pop().filter(|scale| *scale > Rational::ZERO)?;
     unknowns.list.pop();
-    let null_space = Blocks::try_from_fn(|block| Echelon::of(window.minimisers(block), budget)).ok()?;
-    [2, 3, 5, 9, 17].into_iter().find_map(|digits| {
-        let short: Vec<Rational> = values.iter().map(|value| significant(&(value / &scale), digits)).collect();
-        let (weights, extent, forms) = (unknowns.assemble(&short).ok()?.positivity, &window.memory, [form.clone()]);
-        let condition =
-            theorem::Condition { name: "the ceiling", extent, forms, weights: &weights, null_space: &null_space };
-        let [slack] = condition.check(conditions, &mut Budget::default()).ok()?;
+    // Where the multipliers must satisfy equations, no rounding will do.
+    [2, 3, 5, 9, 17].map(Some).into_iter().chain([None]).find_map(|digits| {
+        let shortened = |value: Rational| digits.map_or(value.clone(), |digits| significant(&value, digits));
+        let short: Vec<Rational> = values.iter().map(|value| shortened(value / &scale)).collect();
+        let weights = unknowns.assemble(&short).ok()?.positivity;
+        let slack = theorem.ceiling(constant, &weights).ok()?;
         Some(Ceiling { constant: constant.clone(), weights, slack })
     })
 }
