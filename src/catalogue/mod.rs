@@ -20,6 +20,15 @@
 //! | 0 ∈ p(x) + q(x) + Aᵀr(Ax) | [`CombettesPesquet`] |
 //! | 0 ∈ p(x) + q(x) | [`MonotoneTseng`], [`MonotoneReflected`], [`MonotoneDouglasRachford`] |
 //!
+//! The coefficients of these change, so they are analysed with [`after`](crate::Analysis::after):
+//!
+//! | problem | methods |
+//! |---|---|
+//! | min f(x) | [`Nesterov`], [`Ogm`], [`Item`] |
+//! | min f(x) + g(x) | [`Fista`] |
+//! | min g(x) + h(Ax) | [`AcceleratedChambollePock`] |
+//! | 0 ∈ p(x) | [`Halpern`], [`AcceleratedProximalPoint`] |
+//!
 //! ```
 //! use pdlyap::FunctionClass;
 //! use pdlyap::catalogue::Momentum;
@@ -30,6 +39,7 @@
 //! # Ok::<(), pdlyap::Error>(())
 //! ```
 
+mod accelerated;
 mod composite;
 mod constrained;
 mod decentralised;
@@ -40,6 +50,7 @@ mod several;
 mod splitting;
 mod unconstrained;
 
+pub use self::accelerated::{AcceleratedChambollePock, AcceleratedProximalPoint, Fista, Halpern, Item, Nesterov, Ogm};
 pub use self::composite::{
     Admm, ChambollePock, CondatVu, LinearisedAdmm, LorisVerhoeven, Pd3o, Pddy, Pdfp, RelaxedChambollePock, TwoBlockAdmm,
 };
@@ -60,6 +71,7 @@ pub use self::unconstrained::{Gradient, Momentum, NoisyMomentum, ProximalPoint};
 /// The source of these methods, for the `pdlyap` command to read.
 #[doc(hidden)]
 pub const SOURCES: &[&str] = &[
+    include_str!("accelerated.rs"),
     include_str!("composite.rs"),
     include_str!("constrained.rs"),
     include_str!("decentralised.rs"),

@@ -17,7 +17,8 @@ macro_rules! compare {
             let settings: &[String] = &[$(format!("--set {}={}", stringify!($parameter), method.$parameter)),*];
             assert_eq!(folder.answer(&format!("lfr {name}")).trim_end(), $method::symbolic().to_string().trim_end());
             assert_eq!(folder.answer(&format!("lfr {name} --latex")).trim_end(), $method::symbolic().latex().trim_end());
-            if !settings.is_empty() {
+            // The first step of a method with a horizon depends on it.
+            if !settings.is_empty() && name != "Ogm" {
                 assert_eq!(folder.answer(&format!("lfr {name} {}", settings.join(" "))).trim_end(), method.lfr().unwrap().to_string());
             }
         }),*].len()
@@ -74,6 +75,13 @@ fn every_method_has_the_same_lfr_both_ways() {
         Momentum { alpha, beta, eta }
         ProximalPoint { gamma }
         NoisyMomentum { alpha, beta, eta }
+        Fista { alpha }
+        Nesterov { alpha }
+        Ogm { alpha }
+        Item { alpha, q }
+        Halpern {}
+        AcceleratedProximalPoint { gamma }
+        AcceleratedChambollePock { tau, sigma, gamma }
     };
     assert_eq!(Folder::new().answer("list").lines().count(), compared, "a method of the catalogue is missing above");
 }
