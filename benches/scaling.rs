@@ -1,6 +1,7 @@
-//! How time and memory grow with the lifting, with the calls in a step, with the length of a sweep, and with its threads.
+//! How time and memory grow with the lifting, with the calls in a step, with the steps of a bound, with the length of a sweep, and with its threads.
 //!
-//! Each case runs in a process of its own, so that its peak memory is its own. That is read on Linux only.
+//! Each case runs in a process of its own, so that its peak memory is its own. That is read on Linux only. The argument `bounds`
+//! runs only those, and `peers/compare.py` runs single cases.
 
 #[path = "../tests/support/long.rs"]
 #[allow(dead_code)]
@@ -9,12 +10,32 @@ mod long;
 use std::process::Command;
 use std::time::Instant;
 
-use pdlyap::catalogue::{Extrapolated, StepSizeRule};
+use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-/// Runs one case, and prints its seconds, peak megabytes and rate.
+const BOUNDS: [&str; 5] = ["descent", "ogm", "fista", "halpern", "accelerated"];
+
+fn bound(kind: &str, steps: usize) -> Outcome<Option<f64>> {
+    let (smooth, convex) = (FunctionClass::new(0.0, 1.0)?, FunctionClass::new(0.0, f64::INFINITY)?);
+    let (analysis, measure) = match kind {
+        "descent" => (Gradient { alpha: 1.0 }.analysis(smooth), Measure::gap(["x"])),
+        "ogm" => (Ogm { alpha: 1.0 }.analysis(smooth), Measure::gap(["y"])),
+        "fista" => (Fista { alpha: 1.0 }.analysis(smooth, convex), Measure::gap(["x"])),
+        "halpern" => (Halpern {}.analysis(MonotoneClass::new(0.0)?), Measure::distance(["residual"])),
+        _ => {
+            let (method, g) = (
+                AcceleratedChambollePock { tau: 1.0, sigma: 1.0, gamma: 0.5 },
+                FunctionClass::new(0.5, f64::INFINITY)?,
+            );
+            (method.analysis(g, convex, MatrixClass::bounded(1.0)?), Measure::distance(["x"]))
+        }
+    };
+    Ok(analysis.after(steps).bound(measure)?.value())
+}
+
+/// Runs one case, and prints its seconds, peak megabytes, and rate or bound.
 fn run_case(kind: &str, size: usize) -> Outcome {
     let (f, a) = (FunctionClass::new(1.0, 2.0)?, MatrixClass::new(1.0, 1.5)?);
     let started = Instant::now();
@@ -33,6 +54,7 @@ fn run_case(kind: &str, size: usize) -> Outcome {
         "Chebyshev" => long::chebyshev(size / 2 - 1, FunctionClass::new(1.0, 100.0)?, (size / 2 - 1).max(2) as f64)
             .certify()?
             .rate(),
+        _ if BOUNDS.contains(&kind) => bound(kind, size)?,
         _ => {
             let analysis =
                 |[alpha_x]: [f64; 1]| Ok(Extrapolated { alpha_x, alpha_y: 0.4, gamma: 1.0, mu: 0.0 }.analysis(f, a));
@@ -58,13 +80,24 @@ fn measure(kind: &str, size: usize, threads: usize) -> Outcome<[f64; 3]> {
 
 fn main() -> Outcome {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    if let [flag, kind, size] = arguments.as_slice()
+    if let [flag, kind, size, ..] = arguments.as_slice()
         && flag == "--case"
     {
         return run_case(kind, size.parse()?);
     }
     // `cargo test --all-targets` runs this program too, unoptimised and without the flag.
     if !arguments.iter().any(|argument| argument == "--bench") {
+        return Ok(());
+    }
+    println!("{:12} {:>17} {:>17} {:>13}", "bound", "100 steps: s, MB", "1000 steps", "ratios");
+    for kind in BOUNDS {
+        let mut pairs: Vec<[[f64; 3]; 2]> =
+            (0..5).map(|_| Ok([measure(kind, 100, 1)?, measure(kind, 1000, 1)?])).collect::<Outcome<_>>()?;
+        pairs.sort_by(|a, b| (a[1][0] / a[0][0]).total_cmp(&(b[1][0] / b[0][0])));
+        let [[short, small, _], [long, large, _]] = pairs[2];
+        println!("{kind:12} {short:9.3} {small:7.1} {long:9.3} {large:7.1} {:6.1} {:6.1}", long / short, large / small);
+    }
+    if arguments.iter().any(|argument| argument == "bounds") {
         return Ok(());
     }
     for kind in ["published", "augmented"] {

@@ -1,5 +1,5 @@
 //! Draws the manual's figures: the two of Van Scoy, Simpson-Porco and Lessard (2023) with the tuned method
-//! as a further curve, maps of the rate and of convergence, a witness, and a run under its envelope.
+//! as a further curve, maps of the rate and of convergence, a witness, a run under its envelope, and bounds after N steps.
 //!
 //! Usage: `figures [FOLDER]`. The folder is `docs/figures` unless given.
 
@@ -7,9 +7,9 @@ mod support;
 
 use std::path::{Path, PathBuf};
 
-use pdlyap::catalogue::{ChambollePock, Extrapolated, Momentum, StepSizeRule};
+use pdlyap::catalogue::{ChambollePock, Extrapolated, Gradient, Momentum, Nesterov, Ogm, StepSizeRule};
 use pdlyap::nalgebra::{DMatrix, DVector};
-use pdlyap::plot::{RateMap, RatePlot, RunPlot, WitnessPlot};
+use pdlyap::plot::{BoundPlot, RateMap, RatePlot, RunPlot, WitnessPlot};
 use pdlyap::prelude::*;
 use pdlyap::{Error, Tuned, sweep_with, tune_with};
 
@@ -106,6 +106,16 @@ fn run(best: &Tuned<2>, certificate: &Certificate) -> Result<RunPlot, Error> {
     Ok(RunPlot::new(&support::errors(&run, &start, &fixed)?, constant, certificate.rate()))
 }
 
+fn bounds() -> Result<BoundPlot, Error> {
+    let (f, steps) = (FunctionClass::new(0.0, 1.0)?, [1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000]);
+    let of = |analysis: Analysis, state: &str| curve(steps, Measure::gap([state]), |count| analysis.after(count));
+    let plot = BoundPlot::new(&of(Gradient { alpha: 1.0 }.analysis(f), "x")?)
+        .and(&of(Nesterov { alpha: 1.0 }.analysis(f), "x")?)
+        .and(&of(Ogm { alpha: 1.0 }.analysis(f), "y")?);
+    let published = steps.map(|count| (count as f64, 2.0 / (count as f64 + 1.0).powi(2)));
+    Ok(plot.bound("2/(N + 1)², as published", published).title("f(x) − f* after N steps, over ‖x₀ − x*‖²"))
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = std::env::args_os().nth(1).map_or_else(|| PathBuf::from("docs/figures"), PathBuf::from);
     std::fs::create_dir_all(&folder)?;
@@ -116,6 +126,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let best = tuned(f, a, 1.0)?;
     maps(&folder, f, a, &best)?;
     region(&folder)?;
+    bounds()?.save(folder.join("bounds.svg"))?;
     let certificate = best.report().certificate().ok_or("the tuned method has no rate")?;
     run(&best, certificate)?.title("The tuned method on a problem with 40 variables").save(folder.join("run.svg"))?;
     println!("The figures are in {}.", folder.display());

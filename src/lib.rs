@@ -93,6 +93,11 @@ mod manual {
     #[cfg(feature = "design")]
     #[doc = include_str!("../docs/convergence.md")]
     struct Convergence;
+    #[cfg(feature = "plot")]
+    #[doc = include_str!("../docs/bounds.md")]
+    struct Bounds;
+    #[doc = include_str!("../docs/pepit.md")]
+    struct Pepit;
     #[doc = include_str!("../docs/witnesses.md")]
     struct Witnesses;
     #[doc = include_str!("../docs/papers.md")]

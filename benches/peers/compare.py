@@ -15,6 +15,7 @@ from pathlib import Path
 
 from autolyap import IterationIndependent, SolverOptions, algorithms, problemclass
 
+import bounds
 import loops
 import theorem
 
@@ -122,6 +123,27 @@ def compare_loops() -> None:
     print(f"against PEPit: geometric mean {statistics.geometric_mean(ratios):.0f}, least {min(ratios):.1f}\n")
 
 
+def time_bound(name: str, steps: int) -> tuple[float, float]:
+    command = ["cargo", "bench", "--quiet", "-p", "pdlyap-benches", "--bench", "scaling", "--", "--case", name, str(steps)]
+    runs = [numbers(subprocess.run(command, check=True, capture_output=True, text=True).stdout) for _ in range(REPEATS)]
+    return runs[0][2], statistics.median(run[0] for run in runs)
+
+
+def compare_bounds() -> None:
+    for steps in (20, 40):
+        print(f"{f'{steps} steps':14}{'bound':>13}{'solver':>10}{'PEPit ms':>10}{'pdlyap ms':>11}{'ratio':>7}")
+        ratios = []
+        for case in bounds.CASES:
+            bound, our_time = time_bound(case.__name__, steps)
+            solver, their_time = bounds.fastest(case, steps, bound)
+            ratios.append(their_time / our_time)
+            print(
+                f"{case.__name__:14}{bound:13.7g}{solver:>10}{their_time * 1e3:10.0f}{our_time * 1e3:11.1f}{ratios[-1]:7.0f}",
+                flush=True,
+            )
+        print(f"against PEPit: geometric mean {statistics.geometric_mean(ratios):.0f}, least {min(ratios):.0f}\n")
+
+
 def compare_rows() -> None:
     rows = list(csv.DictReader(Path("tests/data/rates.csv").read_text().splitlines()))
     for peer, prepare in (("CVXPY", by_cvxpy), ("AutoLyap", by_autolyap)):
@@ -141,7 +163,7 @@ def compare_rows() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    comparisons = {"rows": compare_rows, "loops": compare_loops}
+    comparisons = {"rows": compare_rows, "loops": compare_loops, "bounds": compare_bounds}
     for name in sys.argv[1:] or comparisons:
         comparisons[name]()
 

@@ -32,7 +32,8 @@ def silver(doublings: int, m: float, L: float) -> list[float]:
     def step(t: float) -> float:
         return (1 + L / m * t) / (1 + t) / L
 
-    z, steps = m / L, []
+    z = m / L
+    steps: list[float] = []
     for _ in range(doublings):
         growth = 1 - z + hypot(1 - z, 1)
         z, steps = z * growth, [*steps, step(z / growth), *steps]

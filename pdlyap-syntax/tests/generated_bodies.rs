@@ -89,7 +89,7 @@ fn evaluate(method: &Method) -> f64 {
                 let arguments: Vec<f64> = arguments.iter().map(|&node| nodes[node]).collect();
                 (Routine::find(routine, arguments.len()).unwrap().body)(&arguments)
             }
-            Node::Constant(name, _) => panic!("{name} has no value"),
+            other => panic!("{other:?} has no value"),
         });
     }
     let apply = |row: usize, signals: &[f64]| {

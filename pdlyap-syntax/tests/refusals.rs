@@ -296,3 +296,31 @@ fn matrices_are_numbered_from_zero_to_three() {
         ],
     );
 }
+
+#[test]
+fn a_coefficient_that_changes_may_not_depend_on_a_vector() {
+    fn changing(body: &str) -> String {
+        format!(
+            "fn m(x: Primal, #[start(1.0)] t: Sequence, f: Function, k: Iteration, steps: [f64; 2]) -> (Primal, Sequence) {{ {body} }}"
+        )
+    }
+    assert!(derive(&changing("(x - steps[k % 2] / t.powi(k) * f.grad(x), t + k)")).is_ok());
+    let cases = [
+        ("(x - f.grad(x), t * x)", "`t`"),
+        ("(x - f.grad(x) / x.norm(), t)", "norm"),
+        ("(x - steps[x] * f.grad(x), t)", "index"),
+        ("([x, -x][k] - f.grad(x), t)", "can only choose a scalar"),
+        ("(x - steps[k as usize] * f.grad(x), t)", "needs no cast"),
+        ("(if k > 2.0 { x } else { x - f.grad(x) }, t)", "scalar"),
+    ];
+    assert_refused(changing, &cases);
+    let heads = [
+        ("x: Primal, t: Sequence", "needs a first value"),
+        ("x: Primal, #[start(x)] t: Sequence", "starts at a scalar"),
+        ("x: Primal, #[start(1.0)] t: Sequence, k: Iteration, j: Iteration", "already"),
+    ];
+    assert_refused(
+        |head| format!("fn m({head}, f: Function) -> (Primal, Sequence) {{ (x - t * f.grad(x), t) }}"),
+        &heads,
+    );
+}

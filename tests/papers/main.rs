@@ -218,3 +218,40 @@ fn names_and_labels_stay_text() {
     assert!(latex.contains(r"\nabla k(\textit{my\_x}^{n})"), "{latex}");
     assert_right(&latex);
 }
+
+#[test]
+fn the_printed_identity_of_each_link_holds() {
+    let (convex, a) = (class(0.0, f64::INFINITY), MatrixClass::bounded(1.0).unwrap());
+    let (f, gap, distance) = (class(1.0, 4.0), Measure::gap(["x"]), Measure::distance(["x"]));
+    let cases = [
+        (Fista { alpha: 1.0 }.analysis(class(0.0, 1.0), convex), gap.clone()),
+        (Halpern {}.analysis(MonotoneClass::new(0.0).unwrap()), Measure::distance(["residual"])),
+        (ChambollePock { tau: 0.9, sigma: 0.9, theta: 1.0 }.analysis(convex, convex, a), Measure::gap(["x", "y"])),
+        (Papc { tau: 0.2, sigma: 0.5 }.analysis(f, MatrixClass::new(1.0, 2.0).unwrap()), distance.clone()),
+        (Admm { r: 1.0, lambda: 1.0 }.analysis(convex, convex, a), Measure::distance(["z"])),
+        (
+            TwoMatrixChambollePock { tau: 0.5, sigma_1: 0.5, sigma_2: 0.5 }.analysis(convex, convex, convex, a, a),
+            distance,
+        ),
+        (Gradient { alpha: 0.25 }.analysis(FunctionClass::quadratic(1.0, 4.0).unwrap()), gap),
+    ];
+    for (analysis, measure) in cases {
+        let latex = analysis.lifting(2).after(4).bound(measure).unwrap().certificate().unwrap().to_latex().unwrap();
+        // Each link has names of its own, and the long numbers are at the end.
+        let (body, numbers) = latex.split_once("\\subsection*{The sum}").unwrap();
+        let links: Vec<String> =
+            body.split("\\subsection*{Link ").skip(1).map(|link| format!("\\end{{theorem}}{link}{numbers}")).collect();
+        assert!(links.len() == 3 && links.iter().all(|link| Paper::read(link).has_identities(1)), "{latex}");
+        // What one link hands on is the form that the next begins with. The names of its E differ.
+        for (index, pair) in links.windows(2).enumerate() {
+            let name = format!("\\mathsf{{V}}_{{{}}}", index + 2);
+            let weights = |link| {
+                reader::terms(Paper::read(link).definitions[&*name])
+                    .into_iter()
+                    .map(|term| (term.0, term.1))
+                    .collect::<Vec<_>>()
+            };
+            assert_eq!(weights(&pair[0]), weights(&pair[1]));
+        }
+    }
+}

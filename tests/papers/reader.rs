@@ -105,6 +105,10 @@ impl<'a> Paper<'a> {
 
     /// Whether both identities hold, and have on their right only what is not negative.
     pub fn is_right(&self) -> bool {
+        self.has_identities(2)
+    }
+
+    pub fn has_identities(&self, count: usize) -> bool {
         let is_sum_of_squares = |sum: &str| {
             sum == "0" || terms(sum).iter().all(|(is_negative, _, what)| !is_negative && what.starts_with("\\sq{"))
         };
@@ -118,7 +122,7 @@ impl<'a> Paper<'a> {
         let holds = |&(left, right): &(&str, &str)| {
             self.sum(left) == self.sum(right) && terms(right).into_iter().all(is_signed)
         };
-        self.identities.len() == 2 && self.identities.iter().all(holds)
+        self.identities.len() == count && self.identities.iter().all(holds)
     }
 
     /// How many facts with this letter are stated.

@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod analyses;
+mod bounds;
 mod catalogue;
 mod interrupts;
 mod literature;

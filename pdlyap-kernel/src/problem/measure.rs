@@ -44,11 +44,38 @@ impl Measure {
     /// As in "gap(x) + 0.5·distance(x)".
     pub fn spell(&self, lfr: &Lfr) -> String {
         let term = |(weight, quantity, states): &(Rational, Quantity, Vec<usize>)| {
-            let names: Vec<&str> = states.iter().map(|&state| lfr.states[state].name.as_str()).collect();
+            let names = quantity.arguments(states, lfr, str::to_owned, |state| lfr.states[state].name.clone());
             let factor = if weight.is_one() { String::new() } else { format!("{}·", exactly(weight)) };
             format!("{factor}{quantity}({})", names.join(", "))
         };
         self.0.iter().map(term).collect::<Vec<_>>().join(" + ")
+    }
+}
+
+/// For each variable of the problem, the first of these states that is in its space and not yet taken.
+fn assigned(states: &[usize], lfr: &Lfr) -> Vec<Option<usize>> {
+    let mut spare = states.to_vec();
+    let mut take = |space: Space| Some(spare.remove(spare.iter().position(|&state| lfr.states[state].space == space)?));
+    lfr.statement().variables.iter().map(|variable| take(variable.space)).collect()
+}
+
+impl Quantity {
+    /// Its states in words. Where the problem has several variables, those of a gap say which they stand for, as in `z = w`.
+    pub fn arguments(
+        self,
+        states: &[usize],
+        lfr: &Lfr,
+        variable: fn(&str) -> String,
+        state: impl Fn(usize) -> String,
+    ) -> Vec<String> {
+        let (variables, assigned) = (&lfr.statement().variables, assigned(states, lfr));
+        let argument = |&own: &usize| match assigned.iter().position(|&taken| taken == Some(own)) {
+            Some(at) if self == Self::Gap && variables.len() > 1 => {
+                format!("{} = {}", variable(&variables[at].name), state(own))
+            }
+            _ => state(own),
+        };
+        states.iter().map(argument).collect()
     }
 }
 
@@ -87,25 +114,31 @@ impl Probes {
         if let Some((_, reason)) = obstacles.into_iter().find(|(holds, _)| *holds) {
             return Err(refuse(format!("has no meaning here, since {reason}; measure the distance of a residual")));
         }
-        let mut take = |space: Space| {
-            spare.iter().position(|&state| lfr.states[state].space == space).map(|place| spare.remove(place))
-        };
         let mut sources = Vec::new();
-        for variable in &statement.variables {
+        for (variable, state) in statement.variables.iter().zip(assigned(states, lfr)) {
             let lack = || refuse(format!("needs a {} state for the problem's `{}`", variable.space, variable.name));
-            sources.push(Source::State(take(variable.space).ok_or_else(lack)?));
+            sources.push(Source::State(state.ok_or_else(lack)?));
+            spare.retain(|&other| Some(other) != state);
         }
         sources.extend((0..lfr.matrices.len()).map(Source::Rhs));
 
         let terms: Vec<usize> = (0..lfr.functions.len()).filter(|&term| lfr.functions[term].kind.in_problem).collect();
         let mut duals = vec![None; lfr.functions.len()];
-        for (space, state) in Space::DUALS.into_iter().filter_map(|space| Some((space, take(space)?))) {
-            let mut own = terms.iter().filter(|&&term| lfr.functions[term].space == space);
-            match (own.next(), own.next()) {
+        for space in Space::DUALS {
+            let Some(place) = spare.iter().position(|&state| lfr.states[state].space == space) else { continue };
+            let (state, mut own) =
+                (spare.remove(place), terms.iter().filter(|&&term| lfr.functions[term].space == space));
+            let is_constrained = statement.constraints.iter().any(|constraint| constraint.space == space);
+            match (own.next(), own.next(), is_constrained) {
                 // The gap does not depend on the multiplier of a constraint.
-                _ if statement.constraints.iter().any(|constraint| constraint.space == space) => {}
-                (Some(&term), None) => duals[term] = Some(state),
-                _ => return Err(refuse(format!("has no one term that `{}` is dual to", lfr.states[state].name))),
+                (None, _, true) => {}
+                (Some(&term), None, false) => duals[term] = Some(state),
+                _ => {
+                    let name = &lfr.states[state].name;
+                    return Err(refuse(format!(
+                        "has no one term or constraint that `{name}` is dual to; leave it out"
+                    )));
+                }
             }
         }
         if let Some(&state) = spare.first() {

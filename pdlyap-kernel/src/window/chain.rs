@@ -210,7 +210,9 @@ impl Forge<'_> {
                 (Call { query: self.unrolling.apply(&channel.query, &signals)?, ..Call::default() }, Vector::default());
             match Gap::of(channel).filter(|gap| !gap.is_smooth(model)) {
                 None => answer = self.unrolling.answer(&channel.oracle.law(), site, &mut call)?,
-                Some(gap) if self.is_actual => self.unrolling.visit(gap, true, site, &mut call),
+                Some(gap) if self.is_actual && model.functions()[gap.function].has_excess() => {
+                    self.unrolling.visit(gap, true, site, &mut call)
+                }
                 Some(_) if measure == END => {}
                 Some(gap @ Gap { side: Side::Point, .. }) => self.unrolling.visit(gap, false, site, &mut call),
                 Some(_) => {

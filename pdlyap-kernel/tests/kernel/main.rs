@@ -1,6 +1,7 @@
 //! The kernel's own tests. They use no solver, and take nothing that the kernel says for granted: an expected value
 //! comes from a closed form, or from running the method on a concrete problem.
 
+mod bounds;
 mod convergence;
 mod definiteness;
 mod elimination;

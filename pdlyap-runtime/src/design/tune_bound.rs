@@ -1,7 +1,8 @@
 //! The parameters with the least bound after N steps.
 //!
 //! It samples the ranges, and their diagonal, on which the entries of an array of steps are equal. Simplex searches then descend
-//! on the logarithm of the bound, from the best point of the diagonal and from the best of the others.
+//! on the logarithm of the bound, from the best point of the diagonal and from the best few others, since a schedule has many
+//! local minima.
 
 use std::ops::{ControlFlow, RangeBounds};
 
@@ -18,10 +19,11 @@ use crate::search::{Monitor, Progress, Watch};
 
 /// The points on the diagonal.
 const DIAGONAL: usize = 24;
-// Budgets, each per parameter except for the count of rounds.
-const SAMPLES: usize = 16;
-const EVALUATIONS: usize = 60;
-const ROUNDS: usize = 6;
+/// The other points, and those of one descent, for each parameter.
+const SAMPLES: usize = 32;
+const EVALUATIONS: usize = 50;
+/// For each round, how many of the best points it descends from, and the size of its first steps as a share of the point.
+const ROUNDS: [(usize, f64); 5] = [(8, 0.3), (4, -0.15), (2, 0.3), (2, -0.05), (1, 0.02)];
 /// A relative change of the bound that counts for nothing.
 const TOLERANCE: f64 = 1e-5;
 
@@ -53,7 +55,7 @@ pub fn tune_bound_with<const N: usize>(
     let bounds = intervals(&ranges)?;
     let middle = bounds.map(|(low, high)| low.midpoint(high));
     let watch = Watch::new(
-        DIAGONAL + 1 + N * (SAMPLES + 2 * ROUNDS * EVALUATIONS),
+        DIAGONAL + 1 + N * (SAMPLES + ROUNDS.iter().map(|(chains, _)| chains * EVALUATIONS).sum::<usize>()),
         &mut observer,
         after(middle).analysis.stop(),
     );
@@ -62,35 +64,24 @@ pub fn tune_bound_with<const N: usize>(
         watch.record(None);
         Some(estimate.ok().flatten().map_or(FAILED, |bound| bound.max(f64::MIN_POSITIVE).ln()))
     };
-    let best_of = |points: Vec<[f64; N]>| {
-        sorted(points.into_par_iter().filter_map(|point| Some(Scored { point, value: objective(point)? })).collect())
-            .first()
-            .copied()
+    let score = |points: Vec<[f64; N]>| {
+        let scored = points.into_par_iter().filter_map(|point| Some(Scored { point, value: objective(point)? }));
+        sorted(scored.filter(|scored| scored.value < FAILED).collect())
     };
     let diagonal = (0..=DIAGONAL)
         .map(|index| bounds.map(|(low, high)| (low + (high - low) * index as f64 / DIAGONAL as f64).min(high)));
-    let starts = [diagonal.collect(), (1..=SAMPLES * N).map(|index| sample(&bounds, index)).collect()].map(best_of);
-    let descend = |(chain, mut best): (usize, Scored<N>)| {
-        let mut idle = 0;
-        for round in (0..ROUNDS).filter(|_| N > 0) {
-            let size = [0.3, 0.15, 0.05][round % 3] * if (round + chain) % 2 == 0 { 1.0 } else { -1.0 };
-            let descent = Descent {
-                start: best,
-                steps: steps(&bounds, best.point, size, false),
-                evaluations: EVALUATIONS * N,
-                tolerance: TOLERANCE,
-            };
-            let before = std::mem::replace(&mut best, descent.run(&bounds, |point, _| objective(point)));
-            idle = if before.value - best.value < 10.0 * TOLERANCE { idle + 1 } else { 0 };
-            if idle == 2 {
-                break;
-            }
-        }
-        best
-    };
-    let starts: Vec<Scored<N>> = starts.into_iter().flatten().filter(|start| start.value < FAILED).collect();
-    let parameters =
-        sorted(starts.into_par_iter().enumerate().map(descend).collect()).first().map_or(middle, |best| best.point);
+    let (equal, others) =
+        (score(diagonal.collect()), score((1..=SAMPLES * N).map(|index| sample(&bounds, index)).collect()));
+    let mut leaders: Vec<Scored<N>> = equal.into_iter().take(1).chain(others).take(ROUNDS[0].0).collect();
+    for (chains, size) in ROUNDS {
+        let descend = |start: Scored<N>| {
+            let steps = steps(&bounds, start.point, size, false);
+            Descent { start, steps, evaluations: EVALUATIONS * N, tolerance: TOLERANCE }
+                .run(&bounds, |point, _| objective(point))
+        };
+        leaders = sorted(leaders.into_par_iter().take(chains).map(descend).collect());
+    }
+    let parameters = leaders.first().map_or(middle, |best| best.point);
     // Where the user has asked the analysis to stop, it must still prove something.
     let chosen = if watch.is_stopped() { after(parameters).unstoppable() } else { after(parameters) };
     let report = chosen.bound(measure)?;

@@ -20,7 +20,9 @@ impl Measure {
         Self(vec![(1.0, quantity, states.into_iter().map(Into::into).collect())])
     }
 
-    /// The Lagrangian gap at these states, one for each space. With no dual space, that is F(x) − F\*.
+    /// The Lagrangian gap at these states, one for each space. With no dual state and no constraint, that is F(x) − F\*.
+    ///
+    /// A problem in several variables needs a state for each. A state stands for the variable of its name, and the others are taken in order.
     pub fn gap(states: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self::of(Quantity::Gap, states)
     }
@@ -68,7 +70,8 @@ impl Measure {
             if names.is_empty() || (1..names.len()).any(|at| names[..at].contains(&names[at])) {
                 return Err(refuse("needs one or more states in each term, and none twice".to_owned()));
             }
-            Ok((rational(*weight)?, *quantity, names.iter().map(place).collect::<Result<_>>()?))
+            let states: Vec<usize> = names.iter().map(place).collect::<Result<_>>()?;
+            Ok((rational(*weight)?, *quantity, if *quantity == Quantity::Gap { by_name(states, lfr) } else { states }))
         };
         self.0.iter().map(term).collect::<Result<_>>().map(problem::Measure)
     }
@@ -78,6 +81,19 @@ impl Measure {
         let names = |states: &[usize]| states.iter().map(|&state| lfr.states[state].name.clone()).collect();
         Self(measure.0.iter().map(|(weight, quantity, states)| (rounded(weight), *quantity, names(states))).collect())
     }
+}
+
+/// The states of a gap in the order of the problem's variables, each of which takes the state of its name if there is one.
+fn by_name(mut states: Vec<usize>, lfr: &Lfr) -> Vec<usize> {
+    let (variables, mut ordered) = (&lfr.statement().variables, Vec::new());
+    for variable in variables.iter().filter(|_| variables.len() > 1) {
+        let is_unnamed =
+            |state: &usize| lfr.states[*state].space == variable.space && !variables.contains(&lfr.states[*state]);
+        let place =
+            states.iter().position(|&state| lfr.states[state] == *variable).or(states.iter().position(is_unnamed));
+        ordered.extend(place.map(|place| states.remove(place)));
+    }
+    [ordered, states].concat()
 }
 
 impl fmt::Display for Measure {

@@ -65,7 +65,8 @@ impl ConvergenceCertificate {
     }
 
     /// The c for which the least ‖state⁺ − state‖² of the first k is at most c·d²/k, where d is the distance from the start to
-    /// any fixed point. It is infinite if V is not shown to be below a multiple of d².
+    /// the fixed point of any solution. If the start is prescribed, that point must have the quantities that the method conserves
+    /// from such a start. It is infinite if V is not shown to be below a multiple of d².
     ///
     /// That multiple is sought on first use, and checked exactly. A [thorough](crate::Analysis::thorough) analysis makes c small.
     pub fn step_bound(&self) -> f64 {
@@ -89,8 +90,9 @@ impl ConvergenceCertificate {
         let gap = gap
             .filter(|_| !self.subject.lfr.0.vocabulary().is_inclusion())
             .map(|gap| format!(" and {gap}·d²/k for the gap"));
+        let kept = if self.subject.lfr.0.start.is_some() { " that has what the start conserves" } else { "" };
         Some(format!(
-            "  constants    {}·d²/k for the step{}, with d the distance from the start to a fixed point",
+            "  constants    {}·d²/k for the step{}, with d the distance from the start to the fixed point of a solution{kept}",
             step?,
             gap.unwrap_or_default()
         ))

@@ -76,17 +76,22 @@ impl fmt::Display for ConvergenceCertificate {
 
 /// The lines of a report that say what a bound is about.
 pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
-    let (model, lfr) = (schedule.model(), schedule.model().lfr());
-    let released =
-        (0..lfr.states.len()).filter(|state| schedule.released().0.iter().any(|states| states.contains(state)));
-    let names: Vec<&str> = released.map(|state| lfr.states[state].name.as_str()).collect();
-    if names.is_empty() {
-        return model.to_string();
+    let (model, mut text) = (schedule.model(), schedule.model().to_string());
+    for &block in model.blocks() {
+        let names = schedule.released()[block].iter().map(|&state| &model.lfr().states[state]);
+        let names: Vec<&str> =
+            names.filter(|state| block.holds(state.space)).map(|state| state.name.as_str()).collect();
+        if !names.is_empty() {
+            let (names, place) = (names.join(" and "), model.block_name(block));
+            text += &format!(
+                "\n               on {place} that says nothing of the distance of {names}, which would not begin at rest even from the solution"
+            );
+        }
     }
-    format!(
-        "{model}\n               but {} would not start at rest even from the solution, so here it counts as free too",
-        names.join(" and ")
-    )
+    if model.lfr().start.is_some() {
+        text += "\n               the measures are from a state at rest that has the prescribed start wherever one can";
+    }
+    text
 }
 
 impl BoundCertificate {

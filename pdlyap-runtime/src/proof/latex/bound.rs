@@ -24,7 +24,9 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
     let [start, end] = schedule.gauges();
     page.section("The measures");
     page.line(
-        "Fix a solution, and a state $\\xi^\\star$ at which every step rests there. The \\emph{gap} at some states is the sum, over the \
+        "Fix a solution, and a state $\\xi^\\star$ at which every step rests there, and whose parts in a gap give each term its pair at that solution. \
+         If the start is prescribed, let $\\xi^\\star$ satisfy those equations too, but for any part that the first link marks with a tilde. \
+         There is such a state. The \\emph{gap} at some states is the sum, over the \
          terms of the problem, of the Bregman distance from that solution to the argument that those states give the term. Where a dual \
          state stands for a term, it is that of its conjugate at this state. Let",
     );
@@ -46,7 +48,9 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
     page.section("Proof: notation");
     page.line("A tilde marks the deviation of a part of the first state from $\\xi^\\star$, and every vector below is such a deviation from its value at rest.");
     if schedule.released().0.iter().any(|states| !states.is_empty()) {
-        page.line("Where a prescribed state appears with a tilde, the proof allows any start for it.");
+        page.line(
+            "Where a part of a prescribed state has a tilde, the proof does not use what is prescribed for that part.",
+        );
     }
     Notation { setting, window: first, inherits: false }.write_bases();
     write_probes(
@@ -57,7 +61,7 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
         "The measure of the start makes these calls, or takes just the value where there may be no subgradient:",
     );
     let last = format!(
-        "With ${k}$ for the last step that has been made, the measure of the end makes these calls:",
+        "With ${k}$ for the last step that has been made, the measure of the end is at the points of these calls. The proof makes none that may have no answer:",
         k = setting.k
     );
     write_probes(setting, end, measured + start.probes.channels.len(), setting.k, &last);
@@ -146,7 +150,7 @@ fn measure(setting: &Setting<'_>, gauge: &Gauge, step: usize) -> String {
     for (weight, quantity, states) in &gauge.measure.0 {
         let distance =
             |&state: &usize| square(&format!("{} - {}^\\star", names[state], symbol(&setting.lfr.states[state].name)));
-        let arguments: Vec<&str> = states.iter().map(|&state| names[state].as_str()).collect();
+        let arguments = quantity.arguments(states, setting.lfr, symbol, |state| names[state].clone());
         match quantity {
             Quantity::Distance => terms.extend(states.iter().map(|state| (weight.clone(), distance(state)))),
             Quantity::Gap => terms.push((weight.clone(), format!("\\operatorname{{gap}}({})", arguments.join(", ")))),

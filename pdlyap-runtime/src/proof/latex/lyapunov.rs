@@ -116,7 +116,7 @@ pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result
     let ceiling = ceiling(theorem);
     let start = ceiling.as_ref().map(|ceiling| {
         format!(
-            " If $\\xi^\\star$ is the fixed point of that solution, then {}.",
+            " If $\\xi^\\star$ is the fixed point of that solution, as chosen below, then {}.",
             below_ceiling(setting, &ceiling.constant, "0")
         )
     });

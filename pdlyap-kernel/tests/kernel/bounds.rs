@@ -1,0 +1,211 @@
+//! Bounds after N steps, with proofs and worst problems that are worked by hand.
+
+use std::sync::Arc;
+
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::exact::{Rational, Row};
+use pdlyap_kernel::method::Lfr;
+use pdlyap_kernel::method::Space::Primal;
+use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, MatrixClass, Measure, Quantity, Schedule, Shape};
+use pdlyap_kernel::theorem::{Attainment, Bound, Direction, LinkProof, Theorem, Weights, WorstRun};
+use pdlyap_kernel::window::{Chain, Coordinate, Layout};
+
+use crate::support::build::{Sketch, started};
+use crate::support::{INFINITY, assert_fails, assert_rejected, exact, methods, ratio, row, rows};
+
+const STEPS: [f64; 3] = [0.5, 1.5, 1.25];
+
+fn of(quantity: Quantity, state: usize) -> Measure {
+    Measure(vec![(Rational::ONE, quantity, vec![state])])
+}
+
+fn schedule(steps: Vec<Lfr>, smoothness: f64, end: Measure) -> Result<Arc<Schedule>> {
+    let (count, classes) = (steps.len(), vec![FunctionClass::new(0.0, smoothness)?; steps[0].functions.len()]);
+    Schedule::new(steps, count, &classes, &[], [of(Quantity::Distance, 0), end]).map(Arc::new)
+}
+
+fn chain(schedule: &Arc<Schedule>, lifting: usize) -> Result<Arc<Chain>> {
+    Chain::new(schedule, Layout { lifting, probes_each_step: false }, &|| Ok(())).map(Arc::new)
+}
+
+fn descent(steps: [f64; 3], end: Quantity) -> Arc<Schedule> {
+    schedule(steps.map(methods::gradient).to_vec(), 1.0, of(end, 0)).unwrap()
+}
+
+/// On F(0, 1), ‖x⁺‖² ≤ ‖x‖² − α(2 − α)‖∇f‖², by both inequalities with the solution, each weighted 2α. Each V is 1/8 above the next.
+fn nonexpansive() -> Vec<LinkProof> {
+    let link = |(index, alpha): (usize, f64)| {
+        let later = 1.0 + (2 - index) as f64 / 8.0;
+        let mut quadratic: Blocks<Vec<Row>> = Blocks::default();
+        quadratic[Block::PrimalKernel] = if index == 0 { Vec::new() } else { rows(&[&[later + 0.125]]) };
+        let weights = Weights { pairs: vec![exact(2.0 * alpha * later); 2], symmetric: Vec::new(), skew: Vec::new() };
+        LinkProof { quadratic, values: Vec::new(), weights, flat: Blocks::default() }
+    };
+    STEPS.into_iter().enumerate().map(link).collect()
+}
+
+#[test]
+fn a_chain_of_distances_is_checked_link_by_link() {
+    let links = chain(&descent(STEPS, Quantity::Distance), 1).unwrap();
+    let check = |constant: f64, change: &dyn Fn(&mut Vec<LinkProof>)| {
+        let mut proof = nonexpansive();
+        change(&mut proof);
+        Bound::check(links.clone(), exact(constant), proof)
+    };
+    let bound = check(1.375, &|_| {}).unwrap();
+    assert_rejected(check(1.25, &|_| {}), "link 1 is not positive definite");
+    assert_rejected(check(-1.0, &|_| {}), "negative");
+    assert_rejected(check(9.0, &|proof| proof[2].quadratic[Block::PrimalKernel] = rows(&[&[1.0]])), "link 3");
+    assert_rejected(check(9.0, &|proof| proof[2].quadratic[Block::PrimalKernel] = rows(&[&[2.0]])), "link 2");
+    assert_rejected(check(9.0, &|proof| proof[2].weights.pairs[0] += exact(0.001)), "link 3, the function value");
+    assert_rejected(
+        check(9.0, &|proof| proof[1].flat[Block::PrimalKernel] = rows(&[&[1.0]])),
+        "link 2 does not vanish",
+    );
+    assert_rejected(
+        check(9.0, &|proof| proof[0].quadratic[Block::PrimalKernel] = rows(&[&[1.0]])),
+        "what its link inherits",
+    );
+    assert_rejected(check(9.0, &|proof| proof[1].values.push(Rational::ONE)), "what its link inherits");
+    assert_rejected(check(9.0, &|proof| drop(proof.pop())), "must be 3 links");
+
+    // With a last step of 3, x doubles on f = x²/2. The measure of the end, and an actual chain, are no more interchangeable.
+    let theorem = Theorem::Bound(bound.into(), None);
+    assert!(theorem.about_steps(&descent(STEPS, Quantity::Distance)).is_ok());
+    assert_rejected(theorem.about_steps(&descent([0.5, 1.5, 3.0], Quantity::Distance)), "link 3");
+    assert_rejected(theorem.about_steps(&descent(STEPS, Quantity::Gap)), "link 3");
+    let actual = Chain::actual(links.schedule(), 1).unwrap();
+    assert_rejected(Bound::check(actual.into(), exact(1.375), nonexpansive()), "the whole class");
+}
+
+/// The gradient method on f = `curvature`·x²/2 from x = 1, in the links of one lifting.
+fn on_quadratic(schedule: &Arc<Schedule>, lifting: usize, curvature: f64) -> WorstRun {
+    let at = |step: usize| STEPS[..step].iter().map(|alpha| 1.0 - alpha * curvature).product::<f64>();
+    let (mut track, mut values) = (Vec::new(), Vec::new());
+    for link in Chain::actual(schedule, lifting).unwrap().links() {
+        // The measure's call is after the step that it is numbered by.
+        let window = link.conditions.window();
+        let entry = |coordinate: &Coordinate| match coordinate {
+            Coordinate::Excess(site, _) => curvature * at(site.step + site.channel),
+            _ => 1.0,
+        };
+        track.push(row(&window.coordinates[Block::PrimalKernel].iter().map(entry).collect::<Vec<_>>()));
+        let value =
+            window.points.iter().map(|point| curvature * at(point.site.step + point.site.channel).powi(2) / 2.0);
+        values.push(row(&value.collect::<Vec<_>>()));
+    }
+    WorstRun {
+        lifting,
+        tracks: vec![(Direction { block: Block::PrimalKernel, singular_value: Rational::ZERO }, track)],
+        values,
+    }
+}
+
+#[test]
+fn a_run_has_its_ratio_in_links_of_any_length() {
+    let (schedule, last) = (descent(STEPS, Quantity::Gap), ratio(7 * 5 * 11, 8 * 8 * 16));
+    for lifting in 1..=4 {
+        let attained = Attainment::check(&schedule, on_quadratic(&schedule, lifting, 0.25)).unwrap();
+        assert_eq!(*attained.ratio(), last.sqr() / Rational::from(8));
+        assert_rejected(
+            Attainment::check(&schedule, on_quadratic(&schedule, lifting, 1.125)),
+            "no member of the class",
+        );
+    }
+    // The first point and the last share no link, and are compared all the same.
+    let mut run = on_quadratic(&schedule, 1, 0.25);
+    run.values[0] = row(&[0.21875]);
+    assert_rejected(Attainment::check(&schedule, run.clone()), "no member of the class");
+    (run.tracks[0].1, run.values) = (vec![Row::default(); 3], vec![Row::default(); 3]);
+    assert_rejected(Attainment::check(&schedule, run.clone()), "start is zero");
+    run.values.pop();
+    assert_rejected(Attainment::check(&schedule, run), "each of 3 links");
+}
+
+#[test]
+fn the_products_of_a_run_are_those_of_its_matrix() {
+    // With f constant, descent-ascent turns (x, y) and scales it by √(1 + σ²/4) in each step.
+    let (both, matrix) = (
+        Measure(vec![(Rational::ONE, Quantity::Distance, vec![0, 1])]),
+        MatrixClass::new(Shape::Square, 1.0, 3.0).unwrap(),
+    );
+    let steps = vec![methods::descent_ascent(0.5, 0.5)];
+    let schedule = Arc::new(
+        Schedule::new(steps, 3, &[FunctionClass::new(0.0, 0.0).unwrap()], &[matrix], [both.clone(), both]).unwrap(),
+    );
+    let run = |lifting: usize, singular_value: f64| {
+        let (direction, links) =
+            (Direction { block: Block::Range, singular_value: exact(singular_value) }, 4 - lifting);
+        let given = row(&[1.0, 0.5, 7.0, 7.0]);
+        Attainment::check(
+            &schedule,
+            WorstRun { lifting, tracks: vec![(direction, vec![given; links])], values: vec![Row::default(); links] },
+        )
+    };
+    (1..=3).for_each(|lifting| assert_eq!(*run(lifting, 2.0).unwrap().ratio(), Rational::from(8)));
+    assert_rejected(run(2, 3.5), "outside the class");
+}
+
+/// A proximal step, and a state that moves by `share` towards its answer.
+fn averaging(share: f64) -> Lfr {
+    let (mut method, [x, mean]) = Sketch::new([Primal; 2], &[Primal]);
+    let next = method.prox(0, 1.0, x);
+    let (start, _) = Sketch::new([Primal; 2], &[Primal]);
+    started(method.finish("averaging", &[next, mean + share * (next - mean)]), &[1], start.finish("start", &[x, x]))
+}
+
+#[test]
+fn a_gap_that_may_be_infinite_is_bounded_only_at_a_mean() {
+    let links = |shares: [f64; 3]| chain(&schedule(shares.map(averaging).to_vec(), INFINITY, of(Quantity::Gap, 1))?, 1);
+    let mean = links([1.0, 0.5, 0.25]).unwrap();
+    let weights: Vec<_> = mean.links().iter().map(|link| link.tallies[1].values.clone()).collect();
+    assert_eq!(weights, [0.375, 0.375, 0.25].map(|weight| vec![(exact(weight), 0)]));
+    // One keeps a share of the start, and one extrapolates.
+    assert_rejected(links([0.5, 0.5, 0.25]), "may be infinite");
+    assert_rejected(links([1.0, 0.5, 1.25]), "may be infinite");
+}
+
+#[test]
+fn all_steps_must_rest_at_one_state() {
+    let distance = || of(Quantity::Distance, 0);
+    assert!(schedule([1.0, 1.0].map(methods::douglas_rachford).to_vec(), INFINITY, distance()).is_ok());
+    assert_fails(
+        schedule([1.0, 1.0, 2.0].map(methods::douglas_rachford).to_vec(), INFINITY, distance()),
+        "after 2 steps",
+    );
+    assert_fails(
+        schedule(vec![methods::proximal_gradient(1.0, 1.0), methods::proximal_gradient(1.0, 0.5)], 1.0, distance()),
+        "after 1 step",
+    );
+    assert_fails(
+        schedule(vec![methods::douglas_rachford(1.0)], 1.0, of(Quantity::Gap, 0)),
+        "is not zero where the method rests",
+    );
+    assert_fails(
+        schedule(vec![methods::gradient(1.0), methods::extragradient(1.0, 1.0)], 1.0, distance()),
+        "the same oracles",
+    );
+    assert_fails(schedule(vec![methods::gradient(1.0)], 1.0, of(Quantity::Distance, 1)), "distinct states");
+    assert_fails(
+        schedule(vec![methods::gradient(1.0)], 1.0, Measure(vec![(Rational::ZERO, Quantity::Gap, vec![0])])),
+        "positive weight",
+    );
+}
+
+#[test]
+fn a_start_that_does_not_rest_is_not_used() {
+    // The multiplier is not zero at the solution, so y = 0 says nothing of its deviation.
+    let matrix = MatrixClass::new(Shape::Square, 1.0, 2.0).unwrap();
+    let measures = [of(Quantity::Distance, 0), of(Quantity::Distance, 0)];
+    let schedule = Schedule::new(
+        vec![methods::ascent_from_zero()],
+        2,
+        &[FunctionClass::new(1.0, 2.0).unwrap()],
+        &[matrix],
+        measures,
+    )
+    .unwrap();
+    assert_eq!(schedule.released()[Block::Range], [1]);
+    let first = chain(&schedule.into(), 1).unwrap();
+    assert_eq!(first.links()[0].conditions.window().states(Block::Range), [Coordinate::State(0), Coordinate::State(1)]);
+}

@@ -1,0 +1,8 @@
+use pdlyap::prelude::*;
+
+#[primal_dual]
+fn adaptive(x: Primal, #[start(1.0)] t: Sequence, f: Function) -> (Primal, Sequence) {
+    (x - t * f.grad(x), t * f.grad(x))
+}
+
+fn main() {}
