@@ -82,24 +82,24 @@ fn saved_curve(path: &Path) -> Result<(String, Vec<(f64, f64)>)> {
     let wrong = |fault: String| Failure::Input(format!("{} is no table of a curve: {fault}", path.display()));
     let bytes = read(path)?;
     let text = pdlyap_kernel::file::decode(&bytes).map_err(|_| wrong("it is not text, or is too long".to_owned()))?;
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
+    // A spreadsheet may have saved it again, with another separator.
+    let separator = text.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
     let header = reader.headers().map_err(|error| wrong(error.to_string()))?.clone();
     let column = |name: &str| {
-        header.iter().position(|own| own == name).ok_or_else(|| wrong(format!("it has no column `{name}`")))
+        let place = header.iter().position(|own| own.eq_ignore_ascii_case(name));
+        place.ok_or_else(|| wrong(format!("its first line has no column `{name}`")))
     };
     let ([steps, bound], mut points) = ([column("steps")?, column("bound")?], Vec::new());
     let mut label = path.file_stem().unwrap_or_default().display().to_string();
     for record in reader.records() {
         let record = record.map_err(|error| wrong(error.to_string()))?;
-        let number = |cell: &str| {
-            if cell.is_empty() {
-                Ok(f64::NAN)
-            } else {
-                cell.parse().map_err(|_| wrong(format!("`{cell}` is no number")))
-            }
-        };
-        points.push((number(&record[steps])?, number(&record[bound])?));
-        column("method").into_iter().for_each(|method| record[method].clone_into(&mut label));
+        let cell = |column: usize| record.get(column).filter(|cell| !cell.is_empty());
+        let number = |cell: &str| cell.parse().map_err(|_| wrong(format!("`{cell}` is no number")));
+        let Some(count) = cell(steps) else { continue };
+        points.push((number(count)?, cell(bound).map_or(Ok(f64::NAN), number)?));
+        label = column("method").ok().and_then(cell).map_or(label, str::to_owned);
     }
     if points.is_empty() { Err(wrong("it has no rows".to_owned())) } else { Ok((label, points)) }
 }

@@ -70,6 +70,9 @@ fn curves_share_a_figure() {
     let curve = folder.json(&format!("bound {FISTA} --steps 1,5 --measure gap:x --svg b.svg --with a.csv"));
     assert!((curve["points"][0]["bound"].as_f64().unwrap() - 0.25).abs() < 1e-6);
     assert!(["Descent { alpha: 1 }", "Fista { alpha: 1 }"].iter().all(|label| folder.read("b.svg").contains(label)));
+    folder.write("c.csv", folder.read("a.csv").replace(',', ";").replace("steps", "Steps") + " \n;;;;;;\n");
+    folder.answer(&format!("bound {FISTA} --steps 1,5 --measure gap:x --svg c.svg --with c.csv"));
+    assert_eq!(folder.read("c.svg"), folder.read("b.svg"));
     folder
         .refuses(&format!("bound {FISTA} --steps 1,5 --measure gap:x --svg b.svg --with m.rs"), &["no column `steps`"]);
     folder.refuses(

@@ -213,7 +213,7 @@ impl BoundReport {
         match self.schedule.model().has_one_map() {
             _ if self.steps() > ATTAINED_STEPS => format!("none is sought past {ATTAINED_STEPS} steps"),
             false => "none is sought with several matrices, or with a class of quadratics".to_owned(),
-            true => "none was found that passes the exact check".to_owned(),
+            true => "none passed the exact check, or the whole problem is past the limits on size".to_owned(),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use nalgebra::DMatrix;
 
+use super::blocks::{add, dot};
+
 /// The columns that are eliminated between two matrix products.
 const PANEL: usize = 48;
 
@@ -28,8 +30,7 @@ impl Front {
                 let (done, rest) = matrix.as_mut_slice().split_at_mut(column * size);
                 let own = &mut rest[column..size];
                 for other in done[start * size..].chunks_exact(size).map(|other| &other[column..]) {
-                    let factor = other[0];
-                    own.iter_mut().zip(other).for_each(|(entry, other)| *entry -= factor * other);
+                    add(own, -other[0], other);
                 }
                 // A variable that is in no constraint is left where it is.
                 let scale =
@@ -56,7 +57,7 @@ impl Front {
     pub fn forward(&self, entries: &mut [f64]) {
         for (at, column) in self.columns() {
             let value = if column[0] > 0.0 { entries[at] / column[0] } else { 0.0 };
-            entries[at..].iter_mut().zip(column).for_each(|(entry, weight)| *entry -= weight * value);
+            add(&mut entries[at..], -value, column);
             entries[at] = value;
         }
     }
@@ -64,7 +65,7 @@ impl Front {
     /// The same with its transpose.
     pub fn backward(&self, entries: &mut [f64]) {
         for (at, column) in self.columns().rev() {
-            let known: f64 = entries[at..].iter().zip(column).skip(1).map(|(entry, weight)| entry * weight).sum();
+            let known = dot(&entries[at + 1..], &column[1..]);
             entries[at] = if column[0] > 0.0 { (entries[at] - known) / column[0] } else { 0.0 };
         }
     }

@@ -9,7 +9,10 @@ mod blocks;
 mod front;
 mod link;
 
+use std::ops::Range;
+
 pub use self::blocks::Blocks;
+use self::blocks::add;
 use self::front::Front;
 pub use self::link::{Cone, Link, Row, Term};
 
@@ -21,45 +24,77 @@ const PATIENCE: f64 = 0.3;
 /// The least and the greatest share by which the diagonal of the Newton matrix is raised, against its rounding errors.
 const SHIFTS: [f64; 2] = [1e-15, 1e-6];
 
-/// An iterate on its way to the solution. The *primal* is the multiplier of the constraints, and the *slack* their value.
+/// What is kept of one link. The *primal* is the multiplier of the constraints, and the *slack* their value.
+struct Node<'a> {
+    link: &'a Link,
+    /// Its stretch of the variables.
+    span: Range<usize>,
+    primal: Blocks,
+    slack: Blocks,
+    /// What the slack lacks of the constraints at the variables. A whole step leaves only rounding of it.
+    residual: Blocks,
+}
+
+/// One link's part of a Newton step.
+struct Stage {
+    front: Front,
+    inverse: Blocks,
+    /// Where a whole step takes the primal.
+    primal: Blocks,
+    /// What a whole step adds to the slack.
+    slack: Blocks,
+}
+
+/// An iterate on its way to the solution.
 pub struct Path<'a> {
-    links: &'a [Link],
-    /// Where the variables of each link begin.
-    offsets: Vec<usize>,
+    nodes: Vec<Node<'a>>,
     variables: Vec<f64>,
-    primal: Vec<Blocks>,
-    slack: Vec<Blocks>,
-    /// The constraints at the variables, which the slack reaches with the first whole step.
-    values: Vec<Blocks>,
     is_feasible: bool,
+    complementarity: f64,
+    /// The objective of the primal.
+    attained: f64,
     /// The share by which the diagonal of the Newton matrix is raised.
     shift: f64,
 }
 
-struct Direction {
-    variables: Vec<f64>,
-    primal: Vec<Blocks>,
-    slack: Vec<Blocks>,
+impl Stage {
+    /// Begins the direction towards primal·slack = `target`·slack, with no change yet in the variables.
+    fn aim(&mut self, node: &Node<'_>, mut target: Blocks) {
+        target.add(-1.0, &node.primal.around(&node.residual, &self.inverse, node.link));
+        (self.primal, self.slack) = (target, node.residual.clone());
+    }
+
+    /// Takes this link's part of the primal's equations through the factor.
+    fn forward(&self, node: &Node<'_>, change: &mut [f64]) {
+        node.link.add_adjoint(&self.primal, &mut change[node.span.clone()]);
+        self.front.forward(&mut change[node.span.clone()]);
+    }
+
+    fn change_of_primal(&self, node: &Node<'_>) -> Blocks {
+        let mut change = self.primal.clone();
+        change.add(-1.0, &node.primal);
+        change
+    }
 }
 
 impl<'a> Path<'a> {
     /// It starts with these multiples of the identity as the primal and the slack. They should be no less than those of the solution.
     pub fn new(links: &'a [Link], scales: [f64; 2]) -> Self {
-        let (mut offsets, mut count) = (Vec::new(), 0);
+        let (mut nodes, mut count) = (Vec::new(), 0);
         for link in links {
-            offsets.push(count);
+            let ([primal, slack], mut residual) =
+                (scales.map(|factor| Blocks::identity(link, factor)), link.constant());
+            residual.add(-1.0, &slack);
+            nodes.push(Node { link, span: count..count + link.variables, primal, slack, residual });
             count += link.variables - link.shared;
         }
-        let values: Vec<Blocks> = links.iter().map(Link::constant).collect();
-        let [primal, slack] = scales.map(|factor| values.iter().map(|value| value.identity(factor)).collect());
+        let complementarity = nodes.iter().map(|node| node.primal.dot(&node.slack)).sum();
         Self {
-            links,
-            offsets,
+            nodes,
             variables: vec![0.0; count],
-            primal,
-            slack,
-            values,
             is_feasible: false,
+            complementarity,
+            attained: 0.0,
             shift: SHIFTS[0],
         }
     }
@@ -70,11 +105,11 @@ impl<'a> Path<'a> {
 
     /// The variables of each link.
     pub fn variables(&self) -> Vec<Vec<f64>> {
-        (0..self.links.len()).map(|at| self.variables[self.span(at)].to_vec()).collect()
+        self.nodes.iter().map(|node| self.variables[node.span.clone()].to_vec()).collect()
     }
 
-    pub fn primal(&self) -> &[Blocks] {
-        &self.primal
+    pub fn primal(&self, link: usize) -> &Blocks {
+        &self.nodes[link].primal
     }
 
     /// Whether the variables satisfy every constraint strictly.
@@ -84,116 +119,114 @@ impl<'a> Path<'a> {
 
     /// About how far the objective is from its least value.
     pub fn gap(&self) -> f64 {
-        let attained: f64 =
-            self.links.iter().zip(&self.primal).map(|(link, primal)| -link.constant().dot(primal)).sum();
-        self.complementarity().max((self.objective() - attained).abs())
+        self.complementarity.max((self.objective() - self.attained).abs())
     }
 
-    fn complementarity(&self) -> f64 {
-        self.primal.iter().zip(&self.slack).map(|(primal, slack)| primal.dot(slack)).sum()
-    }
-
-    fn span(&self, link: usize) -> std::ops::Range<usize> {
-        self.offsets[link]..self.offsets[link] + self.links[link].variables
-    }
-
-    /// Takes one step, unless rounding has ended the progress.
+    /// Takes one step, unless rounding has ended the progress. It passes over the links as few times as it can.
     pub fn step(&mut self) -> Option<()> {
-        let all = 0..self.links.len();
-        let inverse: Vec<Blocks> = self.slack.iter().map(Blocks::inverse).collect::<Option<_>>()?;
-        self.shift = (self.shift / 10.0).max(SHIFTS[0]);
-        let fronts = self.fronts(&inverse)?;
-        let nothing = self.primal.iter().map(|primal| primal.identity(0.0)).collect();
-        let affine = self.direction(&fronts, &inverse, nothing, 1)?;
-        let [primal, dual] = self.reach(&affine, 1.0);
-        let reached = |at: usize| {
-            let slack = self.slack[at].clone().plus(dual, &affine.slack[at]);
-            self.primal[at].dot(&slack) + primal * affine.primal[at].dot(&slack)
-        };
-        let (now, shorter) = (self.complementarity(), primal.min(dual));
-        let share = (all.clone().map(reached).sum::<f64>() / now).clamp(0.0, 1.0);
-        let order: usize = self.primal.iter().map(Blocks::order).sum();
+        let (mut stages, mut change) = self.factor()?;
+        let mut products = [0.0; 3];
+        let [primal, dual] = self.backward(&mut stages, &mut change, 1.0, |node, primal, slack| {
+            let own = [primal.dot(&node.slack), node.primal.dot(slack), primal.dot(slack)];
+            products = std::array::from_fn(|at| products[at] + own[at]);
+        })?;
+        let (fall, shorter) =
+            (primal * products[0] + dual * products[1] + primal * dual * products[2], primal.min(dual));
         // The exponent and the share of the longest step are those of Toh, Todd and Tütüncü (1999).
-        let share = share.powf((3.0 * shorter * shorter).max(1.0));
-        let centre = if self.is_feasible { share } else { share.max(PATIENCE) } * now / order as f64;
-        let target = |at: usize| {
-            let curvature = affine.primal[at].around(&affine.slack[at], &inverse[at]);
-            curvature.identity(0.0).plus(centre, &inverse[at]).plus(-1.0, &curvature)
-        };
-        let direction =
-            self.direction(&fronts, &inverse, all.map(target).collect(), if self.shift > SHIFTS[0] { 2 } else { 1 })?;
-        let caution = 0.9 + 0.09 * shorter;
-        let lengths = self.reach(&direction, 1.0 / caution).map(|length| caution * length);
-        (lengths[0].max(lengths[1]) > SHORTEST).then(|| self.advance(&direction, lengths))
+        let share = (1.0 + fall / self.complementarity).clamp(0.0, 1.0).powf((3.0 * shorter * shorter).max(1.0));
+        let order: usize = self.nodes.iter().map(|node| node.link.order()).sum();
+        let centre = if self.is_feasible { share } else { share.max(PATIENCE) } * self.complementarity / order as f64;
+
+        // Where the matrix had to be shifted, a second round solves for what the first has left of the primal's equations.
+        let (caution, mut total, mut lengths) = (0.9 + 0.09 * shorter, vec![0.0; change.len()], [0.0; 2]);
+        for round in 0..1 + usize::from(self.shift > SHIFTS[0]) {
+            let mut change = self.objective_side();
+            for (node, stage) in self.nodes.iter().zip(&mut stages) {
+                if round == 0 {
+                    let mut target = Blocks::identity(node.link, 0.0);
+                    target.add(centre, &stage.inverse);
+                    target.add(-1.0, &stage.change_of_primal(node).around(&stage.slack, &stage.inverse, node.link));
+                    stage.aim(node, target);
+                }
+                stage.forward(node, &mut change);
+            }
+            lengths =
+                self.backward(&mut stages, &mut change, 1.0 / caution, |_, _, _| {})?.map(|length| caution * length);
+            add(&mut total, 1.0, &change);
+        }
+        (lengths[0].max(lengths[1]) > SHORTEST).then(|| self.advance(stages, &total, lengths))
     }
 
-    /// The factor of the Newton matrix, with the least shift that has one.
-    fn fronts(&mut self, inverse: &[Blocks]) -> Option<Vec<Front>> {
-        let mut fronts: Vec<Front> = Vec::new();
-        while let Some(link) = self.links.get(fronts.len()) {
-            let matrix = link.newton_matrix(&self.primal[fronts.len()], &inverse[fronts.len()])?;
-            match Front::new(matrix, link.variables - link.shared, fronts.last(), self.shift) {
-                Some(front) => fronts.push(front),
+    /// The objective's side of the primal's equations.
+    fn objective_side(&self) -> Vec<f64> {
+        (0..self.variables.len()).map(|variable| -f64::from(variable == 0)).collect()
+    }
+
+    /// Factors the Newton matrix with the least shift that will do, and makes the forward pass of the direction that aims at no gap.
+    fn factor(&mut self) -> Option<(Vec<Stage>, Vec<f64>)> {
+        let (mut stages, mut change) = (Vec::<Stage>::with_capacity(self.nodes.len()), self.objective_side());
+        self.shift = (self.shift / 10.0).max(SHIFTS[0]);
+        while let Some(node @ Node { link, .. }) = self.nodes.get(stages.len()) {
+            let (inverse, earlier) = (node.slack.inverse(link)?, stages.last().map(|stage| &stage.front));
+            match Front::new(
+                link.newton_matrix(&node.primal, &inverse)?,
+                link.variables - link.shared,
+                earlier,
+                self.shift,
+            ) {
+                Some(front) => {
+                    let mut stage = Stage { front, inverse, primal: Blocks::default(), slack: Blocks::default() };
+                    stage.aim(node, Blocks::identity(link, 0.0));
+                    stage.forward(node, &mut change);
+                    stages.push(stage);
+                }
                 None if self.shift < SHIFTS[1] => self.shift *= 10.0,
                 None => return None,
             }
         }
-        Some(fronts)
+        Some((stages, change))
     }
 
-    /// The Newton direction towards `primal`·`slack` = `targets`·`slack`.
-    /// Each of the `rounds` solves for what rounding has left of the primal's equations.
-    fn direction(
+    /// Solves for the `change` in the variables, and shows each link's change in the primal and in the slack. It returns the
+    /// longest steps of those two, up to `limit`.
+    fn backward(
         &self,
-        fronts: &[Front],
-        inverse: &[Blocks],
-        targets: Vec<Blocks>,
-        rounds: usize,
-    ) -> Option<Direction> {
-        let slack: Vec<Blocks> =
-            self.values.iter().zip(&self.slack).map(|(value, slack)| value.clone().plus(-1.0, slack)).collect();
-        // Until the end, this is the primal after a whole step.
-        let reached =
-            |(at, target): (usize, Blocks)| target.plus(-1.0, &self.primal[at].around(&slack[at], &inverse[at]));
-        let primal = targets.into_iter().enumerate().map(reached).collect();
-        let mut direction = Direction { variables: vec![0.0; self.variables.len()], primal, slack };
-        for _ in 0..rounds {
-            let mut change = vec![0.0; self.variables.len()];
-            change[0] = -1.0;
-            self.links
-                .iter()
-                .enumerate()
-                .for_each(|(at, link)| link.add_adjoint(&direction.primal[at], &mut change[self.span(at)]));
-            fronts.iter().enumerate().for_each(|(at, front)| front.forward(&mut change[self.span(at)]));
-            fronts.iter().enumerate().rev().for_each(|(at, front)| front.backward(&mut change[self.span(at)]));
-            for (at, link) in self.links.iter().enumerate() {
-                let image = link.image(&change[self.span(at)]);
-                direction.primal[at].add(-1.0, &self.primal[at].around(&image, &inverse[at]));
-                direction.slack[at].add(1.0, &image);
-            }
-            direction.variables.iter_mut().zip(change).for_each(|(variable, change)| *variable += change);
+        stages: &mut [Stage],
+        change: &mut [f64],
+        limit: f64,
+        mut visit: impl FnMut(&Node<'_>, &Blocks, &Blocks),
+    ) -> Option<[f64; 2]> {
+        let mut lengths = [limit; 2];
+        for (node, stage) in self.nodes.iter().zip(stages).rev() {
+            let own = &mut change[node.span.clone()];
+            stage.front.backward(own);
+            let image = own.iter().all(|entry| entry.is_finite()).then(|| node.link.image(own))?;
+            stage.primal.add(-1.0, &node.primal.around(&image, &stage.inverse, node.link));
+            stage.slack.add(1.0, &image);
+            let primal = stage.change_of_primal(node);
+            lengths = [
+                node.primal.reach(&primal, lengths[0], node.link),
+                node.slack.reach(&stage.slack, lengths[1], node.link),
+            ];
+            visit(node, &primal, &stage.slack);
         }
-        direction.primal.iter_mut().zip(&self.primal).for_each(|(reached, now)| reached.add(-1.0, now));
-        direction.variables.iter().all(|variable| variable.is_finite()).then_some(direction)
+        Some(lengths)
     }
 
-    /// The longest steps of the primal and of the slack.
-    fn reach(&self, direction: &Direction, limit: f64) -> [f64; 2] {
-        [(&self.primal, &direction.primal), (&self.slack, &direction.slack)].map(|(points, changes)| {
-            points.iter().zip(changes).fold(limit, |limit, (point, change)| point.reach(change, limit))
-        })
-    }
-
-    fn advance(&mut self, direction: &Direction, [primal, dual]: [f64; 2]) {
-        self.variables.iter_mut().zip(&direction.variables).for_each(|(variable, change)| *variable += dual * change);
-        for (points, length, changes) in
-            [(&mut self.primal, primal, &direction.primal), (&mut self.slack, dual, &direction.slack)]
-        {
-            points.iter_mut().zip(changes).for_each(|(point, change)| point.add(length, change));
+    fn advance(&mut self, stages: Vec<Stage>, change: &[f64], [primal, dual]: [f64; 2]) {
+        add(&mut self.variables, dual, change);
+        (self.is_feasible, self.complementarity, self.attained) = (true, 0.0, 0.0);
+        for (node, stage) in self.nodes.iter_mut().zip(stages) {
+            node.primal.add(primal, &stage.change_of_primal(node));
+            node.slack.add(dual, &stage.slack);
+            let mut value = node.link.constant();
+            self.attained -= value.dot(&node.primal);
+            self.complementarity += node.primal.dot(&node.slack);
+            value.add(1.0, &node.link.image(&self.variables[node.span.clone()]));
+            self.is_feasible = self.is_feasible && value.is_positive(node.link);
+            value.add(-1.0, &node.slack);
+            node.residual.0.copy_from_slice(&value.0);
         }
-        let value = |(at, link): (usize, &Link)| link.constant().plus(1.0, &link.image(&self.variables[self.span(at)]));
-        self.values = self.links.iter().enumerate().map(value).collect();
-        self.is_feasible = self.values.iter().all(Blocks::is_positive);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pdlyap_kernel::error::{Error, Result, invalid};
+use pdlyap_kernel::error::{Error, Result, at_most, invalid};
 use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::problem::{Blocks, Schedule};
 use pdlyap_kernel::theorem::{Bound, LinkProof, Weights};
@@ -20,6 +20,9 @@ pub const ITERATIONS: usize = 150;
 const KEPT: usize = 6;
 /// A constant that is this share of the size of the measure counts as zero.
 const NEGLIGIBLE: f64 = 1e-12;
+
+/// The most memory for the factor of the Newton matrix.
+const MEGABYTES: usize = 4096;
 
 /// Why there is no bound.
 #[derive(Clone, Debug)]
@@ -64,7 +67,10 @@ pub fn tolerance(steps: usize) -> f64 {
 pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<Program, Lack> {
     let faces = faces(chain)?.ok_or(Lack::Uncontrolled)?;
     let sizes = sizes(chain, &faces, growth).ok_or(Lack::Overflow)?;
-    Ok(Program::new(chain, faces, sizes)?)
+    let program = Program::new(chain, faces, sizes)?;
+    let entries: usize = program.links.iter().map(|link| link.variables.pow(2)).sum();
+    at_most("the memory in MiB that the solver needs", (entries * size_of::<f64>()) >> 20, MEGABYTES)?;
+    Ok(program)
 }
 
 /// Follows the solver's path to its end, and shows each iterate. It says whether the gap was closed.

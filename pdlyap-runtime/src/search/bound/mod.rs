@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Tries a layout, and says whether that gave a constant. It is kept if it is better by more than the solver's tolerance.
+    /// Tries a layout, and says whether the solver reached its least constant. It is kept if it is better by more than the solver's tolerance.
     fn attempt(&mut self, layout: Layout) -> bool {
         let layout = if layout.lifting >= self.schedule.count() { whole(self.schedule) } else { layout };
         if self.tried.contains(&layout) || matches!(self.lack, Lack::Infinite(_) | Lack::Uncontrolled | Lack::Overflow)
@@ -121,7 +121,9 @@ impl<'a> Search<'a> {
             }
         });
         let bar = self.estimate().map_or(f64::INFINITY, |best| best * (1.0 - 2.0 * tolerance(self.schedule.count())));
-        attempt.map(|attempt| self.found.extend((attempt.constant() < bar).then_some(attempt))).is_ok()
+        let is_least = attempt.as_ref().is_ok_and(|attempt| attempt.is_least);
+        self.found.extend(attempt.into_iter().filter(|attempt| attempt.constant() < bar));
+        is_least
     }
 
     /// With and without the calls of the measure in every step, if it has any.
@@ -163,7 +165,7 @@ impl<'a> Search<'a> {
                     return;
                 }
             }
-            _ => self.fixed(2),
+            _ => self.fixed(if self.layouts(2).any(|layout| self.affords(layout, THOROUGH)) { 2 } else { 1 }),
         }
         self.climb(USUAL);
         if self.found.is_empty() && matches!(self.lack, Lack::Refused(_)) {
@@ -188,7 +190,7 @@ impl<'a> Search<'a> {
             return;
         }
         let best = self.found.last().map(|attempt| attempt.chain.layout());
-        let mut layout = best.unwrap_or(Layout { lifting: 2, probes_each_step: self.layouts(2).count() > 1 });
+        let mut layout = best.unwrap_or(Layout { lifting: 1, probes_each_step: self.layouts(2).count() > 1 });
         // A schedule that repeats may gain nothing until the window holds its period.
         let is_patient = !is_steady(self.schedule);
         while layout.lifting < self.schedule.count() {

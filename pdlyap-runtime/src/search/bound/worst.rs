@@ -28,7 +28,7 @@ pub fn worst_problem(schedule: &Arc<Schedule>, monitor: &dyn Monitor) -> Option<
     for cone in &mut program.links[0].cones[..blocks] {
         cone.constant += DMatrix::identity(cone.vectors.nrows(), cone.vectors.nrows()) * (PRICE * program.unit);
     }
-    follow(&program, schedule.count(), monitor, |path| primals.push(path.primal()[0].clone()));
+    follow(&program, schedule.count(), monitor, |path| primals.push(path.primal(0).clone()));
     let attained = |primal: &Blocks| Attainment::check(schedule, run(&whole, &short, &program, primal)?).ok();
     primals.iter().rev().take(primals.len().div_ceil(2)).find_map(attained)
 }
@@ -70,7 +70,9 @@ fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Opti
     let (window, mut tracks) = (link.conditions.window(), Vec::new());
     let call = |site: Site| -> Option<&Call> { link.calls.iter().find(|(own, _)| *own == site).map(|(_, call)| call) };
     let exact = |entries: Vec<f64>| entries.into_iter().map(rational).collect::<Result<Row>>().ok();
-    for (block, gram) in Block::ALL.into_iter().filter(|&block| !sizes.factors[block].is_empty()).zip(&primal.cones) {
+    for (block, gram) in
+        Block::ALL.into_iter().filter(|&block| !sizes.factors[block].is_empty()).zip(primal.cones(&program.links[0]))
+    {
         // Each coordinate of the short chain, as a row of the whole one. A gap's own pair may have its position as the new one.
         let source = |(index, own): (usize, &Link)| {
             let row = |(axis, coordinate): (usize, &Coordinate)| match *coordinate {
@@ -90,7 +92,7 @@ fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Opti
             own.conditions.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
         };
         let sources: Vec<Vec<Vec<f64>>> = short.links().iter().enumerate().map(source).collect::<Option<_>>()?;
-        let factor = (&sizes.factors[block] * gram.clone().cholesky()?.l()).transpose();
+        let factor = (&sizes.factors[block] * gram.cholesky()?.l()).transpose();
         for (singular_value, along) in directions(window, block, factor)? {
             let entry = |row: &Vec<f64>| row.iter().zip(&along).map(|(weight, value)| weight * value).sum();
             let rows = sources.iter().map(|rows| exact(rows.iter().map(entry).collect())).collect::<Option<_>>()?;
@@ -98,7 +100,9 @@ fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Opti
         }
     }
     let mut values = vec![0.0; window.points.len()];
-    for (point, value) in (0..values.len()).filter(|&point| has_value(whole, window, point)).zip(&primal.rows) {
+    for (point, value) in
+        (0..values.len()).filter(|&point| has_value(whole, window, point)).zip(primal.rows(&program.links[0]))
+    {
         values[point] = value * sizes.values[point];
     }
     let own = |window: &Window| {
