@@ -132,8 +132,8 @@ impl<'a> Path<'a> {
         })?;
         let (fall, shorter) =
             (primal * products[0] + dual * products[1] + primal * dual * products[2], primal.min(dual));
-        // The exponent and the share of the longest step are those of Toh, Todd and Tütüncü (1999).
-        let share = (1.0 + fall / self.complementarity).clamp(0.0, 1.0).powf((3.0 * shorter * shorter).max(1.0));
+        // The exponent and the share of the longest step follow Toh, Todd and Tütüncü (1999).
+        let share = (1.0 + fall / self.complementarity).clamp(0.0, 1.0).powf((3.0 * shorter * shorter).max(2.0));
         let order: usize = self.nodes.iter().map(|node| node.link.order()).sum();
         let centre = if self.is_feasible { share } else { share.max(PATIENCE) } * self.complementarity / order as f64;
 

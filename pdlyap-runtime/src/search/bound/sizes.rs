@@ -17,7 +17,7 @@ type Number = Complex<f64>;
 /// The fewest and the most problems that are run. Between the two, there is one more for each step.
 const PROBLEMS: [usize; 2] = [16, 128];
 /// The least share of its size by which a new coordinate, and an inherited one, is taken to be free of the earlier ones.
-const FREEDOM: [f64; 2] = [0.5, 0.03];
+const FREEDOM: [f64; 2] = [0.5, 0.003];
 /// A run is held above this size, and given up above its reciprocal, so that the solver's products stay within `f64`.
 const SMALLEST: f64 = 1e-60;
 
@@ -123,7 +123,7 @@ impl Run {
         let states: usize = Block::ALL.into_iter().map(|block| window.states(block).len()).sum();
         let mut draws = halton::point(index, 2 * model.functions().len() + model.matrices().len() + states).into_iter();
         let mut draw = || draws.next().unwrap_or(0.5);
-        let odds = |draw: f64| (4.0 + steps as f64).powf(2.5 * (std::f64::consts::PI * draw).cos());
+        let odds = |draw: f64| (4.0 + steps as f64).powf(2.0 * (std::f64::consts::PI * draw).cos());
         let shares = model.matrices().iter().map(|_| 1.0 / (1.0 + odds(draw()))).collect();
         let mut curvatures = Vec::new();
         for (function, class) in model.functions().iter().enumerate() {
