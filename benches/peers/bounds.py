@@ -77,7 +77,8 @@ def accelerated(problem: PEP, steps: int) -> None:
     problem.set_performance_metric(x**2)
 
 
-CASES: list[Case] = [descent, ogm, fista, halpern, accelerated]
+# At 40 steps of the last, PEPit takes gigabytes and runs far past the limit.
+CASES: dict[int, list[Case]] = {20: [descent, ogm, fista, halpern, accelerated], 40: [descent, ogm, fista, halpern]}
 
 
 def seconds(case: Case, steps: int, bound: float, **options: object) -> tuple[float, bool]:

@@ -130,10 +130,10 @@ def time_bound(name: str, steps: int) -> tuple[float, float]:
 
 
 def compare_bounds() -> None:
-    for steps in (20, 40):
+    for steps, cases in bounds.CASES.items():
         print(f"{f'{steps} steps':14}{'bound':>13}{'solver':>10}{'PEPit ms':>10}{'pdlyap ms':>11}{'ratio':>7}")
         ratios = []
-        for case in bounds.CASES:
+        for case in cases:
             bound, our_time = time_bound(case.__name__, steps)
             solver, their_time = bounds.fastest(case, steps, bound)
             ratios.append(their_time / our_time)

@@ -48,6 +48,8 @@ struct Stage {
 /// An iterate on its way to the solution.
 pub struct Path<'a> {
     nodes: Vec<Node<'a>>,
+    /// Those of the last step. Each is freed only as its successor is made, so that their memory stays with the process.
+    spent: Vec<Stage>,
     variables: Vec<f64>,
     is_feasible: bool,
     complementarity: f64,
@@ -91,6 +93,7 @@ impl<'a> Path<'a> {
         let complementarity = nodes.iter().map(|node| node.primal.dot(&node.slack)).sum();
         Self {
             nodes,
+            spent: Vec::new(),
             variables: vec![0.0; count],
             is_feasible: false,
             complementarity,
@@ -165,8 +168,10 @@ impl<'a> Path<'a> {
     /// Factors the Newton matrix with the least shift that will do, and makes the forward pass of the direction that aims at no gap.
     fn factor(&mut self) -> Option<(Vec<Stage>, Vec<f64>)> {
         let (mut stages, mut change) = (Vec::<Stage>::with_capacity(self.nodes.len()), self.objective_side());
+        let mut spent = std::mem::take(&mut self.spent).into_iter();
         self.shift = (self.shift / 10.0).max(SHIFTS[0]);
         while let Some(node @ Node { link, .. }) = self.nodes.get(stages.len()) {
+            drop(spent.next());
             let (inverse, earlier) = (node.slack.inverse(link)?, stages.last().map(|stage| &stage.front));
             match Front::new(
                 link.newton_matrix(&node.primal, &inverse)?,
@@ -216,7 +221,7 @@ impl<'a> Path<'a> {
     fn advance(&mut self, stages: Vec<Stage>, change: &[f64], [primal, dual]: [f64; 2]) {
         add(&mut self.variables, dual, change);
         (self.is_feasible, self.complementarity, self.attained) = (true, 0.0, 0.0);
-        for (node, stage) in self.nodes.iter_mut().zip(stages) {
+        for (node, stage) in self.nodes.iter_mut().zip(&stages) {
             node.primal.add(primal, &stage.change_of_primal(node));
             node.slack.add(dual, &stage.slack);
             let mut value = node.link.constant();
@@ -227,6 +232,7 @@ impl<'a> Path<'a> {
             value.add(-1.0, &node.slack);
             node.residual.0.copy_from_slice(&value.0);
         }
+        self.spent = stages;
     }
 }
 
