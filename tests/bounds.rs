@@ -510,7 +510,7 @@ proptest! {
         let objective = |x: &DVector<f64>| (x - &solution).dot(&(&hessian * (x - &solution))) / 2.0 - slope.dot(x) + 0.1 * x.lp_norm(1);
         let (g, first) = (Term::l1(0.1).unwrap(), 5.0 * DVector::from_column_slice(&entries[9..]));
         let run = Fista { alpha }.on(&f, &g).unwrap();
-        let last = run.states(&run.start(&[first.clone()]).unwrap()).unwrap().nth(steps).unwrap().unwrap();
+        let last = run.states(&run.start(std::slice::from_ref(&first)).unwrap()).unwrap().nth(steps).unwrap().unwrap();
         let bound = value(Fista { alpha }.analysis(smooth(), convex()).after(steps), gap());
         prop_assert!(objective(&last[0]) - objective(&solution) <= bound * (first - &solution).norm_squared() + 1e-12);
     }

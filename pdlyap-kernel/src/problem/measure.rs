@@ -87,7 +87,9 @@ impl fmt::Display for Quantity {
 
 /// The calls of a probe map so far. Until their number is known, each query has its multiples of b apart.
 #[derive(Default)]
-struct Probes(Vec<(String, Oracle<Rational>, Vec<(Source, Rational)>)>);
+struct Probes(Vec<(String, Oracle<Rational>, Query)>);
+
+type Query = Vec<(Source, Rational)>;
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -97,7 +99,7 @@ enum Source {
 }
 
 impl Probes {
-    fn call(&mut self, label: String, oracle: Oracle<Rational>, query: Vec<(Source, Rational)>) -> usize {
+    fn call(&mut self, label: String, oracle: Oracle<Rational>, query: Query) -> usize {
         self.0.push((label, oracle, query));
         self.0.len() - 1
     }
@@ -176,7 +178,7 @@ impl Probes {
             Source::Answer(call) => states + call,
             Source::Rhs(matrix) => states + calls + matrix,
         };
-        let channel = |(label, oracle, query): (String, _, Vec<(Source, Rational)>)| Channel {
+        let channel = |(label, oracle, query): (String, _, Query)| Channel {
             label,
             oracle,
             query: Row::sparse(query.into_iter().map(|(source, weight)| (column(source), weight))),
