@@ -183,6 +183,30 @@ fn a_bound_may_be_relative_to_a_gap() {
     }
 }
 
+/// The proximal optimised gradient method of Taylor, Hendrickx and Glineur (2017), which is about twice as fast as FISTA.
+#[test]
+fn the_window_grows_for_a_method_with_a_long_memory() {
+    #[primal_dual]
+    fn pogm(
+        x: Primal,
+        y: Primal,
+        slope: Primal,
+        #[start(1.0)] t: Sequence,
+        f: Function,
+        g: Function,
+        k: Iteration,
+        n: Horizon,
+    ) -> (Primal, Primal, Primal, Sequence) {
+        let later = (1.0 + (1.0 + if k + 1.0 == n { 8.0 } else { 4.0 } * t * t).sqrt()) / 2.0;
+        let (next, step) = (x - f.grad(x), (2.0 * t + later - 1.0) / later);
+        let z = next + (t - 1.0) / later * (next - y + slope) + t / later * (next - x);
+        (g.prox(step, z), next, (z - g.prox(step, z)) / step, later)
+    }
+    let found = value(Pogm {}.analysis(smooth(), convex()).after(30).relative_to(distance("x")), gap());
+    let fista = value(Fista { alpha: 1.0 }.analysis(smooth(), convex()).after(30), gap());
+    assert!(found < 0.6 * fista, "{found} {fista}");
+}
+
 #[test]
 fn an_argmin_with_many_minimisers_has_a_bound() {
     // ADMM is a firmly nonexpansive map of z + u, and z and u are orthogonal in the worst case.
@@ -252,7 +276,7 @@ fn a_report_says_where_a_start_is_of_no_use() {
     let analysis = GradientTracking { alpha: 0.2 }.analysis(class(1.0, 2.0), MixingClass::new(0.0, 0.2).unwrap());
     assert_mentions(
         analysis.after(3).bound(distance("x")).unwrap(),
-        &["No bound", "on the disagreement space that says nothing of the distance of s"],
+        &["No bound", "cannot use the start of s on the disagreement space"],
     );
     let report = analysis.after(3).relative_to(Measure::distance(["x", "s"])).bound(distance("x")).unwrap();
     assert!(report.value().is_some() && !report.to_string().contains("on the consensus space"), "{report}");
@@ -262,6 +286,11 @@ fn a_report_says_where_a_start_is_of_no_use() {
 fn changing_splitting(z: Primal, f: Function, g: Function, k: Iteration) -> Primal {
     let x = f.prox(k + 1.0, z);
     z + g.prox(k + 1.0, 2.0 * x - z) - x
+}
+
+#[primal_dual]
+fn reciprocal(x: Primal, f: Function, k: Iteration) -> Primal {
+    x - f.grad(x) / k
 }
 
 #[primal_dual]
@@ -294,6 +323,7 @@ fn bad_input_is_refused_with_its_cause() {
         (fista.clone().lifting(0).after(3), gap(), "no window"),
         (fista.clone().formulation(Formulation::Cdc2023).after(3), gap(), "default formulation"),
         (Halpern {}.analysis(monotone()).after(3), gap(), "an operator has no values"),
+        (Reciprocal {}.analysis(smooth()).after(3), gap(), "after 0 steps, division by zero"),
         (short.after(4), gap(), "after 3 steps"),
         (ChangingSplitting {}.analysis(convex(), convex()).after(3), distance("z"), "do not rest at the same state"),
         (

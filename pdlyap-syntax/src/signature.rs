@@ -303,7 +303,7 @@ fn read_start(attributes: &[Attribute], on_state: bool) -> Result<Option<Expr>> 
     }
 }
 
-pub const MISPLACED_START: &str = "only a state has a start; put this before a `Primal` or `Dual` argument";
+pub const MISPLACED_START: &str = "only a state has a start; put this before a `Primal` or `Dual` argument, or make a number that changes a `Sequence`";
 
 fn is_float(ty: &Type) -> bool {
     !matches!(ty, Type::Reference(_)) && role_of(ty) == Some(Role::Parameter)

@@ -63,6 +63,9 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
     if !curve.is_complete() {
         note(format!("the curve was stopped after {} points", curve.points().len()));
     }
+    if let Some(CurvePoint { steps, .. }) = curve.points().iter().find(|point| point.bound.is_none()) {
+        note(format!("there is no bound after {steps} steps; `--steps {steps}` alone says why"));
+    }
     let saved = save(options.csv.as_deref(), || Ok(curve.to_csv()));
     let point = |point: &CurvePoint| json!({ "steps": point.steps, "bound": point.bound, "attained": point.attained, "lifting": point.lifting });
     let printed = match options.keeping.json {

@@ -16,6 +16,9 @@ use crate::method::{Instance, Lfr};
 /// The most steps.
 pub const STEPS: usize = 2000;
 
+const MOVING: &str =
+    ". The argument z of a prox rests at x + γ·g, which moves when the step γ does; keep x and g = (z − x)/γ as states";
+
 /// It exists only if each step's calls have answers, and all steps rest together at the solution.
 #[derive(Debug)]
 pub struct Schedule {
@@ -35,7 +38,9 @@ impl Instance {
         let (mut moment, mut steps) = (self.first_moment(Some(count))?, Vec::new());
         loop {
             let step = self.scalars_at(&moment).and_then(|scalars| Ok((self.lfr_from(&scalars)?, scalars)));
-            let (lfr, scalars) = step.map_err(|error| self.at_step(&moment, error))?;
+            let located = |cause: Error| Error::AtStep { done: moment.iteration, cause: Box::new(cause) };
+            let (lfr, scalars) =
+                step.map_err(|error| if self.definition.changes() { located(error) } else { error })?;
             steps.push(lfr);
             if steps.len() >= count || !self.definition.changes() {
                 return Ok(steps);
@@ -115,7 +120,15 @@ impl Schedule {
     /// The check of the module's text. It returns the starts that are released.
     fn require_rest(&self) -> Result<Blocks<Vec<usize>>> {
         let (lfr, matrix, statement) = (self.model().lfr(), self.model().matrix(), self.model().lfr().statement());
-        require_fixed_point(lfr, matrix, &Blocks::default())?;
+        let rests_alone = |lfr: &Lfr| {
+            require_fixed_point(lfr, matrix, &Blocks::default()).map_err(|mut error| {
+                if let (Error::WrongFixedPoint { remark, .. }, true) = (&mut error, self.steps.len() > 1) {
+                    *remark += MOVING;
+                }
+                error
+            })
+        };
+        rests_alone(lfr)?;
         let (blocks, mut budgets) = (System::blocks(lfr, matrix), <[Budget; 3]>::default());
         let mut rests = Vec::new();
         for (&block, budget) in blocks.iter().zip(&mut budgets) {
@@ -126,13 +139,10 @@ impl Schedule {
         };
         for (done, step) in self.steps.iter().enumerate() {
             if !all_admit(&mut rests, step.lfr())? {
-                require_fixed_point(step.lfr(), matrix, &Blocks::default()).map_err(|error| at_step(done, error))?;
+                rests_alone(step.lfr()).map_err(|error| at_step(done, error))?;
                 let (symptom, remark) = match done {
                     0 => ("at one singular value of the class, no state may rest there", ""),
-                    _ => (
-                        "this step and the earlier ones do not rest at the same state",
-                        ". A state such as x + γ·g, as in Douglas–Rachford, moves when γ does; keep x and g as states",
-                    ),
+                    _ => ("this step and the earlier ones do not rest at the same state", MOVING),
                 };
                 let (problem, [symptom, remark]) =
                     (statement.spell(lfr.vocabulary()), [symptom, remark].map(Into::into));

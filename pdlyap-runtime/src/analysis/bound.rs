@@ -32,6 +32,8 @@ pub struct BoundReport {
     schedule: Arc<Schedule>,
     outcome: std::result::Result<BoundCertificate, Lack>,
     is_complete: bool,
+    /// Whether a longer window was left out for its cost.
+    may_gain: bool,
 }
 
 /// The measures of the start and of the end, in words.
@@ -96,15 +98,15 @@ impl After {
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<BoundReport> {
         let (schedule, watch) = (self.schedule(&measure)?, Watch::new(MOST_STEPS, &mut observer, self.analysis.stop()));
-        let (worst, found) = self.search(&schedule, &measure, &watch, |mut search| {
+        let (worst, may_gain, found) = self.search(&schedule, &measure, &watch, |mut search| {
             let worst = self.analysis.thorough.then(|| search.thorough(self.analysis.lifting.is_some()));
-            (worst.flatten(), search.finish())
+            (worst.flatten(), search.may_gain, search.finish())
         });
         let outcome = match found {
             Err(Lack::Refused(error)) => return Err(error),
             outcome => outcome.map(|bound| BoundCertificate::new(bound.into(), worst.map(Arc::new))),
         };
-        Ok(BoundReport { after: self.clone(), schedule, outcome, is_complete: !watch.stop.has_cut() })
+        Ok(BoundReport { after: self.clone(), schedule, outcome, is_complete: !watch.stop.has_cut(), may_gain })
     }
 
     fn schedule(&self, measure: &Measure) -> Result<Arc<Schedule>> {
@@ -193,7 +195,7 @@ impl BoundReport {
             Lack::Infinite(reason) => format!("A gap is unbounded where its point can be infeasible. Here {reason}."),
             Lack::Uncontrolled => format!(
                 "It may be unbounded, since {start} can be zero at the start while something that {end} depends on is not. Put \
-                 every state that matters into {}.",
+                 every state that matters into {}, and note that a gap bounds a distance only with strong convexity.",
                 dialect(Setting::RelativeTo)
             ),
             Lack::Overflow => {
@@ -240,6 +242,13 @@ impl Worded for BoundReport {
             "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution."
         )?;
         write!(out, "  method       {label}\n{}", certificate.details())?;
+        if self.may_gain && !certificate.is_tight() {
+            let longer = dialect(Setting::Lifting(certificate.lifting() + 1));
+            write!(
+                out,
+                "\n  open         a longer window may prove less, and was left out for its cost; {longer} is the next"
+            )?;
+        }
         match (self.is_complete, self.after.analysis.thorough) {
             (false, _) => write!(out, "\n  stopped      the search was cut short, so a smaller bound may be provable"),
             _ if certificate.is_tight() || certificate.attained().is_some() => Ok(()),

@@ -84,12 +84,12 @@ pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
         if !names.is_empty() {
             let (names, place) = (names.join(" and "), model.block_name(block));
             text += &format!(
-                "\n               on {place} that says nothing of the distance of {names}, which would not begin at rest even from the solution"
+                "\n               the proof cannot use the start of {names} on {place}, since that is not where it rests"
             );
         }
     }
     if model.lfr().start.is_some() {
-        text += "\n               the measures are from a state at rest that has the prescribed start wherever one can";
+        text += "\n               if several states rest at a solution, the measures are from one that has this start";
     }
     text
 }

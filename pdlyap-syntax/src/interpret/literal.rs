@@ -71,7 +71,7 @@ impl<'a> Interpreter<'a> {
             return refuse(
                 path,
                 format!(
-                    "`{name}` is not an argument, a variable or an upper-case constant; add `{last}: f64` to the arguments"
+                    "`{name}` is not an argument, a variable or an upper-case constant; add `{last}: f64` to the arguments, or `{last}: Iteration` if it counts the steps"
                 ),
             );
         }

@@ -49,6 +49,8 @@ pub struct Search<'a> {
     found: Vec<Attempt>,
     lack: Lack,
     has_stalled: Cell<bool>,
+    /// Whether it ended because a longer window was too costly, and not because one brought nothing.
+    pub may_gain: bool,
 }
 
 fn whole(schedule: &Schedule) -> Layout {
@@ -80,6 +82,7 @@ impl<'a> Search<'a> {
             found: Vec::new(),
             lack: Lack::Unsolved,
             has_stalled: Cell::new(false),
+            may_gain: false,
         }
     }
 
@@ -186,25 +189,23 @@ impl<'a> Search<'a> {
 
     /// Tries the whole problem if it fits the `budget`, and otherwise ever longer windows.
     fn climb(&mut self, budget: [f64; 2]) {
+        self.may_gain = false;
         if self.affords(whole(self.schedule), budget) && self.attempt(whole(self.schedule)) {
             return;
         }
-        let best = self.found.last().map(|attempt| attempt.chain.layout());
-        let mut layout = best.unwrap_or(Layout { lifting: 1, probes_each_step: self.layouts(2).count() > 1 });
         // A schedule that repeats may gain nothing until the window holds its period.
-        let is_patient = !is_steady(self.schedule);
-        while layout.lifting < self.schedule.count() {
-            layout.lifting += (layout.lifting / 3).max(1);
-            let before = self.estimate();
-            if !self.affords(layout, budget) || self.monitor.is_stopped() {
-                return;
-            }
-            let is_new = !self.tried.contains(&layout);
-            self.attempt(layout);
+        let (is_patient, mut lifting) =
+            (!is_steady(self.schedule), self.found.last().map_or(1, |best| best.chain.layout().lifting));
+        while lifting < self.schedule.count() && !self.monitor.is_stopped() {
+            lifting += (lifting / 3).max(1);
+            let (before, tried) = (self.estimate(), self.tried.len());
+            let layouts: Vec<Layout> = self.layouts(lifting).filter(|layout| self.affords(*layout, budget)).collect();
+            self.may_gain = layouts.is_empty();
+            layouts.into_iter().for_each(|layout| _ = self.attempt(layout));
             let is_idle = before
                 .zip(self.estimate())
-                .map_or(layout.lifting >= 4 && self.found.is_empty(), |(before, now)| now >= before * (1.0 - TIGHT));
-            if is_new && is_idle && (!is_patient || layout.lifting >= 8) {
+                .map_or(lifting >= 4 && self.found.is_empty(), |(before, now)| now >= before * (1.0 - TIGHT));
+            if self.may_gain || (self.tried.len() > tried && is_idle && (!is_patient || lifting >= 8)) {
                 return;
             }
         }
