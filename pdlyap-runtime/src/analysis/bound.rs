@@ -6,14 +6,13 @@ use std::sync::Arc;
 
 use pdlyap_kernel::error::{Error, Result, invalid, with_remark};
 use pdlyap_kernel::problem::Schedule;
-use pdlyap_kernel::theorem::ATTAINED_STEPS;
 use pdlyap_kernel::window::Formulation;
 
 use super::Analysis;
 use super::wording::{Dialect, Setting, Worded, in_rust};
 use crate::method::{Measure, solved_problem};
-use crate::proof::{BoundCertificate, Trajectory, describe_schedule};
-use crate::search::bound::{Lack, MOST_STEPS, Search};
+use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
+use crate::search::bound::{Lack, MOST_STEPS, Search, why_none_is_sought};
 use crate::search::{Monitor, Progress, Watch};
 
 /// An analysis of a fixed number of steps.
@@ -34,11 +33,6 @@ pub struct BoundReport {
     is_complete: bool,
     /// Whether a longer window was left out for its cost.
     may_gain: bool,
-}
-
-/// The measures of the start and of the end, in words.
-fn spelled(schedule: &Schedule) -> [String; 2] {
-    schedule.gauges().each_ref().map(|gauge| gauge.measure.spell(schedule.model().lfr()))
 }
 
 impl Analysis {
@@ -212,11 +206,9 @@ impl BoundReport {
 
     /// Why a thorough search has no worst problem.
     fn no_worst_case(&self) -> String {
-        match self.schedule.model().has_one_map() {
-            _ if self.steps() > ATTAINED_STEPS => format!("none is sought past {ATTAINED_STEPS} steps"),
-            false => "none is sought with several matrices, or with a class of quadratics".to_owned(),
-            true => "none passed the exact check, or the whole problem is past the limits on size".to_owned(),
-        }
+        why_none_is_sought(&self.schedule).unwrap_or_else(|| {
+            "none passed the exact check, or the whole problem is past the limits on size".to_owned()
+        })
     }
 }
 
@@ -253,7 +245,7 @@ impl Worded for BoundReport {
             (false, _) => write!(out, "\n  stopped      the search was cut short, so a smaller bound may be provable"),
             _ if certificate.is_tight() || certificate.attained().is_some() => Ok(()),
             (_, true) => write!(out, "\n  worst case   {}", self.no_worst_case()),
-            _ if self.steps() > ATTAINED_STEPS || !self.schedule.model().has_one_map() => Ok(()),
+            _ if why_none_is_sought(&self.schedule).is_some() => Ok(()),
             _ => write!(
                 out,
                 "\n  worst case   {} seeks one, and says whether the bound is tight",

@@ -22,4 +22,4 @@ pub use self::labels::{ConditionMultipliers, LabelledMatrix};
 pub use self::lyapunov::Lyapunov;
 pub use self::trajectory::{Sample, Trajectory};
 pub use self::witness::Witness;
-pub(crate) use self::wording::{describe_path, describe_schedule};
+pub(crate) use self::wording::{describe_path, describe_schedule, spelled};

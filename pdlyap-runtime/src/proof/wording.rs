@@ -74,6 +74,11 @@ impl fmt::Display for ConvergenceCertificate {
     }
 }
 
+/// The measures of the start and of the end, in words.
+pub(crate) fn spelled(schedule: &Schedule) -> [String; 2] {
+    schedule.gauges().each_ref().map(|gauge| gauge.measure.spell(schedule.model().lfr()))
+}
+
 /// The lines of a report that say what a bound is about.
 pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
     let (model, mut text) = (schedule.model(), schedule.model().to_string());
@@ -96,7 +101,7 @@ pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
 
 impl BoundCertificate {
     pub(crate) fn claim(&self) -> String {
-        let [start, end] = self.schedule().gauges().each_ref().map(|gauge| gauge.measure.spell(&self.lfr().0));
+        let [start, end] = spelled(self.schedule());
         let start = if self.schedule().gauges()[0].measure.0.len() > 1 { format!("({start})") } else { start };
         let plural = if self.steps() == 1 { "" } else { "s" };
         format!(

@@ -17,11 +17,12 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Error;
 use pdlyap_kernel::exact::{self, Row};
 use pdlyap_kernel::problem::Schedule;
-use pdlyap_kernel::theorem::{ATTAINED_STEPS, Attainment, Bound};
+use pdlyap_kernel::theorem::{Attainment, Bound};
 use pdlyap_kernel::window::{Gap, Layout};
 
 pub use self::attempt::Lack;
 use self::attempt::{Attempt, ITERATIONS, tolerance};
+pub use self::worst::why_none_is_sought;
 use self::worst::worst_problem;
 use super::Monitor;
 
@@ -214,9 +215,7 @@ impl<'a> Search<'a> {
     /// Seeks a worst problem, and unless that attains the bound or the lifting `is_fixed`, a better bound.
     pub fn thorough(&mut self, is_fixed: bool) -> Option<Attainment> {
         let best = self.estimate();
-        let is_possible = self.schedule.count() <= ATTAINED_STEPS
-            && self.schedule.model().has_one_map()
-            && best.is_some_and(|best| best > 0.0);
+        let is_possible = why_none_is_sought(self.schedule).is_none() && best.is_some_and(|best| best > 0.0);
         let worst = is_possible.then(|| worst_problem(self.schedule, self.monitor)).flatten();
         let is_tight = worst
             .as_ref()

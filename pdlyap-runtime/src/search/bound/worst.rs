@@ -9,7 +9,7 @@ use nalgebra::DMatrix;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Row, rational, rounded};
 use pdlyap_kernel::problem::{Block, Schedule};
-use pdlyap_kernel::theorem::{Attainment, Direction, WorstRun};
+use pdlyap_kernel::theorem::{ATTAINED_STEPS, Attainment, Direction, WorstRun};
 use pdlyap_kernel::window::{Call, Chain, Coordinate, Link, Site, Window};
 use pdlyap_solver::links::Blocks;
 
@@ -19,6 +19,15 @@ use crate::search::Monitor;
 
 /// The price of a unit of each scaled coordinate, as a share of the measure. It keeps a subgradient that no call bounds finite.
 const PRICE: f64 = 1e-9;
+
+/// The reason in words, if the kernel would accept no worst problem of this schedule.
+pub fn why_none_is_sought(schedule: &Schedule) -> Option<String> {
+    if schedule.count() > ATTAINED_STEPS {
+        return Some(format!("none is sought past {ATTAINED_STEPS} steps"));
+    }
+    (!schedule.model().has_one_map())
+        .then(|| "none is sought with several matrices, or with a class of quadratics".to_owned())
+}
 
 /// `None` if no iterate passes the check, or the whole problem is past a limit.
 pub fn worst_problem(schedule: &Arc<Schedule>, monitor: &dyn Monitor) -> Option<Attainment> {
