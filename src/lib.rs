@@ -72,8 +72,9 @@ pub mod prelude {
     pub use crate::__private::classes::*;
     pub use crate::roles::*;
     pub use crate::{
-        Analysis, BoundCertificate, BoundReport, Certificate, ConvergenceCertificate, Formulation, Measure, Operator,
-        Proof, Report, Term, Verdict, Witness, primal_dual,
+        AlwaysCertificate, AlwaysReport, Analysis, BoundCertificate, BoundReport, Certificate, ConvergenceCertificate,
+        Formulation, Measure, Operator, Proof, RangeCertificate, RangeReport, Report, Term, Verdict, Witness,
+        primal_dual,
     };
     #[cfg(feature = "design")]
     pub use crate::{Axis, StepLimit, curve, step_limit, sweep, tune, tune_bound};

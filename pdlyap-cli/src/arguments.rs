@@ -32,12 +32,20 @@ Example:
     )]
     Analyse(Analyse),
 
-    /// Bound the error after a number of steps; the coefficients may change
+    /// Bound the error after a number of steps, or after every number; the coefficients may change
     #[command(after_help = "\
 Examples:
   pdlyap bound fista --set alpha=1 --class f=0,1 --class g=0,inf --steps 10 --measure gap:x
+  pdlyap bound halpern --class p=0 --steps all --measure distance:residual
   pdlyap bound halpern --class p=0 --steps 1..1000 --measure distance:residual --csv curve.csv --svg curve.svg")]
     Bound(Bound),
+
+    /// Prove convergence, or one rate, for every value of up to three parameters
+    #[command(after_help = "\
+Examples:
+  pdlyap prove chambolle_pock --range sigma=0.05..1.33 --set tau=1 --set theta=1 --class g=0,inf --class h=0,inf --class a=bounded:1
+  pdlyap prove gradient --range alpha=0.01..1.99 --class f=0,1 --varying")]
+    Prove(Prove),
 
     /// Check a saved proof afresh, and that it is about a method
     #[command(
@@ -62,7 +70,7 @@ Examples:
 
     /// Find the largest value of one parameter that is proved to converge
     #[command(after_help = "Example:\n  pdlyap limit gradient --range alpha=0.05..3 --class f=0,1")]
-    Limit(Search),
+    Limit(Limit),
 
     /// Analyse a method at each point of a grid
     #[command(after_help = "\
@@ -176,7 +184,7 @@ const MEASURE: &str = "gap:STATES|distance:STATES";
 pub struct Bound {
     #[command(flatten)]
     pub subject: Subject,
-    /// The number of steps; or for a curve, a list such as `1,2,5`, or `1..1000` with up to 21 points or `:POINTS`
+    /// The number of steps, or `all`; or for a curve, a list such as `1,2,5`, or `1..1000` with up to 21 points or `:POINTS`
     #[arg(long, short = 'n', value_name = "N")]
     pub steps: String,
     /// What is bounded, such as `gap:x,y`, `distance:x` or `gap:x+0.5*distance:x`
@@ -213,6 +221,24 @@ pub struct Tune {
     /// The measure of the start, as for `pdlyap bound`
     #[arg(long, value_name = MEASURE, value_parser = crate::numbers::measure, requires = "steps")]
     pub relative_to: Option<Measure>,
+}
+
+#[derive(Args)]
+pub struct Prove {
+    #[command(flatten)]
+    pub search: Search,
+    /// Let the values change at every step, in any way
+    #[arg(long)]
+    pub varying: bool,
+}
+
+#[derive(Args)]
+pub struct Limit {
+    #[command(flatten)]
+    pub search: Search,
+    /// Also prove every value from the low end of the range up to the limit
+    #[arg(long)]
+    pub prove: bool,
 }
 
 #[derive(Args)]
@@ -260,7 +286,7 @@ pub struct Search {
     pub effort: Effort,
     #[command(flatten)]
     pub keeping: Keeping,
-    /// Save the slowest problem at the tuned parameters, or the counterexample above a limit
+    /// Save the slowest problem at the tuned parameters, or the counterexample above a limit or within a range
     #[arg(long, value_name = "FILE")]
     pub witness: Option<PathBuf>,
 }
@@ -280,6 +306,9 @@ pub struct Sweep {
     /// Draw the rates and answers over one range, or a map of them over two
     #[arg(long, value_name = "FILE")]
     pub svg: Option<PathBuf>,
+    /// Prove a box of the two parameters, such as `0.1..1,0..0.5`, and hatch what is proved on the map
+    #[arg(long, value_name = "LOW..HIGH,LOW..HIGH", requires = "svg")]
+    pub prove: Vec<String>,
     /// Print one JSON object in place of the table
     #[arg(long)]
     pub json: bool,

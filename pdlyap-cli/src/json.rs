@@ -1,7 +1,9 @@
 //! Reports and proofs as JSON objects.
 
+use std::ops::RangeInclusive;
+
 use pdlyap::__private::{Advice, Limits, advice, limits, theorem_of};
-use pdlyap::{BoundCertificate, ConvergenceCertificate, Proof, Report};
+use pdlyap::{AlwaysCertificate, BoundCertificate, ConvergenceCertificate, Proof, Report};
 use serde_json::{Map, Value, json};
 
 use crate::dialect::in_options;
@@ -72,6 +74,25 @@ pub fn bound(proof: &BoundCertificate) -> Value {
     })
 }
 
+pub fn always(proof: &AlwaysCertificate) -> Value {
+    json!({
+        "constant": proof.constant(),
+        "power": proof.power(),
+        "measure": proof.measure().to_string(),
+        "relative_to": proof.relative_to().to_string(),
+        "lifting": proof.lifting(),
+    })
+}
+
+/// Each box has the two ends of each parameter, by its name.
+pub fn boxes(names: &[String], boxes: Vec<Vec<RangeInclusive<f64>>>) -> Value {
+    let ends = |side: RangeInclusive<f64>| json!([side.start(), side.end()]);
+    boxes
+        .into_iter()
+        .map(|sides| names.iter().cloned().zip(sides.into_iter().map(ends)).collect::<Map<String, Value>>())
+        .collect()
+}
+
 /// What a proof claims. A rate is rounded up, and one that is attained down.
 pub fn claim(proof: &Proof) -> Value {
     let own = match proof {
@@ -95,6 +116,19 @@ pub fn claim(proof: &Proof) -> Value {
         }),
         Proof::Bound(proof) => {
             return merged(bound(proof), json!({ "kind": "bound", "rate": null, "converges": null }));
+        }
+        Proof::Always(proof) => {
+            return merged(always(proof), json!({ "kind": "always", "rate": null, "converges": null }));
+        }
+        Proof::Range(proof) => {
+            return json!({
+                "kind": "range",
+                "rate": proof.rate().filter(|_| proof.is_whole()),
+                "converges": proof.is_whole().then_some(true),
+                "varying": proof.is_varying(),
+                "proved": boxes(proof.parameters(), proof.proved()),
+                "open": boxes(proof.parameters(), proof.open()),
+            });
         }
         _ => json!({ "kind": "other" }),
     };

@@ -301,6 +301,24 @@ impl<'a> Study<'a> {
         self.parameters.iter().map(|parameter| parameter.at(point)).collect()
     }
 
+    /// The parameter of each range. A proof for every value cannot follow a formula, whose value is rounded.
+    pub fn ranged_parameters(&self) -> Result<Vec<&str>> {
+        let mut names = std::collections::BTreeMap::new();
+        for (name, value) in self.definition.parameters.iter().zip(&self.parameters) {
+            match value {
+                Quantity::Ranged(range) if names.insert(range, name.as_str()).is_none() => {}
+                Quantity::Fixed(_) => {}
+                _ => {
+                    return refuse(format!(
+                        "`{name}` follows the range of another name, which a proof for every value cannot do; write that formula \
+                         into the method, whose text `pdlyap show` prints"
+                    ));
+                }
+            }
+        }
+        Ok(names.into_values().collect())
+    }
+
     pub fn classes(&self, point: &[f64]) -> std::result::Result<Vec<Built>, pdlyap::Error> {
         self.classes.iter().map(|class| class.at(point)).collect()
     }

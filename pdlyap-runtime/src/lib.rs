@@ -30,7 +30,7 @@ pub use pdlyap_kernel::error::Error;
 pub use pdlyap_kernel::method::Oracle;
 pub use pdlyap_kernel::window::Formulation;
 
-pub use self::analysis::{After, Analysis, BoundReport, Report, Verdict};
+pub use self::analysis::{After, Always, AlwaysReport, Analysis, BoundReport, ForAll, RangeReport, Report, Verdict};
 #[cfg(feature = "design")]
 pub use self::design::{
     Axis, BoundCurve, CurvePoint, StepLimit, Sweep, SweepPoint, Tuned, curve, curve_with, step_limit, step_limit_with,
@@ -39,8 +39,8 @@ pub use self::design::{
 pub use self::method::classes::*;
 pub use self::method::{Lfr, Measure, Operator, PaperForm, SymbolicLfr};
 pub use self::proof::{
-    BoundCertificate, Certificate, ConditionMultipliers, ConvergenceCertificate, LabelledMatrix, Lyapunov, Proof,
-    Sample, Trajectory, Witness,
+    AlwaysCertificate, BoundCertificate, Certificate, ConditionMultipliers, ConvergenceCertificate, LabelledMatrix,
+    Lyapunov, Proof, RangeCertificate, Sample, Trajectory, Witness,
 };
 pub use self::run::{Run, Solution, State, States, Term};
 pub use self::search::{Progress, Quadratic, QuadraticProblem};
@@ -50,7 +50,7 @@ pub use self::search::{Progress, Quadratic, QuadraticProblem};
 pub mod __private {
     use pdlyap_kernel::theorem::Theorem;
 
-    pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded};
+    pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded, family_of};
     #[cfg(feature = "design")]
     pub use crate::design::{Scan, scan};
     pub use crate::method::{AnyMatrixClass, AnyTermClass, Limits, classes};

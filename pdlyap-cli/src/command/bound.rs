@@ -1,10 +1,10 @@
-//! A bound after some steps, and a curve of them.
+//! A bound after some steps or after every number, and a curve of them.
 
 use std::path::Path;
 
 use pdlyap::__private::{Worded, read};
 use pdlyap::plot::BoundPlot;
-use pdlyap::{After, Analysis, BoundReport, CurvePoint, Measure, Proof};
+use pdlyap::{After, Always, Analysis, BoundReport, CurvePoint, Measure, Proof};
 use serde_json::{Value, json};
 
 use crate::arguments::Bound;
@@ -40,16 +40,47 @@ pub fn summary(study: &Study<'_>, point: &[f64], report: &BoundReport, text: &st
 pub fn bound(options: &Bound) -> Result<()> {
     let Bound { subject, measure, relative_to, effort, keeping, csv, svg, .. } = options;
     let study = Study::new(subject.choice.definition()?, subject, effort, &[])?;
-    let (analysis, steps) =
-        (study.analysis(&[], &study.fixed_classes()?), numbers::steps(&options.steps).map_err(Failure::Input)?);
+    let analysis = study.analysis(&[], &study.fixed_classes()?);
     let inputs = subject.choice.file().into_iter().chain(options.with.iter().map(AsRef::as_ref));
     reserve(&[&keeping.save, &keeping.latex, csv, svg], inputs)?;
+    if options.steps.trim().eq_ignore_ascii_case("all") {
+        return always(options, &study, &analysis);
+    }
+    let steps = numbers::steps(&options.steps).map_err(Failure::Input)?;
     let (&[steps], None, None) = (steps.as_slice(), csv, svg) else { return curve(options, &analysis, steps) };
     let meter = Meter::start(false);
     let report = after(&analysis, steps, relative_to.as_ref()).bound_with(measure.clone(), meter.observer())?;
     drop(meter);
     let text = report.worded(in_options);
     keeping.deliver(&text, keeping.json.then(|| summary(&study, &[], &report, &text)), proof_of(&report))
+}
+
+fn always(
+    Bound { measure, relative_to, keeping, csv, svg, .. }: &Bound,
+    study: &Study<'_>,
+    analysis: &Analysis,
+) -> Result<()> {
+    if csv.is_some() || svg.is_some() {
+        return refuse(
+            "`--steps all` gives one formula, and no curve; leave out `--csv` and `--svg`, or give numbers of steps",
+        );
+    }
+    let (always, meter) =
+        (relative_to.iter().cloned().fold(analysis.always(), Always::relative_to), Meter::start(false));
+    let report = always.bound_with(measure.clone(), meter.observer())?;
+    drop(meter);
+    let text = report.worded(in_options);
+    let own = json!({
+        "method": study.definition.name,
+        "parameters": parameters(&study.definition.parameters, &study.parameters(&[])),
+        "steps": "all",
+        "constant": null,
+        "power": null,
+        "complete": report.is_complete(),
+        "report": text,
+    });
+    let object = keeping.json.then(|| merged(own, report.certificate().map(crate::json::always).unwrap_or_default()));
+    keeping.deliver(&text, object, report.certificate().cloned().map(Proof::Always))
 }
 
 fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> {

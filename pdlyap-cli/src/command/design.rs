@@ -2,12 +2,12 @@
 
 use pdlyap::__private::{Worded, limits, scan};
 use pdlyap::plot::{RateMap, RatePlot};
-use pdlyap::{After, Axis, BoundReport, Measure, Report};
+use pdlyap::{After, Axis, BoundReport, Measure, RangeReport, Report};
 use serde_json::json;
 
 use super::analyse::summary;
-use super::bound;
-use crate::arguments::{Search, Subject, Sweep, Tune};
+use super::{bound, prove};
+use crate::arguments::{Limit, Search, Subject, Sweep, Tune};
 use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
 use crate::json::{merged, solution};
@@ -24,7 +24,7 @@ fn ranges(options: &[String]) -> Result<Vec<Range>> {
 }
 
 /// In a search, a range for an array is one for each of its entries.
-fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
+pub fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
     let (definition, mut all) = (options.subject.choice.definition()?, Vec::new());
     for range in ranges(&options.range)? {
         if range.points.is_some() || range.logarithmic {
@@ -105,15 +105,28 @@ fn tune_rate(options: &Search) -> Result<()> {
     delivered.and(save(options.witness.as_deref(), || Ok(slowest.unwrap_or_default())))
 }
 
-pub fn limit(options: &Search) -> Result<()> {
+pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     let (study, ranges) = prepare(options)?;
     let [range] = ranges.as_slice() else {
         return refuse(format!("a limit is for one parameter, not {}; fix the others with `--set`", ranges.len()));
     };
+    if *prove {
+        study.ranged_parameters()?;
+    }
     let (classes, meter) = (study.fixed_classes()?, Meter::start(false));
     let limit = scan(range.low..=range.high, |value| study.analysis(&[value], &classes), meter.observer())?;
     let [proved, refuted] = [&limit.proved, &limit.refuted].map(|found| found.as_ref().map(|(_, report)| report));
-    let (text, decisive) = (format!("{}: {limit}", range.name), proved.or(refuted));
+    let (mut text, decisive) = (format!("{}: {limit}", range.name), proved.or(refuted));
+    // What the search has found is printed, even if the interval is bad input.
+    let interval = limit.proved.as_ref().filter(|_| *prove && limit.complete).map(|&(high, _)| {
+        Ok(prove::for_all(&study, &[Range { high, ..range.clone() }])?.certify_with(meter.observer())?)
+    });
+    let (interval, failed) = interval.map_or((None, Ok(())), |outcome: Result<_>| {
+        outcome.map_or_else(|error| (None, Err(error)), |report| (Some(report), Ok(())))
+    });
+    text.extend(
+        interval.iter().map(|report| format!("\n\nThe whole interval was then tried.\n{}", report.worded(in_options))),
+    );
     let object = options.keeping.json.then(|| {
         let checked = limit.checked.iter().map(|(value, converges)| json!({ "value": value, "converges": converges }));
         let own = json!({
@@ -123,15 +136,17 @@ pub fn limit(options: &Search) -> Result<()> {
             "refuted": limit.refuted.as_ref().map(|(value, _)| value),
             "answer": decisive.map_or("undecided", Report::answer),
             "checked": checked.collect::<Vec<_>>(),
-            "complete": limit.complete,
+            "interval": interval.as_ref().map(prove::summary),
+            "complete": limit.complete && interval.as_ref().is_none_or(RangeReport::is_complete),
             "report": text,
         });
         merged(own, decisive.map(limits).map(solution).unwrap_or_default())
     });
-    let proof = decisive.and_then(decisive_proof);
+    let whole = interval.as_ref().filter(|report| report.converges() == Some(true)).and_then(prove::proof_of);
+    let proof = whole.or(decisive.and_then(decisive_proof));
     let slowest = options.witness.as_ref().and(refuted).map(|report| report.witness().to_json());
     drop(meter);
-    let delivered = options.keeping.deliver(&text, object, proof);
+    let delivered = options.keeping.deliver(&text, object, proof).and(failed);
     if let (Some(path), None) = (&options.witness, &slowest) {
         note(format!("{} is not written: no value was refuted", path.display()));
         return delivered;
@@ -149,11 +164,15 @@ pub fn sweep(options: &Sweep) -> Result<()> {
     };
     let axes = ranges.iter().map(axis).collect::<std::result::Result<Vec<Axis>, _>>()?;
     let (svg, title) = (options.svg.as_deref(), &title(&study, &options.subject));
+    let proofs = options.prove.iter().map(|text| proved_box(&study, &ranges, text)).collect::<Result<Vec<_>>>()?;
     match axes.len() {
         1 => {
             tabulate(&study, &axes, options, |sweep| save(svg, || RatePlot::new(sweep).answers().title(title).to_svg()))
         }
-        2 => tabulate(&study, &axes, options, |sweep| save(svg, || RateMap::new(sweep).title(title).to_svg())),
+        2 => tabulate(&study, &axes, options, |sweep| {
+            let certificates = proofs.iter().filter_map(RangeReport::certificate);
+            save(svg, || certificates.fold(RateMap::new(sweep).title(title), RateMap::proved).to_svg())
+        }),
         _ if svg.is_some() => {
             refuse("a figure shows one range or two; leave out `--svg`, or fix a parameter with `--set`")
         }
@@ -161,6 +180,19 @@ pub fn sweep(options: &Sweep) -> Result<()> {
         4 => tabulate::<4>(&study, &axes, options, |_| Ok(())),
         count => refuse(format!("a sweep has at most 4 ranges, not {count}; fix some with `--set`")),
     }
+}
+
+/// The report on a box of the two parameters of a map.
+fn proved_box(study: &Study<'_>, axes: &[Range], text: &str) -> Result<RangeReport> {
+    if axes.len() != 2 || list(text).len() != 2 {
+        return refuse(
+            "`--prove` is for a map of two parameters, and takes a range for each, as in `--prove 0.1..1,0..0.5`",
+        );
+    }
+    let sides: Vec<String> = axes.iter().zip(list(text)).map(|(axis, side)| format!("{}={side}", axis.name)).collect();
+    let report = prove::for_all(study, &ranges(&sides)?)?.certify_with(Meter::start(false).observer())?;
+    note(report.worded(in_options).lines().next().unwrap_or_default());
+    Ok(report)
 }
 
 /// The method, with the options that follow a range. The figure's caption has only what is fixed.

@@ -5,6 +5,7 @@ mod bound;
 mod design;
 mod inspect;
 mod proofs;
+mod prove;
 
 use clap::CommandFactory;
 
@@ -15,6 +16,7 @@ pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Analyse(options) => analyse::analyse(&options),
         Command::Bound(options) => bound::bound(&options),
+        Command::Prove(options) => prove::prove(&options),
         Command::Verify(options) => proofs::verify(&options),
         Command::Simplify(options) => proofs::simplify(&options),
         Command::Typeset(options) => proofs::typeset(&options),

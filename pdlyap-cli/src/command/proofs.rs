@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use pdlyap::__private::{proof_of, theorem_of};
+use pdlyap::__private::{family_of, proof_of, theorem_of};
 use pdlyap::{Error, Proof};
 use pdlyap_kernel::method::{Instance, Kind};
-use pdlyap_kernel::problem::{Schedule, fitted};
+use pdlyap_kernel::problem::fitted;
 use pdlyap_kernel::theorem::Theorem;
 use serde_json::json;
 
@@ -72,18 +72,27 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
         return other(format!("not about {}: it has other states or terms", definition.name));
     }
     for (value, name) in given.iter_mut().zip(&definition.parameters) {
+        let is_ranged = matches!(theorem, Theorem::Range(range) if range.family().names().contains(name));
+        if is_ranged && value.replace(Quantity::Fixed(0.0)).is_some() {
+            return refuse(format!("the proof has a range for `{name}`; leave out its `--set`"));
+        }
         *value = value.take().or_else(|| labelled_value(&lfr.label, name).map(Quantity::Fixed));
     }
     let values: Vec<f64> = all_parameters(&definition, given)?.iter().map(|value| value.at(&[])).collect();
     let instance = Instance::new(definition.clone(), &values);
-    let (label, differs) =
-        (instance.label(), format!("not about {}: its equations, start or problem differ", instance.label()));
+    let label = if theorem.family().is_some() { definition.name.clone() } else { instance.label() };
+    let differs = format!("not about {label}: its equations, start or problem differ");
     let renamed = match theorem {
         Theorem::Bound(bound, _) => {
-            let (proved, count) = (bound.chain().schedule(), bound.chain().schedule().count());
-            let measures = proved.gauges().each_ref().map(|gauge| gauge.measure.clone());
-            match Schedule::new(instance.steps(count)?, count, model.functions(), model.matrices(), measures) {
-                Ok(schedule) if schedule.is_same(proved) => theorem.about_steps(&schedule.into())?,
+            match bound.chain().schedule().of_method(&instance, model.functions(), model.matrices()) {
+                Some(schedule) => theorem.about_steps(&schedule.into())?,
+                None => return other(differs),
+            }
+        }
+        _ if let Some(proved) = theorem.family() => {
+            let variables = (proved.names().to_vec(), proved.domain().clone(), proved.course());
+            match family_of(&instance, variables, model.functions(), model.matrices()) {
+                Ok(family) if family.is_same(proved) => theorem.about_family(&family)?,
                 _ => return other(differs),
             }
         }
@@ -101,7 +110,7 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
             return other(format!("for another class of `{name}`:\n{model}"));
         }
     }
-    Ok((Some(label), proof_of(renamed)?))
+    Ok((Some(model.lfr().label.clone()), proof_of(renamed)?))
 }
 
 /// The shortest decimal that gives up between 2% and 10% of the distance to 1.
@@ -120,8 +129,11 @@ pub fn simplify(Simplify { proof: path, rate, keeping }: &Simplify) -> Result<()
         (Proof::Convergence(_), Some(_)) => {
             return refuse("this proof is of convergence with no linear rate; leave out `--rate`");
         }
-        (Proof::Bound(_), _) => {
+        (Proof::Bound(_) | Proof::Always(_), _) => {
             return refuse("a bound after some steps cannot be simplified; `pdlyap typeset` writes it out");
+        }
+        (Proof::Range(_), _) => {
+            return refuse("a proof for a range cannot be simplified; `pdlyap typeset` writes it out");
         }
         _ => return refuse("a witness is one problem, with no inequalities to drop; `pdlyap typeset` writes it out"),
     };

@@ -61,6 +61,23 @@ impl Matrix {
         entries.iter().map(|entry| entry.bit_len().div_ceil(64)).sum()
     }
 
+    /// Accounts for a matrix that has just been computed.
+    pub fn charge(&self, budget: &mut Budget) -> Result<()> {
+        within_limit(self.denominator.bit_len())?;
+        budget.spend(self.numerators.len() + self.words(0..self.rows) * (1 + self.denominator.bit_len() / 64))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.numerators.iter().all(IBig::is_zero)
+    }
+
+    /// (M + Mᵀ)/2, which is the same quadratic form.
+    pub fn symmetric(&self) -> Self {
+        let entry = |index: usize| &self.numerators[index] + self.at(index % self.rows, index / self.rows);
+        let numerators = (0..self.numerators.len()).map(entry).collect();
+        Self { numerators, denominator: &self.denominator * 2_u8, ..*self }
+    }
+
     /// `left`ᵀ · `self` · `right`.
     pub fn between(&self, left: &Self, right: &Self, budget: &mut Budget) -> Result<Self> {
         self.transpose_times(left, budget)?.transpose_times(right, budget)
@@ -82,7 +99,7 @@ impl Matrix {
     }
 
     /// `self`ᵀ · `other`.
-    fn transpose_times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
+    pub(super) fn transpose_times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
         assert_eq!(self.rows, other.rows, "the checker has compared the sizes");
         let mut product = Self::zeros(self.columns, other.columns);
         product.denominator = &self.denominator * &other.denominator;

@@ -1,16 +1,24 @@
 //! Arithmetic with no rounding error, on which everything that a certificate claims rests.
 
+mod domain;
 mod echelon;
+mod fraction;
 mod matrix;
+mod multivariate;
 pub mod polynomial;
 mod row;
+mod span;
 
 use dashu_base::BitTest;
 pub use dashu_ratio::RBig as Rational;
 
+pub use self::domain::{Domain, Interval};
 pub use self::echelon::{Basis, Echelon, is_semidefinite};
+pub use self::fraction::{Fraction, cancel};
 pub use self::matrix::Matrix;
+pub use self::multivariate::{DEGREE, Linear, Poly, Powers, VARIABLES, monomials, power_of};
 pub use self::row::Row;
+pub use self::span::{PolyRow, Safety, Span};
 use crate::error::{Error, Result, at_most};
 
 /// The most bits in the numerator and denominator of one number together.

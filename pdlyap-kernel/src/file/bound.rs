@@ -1,10 +1,11 @@
-//! A bound after N steps in a file. It may have thousands of links, so no row has its last zeros.
+//! A bound after N steps in a file.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::subject::Subject;
+use super::table::{Table, read_rows, read_triangle, write_list, write_rows, write_triangle};
 use super::text::{Number, Numeral, read_list};
 use super::witness::Axis;
 use crate::error::{Result, at_most, malformed};
@@ -13,11 +14,6 @@ use crate::method::{Channel, Lfr};
 use crate::problem::{Block, Blocks, Measure, Quantity, STEPS, Schedule};
 use crate::theorem::{Attainment, Bound, LinkProof, Theorem, Weights, WorstRun};
 use crate::window::{Chain, Layout};
-
-type Table = Vec<Vec<Number>>;
-
-/// The most rows in a triangle.
-const ORDER: usize = 512;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,10 +33,30 @@ pub struct File {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Term {
+pub struct Term {
     weight: Number,
     quantity: Quantity,
     states: Vec<usize>,
+}
+
+impl Term {
+    /// The measures of the start and of the end.
+    pub fn write(schedule: &Schedule) -> [Vec<Self>; 2] {
+        let term = |(weight, quantity, states): &(Rational, Quantity, Vec<usize>)| Self {
+            weight: Number::of(weight),
+            quantity: *quantity,
+            states: states.clone(),
+        };
+        schedule.gauges().each_ref().map(|gauge| gauge.measure.0.iter().map(term).collect())
+    }
+
+    pub fn read(measures: [Vec<Self>; 2], budget: &mut Budget) -> Result<[Measure; 2]> {
+        let [start, end] = measures.map(|terms| {
+            let term = |Self { weight, quantity, states }: Self| Ok((weight.read(budget)?, quantity, states));
+            terms.into_iter().map(term).collect::<Result<_>>().map(Measure)
+        });
+        Ok([start?, end?])
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -79,37 +95,6 @@ struct Track {
     links: Table,
 }
 
-fn write_list(entries: &[Rational]) -> Vec<Number> {
-    entries.iter().map(Number::of).collect()
-}
-
-/// Row i has at most `width(i)` entries.
-fn write_table<'a>(rows: impl IntoIterator<Item = &'a Row>, width: fn(usize) -> usize) -> Table {
-    let row =
-        |(index, row): (usize, &Row)| (0..row.len().min(width(index))).map(|at| Number::of(row.get(at))).collect();
-    rows.into_iter().enumerate().map(row).collect()
-}
-
-fn write_rows<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Table {
-    write_table(rows, |_| usize::MAX)
-}
-
-fn read_rows(table: &Table, budget: &mut Budget) -> Result<Vec<Row>> {
-    table.iter().map(|row| read_list(row, budget).map(Row::new)).collect()
-}
-
-/// The matrix whose transpose is `sign` times it.
-fn read_triangle(table: &Table, sign: i8, budget: &mut Budget) -> Result<Vec<Row>> {
-    at_most("the order of a matrix", table.len(), ORDER)?;
-    budget.spend(64 * table.len().pow(2))?;
-    if table.iter().enumerate().any(|(index, row)| row.len() > index + 1) {
-        return Err(malformed("a row of a triangle goes past the diagonal"));
-    }
-    let (lower, sign) = (read_rows(table, budget)?, Rational::from(sign));
-    let entry = |i: usize, j: usize| if j <= i { lower[i].get(j).clone() } else { &sign * lower[j].get(i) };
-    Ok((0..lower.len()).map(|i| (0..lower.len()).map(|j| entry(i, j)).collect()).collect())
-}
-
 impl Step {
     fn write(lfr: &Lfr) -> Self {
         let scalars: Vec<Rational> = lfr.channels.iter().flat_map(|channel| channel.oracle.steps()).collect();
@@ -133,13 +118,12 @@ impl Step {
 
 impl Link {
     fn write(LinkProof { quadratic, values, weights, flat }: &LinkProof) -> Self {
-        let triangle = |rows: &Vec<Row>| write_table(rows, |index| index + 1);
         Self {
-            quadratic: quadratic.0.each_ref().map(triangle),
+            quadratic: quadratic.0.each_ref().map(|rows| write_triangle(rows)),
             values: write_list(values),
             pairs: write_list(&weights.pairs),
-            symmetric: triangle(&weights.symmetric),
-            skew: triangle(&weights.skew),
+            symmetric: write_triangle(&weights.symmetric),
+            skew: write_triangle(&weights.skew),
             flat: flat.0.each_ref().map(write_rows),
         }
     }
@@ -161,13 +145,7 @@ impl Link {
 impl File {
     pub fn write(bound: &Bound, worst: Option<&Attainment>) -> Self {
         let (schedule, Layout { lifting, probes_each_step }) = (bound.chain().schedule(), bound.chain().layout());
-        let term = |(weight, quantity, states): &(Rational, Quantity, Vec<usize>)| Term {
-            weight: Number::of(weight),
-            quantity: *quantity,
-            states: states.clone(),
-        };
-        let [relative_to, measure] =
-            schedule.gauges().each_ref().map(|gauge| gauge.measure.0.iter().map(term).collect());
+        let [relative_to, measure] = Term::write(schedule);
         let worst = worst.map(Attainment::run).map(|WorstRun { lifting, tracks, values }| Worst {
             lifting: *lifting,
             tracks: tracks
@@ -195,11 +173,8 @@ impl File {
         first.validate()?;
         let later = self.later.iter().map(|step| step.read(&first, budget));
         let lfrs = std::iter::once(Ok(first.clone())).chain(later).collect::<Result<_>>()?;
-        let [start, end] = [self.relative_to, self.measure].map(|terms| {
-            let term = |Term { weight, quantity, states }: Term| Ok((weight.read(budget)?, quantity, states));
-            terms.into_iter().map(term).collect::<Result<_>>().map(Measure)
-        });
-        let schedule = Arc::new(Schedule::new(lfrs, self.steps, &functions, &matrices, [start?, end?])?);
+        let measures = Term::read([self.relative_to, self.measure], budget)?;
+        let schedule = Arc::new(Schedule::new(lfrs, self.steps, &functions, &matrices, measures)?);
         let links = self.links.iter().map(|link| link.read(budget)).collect::<Result<_>>()?;
         let layout = Layout { lifting: self.lifting, probes_each_step: self.probes_each_step };
         let chain = Arc::new(Chain::new(&schedule, layout, &|| Ok(()))?);

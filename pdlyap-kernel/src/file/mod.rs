@@ -5,9 +5,12 @@
 //! new version too.
 
 mod bound;
+mod family;
 mod lyapunov;
+mod polynomial;
 mod statement;
 mod subject;
+mod table;
 mod text;
 mod version1;
 mod version2;
@@ -35,7 +38,9 @@ struct Header {
 pub fn write(theorem: &Theorem) -> String {
     let text = match theorem {
         Theorem::Rate(rate) if let Some(file) = version1::File::write(rate) => serde_json::to_string_pretty(&file),
-        Theorem::Bound(..) => serde_json::to_string(&version2::File::write(theorem)),
+        Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_) => {
+            serde_json::to_string(&version2::File::write(theorem))
+        }
         _ => serde_json::to_string_pretty(&version2::File::write(theorem)),
     };
     text.expect("strings and finite numbers serialise") + "\n"

@@ -1,11 +1,11 @@
-//! Format versions 2 and 3: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, and bounds.
+//! Format versions 2 and 3: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, bounds and families.
 
 use serde::{Deserialize, Serialize};
 
 use super::lyapunov::{self, Function, Multipliers};
 use super::subject::Subject;
 use super::text::{Numeral, read_list, write_row};
-use super::{FORMAT, bound, witness};
+use super::{FORMAT, bound, family, witness};
 use crate::error::{Result, malformed};
 use crate::exact::{Budget, Row};
 use crate::problem::{Block, Blocks};
@@ -50,6 +50,8 @@ enum Proof {
     },
     Witness(witness::File),
     Bound(bound::File),
+    Range(family::Range),
+    Always(Box<family::Always>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -71,7 +73,7 @@ impl Proof {
                 gap_calls.is_some() || last_calls.is_some() || !preimages.is_empty()
             }
             Self::Witness(witness) => witness.is_path(),
-            Self::Bound(_) => true,
+            Self::Bound(_) | Self::Range(_) | Self::Always(_) => true,
         };
         2 + u32::from(is_later || method.needs_version_3())
     }
@@ -114,6 +116,8 @@ impl File {
             }
             Theorem::Witness(theorem) => Proof::Witness(witness::File::write(theorem)),
             Theorem::Bound(theorem, worst) => Proof::Bound(bound::File::write(theorem, worst.as_deref())),
+            Theorem::Range(theorem) => Proof::Range(family::Range::write(theorem)),
+            Theorem::Always(theorem) => Proof::Always(family::Always::write(theorem).into()),
         };
         let method = Subject::write(theorem.model());
         Self { format: FORMAT.to_owned(), version: proof.version(&method), method, proof }
@@ -161,6 +165,8 @@ impl File {
             }
             Proof::Witness(witness) => Theorem::Witness(witness.check(&model(budget)?, budget)?.into()),
             Proof::Bound(bound) => bound.check(&self.method, budget)?,
+            Proof::Range(range) => Theorem::Range(range.check(&self.method, budget)?.into()),
+            Proof::Always(always) => Theorem::Always(always.check(&self.method, budget)?.into()),
         })
     }
 }

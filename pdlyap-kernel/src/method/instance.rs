@@ -21,7 +21,7 @@ pub struct Instance {
 }
 
 /// One step of a run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Moment {
     /// The steps done before it.
     pub iteration: usize,
@@ -31,11 +31,29 @@ pub struct Moment {
 }
 
 /// The value of each node. A failure counts only where the node is used, as under a branch it may not be.
-pub struct Scalars(Vec<Result<Rational>>);
+#[derive(Default)]
+pub struct Scalars(pub(super) Vec<Result<Rational>>);
 
 impl Scalars {
     pub fn get(&self, node: usize) -> Result<&Rational> {
         self.0[node].as_ref().map_err(Clone::clone)
+    }
+
+    /// The node that a [`Node::Choice`] stands for.
+    pub(super) fn choice(&self, condition: usize, then: usize, otherwise: usize) -> Result<usize> {
+        Ok(if self.get(condition)?.is_zero() { otherwise } else { then })
+    }
+
+    /// The same for a [`Node::Entry`].
+    pub(super) fn entry(&self, text: &str, index: usize, entries: &[usize]) -> Result<usize> {
+        let index = self.get(index)?;
+        let whole = usize::try_from(index.numerator()).ok().filter(|_| index.denominator().is_one());
+        let fault = || {
+            let (index, length) = (Short(exact::rounded(index)), entries.len());
+            format!("is {index}, and must be a whole number from 0 and below the length of the array, {length}")
+        };
+        let entry = whole.and_then(|index| entries.get(index));
+        entry.copied().ok_or_else(|| invalid(format!("the index in `{text}`"), fault()))
     }
 
     fn row(&self, entries: &[(usize, usize)]) -> Result<Row> {
@@ -54,7 +72,7 @@ impl Scalars {
         Ok((results.iter().map(|row| self.row(row)).collect::<Result<_>>()?, channels))
     }
 
-    fn statement(&self, problem: &Problem) -> Result<Statement> {
+    pub(super) fn statement(&self, problem: &Problem) -> Result<Statement> {
         let affine = |Expression { space, terms, .. }: &Expression| {
             let term = |Summand { source, route, weight }: &Summand<usize>| {
                 Ok(Summand { source: *source, route: route.clone(), weight: self.get(*weight)?.clone() })
@@ -113,8 +131,13 @@ impl Instance {
 
     /// The method as the user would write it.
     pub fn label(&self) -> String {
-        let fields = self.definition.parameters.iter().zip(&self.parameters);
-        let fields: Vec<String> = fields.map(|(name, &value)| format!("{name}: {}", Short(value))).collect();
+        self.label_with(|place| Short(self.parameters[place]).to_string())
+    }
+
+    /// The same, with any text for the value of each parameter.
+    pub fn label_with(&self, value: impl Fn(usize) -> String) -> String {
+        let fields = self.definition.parameters.iter().enumerate();
+        let fields: Vec<String> = fields.map(|(place, name)| format!("{name}: {}", value(place))).collect();
         let name = &self.definition.name;
         if fields.is_empty() { name.clone() } else { format!("{name} {{ {} }}", fields.join(", ")) }
     }
@@ -179,11 +202,22 @@ impl Instance {
         Ok(scalars)
     }
 
+    /// The source text of a node that is divided by.
+    pub(super) fn divisor(&self, node: usize) -> &str {
+        self.definition.divisors.iter().find(|(divisor, _)| *divisor == node).map_or("a divisor", |(_, text)| text)
+    }
+
     fn division_by_zero(&self, divisor: &str) -> Error {
         Error::DivisionByZero { divisor: divisor.to_owned(), method: self.label() }
     }
 
-    fn evaluate(&self, node: &Node, moment: &Moment, earlier: &Scalars, budget: &mut Budget) -> Result<Rational> {
+    pub(super) fn evaluate(
+        &self,
+        node: &Node,
+        moment: &Moment,
+        earlier: &Scalars,
+        budget: &mut Budget,
+    ) -> Result<Rational> {
         match *node {
             Node::Parameter(index) => exact::rational(self.parameters[index]),
             Node::Iteration => Ok(moment.iteration.into()),
@@ -191,18 +225,9 @@ impl Instance {
                 invalid(format!("`{name}`"), "is the number of steps in all, which is not known here; give that number")
             }),
             Node::Sequence(index) => exact::rational(moment.sequences.get(index).copied().unwrap_or(f64::NAN)),
-            Node::Entry(ref text, index, ref entries) => {
-                let index = earlier.get(index)?;
-                let whole = usize::try_from(index.numerator()).ok().filter(|_| index.denominator().is_one());
-                let fault = || {
-                    let (index, length) = (Short(exact::rounded(index)), entries.len());
-                    format!("is {index}, and must be a whole number from 0 and below the length of the array, {length}")
-                };
-                let entry = whole.and_then(|index| entries.get(index));
-                earlier.get(*entry.ok_or_else(|| invalid(format!("the index in `{text}`"), fault()))?).cloned()
-            }
+            Node::Entry(ref text, index, ref entries) => earlier.get(earlier.entry(text, index, entries)?).cloned(),
             Node::Choice(condition, then, otherwise) => {
-                earlier.get(if earlier.get(condition)?.is_zero() { otherwise } else { then }).cloned()
+                earlier.get(earlier.choice(condition, then, otherwise)?).cloned()
             }
             Node::Constant(ref name, index) => finite(self.definition.constants[index], || name.clone()),
             Node::Rounded(ref name, ref arguments) => {
@@ -227,8 +252,7 @@ impl Instance {
         for &(node, exponent) in factors {
             let base = earlier.get(node)?;
             if exponent < 0 && base.is_zero() {
-                let known = self.definition.divisors.iter().find(|(divisor, _)| *divisor == node);
-                return Err(self.division_by_zero(known.map_or("a divisor", |(_, text)| text)));
+                return Err(self.division_by_zero(self.divisor(node)));
             }
             for _ in 0..exponent.unsigned_abs() {
                 product = if exponent > 0 { product * base } else { product / base };

@@ -12,7 +12,7 @@ use std::fmt;
 use super::{Function, Kind, Law, Matrix, Oracle, Space, Statement, Variable, Vocabulary};
 use crate::decimal::{briefly, exactly, labelled};
 use crate::error::{Error, Result, at_most, malformed};
-use crate::exact::{self, Rational, Row};
+use crate::exact::{self, Budget, Rational, Row};
 
 /// The most states, functions and channels in an LFR.
 const STATES: usize = 64;
@@ -124,6 +124,30 @@ impl Lfr {
             start: None,
             ..self.clone()
         })
+    }
+
+    /// This step and then `later`, which has the same states and terms, as one.
+    pub fn then(&self, later: &Self) -> Result<Self> {
+        let (first, added, budget) = (self.rhs_column(), later.channels.len(), &mut Budget::default());
+        let own = |row: &Row| {
+            Row::sparse(
+                row.terms().map(|(column, weight)| (column + if column < first { 0 } else { added }, weight.clone())),
+            )
+        };
+        let columns: Vec<Row> =
+            self.next.iter().map(own).chain((first..first + added + self.rhs_count()).map(Row::unit)).collect();
+        let mut theirs = |row: &Row| {
+            let mut sum = Row::default();
+            row.terms().try_for_each(|(column, weight)| sum.add(weight, &columns[column], budget)).map(|()| sum)
+        };
+        let mut channels: Vec<Channel> =
+            self.channels.iter().map(|call| Channel { query: own(&call.query), ..call.clone() }).collect();
+        for call in &later.channels {
+            channels.push(Channel { query: theirs(&call.query)?, ..call.clone() });
+        }
+        let (label, next) =
+            (format!("{}, then {}", self.label, later.label), later.next.iter().map(theirs).collect::<Result<_>>()?);
+        Ok(Self { label, channels, next, ..self.clone() })
     }
 
     /// Whether each channel reaches the next state. A zero parameter can cut one off.
@@ -257,30 +281,49 @@ impl Lfr {
     }
 }
 
-/// `{:#}` prints even the longest number in full.
-impl fmt::Display for Lfr {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let number = if out.alternate() { exactly } else { briefly };
+impl Lfr {
+    /// The line before the table of a start.
+    pub const START: &str = "  The start is the result of this map, from any state:";
+
+    /// Its table, with a text for each row and column, and for the steps of each channel.
+    pub fn write_table(
+        &self,
+        out: &mut fmt::Formatter<'_>,
+        entry: impl Fn(usize, usize) -> String,
+        oracle: impl Fn(usize) -> Oracle<String>,
+    ) -> fmt::Result {
         let ports = |stem: &'static str| (1..=self.channels.len()).map(move |index| format!("{stem}[{index}]"));
         let rows: Vec<String> = self.states.iter().map(|state| format!("{}⁺", state.name)).chain(ports("in")).collect();
         let names = self.states.iter().map(|state| state.name.clone());
         let columns = names.chain(ports("out")).chain(self.rhs_names().map(str::to_owned)).enumerate();
         let (places, columns): (Vec<usize>, Vec<String>) = columns.filter(|(_, name)| !name.is_empty()).unzip();
-        let entries: Vec<&Row> = self.rows().collect();
-        write!(out, "{}", labelled(|i, j| number(entries[i].get(places[j])), &rows, &columns))?;
+        write!(out, "{}", labelled(|i, j| entry(i, places[j]), &rows, &columns))?;
         // Built from the oracle, not from the channel's label, which no check covers.
-        for (index, Channel { oracle, .. }) in (1..).zip(&self.channels) {
+        for (index, oracle) in (1..).zip((0..self.channels.len()).map(oracle)) {
             let f = oracle.function().map_or("", |function| &self.functions[function].name);
-            let call = oracle.map(number).spell(f, self.matrix_name(oracle.matrix()), &format!("in[{index}]"));
+            let call = oracle.spell(f, self.matrix_name(oracle.matrix()), &format!("in[{index}]"));
             write!(out, "\n  out[{index}] = {call}")?;
             if let Oracle::Project { step, .. } = oracle
-                && !step.is_one()
+                && step != "1"
             {
-                write!(out, ", read as a prox with the step {}", number(step))?;
+                write!(out, ", read as a prox with the step {step}")?;
             }
         }
+        Ok(())
+    }
+}
+
+/// `{:#}` prints even the longest number in full.
+impl fmt::Display for Lfr {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (number, rows): (_, Vec<&Row>) = (if out.alternate() { exactly } else { briefly }, self.rows().collect());
+        self.write_table(
+            out,
+            |row, column| number(rows[row].get(column)),
+            |channel| self.channels[channel].oracle.map(number),
+        )?;
         let Some(map) = self.start_map() else { return Ok(()) };
-        writeln!(out, "\n  The start is the result of this map, from any state:")?;
+        writeln!(out, "\n{}", Self::START)?;
         map.fmt(out)
     }
 }

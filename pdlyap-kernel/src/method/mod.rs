@@ -7,6 +7,7 @@ mod lfr;
 pub mod names;
 mod oracle;
 mod routine;
+mod scheme;
 mod statement;
 
 pub use self::definition::{Definition, Expression, Instruction, Map, Monomial, Node, Problem, Sequence};
@@ -15,4 +16,5 @@ pub use self::kind::{Bound, Flip, KINDS, Kind, Slot, Traits};
 pub use self::lfr::{Channel, Lfr, Prescription};
 pub use self::oracle::{Function, Law, Matrix, ORACLES, Oracle, Setting, Side, Space, Spelling, Variable, fill};
 pub use self::routine::Routine;
+pub use self::scheme::{Entries, Scheme, Variables};
 pub use self::statement::{Affine, Argument, Statement, Summand, Vocabulary};

@@ -142,21 +142,20 @@ pub enum Law<S = Rational> {
 }
 
 #[doc(hidden)]
-impl Oracle<Rational> {
-    pub fn law(&self) -> Law {
+impl<S: Clone + From<u8>> Oracle<S> {
+    pub fn law(&self) -> Law<S> {
+        let (zero, one) = (S::from(0), S::from(1));
         let graph = |function, point, slope, answer| Law::Graph { function, point, slope, answer };
         let dual = Space::DUALS[self.matrix().min(Space::DUALS.len() - 1)];
         match self.clone() {
-            Self::Gradient { function } | Self::Apply { function } => {
-                graph(function, Rational::ONE, Rational::ZERO, Side::Slope)
-            }
+            Self::Gradient { function } | Self::Apply { function } => graph(function, one, zero, Side::Slope),
             Self::Prox { function, step } | Self::Resolvent { function, step } | Self::Project { function, step } => {
-                graph(function, Rational::ONE, step, Side::Point)
+                graph(function, one, step, Side::Point)
             }
             Self::ConjugateProx { function, step } | Self::InverseResolvent { function, step } => {
-                graph(function, step, Rational::ONE, Side::Slope)
+                graph(function, step, one, Side::Slope)
             }
-            Self::ConjugateGradient { function } => graph(function, Rational::ZERO, Rational::ONE, Side::Point),
+            Self::ConjugateGradient { function } => graph(function, zero, one, Side::Point),
             Self::Noise { function } => Law::Noise { function },
             Self::Mixing => Law::Product { from: Space::Primal, to: Space::Primal },
             Self::Argmin { function, step } | Self::FurtherArgmin { function, step, .. } => {

@@ -2,11 +2,15 @@
 
 mod block;
 mod class;
+mod family;
+mod family_rest;
+mod family_words;
 mod fixed_point;
 mod invariants;
 mod measure;
 mod model;
 mod projection;
+mod relations;
 mod schedule;
 mod solution;
 mod system;
@@ -14,10 +18,12 @@ mod words;
 
 pub use self::block::{Block, Blocks};
 pub use self::class::{Datum, FunctionClass, InnerProduct, MatrixClass, Rule, Scope, Shape};
+pub use self::family::{Course, Family, RANGES};
 pub use self::fixed_point::{fixed_answers, require_fixed_point, require_rest_at_solutions_only};
 pub use self::invariants::{conserved, invariants};
 pub use self::measure::{Gauge, Measure, Quantity};
 pub use self::model::Model;
 pub use self::projection::fitted;
+pub use self::relations::{Element, Relations};
 pub use self::schedule::{STEPS, Schedule};
 pub use self::solution::{Limit, Unknown, limits};

@@ -32,8 +32,15 @@ impl Model {
         require_fixed_point(&model.lfr, model.matrix(), &model.invariants).map(|()| model)
     }
 
-    /// One step whose calls the classes can answer, with no claim yet that it rests anywhere.
+    /// An [`answerable`](Self::answerable) step, with its projections [`fitted`].
     pub(super) fn admitted(lfr: Lfr, functions: Vec<FunctionClass>, matrices: Vec<MatrixClass>) -> Result<Self> {
+        let model = Self::answerable(lfr, functions, matrices)?;
+        let matrix = model.matrix();
+        Ok(Self { lfr: Arc::new(fitted(Arc::unwrap_or_clone(model.lfr), matrix)?), ..model })
+    }
+
+    /// One step whose calls the classes can answer, with no claim yet that it rests anywhere.
+    pub(super) fn answerable(lfr: Lfr, functions: Vec<FunctionClass>, matrices: Vec<MatrixClass>) -> Result<Self> {
         lfr.validate()?;
         let kinds_agree =
             functions.iter().map(FunctionClass::kind).eq(lfr.functions.iter().map(|function| function.kind));
@@ -72,7 +79,6 @@ impl Model {
                 _ => {}
             }
         }
-        let lfr = fitted(lfr, matrix)?;
         let blocks =
             Block::in_window(matrix).iter().copied().chain(lfr.has_several().then_some(Block::Further)).collect();
         Ok(Self { lfr: Arc::new(lfr), functions, matrices, blocks, invariants: Blocks::default() })
@@ -161,6 +167,18 @@ impl Model {
             blocks: self.blocks.clone(),
             invariants: Blocks::default(),
         })
+    }
+
+    /// The same, with nothing known of any term but that it is monotone.
+    pub(crate) fn without_classes(&self) -> Self {
+        let (lfr, matrices, blocks) = (self.lfr.clone(), self.matrices.clone(), self.blocks.clone());
+        Self {
+            lfr,
+            functions: vec![FunctionClass::SETS; self.functions.len()],
+            matrices,
+            blocks,
+            invariants: Blocks::default(),
+        }
     }
 
     pub fn block_name(&self, block: Block) -> &'static str {

@@ -104,6 +104,16 @@ impl Schedule {
         &self.gauges
     }
 
+    pub fn measures(&self) -> [Measure; 2] {
+        self.gauges.each_ref().map(|gauge| gauge.measure.clone())
+    }
+
+    /// The same steps as `method` makes them, on these classes, if it does.
+    pub fn of_method(&self, method: &Instance, functions: &[FunctionClass], matrices: &[MatrixClass]) -> Option<Self> {
+        let own = Self::new(method.steps(self.count).ok()?, self.count, functions, matrices, self.measures());
+        own.ok().filter(|own| own.is_same(self))
+    }
+
     /// The states whose prescribed start is not used, in each block of a window.
     pub fn released(&self) -> &Blocks<Vec<usize>> {
         &self.released

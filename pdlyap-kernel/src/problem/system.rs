@@ -38,7 +38,7 @@ pub struct System<'a> {
     statement: &'a Statement,
     matrix: Option<MatrixClass>,
     block: Block,
-    sigma: Polynomial,
+    pub sigma: Polynomial,
     /// If there are several matrices.
     pub words: Option<Words>,
     pub budget: &'a mut Budget,

@@ -22,7 +22,7 @@ type Sum = BTreeMap<Key, Rational>;
 
 pub struct Words {
     /// A coefficient is a row over these.
-    known: Vec<Vec<Space>>,
+    pub known: Vec<Vec<Space>>,
     /// The longest word in a value that is tried for a free unknown.
     pub depth: usize,
 }

@@ -12,10 +12,10 @@
 use crate::error::{Result, require};
 use crate::exact::{self, Budget, Echelon, Matrix, Rational, Row, is_semidefinite};
 use crate::problem::{Block, Blocks};
-use crate::window::{Conditions, Extent, Vector};
+use crate::window::{Conditions, Extent, Vector, Window};
 
 /// Weights for the inequalities of some first steps. A matrix is the list of its rows.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Weights {
     /// One for each scalar inequality.
     pub pairs: Vec<Rational>,
@@ -53,22 +53,34 @@ impl<const N: usize> Condition<'_, N> {
     pub fn check(mut self, conditions: &Conditions, budget: &mut Budget) -> Result<[Form; N]> {
         let multiples = self.weights.multiples(conditions, self.extent, self.name, budget)?;
         self.forms.iter_mut().for_each(|form| form.add(&Rational::NEG_ONE, &multiples));
-        self.forms.iter().try_for_each(|slack| self.require_semidefinite(slack, conditions, budget))?;
+        for slack in &self.forms {
+            slack.require_semidefinite(self.null_space, conditions.window(), self.name, budget)?;
+        }
         Ok(self.forms)
     }
+}
 
-    /// The axes that are no pivots of the null space span a complement of it.
-    fn require_semidefinite(&self, slack: &Form, conditions: &Conditions, budget: &mut Budget) -> Result<()> {
-        let (window, name) = (conditions.window(), self.name);
-        for (point, weight) in slack.values.iter().enumerate() {
+impl Form {
+    pub(super) fn require_values(&self, window: &Window, name: &str) -> Result<()> {
+        self.values.iter().enumerate().try_for_each(|(point, weight)| {
             require(*weight >= Rational::ZERO, || {
                 let label = window.point_label(Some(point));
                 format!("in {name}, the function value at {label} is left with a negative weight")
-            })?;
-        }
+            })
+        })
+    }
+
+    /// The axes that are no pivots of the null space span a complement of it.
+    pub(super) fn require_semidefinite(
+        &self,
+        null_space: &Blocks<Echelon>,
+        window: &Window,
+        name: &str,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.require_values(window, name)?;
         for block in Block::ALL {
-            let (form, flat, place) =
-                (&slack.quadratic[block], &self.null_space[block], window.model.block_name(block));
+            let (form, flat, place) = (&self.quadratic[block], &null_space[block], window.model.block_name(block));
             require(form.is_flat_along(flat.rows(), budget)?, || format!("{name} does not vanish at rest on {place}"))?;
             require(form.is_positive_definite(|axis| !flat.is_pivot(axis)), || {
                 format!("{name} is not positive definite on {place}")
@@ -76,9 +88,7 @@ impl<const N: usize> Condition<'_, N> {
         }
         Ok(())
     }
-}
 
-impl Form {
     pub fn zero(extent: &Extent) -> Self {
         let zeros = |block: Block| Matrix::zeros(extent.coordinates[block], extent.coordinates[block]);
         Self { quadratic: Blocks::from_fn(zeros), values: vec![Rational::ZERO; extent.points] }
@@ -105,6 +115,31 @@ impl Form {
 impl Weights {
     /// The weighted sum of the inequalities, which is not negative on any problem of the class.
     pub fn multiples(&self, conditions: &Conditions, extent: &Extent, name: &str, budget: &mut Budget) -> Result<Form> {
+        let sum = self.sum(conditions, extent, name, budget)?;
+        self.require_signs(name, budget).map(|()| sum)
+    }
+
+    /// For weights that have a [`sum`](Self::sum).
+    pub(super) fn require_signs(&self, name: &str, budget: &mut Budget) -> Result<()> {
+        for (index, weight) in self.pairs.iter().enumerate() {
+            require(*weight >= Rational::ZERO, || {
+                format!("in {name}, multiplier {index} is {}, which is negative", exact::rounded(weight))
+            })?;
+        }
+        let multiplier = Matrix::from_rows(&self.symmetric, self.symmetric.len())?;
+        require(multiplier.is_positive_definite(|_| true) || is_semidefinite(&self.symmetric, budget)?, || {
+            format!("in {name}, R is not positive definite or semidefinite")
+        })
+    }
+
+    /// The weighted sum, whatever the signs.
+    pub(super) fn sum(
+        &self,
+        conditions: &Conditions,
+        extent: &Extent,
+        name: &str,
+        budget: &mut Budget,
+    ) -> Result<Form> {
         let mut sum = self.of_pairs(conditions, extent, name, budget)?;
         let (size, Self { symmetric, skew, .. }) = (extent.products, self);
         require(is_mirrored(symmetric, size, &Rational::ONE), || {
@@ -119,9 +154,6 @@ impl Weights {
         };
         require((0..size).all(is_related), || format!("in {name}, R or S joins the products of two maps"))?;
         let mut multiplier = Matrix::from_rows(symmetric, size)?;
-        require(multiplier.is_positive_definite(|_| true) || is_semidefinite(symmetric, budget)?, || {
-            format!("in {name}, R is not positive definite or semidefinite")
-        })?;
         multiplier.add(&Rational::ONE, &Matrix::from_rows(skew, size)?);
         let gram = conditions.gram(extent);
         for block in Block::ALL.into_iter().filter(|&block| gram.iter().any(|[left, _]| !left[block].is_zero())) {
@@ -139,10 +171,7 @@ impl Weights {
         let mut values = vec![Rational::ZERO; extent.points];
         require(weights.len() == inequalities.len(), || format!("{name} needs {} multipliers", inequalities.len()))?;
         let mut sum = vec![vec![Rational::ZERO; 2 * extent.points]; 2 * extent.points];
-        for (index, (inequality, weight)) in inequalities.iter().zip(weights).enumerate() {
-            require(*weight >= Rational::ZERO, || {
-                format!("in {name}, multiplier {index} is {}, which is negative", exact::rounded(weight))
-            })?;
+        for (inequality, weight) in inequalities.iter().zip(weights) {
             for (point, sign) in inequality.values() {
                 values[point] += weight * Rational::from(sign);
             }

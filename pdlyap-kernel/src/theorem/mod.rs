@@ -1,30 +1,36 @@
 //! The checks. Each theorem is a type whose only constructors are its checks.
 
+mod always;
 mod attainment;
 mod bound;
 mod condition;
 mod convergence;
+mod demand;
 mod lyapunov;
 mod orbit;
 mod path;
 mod quadratic;
+mod range;
 mod rate;
 mod witness;
 
 use std::sync::Arc;
 
+pub use self::always::{Always, AlwaysProof, Endless};
 pub use self::attainment::{ATTAINED_STEPS, Attainment, WorstRun};
 pub use self::bound::{Bound, LinkProof};
 pub use self::condition::{Condition, Form, Weights};
 pub use self::convergence::{Convergence, ConvergenceProof, Increment, unrest};
+pub use self::demand::{Demand, Occurrence, Potential, Splitting};
 pub use self::lyapunov::Lyapunov;
 pub use self::orbit::{Mode, Orbit};
 pub use self::path::{Path, Track};
 pub use self::quadratic::{Direction, LinearProblem, minimal_polynomial};
+pub use self::range::{PATCHES, Patch, PatchProof, Range, Stage};
 pub use self::rate::LinearRate;
 pub use self::witness::{Evidence, Witness};
 use crate::error::{Result, invalid};
-use crate::problem::{Model, Schedule};
+use crate::problem::{Family, Model, Schedule};
 use crate::window::{Chain, Conditions};
 
 #[derive(Clone)]
@@ -34,6 +40,8 @@ pub enum Theorem {
     Witness(Arc<Witness>),
     /// With a ratio that is attained on the same schedule, if one is known.
     Bound(Arc<Bound>, Option<Arc<Attainment>>),
+    Range(Arc<Range>),
+    Always(Arc<Always>),
 }
 
 impl Theorem {
@@ -50,8 +58,8 @@ impl Theorem {
             Self::Witness(old) => {
                 Self::Witness(Witness::check(model, old.evidence().clone(), old.rate().clone())?.into())
             }
-            Self::Bound(..) => {
-                return Err(invalid("a bound", "is about each of its steps, and one model does not give them"));
+            Self::Bound(..) | Self::Range(_) | Self::Always(_) => {
+                return Err(invalid("this proof", "is about many steps or values, and one model does not give them"));
             }
         })
     }
@@ -65,13 +73,39 @@ impl Theorem {
         Ok(Self::Bound(bound.into(), worst.transpose()?))
     }
 
-    /// What it is about. For a bound, that is the first step.
+    /// The same for a theorem about a `family`.
+    pub fn about_family(&self, family: &Arc<Family>) -> Result<Self> {
+        match self {
+            Self::Range(old) => {
+                Range::check(family, old.patches().iter().map(|patch| (patch.stage().lifting(), patch.proof().clone())))
+                    .map(|range| Self::Range(range.into()))
+            }
+            Self::Always(old) => {
+                let endless = Endless::new(family, old.endless().schedule().measures(), old.endless().lifting())?;
+                Always::check(&endless, old.proof().clone()).map(|always| Self::Always(always.into()))
+            }
+            _ => Err(invalid("this proof", "is not about a family")),
+        }
+    }
+
+    /// The family that it is about, if it is about one.
+    pub fn family(&self) -> Option<&Arc<Family>> {
+        match self {
+            Self::Range(theorem) => Some(theorem.family()),
+            Self::Always(theorem) => Some(theorem.endless().family()),
+            Self::Rate(_) | Self::Convergence(_) | Self::Witness(_) | Self::Bound(..) => None,
+        }
+    }
+
+    /// What it is about. For a bound, that is the first step, and for a range the least values.
     pub fn model(&self) -> &Arc<Model> {
         match self {
             Self::Rate(theorem) => &theorem.conditions().window().model,
             Self::Convergence(theorem) => &theorem.conditions().window().model,
             Self::Witness(theorem) => theorem.model(),
             Self::Bound(theorem, _) => theorem.chain().schedule().model(),
+            Self::Range(theorem) => theorem.family().model(),
+            Self::Always(theorem) => theorem.endless().family().model(),
         }
     }
 }

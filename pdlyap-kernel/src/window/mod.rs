@@ -1,9 +1,12 @@
 //! Some steps of a method, and what the classes imply about them.
 
 mod chain;
+mod family_invariants;
+mod free;
 mod interpolation;
 mod lifting;
 mod link;
+mod loom;
 mod map;
 mod mean;
 mod preimage;
@@ -11,6 +14,7 @@ mod restriction;
 mod unrolling;
 
 pub use self::chain::{Chain, Layout};
+pub use self::free::{FreeWindow, Stretch};
 pub use self::interpolation::{Conditions, Inequality};
 pub use self::lifting::{
     Call, Coordinate, Extent, Extras, Formulation, LIFTING, Part, Point, Site, Vector, Window, admit,

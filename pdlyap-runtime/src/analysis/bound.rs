@@ -51,13 +51,6 @@ impl Analysis {
             .map(Arc::new)
             .map_err(|error| with_remark(error, || solved_problem(&first, self.matrices.first().copied())))
     }
-
-    /// Whether a schedule has the steps of this method, on these classes.
-    pub(super) fn has_steps(&self, schedule: &Schedule) -> bool {
-        let measures = schedule.gauges().each_ref().map(|gauge| gauge.measure.clone());
-        let own = |lfrs| Schedule::new(lfrs, schedule.count(), &self.functions, &self.matrices, measures);
-        self.method.steps(schedule.count()).and_then(own).is_ok_and(|own| own.is_same(schedule))
-    }
 }
 
 impl After {

@@ -126,6 +126,15 @@ impl Findings {
         if self.quadratic().theorem.rate() > &Rational::ONE { self.quadratic() } else { self.witness() }
     }
 
+    /// The simplest witness that refutes convergence, if [`is_refuted`](Self::is_refuted).
+    pub fn refutation(&self) -> &Witness {
+        if self.quadratic().refutes_convergence() {
+            self.quadratic()
+        } else {
+            self.divergence().unwrap_or_else(|| self.witness())
+        }
+    }
+
     pub fn is_refuted(&self) -> bool {
         let refutes = Witness::refutes_convergence;
         !self.is_proved() && (refutes(self.quadratic()) || self.divergence().is_some() || refutes(self.witness()))

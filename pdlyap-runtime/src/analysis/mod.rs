@@ -1,11 +1,15 @@
 //! From a method and its classes to a report.
 
 mod advice;
+mod always;
 mod bound;
 mod closing;
 mod conservation;
+mod family;
 mod findings;
 mod instance;
+mod range;
+mod range_report;
 mod report;
 mod verdict;
 mod wording;
@@ -21,9 +25,13 @@ use pdlyap_kernel::theorem::{Theorem, Witness};
 use pdlyap_kernel::window::{self, Formulation};
 
 pub use self::advice::Advice;
+pub use self::always::{Always, AlwaysReport};
 pub use self::bound::{After, BoundReport};
+pub use self::family::family_of;
 use self::findings::Findings;
 pub use self::instance::{Embedded, Instance};
+pub use self::range::ForAll;
+pub use self::range_report::RangeReport;
 pub use self::report::Report;
 pub use self::verdict::Verdict;
 #[cfg(feature = "design")]
@@ -37,7 +45,7 @@ use crate::search::{Depth, Ladder, Monitor, Progress, Stop, USUAL_LIFTING, Watch
 
 /// A method and the class of problems over which its worst case is sought.
 #[derive(Clone, Debug)]
-#[must_use = "an analysis does nothing until `certify` or `after` is called"]
+#[must_use = "an analysis does nothing until `certify`, `after`, `always` or `for_all` is called"]
 pub struct Analysis {
     method: method::Instance,
     functions: Vec<FunctionClass>,
@@ -206,12 +214,17 @@ impl Analysis {
         (self.formulation, self.lifting)
     }
 
-    pub(crate) fn model(&self) -> Result<Arc<Model>> {
+    fn require_constant_coefficients(&self) -> Result<()> {
         if self.method.definition.changes() {
             let fault = "has coefficients that change, and so no one rate; bound its error after n steps with \
                          `after(n).bound(measure)`, or the command `bound`";
             return Err(invalid(self.method.label(), fault));
         }
+        Ok(())
+    }
+
+    pub(crate) fn model(&self) -> Result<Arc<Model>> {
+        self.require_constant_coefficients()?;
         let model = Model::new(self.method.lfr()?, self.functions.clone(), self.matrices.clone())?;
         at_most("the lifting ℓ", self.lifting.unwrap_or(1), window::LIFTING)?;
         window::admit(&model, self.formulation, self.lifting)?;
@@ -226,11 +239,14 @@ macro_rules! is_about {
             /// on a loaded proof, whose label no check covers.
             pub fn is_about(&self, analysis: &Analysis) -> bool {
                 match &self.subject().theorem {
-                    Theorem::Bound(bound, _) => analysis.has_steps(bound.chain().schedule()),
+                    Theorem::Bound(bound, _) => {
+ bound.chain().schedule().of_method(&analysis.method, &analysis.functions, &analysis.matrices).is_some()
+ }
+                    theorem if let Some(family) = theorem.family() => analysis.has_family(family),
                     theorem => analysis.model().is_ok_and(|model| model.is_same(theorem.model())),
                 }
             }
         }
     )*};
 }
-is_about!(BoundCertificate, Certificate, ConvergenceCertificate, Witness, Proof);
+is_about!(AlwaysCertificate, BoundCertificate, Certificate, ConvergenceCertificate, RangeCertificate, Witness, Proof);

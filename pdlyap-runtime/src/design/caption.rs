@@ -1,4 +1,4 @@
-//! What all points of a sweep have in common, so that its figure can stand alone.
+//! What all points of a sweep have in common, so that its figure can stand alone and its parameters can be told.
 
 use crate::analysis::Analysis;
 
@@ -13,10 +13,18 @@ struct Word<const N: usize> {
 }
 
 /// The method, and each of its parameters and classes. One whose text changes its shape has no words.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Caption<const N: usize> {
     method: String,
     facts: Vec<(String, Option<Vec<Word<N>>>)>,
+    /// That of any one point.
+    pub sample: Analysis,
+}
+
+impl<const N: usize> PartialEq for Caption<N> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.method, &self.facts) == (&other.method, &other.facts)
+    }
 }
 
 impl<const N: usize> Caption<N> {
@@ -31,7 +39,7 @@ impl<const N: usize> Caption<N> {
         let fact = |(name, text): (&str, String)| {
             (name.to_owned(), Some(text.split_inclusive(is_separator).map(word).collect()))
         };
-        Self { method: method.to_owned(), facts: facts.into_iter().map(fact).collect() }
+        Self { method: method.to_owned(), facts: facts.into_iter().map(fact).collect(), sample: analysis.clone() }
     }
 
     /// What holds at the points of both. The order of merging does not matter.
@@ -39,7 +47,7 @@ impl<const N: usize> Caption<N> {
         if self.method != other.method
             || !self.facts.iter().map(|fact| &fact.0).eq(other.facts.iter().map(|fact| &fact.0))
         {
-            *self = Self { method: String::new(), facts: Vec::new() };
+            (self.method, self.facts) = Default::default();
         }
         for ((_, ours), (_, theirs)) in self.facts.iter_mut().zip(&other.facts) {
             let common = |(ours, theirs): (&Word<N>, &Word<N>)| {
@@ -54,7 +62,20 @@ impl<const N: usize> Caption<N> {
         }
     }
 
+    /// For each axis, the name that has its value, if nothing else differs among the points.
+    pub fn followers(&self) -> Option<[&str; N]> {
+        let mut names = [None; N];
+        for (name, words) in &self.facts {
+            for word in words.as_ref()?.iter().filter(|word| word.text.is_none()) {
+                let axis = (0..N).find(|&axis| word.follows[axis] && names[axis].is_none())?;
+                names[axis] = Some(name.as_str());
+            }
+        }
+        names.iter().all(Option::is_some).then(|| names.map(Option::unwrap_or_default))
+    }
+
     /// The method and then one phrase for each fact, with the `labels` of the axes for their values.
+    #[cfg(feature = "plot")]
     pub fn phrases(&self, labels: [&str; N]) -> Vec<String> {
         let word = |Word { text, follows, separator }: &Word<N>| {
             Some(format!(

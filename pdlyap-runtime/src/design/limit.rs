@@ -11,7 +11,8 @@ use pdlyap_kernel::decimal::Short;
 use pdlyap_kernel::error::{Error, Result, invalid};
 
 use super::axis::interval;
-use crate::analysis::{Analysis, Report};
+use super::caption::Caption;
+use crate::analysis::{Analysis, ForAll, Report};
 use crate::search::{Monitor, Progress, Stop, Watch};
 
 /// The relative width at which a bisection ends.
@@ -25,14 +26,28 @@ const THOROUGH_HALVINGS: usize = 4;
 /// The most values at which a counterexample that is not quadratic is sought, times the method's channels.
 const SLOW_HALVINGS: usize = 8;
 
-/// What [`step_limit`] found. Nothing is claimed for a value that was not checked.
+/// What [`step_limit`] found. Nothing is claimed for a value that was not checked, until the [`interval`](Self::interval) is proved.
 #[derive(Clone, Debug)]
 pub struct StepLimit {
     proved: (f64, Report),
     scan: Scan,
+    /// The low end of the range, and what the analyses within it have in common.
+    low: f64,
+    caption: Caption<1>,
 }
 
 impl StepLimit {
+    /// The question whether every value converges, from the low end of the range up to [`proved`](Self::proved). Its
+    /// [`certify`](ForAll::certify) answers that with a proof that rests on no samples.
+    ///
+    /// # Errors
+    /// Unless the value is that of one parameter of the method, and nothing else changes with it.
+    pub fn interval(&self) -> Result<ForAll> {
+        let fault = "must be that of one parameter, with all else fixed; write any formula in it into the method";
+        let [name] = self.caption.followers().ok_or_else(|| invalid("the value of the search", fault))?;
+        Ok(self.caption.sample.for_all(name, self.low..=self.proved()))
+    }
+
     /// The largest value found that is proved to converge.
     pub fn proved(&self) -> f64 {
         self.proved.0
@@ -129,8 +144,9 @@ pub fn step_limit_with(
     analysis: impl Fn(f64) -> Analysis,
     observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
 ) -> Result<StepLimit> {
-    let [low, high] = <[f64; 2]>::from(interval(&range, "the range")?).map(|end| Short(short(end, 1e-12 * end.abs())));
-    let scan = scan(range, analysis, observer)?;
+    let ends = <[f64; 2]>::from(interval(&range, "the range")?);
+    let [low, high] = ends.map(|end| Short(short(end, 1e-12 * end.abs())));
+    let scan = scan(range, &analysis, observer)?;
     let Some(proved) = scan.proved.clone() else {
         let (all, refuted) = (scan.checked.len(), scan.checked.iter().filter(|found| found.1 == Some(false)).count());
         let fault = format!(
@@ -138,7 +154,9 @@ pub fn step_limit_with(
         );
         return Err(invalid(format!("the range, {low} to {high},"), fault));
     };
-    Ok(StepLimit { proved, scan })
+    let mut caption = Caption::at([ends[0]], &analysis(ends[0]));
+    scan.checked.iter().for_each(|&(value, _)| caption.merge(&Caption::at([value], &analysis(value))));
+    Ok(StepLimit { proved, scan, low: ends[0], caption })
 }
 
 /// The search of [`step_limit_with`].

@@ -102,6 +102,15 @@ impl<const N: usize> Sweep<N> {
         phrases.chain((!self.is_complete()).then(|| "partial: the sweep was stopped early".to_owned())).collect()
     }
 
+    /// For each axis, the place of its parameter among those of a proof, if that is about the points of this sweep.
+    #[cfg(feature = "plot")]
+    pub(crate) fn sides_of(&self, proof: &crate::proof::RangeCertificate) -> Option<[usize; N]> {
+        let caption =
+            self.caption.as_ref().filter(|caption| proof.parameters().len() == N && proof.is_about(&caption.sample))?;
+        let sides = caption.followers()?.map(|name| proof.parameters().iter().position(|own| own == name));
+        sides.iter().all(Option::is_some).then(|| sides.map(Option::unwrap_or_default))
+    }
+
     /// False if the sweep was stopped before its last point.
     pub fn is_complete(&self) -> bool {
         self.points.len() == grid_size(&self.axes)

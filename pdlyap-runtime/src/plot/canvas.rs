@@ -26,6 +26,8 @@ pub enum Mark {
     Dotted(RGBColor),
     Patch(RGBColor),
     Point(RGBColor),
+    /// A box between two corners, the upper left first.
+    Hatched,
 }
 
 impl Mark {
@@ -38,6 +40,15 @@ impl Mark {
         match (self, points) {
             (Self::Patch(colour), &[(left, y), (right, _)]) => {
                 area.draw(&Rectangle::new([(left, y - 6 * UNIT), (right, y + 6 * UNIT)], colour.filled()))
+            }
+            (Self::Hatched, &[(left, top), (right, bottom)]) => {
+                // The legend gives a line, and not a box.
+                let (top, bottom) = if top == bottom { (top - 6 * UNIT, top + 6 * UNIT) } else { (top, bottom) };
+                for sum in (left + top..right + bottom).filter(|sum| sum % (9 * UNIT) == 0) {
+                    let ends = [left.max(sum - bottom), right.min(sum - top)].map(|x| (x, sum - x));
+                    area.draw(&PathElement::new(ends, stroke(BLACK, 7)))?;
+                }
+                area.draw(&Rectangle::new([(left, top), (right, bottom)], stroke(BLACK, 14)))
             }
             (Self::Point(colour), &[first, .., last] | &[first @ last]) => {
                 let centre = ((first.0 + last.0) / 2, first.1);

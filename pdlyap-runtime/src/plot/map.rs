@@ -1,5 +1,6 @@
 //! The rate over two quantities.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use plotters::prelude::*;
@@ -9,8 +10,8 @@ use super::canvas::{Area, Canvas, Drawn, Mark, UNIT, font, nothing_to_draw};
 use super::regions::{self, Cells};
 use super::scale::Scale;
 use crate::design::{Sweep, SweepPoint};
-use crate::proof::storage;
-use pdlyap_kernel::error::Result;
+use crate::proof::{RangeCertificate, storage};
+use pdlyap_kernel::error::{Result, invalid};
 
 /// Bright for fast.
 fn shade(share: f64) -> RGBColor {
@@ -26,12 +27,13 @@ pub struct RateMap<'a> {
     title: String,
     marks: Vec<(String, [f64; 2])>,
     curves: Vec<(String, Vec<(f64, f64)>)>,
+    proofs: Vec<&'a RangeCertificate>,
 }
 
 impl<'a> RateMap<'a> {
     /// The first axis runs across, and the second up.
     pub fn new(sweep: &'a Sweep<2>) -> Self {
-        Self { sweep, title: String::new(), marks: Vec::new(), curves: Vec::new() }
+        Self { sweep, title: String::new(), marks: Vec::new(), curves: Vec::new(), proofs: Vec::new() }
     }
 
     /// Sets a title above the chart.
@@ -51,10 +53,29 @@ impl<'a> RateMap<'a> {
         self
     }
 
+    /// Hatches the boxes in which every value is proved, where the colours show only samples. The proof must be about the method and the
+    /// classes of the sweep, and each of its two parameters must be the one that an axis sets.
+    pub fn proved(mut self, proof: &'a RangeCertificate) -> Self {
+        self.proofs.push(proof);
+        self
+    }
+
+    /// The boxes of the proofs, each as its sides across and up.
+    fn boxes(&self) -> Result<Vec<[RangeInclusive<f64>; 2]>> {
+        let mut boxes = Vec::new();
+        for proof in &self.proofs {
+            let fault =
+                "is not about the method and the classes of the sweep, with a range for the parameter of each axis";
+            let sides = self.sweep.sides_of(proof).ok_or_else(|| invalid("the proof on the map", fault))?;
+            boxes.extend(proof.proved().iter().map(|own| sides.map(|side| own[side].clone())));
+        }
+        Ok(boxes)
+    }
+
     /// The figure as SVG text.
     ///
     /// # Errors
-    /// If an axis cannot be drawn.
+    /// If an axis cannot be drawn, or a proof is about something else.
     pub fn to_svg(&self) -> Result<String> {
         const MARKS: [RGBColor; 3] = [RGBColor(213, 0, 0), BLACK, RGBColor(204, 121, 167)];
         let ([across, up], points) = (self.sweep.axes(), self.sweep.points());
@@ -66,6 +87,7 @@ impl<'a> RateMap<'a> {
         let strokes = [Mark::Solid(BLACK), Mark::Dashed(MARKS[0]), Mark::Dotted(RGBColor(0, 70, 140))];
         let curves: Vec<_> = self.curves.iter().zip(strokes.into_iter().cycle()).collect();
         let drawn = curves.iter().map(|((label, _), mark)| (*mark, label.as_str()));
+        let boxes = self.boxes()?;
         let canvas = Canvas {
             title: &self.title,
             x: (columns.scale, across.label()),
@@ -73,6 +95,7 @@ impl<'a> RateMap<'a> {
             caption: self.sweep.caption(),
             legend: regions::legend(points)
                 .into_iter()
+                .chain((!boxes.is_empty()).then_some((Mark::Hatched, "proved for every value")))
                 .chain(drawn)
                 .chain(marks.iter().map(|((label, _), mark)| (*mark, label.as_str())))
                 .collect(),
@@ -97,6 +120,14 @@ impl<'a> RateMap<'a> {
                     [corners(&run[run.len() - 1])[0], corners(&run[0])[1]],
                     colour(&run[0]).filled(),
                 ))?;
+            }
+            for [across, up] in &boxes {
+                let clamped = |scale: &Scale, value: &f64| value.clamp(scale.low, scale.high);
+                let corners = [(across.start(), up.end()), (across.end(), up.start())];
+                Mark::Hatched.draw(
+                    page,
+                    &corners.map(|(x, y)| chart.backend_coord(&(clamped(&columns.scale, x), clamped(&rows.scale, y)))),
+                )?;
             }
             for ((_, points), mark) in &curves {
                 for piece in points.split(|&(x, y)| !(within(&columns.scale, x) && within(&rows.scale, y))) {

@@ -6,7 +6,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::theorem::Theorem;
 
 use super::subject::{Subject, subject_methods};
-use super::{BoundCertificate, Certificate, ConvergenceCertificate, Witness};
+use super::{AlwaysCertificate, BoundCertificate, Certificate, ConvergenceCertificate, RangeCertificate, Witness};
 
 /// Any claim that has passed the exact check. [`load`](Self::load) reads every kind and version of file.
 #[derive(Clone, Debug)]
@@ -20,6 +20,10 @@ pub enum Proof {
     Witness(Witness),
     /// A bound after some steps, on the whole class.
     Bound(BoundCertificate),
+    /// Convergence or a linear rate for every value in a range of parameters, on the whole class.
+    Range(RangeCertificate),
+    /// A bound for every number of steps, on the whole class.
+    Always(AlwaysCertificate),
 }
 
 impl Proof {
@@ -29,6 +33,8 @@ impl Proof {
             Self::Convergence(proof) => proof.subject(),
             Self::Witness(proof) => proof.subject(),
             Self::Bound(proof) => proof.subject(),
+            Self::Range(proof) => proof.subject(),
+            Self::Always(proof) => proof.subject(),
         }
     }
 
@@ -38,6 +44,8 @@ impl Proof {
             Theorem::Convergence(theorem) => Self::Convergence(ConvergenceCertificate::new(theorem)),
             Theorem::Witness(theorem) => Self::Witness(Witness::new(theorem)),
             Theorem::Bound(theorem, worst) => Self::Bound(BoundCertificate::new(theorem, worst)),
+            Theorem::Range(theorem) => Self::Range(RangeCertificate::new(theorem)),
+            Theorem::Always(theorem) => Self::Always(AlwaysCertificate::new(theorem)),
         })
     }
 }
@@ -51,6 +59,8 @@ impl fmt::Display for Proof {
             Self::Convergence(proof) => proof.fmt(out),
             Self::Witness(proof) => proof.fmt(out),
             Self::Bound(proof) => proof.fmt(out),
+            Self::Range(proof) => proof.fmt(out),
+            Self::Always(proof) => proof.fmt(out),
         }
     }
 }

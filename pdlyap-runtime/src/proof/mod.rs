@@ -1,12 +1,15 @@
 //! The public face of the kernel's theorems.
 
+mod always;
 mod any;
 mod bound;
 mod certificate;
 mod convergence;
+mod family_wording;
 mod labels;
 mod latex;
 mod lyapunov;
+mod range;
 mod simplification;
 pub(crate) mod storage;
 mod subject;
@@ -14,12 +17,16 @@ mod trajectory;
 mod witness;
 mod wording;
 
+pub use self::always::AlwaysCertificate;
 pub use self::any::Proof;
 pub use self::bound::BoundCertificate;
 pub use self::certificate::Certificate;
 pub use self::convergence::ConvergenceCertificate;
+pub(crate) use self::family_wording::{describe_boxes, describe_family};
 pub use self::labels::{ConditionMultipliers, LabelledMatrix};
 pub use self::lyapunov::Lyapunov;
+pub use self::range::RangeCertificate;
+pub(crate) use self::range::ends;
 pub use self::trajectory::{Sample, Trajectory};
 pub use self::witness::Witness;
 pub(crate) use self::wording::{describe_path, describe_schedule, spelled};

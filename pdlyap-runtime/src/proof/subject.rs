@@ -37,6 +37,8 @@ pub fn other_kind(theorem: &Theorem) -> pdlyap_kernel::error::Error {
         Theorem::Convergence(_) => ("convergence with no linear rate", "ConvergenceCertificate"),
         Theorem::Witness(_) => ("that a rate is attained", "Witness"),
         Theorem::Bound(..) => ("a bound after some steps", "BoundCertificate"),
+        Theorem::Range(_) => ("convergence for a range of parameters", "RangeCertificate"),
+        Theorem::Always(_) => ("a bound for every number of steps", "AlwaysCertificate"),
     };
     pdlyap_kernel::error::invalid(
         "the file",
@@ -48,7 +50,7 @@ pub fn other_kind(theorem: &Theorem) -> pdlyap_kernel::error::Error {
 macro_rules! subject_methods {
     ($name:ident) => {
         impl $name {
-            /// The method that the claim is about. If its coefficients change, this is its first step.
+            /// The method that the claim is about. If its coefficients change, this is its first step. Of a range, it has the least values.
             pub fn lfr(&self) -> &crate::method::Lfr {
                 &self.subject().lfr
             }

@@ -79,6 +79,15 @@ pub(crate) fn spelled(schedule: &Schedule) -> [String; 2] {
     schedule.gauges().each_ref().map(|gauge| gauge.measure.spell(schedule.model().lfr()))
 }
 
+/// The last words of the claim of a bound.
+pub(super) fn times_the_start(schedule: &Schedule) -> String {
+    let [start, _] = spelled(schedule);
+    format!(
+        "times {} at the start",
+        if schedule.gauges()[0].measure.0.len() > 1 { format!("({start})") } else { start }
+    )
+}
+
 /// The lines of a report that say what a bound is about.
 pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
     let (model, mut text) = (schedule.model(), schedule.model().to_string());
@@ -101,13 +110,13 @@ pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
 
 impl BoundCertificate {
     pub(crate) fn claim(&self) -> String {
-        let [start, end] = spelled(self.schedule());
-        let start = if self.schedule().gauges()[0].measure.0.len() > 1 { format!("({start})") } else { start };
+        let [_, end] = spelled(self.schedule());
         let plural = if self.steps() == 1 { "" } else { "s" };
         format!(
-            "{end} after {} step{plural} is at most {} times {start} at the start",
+            "{end} after {} step{plural} is at most {} {}",
             self.steps(),
-            digits_above(self.value(), 7)
+            digits_above(self.value(), 7),
+            times_the_start(self.schedule())
         )
     }
 

@@ -13,10 +13,12 @@
 //! | `convergence` | the search for a proof of convergence with no linear rate |
 //! | `simplify` | the search for a short proof |
 //! | `bound` | the search for a bound after N steps, and for a problem that attains it |
+//! | `family` | the search for a proof whose numbers are polynomials: in some parameters, or in k |
 
 pub mod bound;
 mod convergence;
 mod face;
+pub mod family;
 mod orbit;
 mod path;
 mod quadratic;

@@ -22,16 +22,7 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
     let (count, constant) = (schedule.count(), page.number(theorem.constant()));
     let measured = write_method(setting, schedule);
     let [start, end] = schedule.gauges();
-    page.section("The measures");
-    page.line(
-        "Fix a solution, and a state $\\xi^\\star$ at which every step rests there, and whose parts in a gap give each term its pair at that solution. \
-         If the start is prescribed, let $\\xi^\\star$ satisfy those equations too, but for any part that the first link marks with a tilde. \
-         There is such a state. The \\emph{gap} at some states is the sum, over the \
-         terms of the problem, of the Bregman distance from that solution to the argument that those states give the term. Where a dual \
-         state stands for a term, it is that of its conjugate at this state. Let",
-    );
-    page.equation("\\mathsf{M}_{\\mathrm{start}}", &measure(setting, start, 0));
-    page.equation("\\mathsf{M}_{\\mathrm{end}}", &measure(setting, end, count));
+    write_measures(setting, schedule, &count.to_string(), "the first link marks with a tilde");
     page.theorem(&format!(
         "Under these assumptions, let the problem have a solution. Then from each {}, $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le \
          {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}}$. That constant is at most ${}$.",
@@ -84,7 +75,22 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
     Ok(())
 }
 
-fn decimal(value: f64) -> String {
+/// The measure of the end is after the step `last`. `released` says where a part of the start is not used.
+pub fn write_measures(setting: &Setting<'_>, schedule: &Schedule, last: &str, released: &str) {
+    let (page, [start, end]) = (setting.page, schedule.gauges());
+    page.section("The measures");
+    page.line(format!(
+        "Fix a solution, and a state $\\xi^\\star$ at which every step rests there, and whose parts in a gap give each term its pair at that solution. \
+         If the start is prescribed, let $\\xi^\\star$ satisfy those equations too, but for any part that {released}. \
+         There is such a state. The \\emph{{gap}} at some states is the sum, over the \
+         terms of the problem, of the Bregman distance from that solution to the argument that those states give the term. Where a dual \
+         state stands for a term, it is that of its conjugate at this state. Let"
+    ));
+    page.equation("\\mathsf{M}_{\\mathrm{start}}", &measure(setting, start, "0"));
+    page.equation("\\mathsf{M}_{\\mathrm{end}}", &measure(setting, end, last));
+}
+
+pub fn decimal(value: f64) -> String {
     let text = Short(value).to_string().replace("inf", "\\infty");
     text.split_once('e').map_or(text.clone(), |(digits, power)| format!("{digits} \\cdot 10^{{{power}}}"))
 }
@@ -126,15 +132,8 @@ fn write_method(setting: &Setting<'_>, schedule: &Schedule) -> usize {
             setting.states_at(&later).into_iter().zip(&step.lfr().next).collect(),
         );
     }
-    if !schedule.model().loose_calls().is_empty() {
-        page.line("Any minimiser may be taken. Only runs in which the minimisers exist are considered.");
-    }
-    let Some((map, start)) = lfr.start_map().zip(lfr.start.as_ref()) else { return lfr.channels.len() };
-    page.line("The start is prescribed by these equations, and is otherwise free:");
-    let first = setting.states_at("0");
-    let results = start.states.iter().map(|&state| first[state].clone()).zip(&start.values).collect();
-    write_map(setting, &map, first, lfr.channels.len(), "0", results);
-    lfr.channels.len() + map.channels.len()
+    setting.write_provisos(schedule.model(), &|channel| format!("{}^{{0}}", own('u', lfr.channels.len() + channel)));
+    lfr.channels.len() + lfr.start.as_ref().map_or(0, |start| start.channels.len())
 }
 
 fn write_probes(setting: &Setting<'_>, gauge: &Gauge, first: usize, step: &str, words: &str) {
@@ -145,8 +144,8 @@ fn write_probes(setting: &Setting<'_>, gauge: &Gauge, first: usize, step: &str, 
     }
 }
 
-fn measure(setting: &Setting<'_>, gauge: &Gauge, step: usize) -> String {
-    let (names, mut terms) = (setting.states_at(&step.to_string()), Vec::new());
+fn measure(setting: &Setting<'_>, gauge: &Gauge, step: &str) -> String {
+    let (names, mut terms) = (setting.states_at(step), Vec::new());
     for (weight, quantity, states) in &gauge.measure.0 {
         let distance =
             |&state: &usize| square(&format!("{} - {}^\\star", names[state], symbol(&setting.lfr.states[state].name)));

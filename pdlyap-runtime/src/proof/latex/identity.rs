@@ -93,7 +93,7 @@ impl<'a> Identities<'a> {
         own(kind, index)
     }
 
-    fn inequality(&self, inequality: &Inequality) -> String {
+    pub fn inequality(&self, inequality: &Inequality) -> String {
         let page = self.notation.setting.page;
         let side = |data: &[(i8, Datum)]| {
             let vectors = data.iter().filter_map(|&(sign, datum)| Some((sign, inequality.vector(datum)?)));

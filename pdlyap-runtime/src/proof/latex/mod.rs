@@ -5,7 +5,9 @@
 
 mod bound;
 mod counterexample;
+mod demand;
 mod equations;
+mod family;
 mod identity;
 mod lyapunov;
 mod notation;
@@ -13,6 +15,7 @@ mod page;
 mod problem;
 mod setting;
 mod squares;
+mod symbols;
 
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::method::names::portable;
@@ -33,11 +36,13 @@ pub fn document(original: &Theorem) -> Result<String> {
         Theorem::Witness(witness) if witness.refutes() => "\\section*{A counterexample to convergence}",
         Theorem::Witness(_) => "\\section*{A lower bound on the rate}",
         Theorem::Bound(..) => "\\section*{A bound after a number of steps}",
+        Theorem::Range(_) => "\\section*{Convergence for a range of parameters}",
+        Theorem::Always(_) => "\\section*{A bound for every number of steps}",
     });
     let paper =
         matches!(theorem, Theorem::Rate(rate) if rate.conditions().window().formulation == Formulation::Cdc2023);
     setting.write_problem();
-    if !matches!(theorem, Theorem::Bound(..)) {
+    if !matches!(theorem, Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_)) {
         setting.write_method(paper);
     }
     match theorem {
@@ -45,6 +50,8 @@ pub fn document(original: &Theorem) -> Result<String> {
         Theorem::Convergence(theorem) => lyapunov::write_convergence(&setting, theorem)?,
         Theorem::Witness(theorem) => counterexample::write(&setting, theorem)?,
         Theorem::Bound(theorem, worst) => bound::write(&page, theorem, worst.as_deref())?,
+        Theorem::Range(theorem) => family::write_range(&setting, theorem)?,
+        Theorem::Always(theorem) => family::write_always(&setting, theorem)?,
     }
     page.section("Source");
     page.line(format!(

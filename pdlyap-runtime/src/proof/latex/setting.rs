@@ -186,12 +186,21 @@ impl<'a> Setting<'a> {
         let (answers, live) = ((0..lfr.channels.len()).map(|channel| self.answer(channel, 0)), lfr.live_channels());
         let calls = lfr.channels.iter().enumerate().filter(|(index, _)| all_calls || live[*index]);
         self.write_map([now, answers.collect()], calls, self.states_at(&self.later(1)).into_iter().zip(&lfr.next));
-        if !self.model.loose_calls().is_empty() {
-            page.line("Any minimiser may be taken. Only runs in which the minimisers exist are considered.");
+        self.write_provisos(self.model, &|channel| own('t', channel));
+    }
+
+    pub fn write_looseness(&self, model: &Model) {
+        if !model.loose_calls().is_empty() {
+            self.page.line("Any minimiser may be taken. Only runs in which the minimisers exist are considered.");
         }
-        if let Some(start) = &lfr.start {
-            page.line("The start is prescribed by these equations, and is otherwise free:");
-            let (first, answers) = (self.states_at("0"), (0..start.channels.len()).map(|channel| own('t', channel)));
+    }
+
+    /// What a run of `model` must have: its minimisers, and its prescribed start. `answer` names each call of that.
+    pub fn write_provisos(&self, model: &Model, answer: &dyn Fn(usize) -> String) {
+        self.write_looseness(model);
+        if let Some(start) = &model.lfr().start {
+            self.page.line("The start is prescribed by these equations, and is otherwise free:");
+            let (first, answers) = (self.states_at("0"), (0..start.channels.len()).map(answer));
             let results = start.states.iter().map(|&state| first[state].clone()).zip(&start.values);
             self.write_map([first.clone(), answers.collect()], start.channels.iter().enumerate(), results);
         }

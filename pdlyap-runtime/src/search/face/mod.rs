@@ -7,7 +7,7 @@
 
 mod chain;
 pub mod equations;
-mod kernels;
+pub mod kernels;
 mod least;
 pub mod program;
 pub mod resting;

@@ -20,7 +20,7 @@ use crate::search::shared::progress::Stop;
 use crate::search::shared::scaling::Units;
 
 /// The share of the margin that is asked of a multiplier, for which any positive amount will do.
-const MULTIPLIER_MARGIN: f64 = 0.01;
+pub const MULTIPLIER_MARGIN: f64 = 0.01;
 
 fn packed(i: usize, j: usize) -> usize {
     triangle(i.max(j)) + i.min(j)

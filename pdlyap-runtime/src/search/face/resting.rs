@@ -51,7 +51,7 @@ impl Resting {
 }
 
 /// The inequality of a Hessian is tight at any other solution, so all its products are idle.
-fn idle_products(window: &Window, vectors: &Blocks<Vec<Row>>, budget: &mut Budget) -> Result<Vec<Row>> {
+pub fn idle_products(window: &Window, vectors: &Blocks<Vec<Row>>, budget: &mut Budget) -> Result<Vec<Row>> {
     let (mut queries, count) = (Echelon::default(), window.products.len());
     let mut maps: Vec<Map> = Vec::new();
     for map in window.products.iter().map(|product| product.map).filter(|map| !matches!(map, Map::Hessian(_))) {

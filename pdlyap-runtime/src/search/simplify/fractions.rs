@@ -85,7 +85,7 @@ pub fn in_fractions(theorem: &Theorem) -> Option<Theorem> {
             return orbit(old, &widened(model, &lfr, 64)?);
         }
         Theorem::Witness(old) => return quadratic(old, &widened(model, &lfr, 64).unwrap_or_else(|| model.clone())),
-        Theorem::Bound(..) => return None,
+        Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_) => return None,
     };
     let anew = |bits: i32| conditions.about(&widened(model, &lfr, bits)?).ok();
     let same_numbers = |conditions: Arc<Conditions>| match theorem {
@@ -95,7 +95,7 @@ pub fn in_fractions(theorem: &Theorem) -> Option<Theorem> {
         Theorem::Convergence(old) => {
             Some(Theorem::Convergence(Convergence::check(conditions, old.proof().clone()).ok()?.into()))
         }
-        Theorem::Witness(_) | Theorem::Bound(..) => None,
+        Theorem::Witness(_) | Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_) => None,
     };
     let kept = BITS.into_iter().filter_map(anew).find_map(same_numbers);
     kept.or_else(|| [BITS[1], 64].into_iter().filter_map(anew).find_map(|conditions| search(&conditions, claim)))

@@ -1,0 +1,59 @@
+//! A theorem for every value in a box of parameters.
+
+use pdlyap::__private::Worded;
+use pdlyap::{ForAll, Proof, RangeReport};
+use serde_json::{Value, json};
+
+use super::design::prepare;
+use crate::arguments::Prove;
+use crate::dialect::in_options;
+use crate::failure::{Result, refuse};
+use crate::json::{boxes, merged, parameters};
+use crate::numbers::Range;
+use crate::output::{note, save};
+use crate::progress::Meter;
+use crate::settings::Study;
+
+/// The analysis of a box, each of whose ranges must be that of one parameter.
+pub fn for_all(study: &Study<'_>, ranges: &[Range]) -> Result<ForAll> {
+    let least: Vec<f64> = ranges.iter().map(|range| range.low).collect();
+    let analysis = study.analysis(&least, &study.fixed_classes()?);
+    let mut sides =
+        study.ranged_parameters()?.into_iter().zip(ranges).map(|(name, range)| (name, range.low..=range.high));
+    let Some((name, range)) = sides.next() else { return refuse("a proof needs a `--range`") };
+    Ok(sides.fold(analysis.for_all(name, range), |all, (name, range)| all.for_all(name, range)))
+}
+
+/// What the answer of a report rests on, or else the proof of a part.
+pub fn proof_of(report: &RangeReport) -> Option<Proof> {
+    report.witness().cloned().map(Proof::Witness).or_else(|| report.certificate().cloned().map(Proof::Range))
+}
+
+pub fn summary(report: &RangeReport) -> Value {
+    let names = report.parameters();
+    json!({
+        "converges": report.converges(),
+        "rate": report.rate(),
+        "proved": boxes(names, report.proved()),
+        "open": boxes(names, report.open()),
+        "fails_at": report.failing_values().iter().map(|values| parameters(names, values)).collect::<Vec<_>>(),
+        "complete": report.is_complete(),
+    })
+}
+
+pub fn prove(Prove { search, varying }: &Prove) -> Result<()> {
+    let (study, ranges) = prepare(search)?;
+    let (all, meter) = (for_all(&study, &ranges)?, Meter::start(false));
+    let report = if *varying { all.varying() } else { all }.certify_with(meter.observer())?;
+    drop(meter);
+    let text = report.worded(in_options);
+    let own = || json!({ "method": study.definition.name, "varying": varying, "report": text });
+    let delivered =
+        search.keeping.deliver(&text, search.keeping.json.then(|| merged(summary(&report), own())), proof_of(&report));
+    match (&search.witness, report.witness()) {
+        (Some(path), None) => note(format!("{} is not written: no value was refuted", path.display())),
+        (path, Some(witness)) => save(path.as_deref(), || Ok(witness.to_json()))?,
+        (None, None) => {}
+    }
+    delivered
+}

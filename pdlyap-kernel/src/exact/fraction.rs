@@ -1,0 +1,144 @@
+//! Quotients of polynomials, and their common factors. A factor is only ever used through a division that leaves no remainder, so
+//! no claim rests on its being the greatest.
+
+use super::multivariate::{Poly, VARIABLES, power_of};
+use super::{Budget, Rational};
+use crate::error::{Result, require};
+
+/// Polynomials over their greatest common divisor, which is returned with the leading coefficient 1.
+pub fn cancel(parts: &mut [Poly], budget: &mut Budget) -> Result<Poly> {
+    let common = parts.iter().try_fold(Poly::ZERO, |common, part| gcd(&common, part, budget))?;
+    if common.degree() == 0 {
+        return Ok(Poly::one());
+    }
+    let common = common.times(&(Rational::ONE / common.leading()).into(), budget)?;
+    for part in parts {
+        *part = part.over(&common, budget)?.expect("a common divisor leaves no remainder");
+    }
+    Ok(common)
+}
+
+/// By Euclid's method in one variable, whose coefficients are polynomials in the others.
+fn gcd(left: &Poly, right: &Poly, budget: &mut Budget) -> Result<Poly> {
+    if left.is_zero() || right.is_zero() {
+        return Ok(if left.is_zero() { right } else { left }.clone());
+    }
+    let Some(variable) = (0..VARIABLES).find(|&variable| left.degrees()[variable] > 0).filter(|_| right.degree() > 0)
+    else {
+        return Ok(Poly::one());
+    };
+    let [(mut first, own), (mut second, theirs)] =
+        [primitive(left, variable, budget)?, primitive(right, variable, budget)?];
+    while !second.is_zero() {
+        let divisor = coefficients(&second, variable, budget)?;
+        while let parts = coefficients(&first, variable, budget)?
+            && let Some(shift) = parts.len().checked_sub(divisor.len())
+        {
+            let weight = parts[parts.len() - 1]
+                .times(&Poly::term(power_of(variable, shift as u8), Rational::NEG_ONE), budget)?;
+            first = first.times(&divisor[divisor.len() - 1], budget)?;
+            first.add(&weight, &second, budget)?;
+        }
+        (first, second) = (second, primitive(&first, variable, budget)?.0);
+    }
+    first.times(&gcd(&own, &theirs, budget)?, budget)
+}
+
+/// Those of each power of one variable. Zero has none.
+fn coefficients(polynomial: &Poly, variable: usize, budget: &mut Budget) -> Result<Vec<Poly>> {
+    let mut parts = Vec::new();
+    for (&(mut powers), coefficient) in polynomial.terms() {
+        let power = usize::from(std::mem::take(&mut powers[variable]));
+        parts.resize(parts.len().max(power + 1), Poly::ZERO);
+        parts[power].add_term(powers, &Rational::ONE, coefficient, budget)?;
+    }
+    Ok(parts)
+}
+
+/// A multiple of a polynomial over the common factor of its coefficients, and that factor.
+fn primitive(polynomial: &Poly, variable: usize, budget: &mut Budget) -> Result<(Poly, Poly)> {
+    let content = cancel(&mut coefficients(polynomial, variable, budget)?, budget)?;
+    let divisor = content.times(&polynomial.leading().into(), budget)?;
+    Ok((polynomial.over(&divisor, budget)?.unwrap_or_default(), content))
+}
+
+/// In lowest terms, with 1 as the leading coefficient of the denominator.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fraction {
+    numerator: Poly,
+    denominator: Poly,
+}
+
+impl<T: Into<Poly>> From<T> for Fraction {
+    fn from(numerator: T) -> Self {
+        Self { numerator: numerator.into(), denominator: Poly::one() }
+    }
+}
+
+impl From<u8> for Poly {
+    fn from(value: u8) -> Self {
+        Rational::from(value).into()
+    }
+}
+
+impl Fraction {
+    pub fn new(numerator: Poly, denominator: Poly, budget: &mut Budget) -> Result<Self> {
+        require(!denominator.is_zero(), || "a denominator is zero".to_owned())?;
+        let mut parts = [denominator, numerator];
+        cancel(&mut parts, budget)?;
+        let factor = (Rational::ONE / parts[0].leading()).into();
+        Ok(Self { numerator: parts[1].times(&factor, budget)?, denominator: parts[0].times(&factor, budget)? })
+    }
+
+    pub fn numerator(&self) -> &Poly {
+        &self.numerator
+    }
+
+    pub fn denominator(&self) -> &Poly {
+        &self.denominator
+    }
+
+    pub fn as_constant(&self) -> Option<Rational> {
+        self.denominator.as_constant().and(self.numerator.as_constant())
+    }
+
+    pub fn negated(&self) -> Self {
+        Self { numerator: self.numerator.negated(), ..self.clone() }
+    }
+
+    pub fn reciprocal(&self, budget: &mut Budget) -> Result<Self> {
+        Self::new(self.denominator.clone(), self.numerator.clone(), budget)
+    }
+
+    pub fn plus(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
+        let mut numerator = self.numerator.times(&other.denominator, budget)?;
+        numerator.add(&other.numerator, &self.denominator, budget)?;
+        Self::new(numerator, self.denominator.times(&other.denominator, budget)?, budget)
+    }
+
+    pub fn times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
+        let numerator = self.numerator.times(&other.numerator, budget)?;
+        Self::new(numerator, self.denominator.times(&other.denominator, budget)?, budget)
+    }
+
+    pub fn value(&self, point: &[Rational], budget: &mut Budget) -> Result<Rational> {
+        let denominator = self.denominator.value(point, budget)?;
+        require(!denominator.is_zero(), || "a denominator is zero".to_owned())?;
+        Ok(self.numerator.value(point, budget)? / denominator)
+    }
+
+    /// All of them times one polynomial, which divides the product of their denominators.
+    pub fn cleared<'a>(fractions: impl Iterator<Item = &'a Self>, budget: &mut Budget) -> Result<Vec<Poly>> {
+        let (mut common, mut cleared) = (Poly::one(), Vec::<Poly>::new());
+        for fraction in fractions {
+            let mut parts = [fraction.denominator.clone(), common.clone()];
+            cancel(&mut parts, budget)?;
+            let [new, spare] = parts;
+            for earlier in cleared.iter_mut().chain([&mut common]) {
+                *earlier = earlier.times(&new, budget)?;
+            }
+            cleared.push(fraction.numerator.times(&spare, budget)?);
+        }
+        Ok(cleared)
+    }
+}

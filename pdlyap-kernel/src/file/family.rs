@@ -1,0 +1,212 @@
+//! A theorem about a family in a file. The method beside it is the one at the least value of each variable.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::bound::Term;
+use super::polynomial::{Monomial, Potential, Quotient, Splitting, read_terms, write_terms};
+use super::subject::Subject;
+use super::text::{Number, Numeral, name};
+use crate::error::{Error, Result, at_most, malformed};
+use crate::exact::{Budget, Domain, Interval};
+use crate::method::{Channel, Entries, Scheme};
+use crate::problem::{self, Course};
+use crate::theorem::{self, AlwaysProof, Endless, PATCHES, PatchProof};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Family {
+    course: Course,
+    variables: Vec<String>,
+    domain: Vec<Side>,
+    step: Map,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    start: Option<Map>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Map {
+    /// The results, and then the queries. Each weight comes with its column.
+    rows: Vec<Vec<(usize, Quotient)>>,
+    /// Those of the oracles, in turn.
+    scalars: Vec<Quotient>,
+}
+
+/// The ends of an interval, with `null` for ∞.
+type Side = (Number, Option<Number>);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Range {
+    family: Family,
+    patches: Vec<Patch>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Patch {
+    domain: Vec<Side>,
+    #[serde(deserialize_with = "Option::deserialize")]
+    rate: Option<Number>,
+    lifting: usize,
+    lyapunov: Vec<Monomial<Potential>>,
+    decrease: Splitting,
+    positivity: Splitting,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Always {
+    constant: Number,
+    power: u8,
+    measure: Vec<Term>,
+    relative_to: Vec<Term>,
+    family: Family,
+    lifting: usize,
+    lyapunov: Vec<Monomial<Potential>>,
+    start: Splitting,
+    decrease: Splitting,
+    end: Splitting,
+}
+
+fn write_domain(domain: &Domain) -> Vec<Side> {
+    domain.0.iter().map(|side| (Number::of(&side.low), side.high.as_ref().map(Number::of))).collect()
+}
+
+fn read_domain(sides: &[Side], budget: &mut Budget) -> Result<Domain> {
+    let side = |(low, high): &Side| {
+        Ok(Interval { low: low.read(budget)?, high: high.as_ref().map(|high| high.read(budget)).transpose()? })
+    };
+    sides.iter().map(side).collect::<Result<_>>().map(Domain)
+}
+
+fn misfit() -> Error {
+    malformed("the family is not the method, at the least value of each variable")
+}
+
+impl Map {
+    fn write(scheme: &Scheme) -> Self {
+        let row =
+            |entries: &Entries| entries.iter().map(|(&column, weight)| (column, Quotient::write(weight))).collect();
+        let steps = scheme.channels.iter().flat_map(|(oracle, _)| oracle.steps());
+        Self { rows: scheme.rows().map(row).collect(), scalars: steps.map(|step| Quotient::write(&step)).collect() }
+    }
+
+    /// `others` counts the columns that are no answers.
+    fn read(&self, results: usize, calls: &[Channel], others: usize, budget: &mut Budget) -> Result<Scheme> {
+        let is_row = |row: &Vec<(usize, Quotient)>| {
+            row.is_sorted_by(|a, b| a.0 < b.0) && row.iter().all(|entry| entry.0 < others + calls.len())
+        };
+        if self.rows.len() != results + calls.len() || !self.rows.iter().all(is_row) {
+            return Err(misfit());
+        }
+        let mut row = |row: &Vec<(usize, Quotient)>| {
+            row.iter().map(|(column, weight)| Ok((*column, weight.read(budget)?))).collect()
+        };
+        let (mut next, mut scalars): (Vec<Entries>, _) =
+            (self.rows.iter().map(&mut row).collect::<Result<_>>()?, self.scalars.iter());
+        let mut channels = Vec::new();
+        for (channel, query) in calls.iter().zip(next.split_off(results)) {
+            channels.push((channel.oracle.try_map(|_| scalars.next().ok_or_else(misfit)?.read(budget))?, query));
+        }
+        scalars.next().map_or(Ok(Scheme { next, channels, start: None }), |_| Err(misfit()))
+    }
+}
+
+impl Family {
+    fn write(family: &problem::Family) -> Self {
+        Self {
+            course: family.course(),
+            variables: family.names().to_vec(),
+            domain: write_domain(family.domain()),
+            step: Map::write(family.scheme()),
+            start: family.scheme().start.as_deref().map(Map::write),
+        }
+    }
+
+    fn read(&self, subject: &Subject, budget: &mut Budget) -> Result<Arc<problem::Family>> {
+        let (first, (functions, matrices)) = (subject.lfr(budget)?, subject.classes()?);
+        first.validate()?;
+        let others = first.states.len() + first.rhs_count();
+        let start = self.start.as_ref().map(|map| {
+            let start = first.start.as_ref().ok_or_else(misfit)?;
+            map.read(start.states.len(), &start.channels, others, budget).map(Box::new)
+        });
+        let scheme = Scheme {
+            start: start.transpose()?,
+            ..self.step.read(first.states.len(), &first.channels, others, budget)?
+        };
+        let names = self.variables.iter().map(|name| variable(name)).collect::<Result<_>>()?;
+        let variables = (names, read_domain(&self.domain, budget)?, self.course);
+        let family = problem::Family::new(&first, scheme, variables, &functions, &matrices)?;
+        family.model().lfr().same_iteration(&first).then(|| Arc::new(family)).ok_or_else(misfit)
+    }
+}
+
+/// A name, with the indices of an array's entry.
+fn variable(text: &str) -> Result<String> {
+    let (stem, indices) = text.split_at(text.find('[').unwrap_or(text.len()));
+    name(if indices.chars().all(|mark| "[]0123456789".contains(mark)) { stem } else { text }).map(|_| text.to_owned())
+}
+
+impl Range {
+    pub fn write(range: &theorem::Range) -> Self {
+        let patch = |patch: &Arc<theorem::Patch>| {
+            let PatchProof { domain, rate, potential, splittings } = patch.proof();
+            let [decrease, positivity] = splittings.each_ref().map(Splitting::write);
+            let (domain, rate, lyapunov) =
+                (write_domain(domain), rate.as_ref().map(Number::of), write_terms(potential, Potential::write));
+            Patch { domain, rate, lifting: patch.stage().lifting(), lyapunov, decrease, positivity }
+        };
+        Self { family: Family::write(range.family()), patches: range.patches().iter().map(patch).collect() }
+    }
+
+    pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Range> {
+        at_most("the number of patches", self.patches.len(), PATCHES)?;
+        let (family, mut proofs) = (self.family.read(subject, budget)?, Vec::new());
+        for Patch { domain, rate, lifting, lyapunov, decrease, positivity } in self.patches {
+            let proof = PatchProof {
+                domain: read_domain(&domain, budget)?,
+                rate: rate.map(|rate| rate.read(budget)).transpose()?,
+                potential: read_terms(&lyapunov, Potential::read, budget)?,
+                splittings: [decrease.read(budget)?, positivity.read(budget)?],
+            };
+            proofs.push((lifting, proof));
+        }
+        theorem::Range::check(&family, proofs)
+    }
+}
+
+impl Always {
+    pub fn write(theorem: &theorem::Always) -> Self {
+        let (AlwaysProof { constant, power, potential, splittings }, endless) = (theorem.proof(), theorem.endless());
+        let ([relative_to, measure], [start, decrease, end]) =
+            (Term::write(endless.schedule()), splittings.each_ref().map(Splitting::write));
+        Self {
+            constant: Number::of(constant),
+            power: *power,
+            measure,
+            relative_to,
+            family: Family::write(endless.family()),
+            lifting: endless.lifting(),
+            lyapunov: write_terms(potential, Potential::write),
+            start,
+            decrease,
+            end,
+        }
+    }
+
+    pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Always> {
+        let (family, measures) =
+            (self.family.read(subject, budget)?, Term::read([self.relative_to, self.measure], budget)?);
+        let proof = AlwaysProof {
+            constant: self.constant.read(budget)?,
+            power: self.power,
+            potential: read_terms(&self.lyapunov, Potential::read, budget)?,
+            splittings: [self.start.read(budget)?, self.decrease.read(budget)?, self.end.read(budget)?],
+        };
+        theorem::Always::check(&Endless::new(&family, measures, self.lifting)?, proof)
+    }
+}

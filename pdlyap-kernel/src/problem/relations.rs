@@ -1,0 +1,118 @@
+//! One step of a method, as calls that take any query, and linear equations between them.
+//!
+//! Every oracle is made of three kinds of *element*: a pair (x, g) of a function, a product with a matrix, and a noise. An element
+//! has two *signals*, its query and its answer, and no coefficient of the method. So those are all in the equations, where they
+//! are polynomials once the denominators are cleared.
+
+use crate::error::Result;
+use crate::exact::{Budget, Fraction, Poly, PolyRow, Rational};
+use crate::method::{Channel, Entries, Law, Lfr, Scheme, Side, Space};
+
+#[derive(Clone, Debug)]
+pub struct Element {
+    /// A gradient, a product or a noise.
+    pub law: Law,
+    /// The channel that it is, or is a part of.
+    pub channel: usize,
+    /// They are in the signals so far. The first, if there is one, determines the element, unless that is a noise.
+    pub equations: Vec<PolyRow>,
+}
+
+/// The signals are each b, the states, the query and the answer of each element, and then the next states.
+#[derive(Clone, Debug)]
+pub struct Relations {
+    /// They give the labels.
+    pub channels: Vec<Channel>,
+    pub rhs: usize,
+    pub elements: Vec<Element>,
+    /// One for each next state.
+    pub next: Vec<PolyRow>,
+}
+
+impl Relations {
+    /// Those of a `scheme` with the names of `shape`, with the channels that are `kept`. No other may reach one of those, or a state.
+    pub fn new(shape: &Lfr, scheme: &Scheme, kept: &[bool]) -> Result<Self> {
+        let (rhs, states, budget) = (shape.rhs_count(), shape.states.len(), &mut Budget::default());
+        let mut signals: Vec<usize> = (rhs..rhs + states).chain(kept.iter().map(|_| 0)).chain(0..rhs).collect();
+        let (mut elements, one, minus) = (Vec::new(), Fraction::from(1), Fraction::from(1).negated());
+        let less = |entries: &Entries, signals: &[usize], own: Vec<(usize, Fraction)>| -> Vec<(usize, Fraction)> {
+            entries.iter().map(|(&column, weight)| (signals[column], weight.negated())).chain(own).collect()
+        };
+        for (channel, (oracle, query)) in scheme.channels.iter().enumerate().filter(|(channel, _)| kept[*channel]) {
+            let at = rhs + states + 2 * elements.len();
+            let pair =
+                |function| Law::Graph { function, point: Rational::ONE, slope: Rational::ZERO, answer: Side::Slope };
+            let asked = less(query, &signals, vec![(at, one.clone())]);
+            let (answer, parts) = match oracle.law() {
+                Law::Graph { function, point, slope, answer } => (
+                    answer as usize,
+                    vec![(pair(function), vec![less(query, &signals, vec![(at, point), (at + 1, slope)])])],
+                ),
+                Law::Product { from, to } => (1, vec![(Law::Product { from, to }, vec![asked])]),
+                Law::Noise { function } => (1, vec![(Law::Noise { function }, vec![asked])]),
+                // The pair (x, g), the product Ax, and the product Aᵀw. Then the law is that g + penalty·Aᵀw is zero, with w = Ax − v,
+                // or that it is (v − x)/step, with w = Ax.
+                Law::Coupled { function, dual, penalty, step } => {
+                    let (image, pull) = (
+                        vec![(at + 3, one.clone()), (at + 4, minus.clone())],
+                        [(at + 1, one.clone()), (at + 5, penalty)],
+                    );
+                    let (misfit, balance) = match step {
+                        None => (less(query, &signals, image), pull.to_vec()),
+                        Some(step) => {
+                            let pull = pull.iter().map(|(signal, weight)| Ok((*signal, weight.times(&step, budget)?)));
+                            (image, less(query, &signals, pull.chain([Ok((at, one.clone()))]).collect::<Result<_>>()?))
+                        }
+                    };
+                    let parts = vec![
+                        (pair(function), Vec::new()),
+                        (
+                            Law::Product { from: Space::Primal, to: dual },
+                            vec![vec![(at + 2, one.clone()), (at, minus.clone())]],
+                        ),
+                        (Law::Product { from: dual, to: Space::Primal }, vec![misfit, balance]),
+                    ];
+                    (0, parts)
+                }
+            };
+            signals[states + channel] = at + answer;
+            for (law, equations) in parts {
+                let equations = equations.iter().map(|terms| cleared(terms, budget)).collect::<Result<_>>()?;
+                elements.push(Element { law, channel, equations });
+            }
+        }
+        let first = rhs + states + 2 * elements.len();
+        let next =
+            |(state, row): (usize, &Entries)| cleared(&less(row, &signals, vec![(first + state, one.clone())]), budget);
+        let next = scheme.next.iter().enumerate().map(next).collect::<Result<_>>()?;
+        Ok(Self { channels: shape.channels.clone(), rhs, elements, next })
+    }
+
+    /// Those of a map that only makes calls. They have no next state.
+    pub fn of_probes(lfr: &Lfr) -> Result<Self> {
+        Self::new(lfr, &Scheme { next: Vec::new(), ..Scheme::of(lfr) }, &vec![true; lfr.channels.len()])
+    }
+
+    pub fn equations(&self) -> impl Iterator<Item = &PolyRow> {
+        self.elements.iter().flat_map(|element| &element.equations).chain(&self.next)
+    }
+
+    /// With the first variables replaced by these values.
+    pub fn at(&self, values: &[Poly]) -> Result<Self> {
+        let (mut own, budget) = (self.clone(), &mut Budget::default());
+        let equations = own.elements.iter_mut().flat_map(|element| &mut element.equations).chain(&mut own.next);
+        for equation in equations {
+            *equation = equation.at(values, budget)?;
+        }
+        Ok(own)
+    }
+}
+
+/// The equation that a sum of weighted signals is zero. No signal comes twice.
+fn cleared(terms: &[(usize, Fraction)], budget: &mut Budget) -> Result<PolyRow> {
+    let mut equation = PolyRow::default();
+    for ((signal, _), weight) in terms.iter().zip(Fraction::cleared(terms.iter().map(|term| &term.1), budget)?) {
+        equation.add(&weight, &PolyRow::unit(*signal), budget)?;
+    }
+    Ok(equation)
+}

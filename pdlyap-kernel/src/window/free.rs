@@ -1,0 +1,117 @@
+//! A window of a family, whose shape does not change with the variables.
+//!
+//! It has a free query for each [element](crate::problem::Relations), and free states after each step. So its inequalities have
+//! no coefficient of the method in them. The method's equations then leave a span of its coordinates z, as z = T·w with a matrix
+//! T of polynomials. Each window of each run, in deviations from a state that rests, is in that span.
+
+use std::sync::Arc;
+
+use super::interpolation::shared;
+use super::loom::{Loom, directory};
+use super::{Call, Conditions, Gap, Tally, Vector};
+use crate::error::Result;
+use crate::exact::{Budget, Domain, PolyRow, Rational, Span};
+use crate::method::Law;
+use crate::problem::{Block, Blocks, Element, Gauge, Model, Relations};
+
+/// A step, a start, or the calls of a measure.
+pub struct Stretch {
+    pub relations: Relations,
+    /// The steps before it.
+    pub step: usize,
+    /// The next states whose equation is not used in a block.
+    pub released: Blocks<Vec<usize>>,
+}
+
+#[derive(Debug)]
+pub struct FreeWindow {
+    pub conditions: Conditions,
+    /// The columns of T.
+    pub spans: Blocks<Span>,
+    /// For each stretch, the states and then each element's query and answer. After the last, the states.
+    pub signals: Vec<Vector>,
+    /// The first signal of each stretch, and then that of the last states.
+    pub starts: Vec<usize>,
+    /// Each element, with the signal of its query and what it recorded.
+    pub calls: Vec<(usize, Element, Call)>,
+    /// The same for the gaps that are not smooth. Each is at the pair of an earlier call, and its own signals are zero.
+    rough: Vec<(usize, Element, Call)>,
+}
+
+impl Stretch {
+    pub fn new(relations: Relations, step: usize) -> Self {
+        Self { relations, step, released: Blocks::default() }
+    }
+}
+
+impl FreeWindow {
+    /// The `invariants` hold on its first stretch. Any that has a signal which the window lacks is left out.
+    pub fn new(
+        model: &Model,
+        stretches: &[Stretch],
+        domain: &Domain,
+        invariants: &Blocks<Vec<PolyRow>>,
+    ) -> Result<Arc<Self>> {
+        let directory = directory(model, stretches);
+        let mut loom = Loom::new(&directory, stretches, domain, false)?;
+        loom.impose_invariants(invariants)?;
+        let Loom { unrolling, spans, signals, starts, calls, rough, .. } = loom;
+        let conditions = Conditions::of(unrolling.window, &shared(model, |function| model.rules(function))?, 0)?;
+        Ok(Arc::new(Self { conditions, spans, signals, starts, calls, rough }))
+    }
+
+    /// The states before one stretch, or after the last.
+    pub fn states(&self, stretch: usize) -> &[Vector] {
+        &self.signals[self.starts[stretch]..][..self.conditions.window().model.lfr().states.len()]
+    }
+
+    fn calls_of(&self, stretch: usize) -> impl Iterator<Item = &(usize, Element, Call)> {
+        self.calls
+            .iter()
+            .chain(&self.rough)
+            .filter(move |(signal, ..)| (self.starts[stretch]..self.starts[stretch + 1]).contains(signal))
+    }
+
+    /// The point of the pair whose query is this signal, if it has a Bregman distance.
+    pub fn point(&self, signal: usize) -> Option<usize> {
+        let point = self.calls.iter().find(|(own, ..)| *own == signal)?.2.point;
+        point.filter(|&point| self.conditions.window().has_value(point))
+    }
+
+    /// A vector, in the w of one block.
+    pub fn restricted(&self, vector: &Vector, block: Block, budget: &mut Budget) -> Result<PolyRow> {
+        self.spans[block].values(&(&vector[block]).into(), budget)
+    }
+
+    /// What vanishes if the first stretch rests, as [`unrest`](crate::theorem::unrest) has it.
+    pub fn unrest(&self, budget: &mut Budget) -> Result<Vec<Vector>> {
+        let moves = self.states(1).iter().zip(self.states(0));
+        let mut vectors: Vec<Vector> = moves.map(|(next, now)| next.minus(now, budget)).collect::<Result<_>>()?;
+        for (signal, element, _) in self.calls_of(0).filter(|(_, element, _)| element.law.function().is_some()) {
+            let (own, zero) = (&self.signals[*signal..][..2], &<[Vector; 2]>::default()[..]);
+            let first = self
+                .calls_of(0)
+                .find(|(_, other, _)| other.law == element.law && !matches!(other.law, Law::Noise { .. }));
+            for (own, theirs) in own.iter().zip(first.map_or(zero, |(first, ..)| &self.signals[*first..])) {
+                vectors.push(own.minus(theirs, budget)?);
+            }
+            vectors.extend(self.conditions.window().model.lfr().is_feasibility.then(|| own[1].clone()));
+        }
+        Ok(vectors)
+    }
+
+    /// The measure whose calls are one stretch.
+    pub fn tally(&self, stretch: usize, gauge: &Gauge) -> Result<Tally> {
+        let (states, classes) = (self.states(stretch), self.conditions.window().model.functions());
+        let square =
+            |(weight, state): &(Rational, usize)| (weight.clone(), states[*state].clone(), states[*state].clone());
+        let mut tally = Tally { products: gauge.distances.iter().map(square).collect(), values: Vec::new() };
+        for (_, element, call) in self.calls_of(stretch) {
+            for (weight, channel) in gauge.gaps.iter().filter(|(_, channel)| *channel == element.channel) {
+                let Some(Gap { function, side }) = Gap::of(&gauge.probes.channels[*channel]) else { continue };
+                tally.add_gap(weight, side, call, classes[function].strong_convexity(), false)?;
+            }
+        }
+        Ok(tally)
+    }
+}

@@ -1,0 +1,210 @@
+//! Running the equations of a family on symbols, to fill a [free window](super::FreeWindow).
+
+use std::sync::Arc;
+
+use super::unrolling::Unrolling;
+use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Site, Stretch, Vector, Window};
+use crate::error::{Result, require};
+use crate::exact::{Budget, Domain, PolyRow, Span};
+use crate::method::{Law, Lfr, Space};
+use crate::problem::{Block, Blocks, Element, Model};
+
+/// The classes, with a channel to name each site. Its equations are never read.
+pub(super) fn directory(model: &Model, stretches: &[Stretch]) -> Arc<Model> {
+    let channels = stretches.iter().flat_map(|stretch| stretch.relations.channels.clone()).collect();
+    model.for_map(Lfr { channels, ..Lfr::clone(model.lfr()) })
+}
+
+/// A window under construction. Its public fields are those of the window.
+pub(super) struct Loom<'a> {
+    pub unrolling: Unrolling<'a>,
+    domain: &'a Domain,
+    /// Each b.
+    rhs: Vec<Vector>,
+    pub spans: Blocks<Span>,
+    pub signals: Vec<Vector>,
+    pub starts: Vec<usize>,
+    pub calls: Vec<(usize, Element, Call)>,
+    pub rough: Vec<(usize, Element, Call)>,
+}
+
+impl<'a> Loom<'a> {
+    /// Each b is zero, as its deviation is, unless it `has_rhs`.
+    pub fn new(model: &'a Arc<Model>, stretches: &[Stretch], domain: &'a Domain, has_rhs: bool) -> Result<Self> {
+        let mut unrolling = Unrolling::new(model, Formulation::Standard, stretches.len(), Extras::default())?;
+        let mut rhs =
+            |&space: &Space| if has_rhs { unrolling.fresh(Coordinate::State(0), space) } else { Vector::default() };
+        let (rhs, (spans, signals, starts, calls, rough)) =
+            (Space::DUALS[..model.lfr().rhs_count()].iter().map(&mut rhs).collect(), Default::default());
+        let (mut loom, mut channels) = (Self { unrolling, domain, rhs, spans, signals, starts, calls, rough }, 0);
+        loom.add_states();
+        for stretch in stretches {
+            loom.advance(stretch, channels)?;
+            channels += stretch.relations.channels.len();
+        }
+        Ok(loom)
+    }
+
+    fn grow(&mut self) {
+        Block::ALL.into_iter().for_each(|block| self.spans[block].grow(self.unrolling.window.coordinates[block].len()));
+    }
+
+    fn add_states(&mut self) {
+        self.starts.push(self.signals.len());
+        for (index, state) in self.unrolling.window.model.clone().lfr().states.iter().enumerate() {
+            self.signals.push(self.unrolling.fresh(Coordinate::State(index), state.space));
+        }
+        self.grow();
+    }
+
+    /// The signals so far, as the equations of one stretch number them.
+    pub fn seen_from(&self, stretch: usize) -> Vec<Vector> {
+        [&self.rhs, &self.signals[self.starts[stretch]..]].concat()
+    }
+
+    /// A sum of weighted vectors, in the coordinates of one block.
+    fn sum(weights: &PolyRow, vectors: &[Vector], block: Block, budget: &mut Budget) -> Result<PolyRow> {
+        let mut sum = PolyRow::default();
+        weights
+            .terms()
+            .try_for_each(|(at, weight)| sum.add(weight, &(&vectors[at][block]).into(), budget))
+            .map(|()| sum)
+    }
+
+    /// The same, on each vector of the span.
+    pub fn values(&mut self, weights: &PolyRow, vectors: &[Vector], block: Block) -> Result<PolyRow> {
+        let budget = &mut self.unrolling.budget;
+        self.spans[block].values(&Self::sum(weights, vectors, block, budget)?, budget)
+    }
+
+    fn holds(&mut self, weights: &PolyRow, vectors: &[Vector]) -> Result<bool> {
+        Block::ALL
+            .into_iter()
+            .try_fold(true, |holds, block| Ok(holds && self.values(weights, vectors, block)?.is_zero()))
+    }
+
+    /// An equation with no safe pivot is left out, which only makes the span larger.
+    fn impose(&mut self, weights: &PolyRow, vectors: &[Vector], blocks: impl Iterator<Item = Block>) -> Result<()> {
+        let (domain, budget) = (self.domain, &mut self.unrolling.budget);
+        for block in blocks {
+            let equation = Self::sum(weights, vectors, block, budget)?;
+            self.spans[block].impose(&equation, &|pivot, budget| domain.has_no_root(pivot, budget), budget)?;
+        }
+        Ok(())
+    }
+
+    pub fn impose_invariants(&mut self, invariants: &Blocks<Vec<PolyRow>>) -> Result<()> {
+        let signals = self.seen_from(0);
+        for block in Block::ALL {
+            let mut known =
+                invariants[block].iter().filter(|invariant| invariant.terms().all(|(at, _)| at < signals.len()));
+            known.try_for_each(|invariant| self.impose(invariant, &signals, [block].into_iter()))?;
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, Stretch { relations, step, released }: &Stretch, first_channel: usize) -> Result<()> {
+        let (model, stretch) = (self.unrolling.window.model.clone(), self.starts.len() - 1);
+        for element in &relations.elements {
+            let (signal, channel, earlier) =
+                (self.signals.len(), &relations.channels[element.channel], self.repeated(element, stretch)?);
+            // A gap is a call only where its function must have a pair.
+            if relations.next.is_empty() && Gap::of(channel).is_some_and(|gap| !gap.is_smooth(&model)) {
+                require(earlier.is_some(), || {
+                    format!("the term {} is not at a point that its step has visited", channel.label)
+                })?;
+                self.rough.extend(earlier.map(|(_, call)| (signal, element.clone(), call)));
+                self.signals.resize(signal + 2, Vector::default());
+                continue;
+            }
+            let call = match earlier {
+                Some((earlier, call)) => {
+                    self.signals.extend_from_within(earlier..earlier + 2);
+                    call
+                }
+                None => self.call(&element.law, Site { step: *step, channel: first_channel + element.channel })?,
+            };
+            self.calls.push((signal, element.clone(), call));
+            let signals = self.seen_from(stretch);
+            element
+                .equations
+                .iter()
+                .try_for_each(|equation| self.impose(equation, &signals, Block::ALL.into_iter()))?;
+            self.impose_linearity()?;
+        }
+        if relations.next.is_empty() {
+            self.starts.push(self.signals.len());
+            self.signals.extend_from_within(self.starts[stretch]..self.starts[stretch] + model.lfr().states.len());
+            return Ok(());
+        }
+        self.add_states();
+        let signals = self.seen_from(stretch);
+        for (state, equation) in relations.next.iter().enumerate() {
+            self.impose(equation, &signals, Block::ALL.into_iter().filter(|&block| !released[block].contains(&state)))?;
+        }
+        self.unrolling.require_room()
+    }
+
+    /// An earlier call that satisfies the equation of this one, with the signal of its query.
+    fn repeated(&mut self, element: &Element, stretch: usize) -> Result<Option<(usize, Call)>> {
+        let Some(equation) = element.equations.first().filter(|_| !matches!(element.law, Law::Noise { .. })) else {
+            return Ok(None);
+        };
+        for (signal, _, call) in self.calls.clone().into_iter().filter(|(_, earlier, _)| earlier.law == element.law) {
+            if self.holds(equation, &[&self.seen_from(stretch), &self.signals[signal..][..2]].concat())? {
+                return Ok(Some((signal, call)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Adds the signals of an element with a free query.
+    fn call(&mut self, law: &Law, site: Site) -> Result<Call> {
+        let model = self.unrolling.window.model.clone();
+        let (space, _) = model.lfr().spaces(law).expect("the LFR is valid");
+        let query = self.unrolling.fresh(Coordinate::Excess(site, Part::Function), space);
+        let mut call = Call { query: query.clone(), ..Call::default() };
+        let answer = self.unrolling.answer(law, site, &mut call)?;
+        self.grow();
+        // With the answer in place of the excess as an entry of w, the degrees in T stay lower.
+        for block in
+            Block::ALL.into_iter().filter(|&block| !query[block].is_zero() && answer[block].len() > query[block].len())
+        {
+            let (vectors, gain) = (&mut self.spans[block].vectors, answer[block].get(query[block].len() - 1));
+            if let [.., own, excess] = &mut vectors[..] {
+                own.add(&(-gain).into(), excess, &mut self.unrolling.budget)?;
+            }
+        }
+        self.signals.extend([query, answer]);
+        self.unrolling.require_room().map(|()| call)
+    }
+
+    /// Where a combination of the queries of the latest linear map is zero, so is that of its answers.
+    fn impose_linearity(&mut self) -> Result<()> {
+        let Window { products, model, .. } = &self.unrolling.window;
+        // The Hessian of a quadratic with L = ∞ is no function.
+        let is_function = |product: &&Product| match product.map {
+            Map::Hessian(function) => model.functions()[function].smoothness().is_finite(),
+            map => !matches!(map, Map::Floor { .. }),
+        };
+        let Some(latest) = products.iter().rfind(is_function) else {
+            return Ok(());
+        };
+        let own = products.iter().filter(|product| product.map == latest.map);
+        let (queries, excesses): (Vec<Vector>, Vec<Vector>) =
+            own.map(|product| (product.query.clone(), product.excess.clone())).unzip();
+        let mut equations = Vec::new();
+        for block in Block::ALL {
+            let values = (0..queries.len()).map(|at| self.values(&PolyRow::unit(at), &queries, block));
+            equations.extend(PolyRow::transposed(&values.collect::<Result<Vec<_>>>()?));
+        }
+        for combination in
+            Span::solving(&equations, queries.len(), &|_, _| Ok(true), &mut self.unrolling.budget)?.vectors
+        {
+            if self.holds(&combination, &queries)? {
+                self.impose(&combination, &excesses, Block::ALL.into_iter())?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! A method as a family: in some of its parameters, or in the steps done.
+
+use std::sync::Arc;
+
+use pdlyap_kernel::decimal::exactly;
+use pdlyap_kernel::error::{Error, Result, invalid};
+use pdlyap_kernel::exact::{Domain, rounded};
+use pdlyap_kernel::method::{Instance, Lfr, Variables};
+use pdlyap_kernel::problem::{Course, Family};
+use pdlyap_kernel::window::Formulation;
+
+use super::Analysis;
+use crate::search::family::with_fitted_projections;
+
+/// The place of a parameter among a method's.
+pub fn place_of(method: &Instance, name: &str) -> Result<usize> {
+    let names = &method.definition.parameters;
+    names.iter().position(|own| own == name).ok_or_else(|| {
+        let known =
+            if names.is_empty() { "it has none".to_owned() } else { format!("those are `{}`", names.join("`, `")) };
+        invalid(format!("`{name}`"), format!("is no parameter of {}; {known}", method.definition.name))
+    })
+}
+
+/// The method with other values for the parameters in some places.
+pub fn with_values(method: &Instance, places: &[usize], values: &[f64]) -> Instance {
+    let mut parameters = method.parameters().to_vec();
+    places.iter().zip(values).for_each(|(&place, &value)| parameters[place] = value);
+    method.at(&parameters)
+}
+
+/// The family of a method, on the classes of a model or an analysis.
+pub fn family_of(
+    method: &Instance,
+    (names, domain, course): (Vec<String>, Domain, Course),
+    functions: &[pdlyap_kernel::problem::FunctionClass],
+    matrices: &[pdlyap_kernel::problem::MatrixClass],
+) -> Result<Arc<Family>> {
+    let ranged = names.iter().filter(|_| course != Course::Counting);
+    let places: Vec<usize> = ranged.map(|name| place_of(method, name)).collect::<Result<_>>()?;
+    let least = with_values(method, &places, &domain.0.iter().map(|side| rounded(&side.low)).collect::<Vec<_>>());
+    let variables = if course == Course::Counting { Variables::Iteration } else { Variables::Parameters(&places) };
+    // Where both fail, the first says which parameter is not finite, and the second why there is no family.
+    let (shape, scheme) = match (least.lfr(), least.scheme(variables, &domain)) {
+        (Err(error @ Error::NotFinite { .. }), Ok(_) | Err(Error::NotFinite { .. }))
+        | (_, Err(error))
+        | (Err(error), _) => return Err(error),
+        (Ok(shape), Ok(scheme)) => (shape, scheme),
+    };
+    let label = least.label_with(|place| match places.iter().position(|&own| own == place).map(|at| &domain.0[at]) {
+        Some(side) => format!("{}..={}", exactly(&side.low), side.high.as_ref().map(exactly).unwrap_or_default()),
+        None => pdlyap_kernel::decimal::Short(least.parameters()[place]).to_string(),
+    });
+    let (scheme, is_feasibility) = with_fitted_projections(scheme, &shape, &domain, matrices.first().copied())?;
+    Family::new(&Lfr { label, is_feasibility, ..shape }, scheme, (names, domain, course), functions, matrices)
+        .map(Arc::new)
+}
+
+impl Analysis {
+    pub(super) fn family(&self, variables: (Vec<String>, Domain, Course)) -> Result<Arc<Family>> {
+        match (self.lifting, self.formulation) {
+            (Some(0), _) => Err(Error::ZeroLifting),
+            (_, Formulation::Standard) => family_of(&self.method, variables, &self.functions, &self.matrices),
+            _ => Err(invalid("a proof for a range, or for every k,", "needs the default formulation")),
+        }
+    }
+
+    /// Whether a family is that of this method, on these classes. The values that it has for the family's variables do not count.
+    pub(super) fn has_family(&self, family: &Family) -> bool {
+        let variables = (family.names().to_vec(), family.domain().clone(), family.course());
+        family_of(&self.method, variables, &self.functions, &self.matrices).is_ok_and(|own| own.is_same(family))
+    }
+}

@@ -1,0 +1,175 @@
+//! A theorem for every value in a box of parameters: what is asked, and the search for a proof or a counterexample.
+
+use std::ops::{ControlFlow, RangeInclusive};
+use std::sync::Arc;
+
+use pdlyap_kernel::decimal::Short;
+use pdlyap_kernel::error::{Result, at_most, invalid};
+use pdlyap_kernel::exact::{Domain, Interval, rational};
+use pdlyap_kernel::method::Lfr;
+use pdlyap_kernel::problem::{Course, Family, Model, RANGES};
+use pdlyap_kernel::theorem::Range;
+
+use super::family::{place_of, with_values};
+use super::range_report::{Failure, RangeReport};
+use super::{Analysis, Report};
+use crate::proof::{RangeCertificate, Witness};
+use crate::search::family::{Cover, Probe};
+use crate::search::{LowerBound, Monitor, OrbitSearch, Progress, Stop, Watch};
+
+/// An analysis of every value in a box of parameters.
+#[derive(Clone, Debug)]
+#[must_use = "it does nothing until `certify` is called"]
+pub struct ForAll {
+    pub(super) analysis: Analysis,
+    ranges: Vec<(String, RangeInclusive<f64>)>,
+    course: Course,
+}
+
+impl Analysis {
+    /// Asks about every value of one parameter in a range, in place of the value that the method has.
+    pub fn for_all(&self, parameter: impl Into<String>, range: RangeInclusive<f64>) -> ForAll {
+        ForAll { analysis: self.clone(), ranges: Vec::new(), course: Course::Fixed }.for_all(parameter, range)
+    }
+}
+
+impl ForAll {
+    /// Adds the range of one more parameter, up to three in all.
+    pub fn for_all(mut self, parameter: impl Into<String>, range: RangeInclusive<f64>) -> Self {
+        self.ranges.push((parameter.into(), range));
+        self
+    }
+
+    /// Lets the values change at every step, in any way that stays within their ranges.
+    pub fn varying(self) -> Self {
+        Self { course: Course::Varying, ..self }
+    }
+
+    /// Tries more and smaller boxes, longer windows and larger LMIs. This may take many minutes.
+    pub fn thorough(self) -> Self {
+        Self { analysis: self.analysis.thorough(), ..self }
+    }
+
+    /// Seeks a proof for the whole box, or else a value that fails.
+    ///
+    /// # Errors
+    /// For bad input, which includes a reversed range, a range that holds a pole, and a coefficient that is no rational function of
+    /// the parameters with a range.
+    pub fn certify(&self) -> Result<RangeReport> {
+        self.certify_with(|_| ControlFlow::Continue(()))
+    }
+
+    /// [`certify`](Self::certify), calling `observer` after each box that is tried. If that breaks, what is proved by then is reported.
+    ///
+    /// # Errors
+    /// As for [`certify`](Self::certify).
+    pub fn certify_with(&self, mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send) -> Result<RangeReport> {
+        let (family, places) = self.family()?;
+        let (analysis, mut failure) = (&self.analysis, None);
+        let watch = Watch::new(Cover::most_boxes(analysis.thorough), &mut observer, analysis.stop());
+        let mut analyse = |point: &[f64]| {
+            let report =
+                Analysis { method: with_values(&analysis.method, &places, point), ..analysis.clone() }.certify()?;
+            let probe = probe_of(&report);
+            if matches!(probe, Probe::Refuted) {
+                failure = Some(Failure { values: vec![point.to_vec()], witness: report.findings.refutation().clone() });
+            }
+            Ok(probe)
+        };
+        let mut cover = Cover::new(&family, (analysis.lifting, analysis.thorough), &watch, &mut analyse);
+        let mut cycle = None;
+        if self.course == Course::Fixed {
+            cover.fixed()?;
+        } else if let Some(probes) = cover.probe(family.domain())? {
+            cycle = self.cycle(&family, &places, &watch.stop, quadratic_divergence);
+            if cycle.is_none() {
+                cover.varying(&probes);
+            }
+            if cycle.is_none() && cover.patches.is_empty() {
+                cycle = self.cycle(&family, &places, &watch.stop, other_divergence);
+            }
+        }
+        let Cover { patches, obstacle, .. } = cover;
+        let certificate = (!patches.is_empty())
+            .then(|| Range::new(patches))
+            .transpose()?
+            .map(|range| RangeCertificate::new(range.into()));
+        let (is_thorough, is_complete) = (analysis.thorough, !watch.stop.has_cut());
+        Ok(RangeReport {
+            family: family.clone(),
+            certificate,
+            failure: failure.or(cycle),
+            obstacle,
+            is_thorough,
+            is_complete,
+        })
+    }
+
+    /// With the place of each variable among the method's parameters.
+    fn family(&self) -> Result<(Arc<Family>, Vec<usize>)> {
+        at_most("the number of parameters with a range", self.ranges.len(), RANGES)?;
+        self.analysis.require_constant_coefficients()?;
+        let (mut places, mut domain) = (Vec::new(), Domain::default());
+        for (name, range) in &self.ranges {
+            let (place, low, high) = (place_of(&self.analysis.method, name)?, *range.start(), *range.end());
+            let faults = [
+                (!(low.is_finite() && high.is_finite()), "must be finite"),
+                (low > high, "is reversed; give the least value first"),
+                (places.contains(&place), "is its second; give each parameter one"),
+            ];
+            if let Some((_, fault)) = faults.into_iter().find(|(holds, _)| *holds) {
+                return Err(invalid(format!("the range of `{name}`, {} to {},", Short(low), Short(high)), fault));
+            }
+            places.push(place);
+            domain.0.push(Interval { low: rational(low)?, high: Some(rational(high)?) });
+        }
+        let names = self.ranges.iter().map(|(name, _)| name.clone()).collect();
+        Ok((self.analysis.family((names, domain, self.course))?, places))
+    }
+
+    /// The first cycle of two or three corners of the box on which `refute` finds no convergence.
+    fn cycle(
+        &self,
+        family: &Family,
+        places: &[usize],
+        stop: &Stop,
+        refute: fn(&Arc<Model>, &Stop) -> Option<Witness>,
+    ) -> Option<Failure> {
+        let corners = Cover::corners(family.domain());
+        let pairs: Vec<[usize; 2]> =
+            (0..corners.len()).flat_map(|second| (0..second).map(move |first| [first, second])).collect();
+        let triples =
+            pairs.iter().flat_map(|&[first, second]| [vec![first, first, second], vec![first, second, second]]);
+        pairs.iter().map(Vec::from).chain(triples).take_while(|_| !stop.is_stopped()).find_map(|cycle| {
+            let values: Vec<Vec<f64>> = cycle.iter().map(|&corner| corners[corner].clone()).collect();
+            let steps = values.iter().map(|point| with_values(&self.analysis.method, places, point).lfr());
+            let turn: Lfr = steps.reduce(|earlier, later| earlier?.then(&later?))?.ok()?;
+            let witness =
+                refute(&family.model().with_method(turn).ok()?.into(), stop).filter(Witness::refutes_convergence)?;
+            Some(Failure { values, witness })
+        })
+    }
+}
+
+fn probe_of(report: &Report) -> Probe {
+    match report.converges() {
+        Some(true) => {
+            let lifting = report.lifting().or(report.convergence_certificate().map(|proof| proof.lifting()));
+            Probe::Proved { lifting: lifting.unwrap_or(1), rate: report.rate() }
+        }
+        Some(false) => Probe::Refuted,
+        None => Probe::Undecided,
+    }
+}
+
+fn quadratic_divergence(model: &Arc<Model>, stop: &Stop) -> Option<Witness> {
+    let mut bound = LowerBound::new(model).ok()?;
+    if !bound.grows() {
+        bound.refine(stop);
+    }
+    bound.grows().then(|| Witness::new(bound.finish().check(model)))
+}
+
+fn other_divergence(model: &Arc<Model>, stop: &Stop) -> Option<Witness> {
+    OrbitSearch::divergence(model, &LowerBound::new(model).ok()?.units, stop).map(Witness::new)
+}

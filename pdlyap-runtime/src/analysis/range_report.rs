@@ -1,0 +1,154 @@
+//! What is known of a box of parameters.
+
+use std::fmt::{self, Write};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use pdlyap_kernel::decimal::{Short, rate_above, rate_below};
+use pdlyap_kernel::error::Error;
+use pdlyap_kernel::problem::{Course, Family};
+
+use super::wording::{Dialect, Setting, Worded, in_rust};
+use crate::proof::{RangeCertificate, Witness, describe_boxes, describe_family, ends};
+
+/// Values on which the method is proved not to converge.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// Those of each step of a cycle.
+    pub values: Vec<Vec<f64>>,
+    pub witness: Witness,
+}
+
+/// What is proved for every value in a box of parameters. Printing it gives the theorem, a value that fails, or the part that is proved and
+/// the part that is open.
+#[derive(Clone, Debug)]
+pub struct RangeReport {
+    pub(super) family: Arc<Family>,
+    pub(super) certificate: Option<RangeCertificate>,
+    pub(super) failure: Option<Failure>,
+    pub(super) obstacle: Option<Error>,
+    pub(super) is_thorough: bool,
+    pub(super) is_complete: bool,
+}
+
+impl RangeReport {
+    /// `Some(true)` if the state is proved to converge for every value, on every finite-dimensional problem of the class that has a
+    /// primal-dual solution. `Some(false)` if it is proved not to at [`failing_values`](Self::failing_values).
+    pub fn converges(&self) -> Option<bool> {
+        if self.whole().is_some() { Some(true) } else { self.failure.as_ref().map(|_| false) }
+    }
+
+    fn whole(&self) -> Option<&RangeCertificate> {
+        self.certificate.as_ref().filter(|certificate| certificate.is_whole())
+    }
+
+    /// One linear rate that is proved for every value.
+    pub fn rate(&self) -> Option<f64> {
+        self.whole()?.rate()
+    }
+
+    /// The names of the parameters with a range. Every list of values or of ranges here is in their order.
+    pub fn parameters(&self) -> &[String] {
+        self.family.names()
+    }
+
+    /// The values at which the method fails, or none. Values that vary may fail only as a cycle, which has one entry for each step.
+    pub fn failing_values(&self) -> &[Vec<f64>] {
+        self.failure.as_ref().map_or(&[], |failure| &failure.values)
+    }
+
+    /// The problem on which it fails there. Of a cycle, its method is one whole turn.
+    pub fn witness(&self) -> Option<&Witness> {
+        self.failure.as_ref().map(|failure| &failure.witness)
+    }
+
+    /// The proof of what is [`proved`](Self::proved), if anything is.
+    pub fn certificate(&self) -> Option<&RangeCertificate> {
+        self.certificate.as_ref()
+    }
+
+    /// The boxes on which convergence is proved.
+    pub fn proved(&self) -> Vec<Vec<RangeInclusive<f64>>> {
+        self.certificate.as_ref().map(RangeCertificate::proved).unwrap_or_default()
+    }
+
+    /// Boxes that hold every other value.
+    pub fn open(&self) -> Vec<Vec<RangeInclusive<f64>>> {
+        self.certificate.as_ref().map_or_else(|| vec![ends(self.family.domain())], RangeCertificate::open)
+    }
+
+    /// False if the search was stopped early. What is proved holds all the same.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    fn headline(&self) -> String {
+        let (whole, is_varying) =
+            (describe_boxes(&self.family, &[ends(self.family.domain())]), self.family.course() == Course::Varying);
+        let changing = if is_varying { ", even if the values change at every step" } else { "" };
+        let point = |values: &Vec<f64>| {
+            let named = self.parameters().iter().zip(values).map(|(name, &value)| format!("{name} = {}", Short(value)));
+            named.collect::<Vec<_>>().join(" and ")
+        };
+        let class = "problem of the class below whose optimality conditions have a solution";
+        match (self.converges(), self.rate(), self.failing_values()) {
+            (_, Some(rate), _) => format!(
+                "Converges at a linear rate for every {whole}{changing}.\nAfter k steps the error is at most a constant times {}ᵏ. This is proved for every {class}.",
+                rate_above(rate)
+            ),
+            (Some(true), ..) => {
+                format!("Converges for every {whole}{changing}.\nThis is proved for every finite-dimensional {class}.")
+            }
+            (.., [values]) => {
+                format!("Not safe: at {}, it does not converge on one problem of the class below.", point(values))
+            }
+            (Some(false), _, cycle) => format!(
+                "Not safe: if the steps take {} in turn, it does not converge on one problem of the class below.",
+                cycle.iter().map(point).collect::<Vec<_>>().join(", then ")
+            ),
+            (None, ..) => format!(
+                "Not certified for every {whole}{}: neither a proof for all of it nor a counterexample was found.",
+                if is_varying { ", with values that change at every step" } else { "" }
+            ),
+        }
+    }
+}
+
+impl Worded for RangeReport {
+    fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
+        let family = &self.family;
+        write!(out, "{}\n  method       {}\n{}", self.headline(), family.model().lfr().label, describe_family(family))?;
+        if let Some(certificate) = &self.certificate {
+            write!(out, "\n{}", certificate.details())?;
+        }
+        if let Some(Failure { witness, values }) = &self.failure {
+            let per = if values.len() > 1 { " for each turn of the cycle" } else { "" };
+            let problem = witness.quadratic().map_or_else(
+                || format!("on a problem that is not quadratic, which {} gives", dialect(Setting::Witness)),
+                |problem| format!("at {problem}"),
+            );
+            return write!(out, "\n  lower bound  {}{per} {problem}", rate_below(witness.rate()));
+        }
+        if self.converges().is_some() {
+            return Ok(());
+        }
+        write!(out, "\n  open         {}", describe_boxes(family, &self.open()))?;
+        match &self.obstacle {
+            Some(Error::CertificateRejected { condition, .. }) => write!(out, "\n  reason       {condition}")?,
+            Some(error) => write!(out, "\n  reason       {error}")?,
+            None if self.is_complete => write!(out, "\n  reason       no Lyapunov function was found there")?,
+            None => {}
+        }
+        match (self.is_complete, self.is_thorough || self.obstacle.is_some()) {
+            (false, _) => write!(out, "\n  stopped      the search was cut short, so more may be provable"),
+            (true, false) => write!(out, "; {} has not been tried", dialect(Setting::Thorough)),
+            (true, true) => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for RangeReport {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(out, in_rust)
+    }
+}

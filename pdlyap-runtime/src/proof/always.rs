@@ -1,0 +1,75 @@
+//! Certificates of a bound for every number of steps.
+
+use std::fmt;
+use std::sync::Arc;
+
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::exact;
+use pdlyap_kernel::problem::Schedule;
+use pdlyap_kernel::theorem::{Always, Theorem};
+
+use super::subject::{Subject, other_kind, subject_methods};
+use crate::method::Measure;
+
+/// A proof that after every k ≥ 1 steps, a measure is at most a constant over a power of k, times a measure of the start. That is so on every
+/// finite-dimensional problem of the class that has a primal-dual solution. It exists only if checked.
+#[derive(Clone)]
+pub struct AlwaysCertificate {
+    pub(crate) theorem: Arc<Always>,
+    subject: Subject,
+}
+
+impl AlwaysCertificate {
+    pub(crate) fn new(theorem: Arc<Always>) -> Self {
+        Self { subject: Subject::new(Theorem::Always(theorem.clone())), theorem }
+    }
+
+    fn from_theorem(theorem: Theorem) -> Result<Self> {
+        if let Theorem::Always(always) = theorem { Ok(Self::new(always)) } else { Err(other_kind(&theorem)) }
+    }
+
+    pub(crate) fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
+    pub(crate) fn schedule(&self) -> &Schedule {
+        self.theorem.endless().schedule()
+    }
+
+    /// The constant, rounded up.
+    pub fn constant(&self) -> f64 {
+        exact::above(&self.theorem.proof().constant)
+    }
+
+    /// The power of k.
+    pub fn power(&self) -> u32 {
+        self.theorem.proof().power.into()
+    }
+
+    /// What is bounded after each step.
+    pub fn measure(&self) -> Measure {
+        Measure::named(&self.schedule().gauges()[1].measure, &self.subject.lfr.0)
+    }
+
+    /// What the constant multiplies, before the first step.
+    pub fn relative_to(&self) -> Measure {
+        Measure::named(&self.schedule().gauges()[0].measure, &self.subject.lfr.0)
+    }
+
+    /// The number of steps that the proof sees at once.
+    pub fn lifting(&self) -> usize {
+        self.theorem.endless().lifting()
+    }
+}
+
+subject_methods!(AlwaysCertificate);
+
+impl fmt::Debug for AlwaysCertificate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("AlwaysCertificate")
+            .field("label", &self.subject.lfr.0.label)
+            .field("constant", &self.constant())
+            .field("power", &self.power())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,234 @@
+//! One demand of a theorem about a family: the vectors of its window, their equations, V, and the multiples of the inequalities.
+
+use std::collections::BTreeMap;
+
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::exact::{Budget, Poly, PolyRow, Rational, Row};
+use pdlyap_kernel::method::Law;
+use pdlyap_kernel::method::names::symbol;
+use pdlyap_kernel::problem::Block;
+use pdlyap_kernel::theorem::{Demand, Occurrence, Potential, Splitting};
+use pdlyap_kernel::window::Vector;
+
+use super::identity::Identities;
+use super::notation::{Notation, value};
+use super::page::{Term, inner, own};
+use super::setting::Setting;
+use super::symbols::Symbols;
+
+#[derive(Clone, Copy)]
+pub struct Sheet<'a> {
+    pub setting: &'a Setting<'a>,
+    pub symbols: &'a Symbols<'a>,
+    pub demand: &'a Demand,
+    /// Whether its window begins at the start, and not after k steps.
+    pub is_start: bool,
+}
+
+/// The polynomial that each thing is weighted by, in the order of the things.
+type Sum<T> = BTreeMap<T, Poly>;
+
+impl Sheet<'_> {
+    pub fn write_notation(&self) {
+        let setting = self.setting;
+        setting.page.paragraph(
+            "Every vector below is a deviation from its value at rest. The vectors $\\mathsf{z}_i$ are those that the equations of the method leave \
+             free, up to a factor, so that all others are polynomials times them. A call of a term finds a point $\\mathsf{p}_i$ and a subgradient \
+             or value there, and $\\mathsf{e}_i$ is that less $m\\,\\mathsf{p}_i$, with the $m$ of its class. For a function $\\mathsf{f}$, \
+             $\\mathsf{E}_i \\ge 0$ is the Bregman distance of $\\mathsf{f} - \\frac{m}{2}\\sq{\\cdot}$ from the solution to $\\mathsf{p}_i$. Each \
+             $\\mathsf{I}_i$ is an interpolation inequality of Taylor, Hendrickx and Glineur (2017), or that of an operator or a noise, and is at least zero.",
+        );
+        if !setting.model.has_one_map() || setting.model.matrix().is_some() {
+            setting.page.paragraph(
+                "If a symmetric map $\\mathsf{L}$ lies between $a$ and $b$ and is applied to $\\mathsf{v}_i$, let $\\mathsf{d}_i = (\\mathsf{L} - a)\\mathsf{v}_i$ and \
+                 $\\mathsf{h}_i = (b - \\mathsf{L})\\mathsf{v}_i$. Then the matrix of $\\ip{\\mathsf{d}_i}{\\mathsf{h}_j}$ is symmetric and positive semidefinite. The maps \
+                 are $\\Sigma$, the Hessian of a quadratic, and any further matrix with its transpose. For a lower bound on that, the matrix is that of the inner \
+                 products of the images, less the bound squared times those of the arguments.",
+            );
+        }
+        self.notation().write_bases();
+    }
+
+    fn notation(&self) -> Notation<'_> {
+        Notation { setting: self.setting, window: self.demand.window.conditions.window(), inherits: false }
+    }
+
+    /// A vector, in the free ones.
+    fn vector(&self, vector: &Vector) -> String {
+        let (budget, mut terms) = (&mut Budget::default(), Vec::new());
+        for block in Block::ALL {
+            let row: PolyRow = self.demand.window.restricted(vector, block, budget).unwrap_or_default();
+            terms.extend(
+                row.terms().map(|(axis, weight)| {
+                    self.symbols.times(weight, &(own('z', axis) + &self.notation().primes(block)))
+                }),
+            );
+        }
+        self.setting.page.sum(terms)
+    }
+
+    /// Says what each signal is, and writes it and each vector of an inequality in the free ones.
+    pub fn write_window(&self) {
+        let (setting, page, free) = (self.setting, self.setting.page, &self.demand.window);
+        let window = free.conditions.window();
+        let states = if self.is_start {
+            "before any prescribed start, and after it and each later map"
+        } else {
+            "of one step after another"
+        };
+        let mut meanings = Vec::new();
+        for (stretch, &first) in free.starts.iter().enumerate() {
+            let named = setting
+                .lfr
+                .states
+                .iter()
+                .enumerate()
+                .map(|(at, state)| format!("${}$ is ${}$", own('y', first + at), symbol(&state.name)));
+            meanings.extend(named);
+            let end = free.starts.get(stretch + 1).copied().unwrap_or(first);
+            for (signal, element, call) in free.calls.iter().filter(|(signal, ..)| (first..end).contains(signal)) {
+                let what = match element.law {
+                    Law::Product { from, to } => format!("a product with ${}$", setting.product(from, to)),
+                    ref law => format!(
+                        "a call of ${}$",
+                        law.function().map(|function| setting.function(function)).unwrap_or_default()
+                    ),
+                };
+                let point = call.point.map(|point| format!(" at ${}$", own('p', point))).unwrap_or_default();
+                meanings.push(format!(
+                    "${}$ and ${}$ are the argument and the result of {what}{point}",
+                    own('y', *signal),
+                    own('y', signal + 1)
+                ));
+            }
+        }
+        page.paragraph(format!(
+            "These are the states {states}, with the calls between them: {}. The equations give",
+            meanings.join("; ")
+        ));
+        free.signals
+            .iter()
+            .enumerate()
+            .for_each(|(index, signal)| page.equation(&own('y', index), &self.vector(signal)));
+        for (index, point) in window.points.iter().enumerate() {
+            page.equation(&own('p', index), &self.vector(&point.position));
+            page.equation(&own('e', index), &self.vector(&point.excess));
+        }
+        for (index, sides) in free.conditions.gram(&window.extent()).iter().enumerate() {
+            ['d', 'h']
+                .into_iter()
+                .zip(sides)
+                .for_each(|(letter, side)| page.equation(&own(letter, index), &self.vector(side)));
+        }
+    }
+
+    fn lyapunov(&self, occurrence: &Occurrence) -> String {
+        let index = if self.is_start { "0".to_owned() } else { self.setting.later(usize::from(occurrence.first > 0)) };
+        format!("\\mathsf{{V}}_{{{index}}}")
+    }
+
+    fn terms<T>(&self, sum: Sum<T>, name: impl Fn(T) -> String) -> impl Iterator<Item = Term> {
+        sum.into_iter().map(move |(thing, weight)| self.symbols.times(&weight, &name(thing)))
+    }
+
+    pub fn write_potential(&self, potential: &Poly<Potential>) -> Result<()> {
+        let budget = &mut Budget::default();
+        for occurrence @ Occurrence { first, shift, .. } in &self.demand.occurrences {
+            let (mut products, mut values) = (Sum::<(usize, usize, usize)>::new(), Sum::<usize>::new());
+            for (powers, own) in potential.at(shift, budget)?.terms() {
+                for (block, (i, row)) in own
+                    .quadratic
+                    .0
+                    .iter()
+                    .enumerate()
+                    .flat_map(|(block, rows)| rows.iter().enumerate().map(move |row| (block, row)))
+                {
+                    row.terms().try_for_each(|(j, weight)| {
+                        products.entry((block, i, j)).or_default().add_term(*powers, &Rational::ONE, weight, budget)
+                    })?;
+                }
+                for (point, weight) in own
+                    .values
+                    .terms()
+                    .filter_map(|(signal, weight)| Some((self.demand.window.point(first + signal)?, weight)))
+                {
+                    values.entry(point).or_default().add_term(*powers, &Rational::ONE, weight, budget)?;
+                }
+            }
+            let signal = |block: usize, at: usize| own('y', first + at) + &self.notation().primes(Block::ALL[block]);
+            let terms = self
+                .terms(products, |(block, i, j)| inner(&signal(block, j), &signal(block, i)))
+                .chain(self.terms(values, value));
+            self.setting.page.equation(&self.lyapunov(occurrence), &self.setting.page.sum(terms));
+        }
+        Ok(())
+    }
+
+    /// `controlled` says in words what the demand's form must bound, if anything.
+    pub fn write_splitting(&self, splitting: &Splitting, controlled: &str) -> Result<()> {
+        let (page, notation, conditions, budget) =
+            (self.setting.page, self.notation(), &self.demand.window.conditions, &mut Budget::default());
+        let (mut pairs, mut products) = (Sum::<usize>::new(), Sum::<(usize, usize)>::new());
+        for (powers, weights) in splitting.weights.terms() {
+            for (pair, weight) in Row::new(weights.pairs.clone()).terms() {
+                pairs.entry(pair).or_default().add_term(*powers, &Rational::ONE, weight, budget)?;
+            }
+            for (i, row) in weights.symmetric.iter().enumerate().chain(weights.skew.iter().enumerate()) {
+                row.terms().try_for_each(|(j, weight)| {
+                    products.entry((i, j)).or_default().add_term(*powers, &Rational::ONE, weight, budget)
+                })?;
+            }
+        }
+        let (identities, inequalities) =
+            (Identities::new(&notation, conditions), conditions.inequalities(&conditions.window().extent()));
+        let mut left: Vec<Term> = self
+            .demand
+            .occurrences
+            .iter()
+            .map(|occurrence| (occurrence.factor.clone(), self.lyapunov(occurrence)))
+            .collect();
+        if let Some((factor, tally)) = &self.demand.measure {
+            let products =
+                tally.products.iter().map(|(weight, a, b)| (weight.clone(), inner(&self.vector(a), &self.vector(b))));
+            page.paragraph("The measure is");
+            page.equation(
+                "\\mathsf{M}",
+                &page.sum(products.chain(tally.values.iter().map(|(weight, point)| (weight.clone(), value(*point))))),
+            );
+            left.push(self.symbols.times(factor, "\\mathsf{M}"));
+        }
+        page.paragraph("Define $\\mathsf{R}$ by");
+        let has_products = !products.is_empty();
+        let right = self.terms(pairs, |pair| format!("({})", identities.inequality(&inequalities[pair])));
+        let right = right.chain(self.terms(products, |(i, j)| inner(&own('d', i), &own('h', j))));
+        page.equation(&page.sum(left), &page.sum(right.chain([(Rational::ONE, "\\mathsf{R}".to_owned())])));
+        let matrix = if has_products {
+            ", and the symmetric part of those of $\\ip{\\mathsf{d}_i}{\\mathsf{h}_j}$ is positive semidefinite"
+        } else {
+            ""
+        };
+        let test = match splitting.squares {
+            Some(_) => format!(
+                "For ${k} \\ge 0$, the weight of each inequality is not negative{matrix}, as their coefficients show. In $\\mathsf{{R}}$ the same holds for the weight of each \
+                 $\\mathsf{{E}}_i$. The rest of it is a quadratic form in the $\\mathsf{{z}}_i$, which is $\\mathsf{{S}}_0({k}) + {k}\\,\\mathsf{{S}}_1({k})$ with two sums of \
+                 squares of polynomials. Their Gram matrices are in the saved proof. So the left side is not negative.",
+                k = self.setting.k
+            ),
+            None => format!(
+                "Throughout the box, the weight of each inequality is not negative{matrix}, as their Bernstein coefficients of degree {} show. In $\\mathsf{{R}}$ the same holds \
+                 for the weight of each $\\mathsf{{E}}_i$, at degree {}. The rest of it is a quadratic form in the $\\mathsf{{z}}_i$. Its null space has dimension {}, and at that degree each of its \
+                 Bernstein coefficients is positive definite on one complement.{}",
+                page.tuple(splitting.degrees[0][..self.demand.domain.0.len()].iter().map(|&degree| degree.into())),
+                page.tuple(splitting.degrees[1][..self.demand.domain.0.len()].iter().map(|&degree| degree.into())),
+                splitting.flat.0.iter().map(Vec::len).sum::<usize>(),
+                if self.demand.controlled.is_empty() {
+                    String::new()
+                } else {
+                    format!(" On the null space, there is nothing of {controlled}.")
+                }
+            ),
+        };
+        page.line(test);
+        Ok(())
+    }
+}

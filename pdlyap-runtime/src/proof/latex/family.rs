@@ -1,0 +1,189 @@
+//! A theorem for a range of parameters, or for every k: the method with symbols for them, the claim, and why the demands prove it.
+
+use pdlyap_kernel::decimal::{digits_above, exactly, rate_above};
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::exact::{self, Domain, Fraction};
+use pdlyap_kernel::method::names::symbol;
+use pdlyap_kernel::method::{Entries, Law, Oracle, Scheme, fill};
+use pdlyap_kernel::problem::{Course, Family};
+use pdlyap_kernel::theorem::{Always, Range};
+
+use super::bound::{decimal, write_measures};
+use super::demand::Sheet;
+use super::page::own;
+use super::setting::Setting;
+use super::symbols::{Symbols, parameter};
+use crate::proof::range::merged;
+
+fn write_method(setting: &Setting<'_>, family: &Family) {
+    let (page, lfr, k, symbols) = (setting.page, setting.lfr, setting.k, Symbols::new(setting, family, 1));
+    page.section("Method");
+    page.line(format!(
+        "The state is ${} = ({})$. For ${k} = 0, 1, \\dots$",
+        setting.state(k),
+        setting.states_at(k).join(",\\allowbreak ")
+    ));
+    let answers = (0..lfr.channels.len()).map(|channel| setting.answer(channel, 0)).collect();
+    write_map(
+        setting,
+        &symbols,
+        family.scheme(),
+        [setting.states_at(k), answers],
+        setting.states_at(&setting.later(1)),
+    );
+    setting.write_looseness(family.pattern());
+    let Some((scheme, start)) = family.scheme().start.as_deref().zip(lfr.start.as_ref()) else { return };
+    let at = if family.course() == Course::Fixed { String::new() } else { format!(", with ${k} = 0$") };
+    page.line(format!("The start is prescribed by these equations{at}, and is otherwise free:"));
+    let (first, answers) =
+        (setting.states_at("0"), (0..start.channels.len()).map(|channel| own('t', channel)).collect());
+    write_map(
+        setting,
+        &symbols,
+        scheme,
+        [first.clone(), answers],
+        start.states.iter().map(|&state| first[state].clone()).collect(),
+    );
+}
+
+/// `columns` names the states and the answers.
+fn write_map(
+    setting: &Setting<'_>,
+    symbols: &Symbols<'_>,
+    scheme: &Scheme,
+    columns: [Vec<String>; 2],
+    results: Vec<String>,
+) {
+    let (page, lfr) = (setting.page, setting.lfr);
+    let names: Vec<String> = columns.concat().into_iter().chain(lfr.rhs_names().map(symbol)).collect();
+    let sum = |row: &Entries| page.sum(row.iter().map(|(&column, weight)| symbols.weighted(weight, &names[column])));
+    for (answer, (oracle, query)) in columns[1].iter().zip(&scheme.channels) {
+        let (query, matrix) = (sum(query), symbol(lfr.matrix_name(oracle.matrix())));
+        let query = if matches!(oracle.law(), Law::Product { .. } | Law::Coupled { .. }) {
+            format!("({query})")
+        } else {
+            query
+        };
+        let function = oracle.function().map(|function| setting.function(function)).unwrap_or_default();
+        let steps: Oracle<String> = oracle.map(|step: &Fraction| page.sum([symbols.weighted(step, "")]));
+        let (steps, mut words) = (steps.steps(), vec![('f', function.as_str()), ('a', &matrix), ('v', &query)]);
+        words.extend(
+            steps
+                .iter()
+                .take(1)
+                .flat_map(|step| [('t', step.as_str()), ('T', step)])
+                .chain(steps.get(1).map(|step| ('s', step.as_str()))),
+        );
+        page.equation(answer, &fill(oracle.spelling().latex, &words));
+    }
+    results.iter().zip(&scheme.next).for_each(|(name, row)| page.equation(name, &sum(row)));
+}
+
+/// As in "$α ∈ [0.1, 2]$ and $β ∈ [0, 1]$".
+fn sides(names: &[String], part: &Domain) -> String {
+    let end = |end: &exact::Rational| exactly(end).parse().map_or_else(|_| exactly(end), decimal);
+    let side = |(name, side): (&String, &exact::Interval)| {
+        format!("${name} \\in [{}, {}]$", end(&side.low), side.high.as_ref().map(end).unwrap_or_default())
+    };
+    names.iter().zip(&part.0).map(side).collect::<Vec<_>>().join(" and ")
+}
+
+pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
+    let (page, family, k) = (setting.page, theorem.family(), setting.k);
+    let is_varying = family.course() == Course::Varying;
+    write_method(setting, family);
+    let boxes = merged(theorem.patches().iter().map(|patch| patch.proof().domain.clone()));
+    let names = Symbols::new(setting, family, 1).names;
+    let values = boxes.iter().map(|part| sides(&names, part)).collect::<Vec<_>>().join(", or ");
+    let claim = match theorem.rate() {
+        Some(rate) => format!(
+            "there is a state $\\xi^\\star$ at which the method rests at a solution, and a constant $\\mathsf{{c}}$ such that \
+             $\\lVert{} - \\xi^\\star\\rVert \\le \\mathsf{{c}} \\cdot {}^{{{k}}}$ for every ${k}$",
+            setting.state(k),
+            rate_above(exact::above(rate))
+        ),
+        None if family.pattern().loose_calls().is_empty() => {
+            "the state converges, and the points and subgradients of the calls tend to a solution".to_owned()
+        }
+        None => "the state converges, to one at which the method rests with a solution of the dual problem".to_owned(),
+    };
+    let each = if is_varying { format!(" for every ${k}$") } else { String::new() };
+    page.theorem(&format!(
+        "Under these assumptions, let the problem have a solution, and let {values}{each}. Then from each {}, {claim}.",
+        setting.starts()
+    ));
+    page.line("Each end of an interval stands for the 64-bit float that is nearest to it.");
+
+    page.section("Proof");
+    page.line(
+        "For every value there is a state $\\xi^\\star$ at which the method rests at any given solution. Each box below has a function \
+         $\\mathsf{V}$ of the deviations from it, which is at least a multiple of their square and which does not rise. If it falls by \
+         a factor at each step, that gives a rate. If not, it falls by at least a multiple of the squared step and of the squared disagreement \
+         between the calls of each term. The states then have a cluster point at which both are zero, and for those values the method rests \
+         only at solutions. Taken around that point, $\\mathsf{V}$ falls to zero. The facts about rest are linear algebra over polynomials, \
+         with no pivot that vanishes in the box.",
+    );
+    if setting.lfr.start.is_some() {
+        page.line("The equations below include linear relations that hold at a prescribed start and that each step preserves. The state $\\xi^\\star$ satisfies them too.");
+    }
+    if is_varying {
+        page.line("A state that rests at a solution for some values does so for all. The box is compact, so each multiple is the same throughout.");
+    }
+    for (index, patch) in theorem.patches().iter().enumerate() {
+        let (proof, plain): (_, Vec<String>) =
+            (patch.proof(), family.names().iter().map(|name| parameter(name)).collect());
+        let symbols = Symbols::new(setting, family, patch.stage().lifting());
+        let [decrease, positivity] = patch.stage().demands(&proof.domain, proof.rate.as_ref())?;
+        let sheet = Sheet { setting, symbols: &symbols, demand: &decrease, is_start: false };
+        if index == 0 {
+            sheet.write_notation();
+        }
+        page.section(&format!("The box {}", sides(&plain, &proof.domain)));
+        sheet.write_window();
+        sheet.write_potential(&proof.potential)?;
+        sheet.write_splitting(&proof.splittings[0], "the step and the disagreement between the calls of each term")?;
+        page.paragraph("That $\\mathsf{V}$ is positive needs only its own steps, which leave other vectors free.");
+        let sheet = Sheet { demand: &positivity, ..sheet };
+        sheet.write_window();
+        sheet.write_splitting(&proof.splittings[1], "the state")?;
+    }
+    Ok(())
+}
+
+pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
+    let (page, k, proof, endless) = (setting.page, setting.k, theorem.proof(), theorem.endless());
+    write_method(setting, endless.family());
+    write_measures(setting, endless.schedule(), k, "the start has no equation for below");
+    let (constant, power) = (page.number(&proof.constant), proof.power);
+    page.theorem(&format!(
+        "Under these assumptions, let the problem have a solution. Then from each {} and for every ${k} \\ge 1$, \
+         $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}} / {k}^{{{power}}}$. That constant is at most ${}$.",
+        setting.starts(),
+        decimal(digits_above(exact::above(&proof.constant), 7).0)
+    ));
+    page.section("Proof");
+    page.line(format!(
+        "The three parts below show that $\\mathsf{{V}}_{{{k}}}$ does not rise, that it is at least $({k}+1)^{{{power}}}$ times the measure \
+         after ${k}+1$ steps, and that $\\mathsf{{V}}_0$ is at most the constant times the measure of the start. Together they are the claim. \
+         After each step come the calls that the measure needs."
+    ));
+    let (symbols, [start, decrease, end]) =
+        (Symbols::new(setting, endless.family(), 1), endless.demands(&proof.constant, power)?);
+    let sheet = Sheet { setting, symbols: &symbols, demand: &decrease, is_start: false };
+    sheet.write_notation();
+    page.section("The decrease");
+    sheet.write_window();
+    sheet.write_potential(&proof.potential)?;
+    sheet.write_splitting(&proof.splittings[1], "")?;
+    page.section("The measure");
+    page.line("This part needs only the first steps, which leave other vectors free.");
+    let sheet = Sheet { demand: &end, ..sheet };
+    sheet.write_window();
+    sheet.write_splitting(&proof.splittings[2], "")?;
+    page.section("The start");
+    page.line("This part has names of its own. The function $\\mathsf{V}_0$ is that above, in the vectors of the first steps.");
+    let sheet = Sheet { demand: &start, is_start: true, ..sheet };
+    sheet.write_window();
+    sheet.write_potential(&proof.potential)?;
+    sheet.write_splitting(&proof.splittings[0], "")
+}
