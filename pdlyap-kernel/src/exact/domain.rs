@@ -112,7 +112,10 @@ impl Domain {
         for (variable, side) in self.0.iter().enumerate().filter(|(variable, _)| degrees[*variable] > 0) {
             image = image.with_powers(variable, &side.images(variable, degrees[variable], budget)?, budget)?;
         }
-        Ok(monomials(degrees).iter().map(|powers| image.get(powers).unwrap_or(zero).clone()).collect())
+        monomials(degrees)
+            .iter()
+            .map(|powers| image.get(powers).unwrap_or(zero).scaled(&Rational::ONE, budget))
+            .collect()
     }
 
     /// True only if the polynomial is positive throughout.

@@ -29,6 +29,15 @@ fn gcd(left: &Poly, right: &Poly, budget: &mut Budget) -> Result<Poly> {
     };
     let [(mut first, own), (mut second, theirs)] =
         [primitive(left, variable, budget)?, primitive(right, variable, budget)?];
+    // Most have no common factor in this variable, and one value of the others shows that at little cost.
+    if [&first, &second].iter().any(|own| own.degree() > own.degrees()[variable].into()) {
+        let value =
+            |at: usize| if at == variable { Poly::variable(at) } else { Rational::from(101 + 6 * at * at).into() };
+        let point: Vec<Poly> = (0..VARIABLES).map(value).collect();
+        if gcd(&first.at(&point, budget)?, &second.at(&point, budget)?, budget)?.degree() == 0 {
+            return gcd(&own, &theirs, budget);
+        }
+    }
     while !second.is_zero() {
         let divisor = coefficients(&second, variable, budget)?;
         while let parts = coefficients(&first, variable, budget)?

@@ -67,6 +67,11 @@ impl Matrix {
         budget.spend(self.numerators.len() + self.words(0..self.rows) * (1 + self.denominator.bit_len() / 64))
     }
 
+    /// The number of its entries.
+    pub fn size(&self) -> usize {
+        self.numerators.len()
+    }
+
     pub fn is_zero(&self) -> bool {
         self.numerators.iter().all(IBig::is_zero)
     }

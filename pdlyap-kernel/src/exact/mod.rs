@@ -16,7 +16,7 @@ pub use self::domain::{Domain, Interval};
 pub use self::echelon::{Basis, Echelon, is_semidefinite};
 pub use self::fraction::{Fraction, cancel};
 pub use self::matrix::Matrix;
-pub use self::multivariate::{DEGREE, Linear, Poly, Powers, VARIABLES, monomials, power_of};
+pub use self::multivariate::{DEGREE, ENTRY, Linear, Poly, Powers, VARIABLES, monomials, power_of};
 pub use self::row::Row;
 pub use self::span::{PolyRow, Safety, Span};
 use crate::error::{Error, Result, at_most};

@@ -10,6 +10,9 @@ pub const VARIABLES: usize = 9;
 /// The greatest power of one variable.
 pub const DEGREE: usize = 64;
 
+/// The work that storing one number counts as. A budget then allows about a gigabyte.
+pub const ENTRY: usize = 32;
+
 /// The power of each variable in a monomial.
 pub type Powers = [u8; VARIABLES];
 
@@ -23,7 +26,14 @@ pub trait Linear: Clone {
         false
     }
 
+    /// The numbers that it stores, if they may be many more than a file has spelt out.
+    fn entries(&self) -> usize {
+        0
+    }
+
+    /// A new coefficient, whose memory is charged for.
     fn scaled(&self, factor: &Rational, budget: &mut Budget) -> Result<Self> {
+        budget.spend(ENTRY.saturating_mul(self.entries()))?;
         let mut scaled = self.clone();
         if !factor.is_one() {
             scaled.add(&(factor - Rational::ONE), self, budget)?;
@@ -52,6 +62,10 @@ impl Linear for Matrix {
     fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
         Matrix::add(self, factor, other);
         self.charge(budget)
+    }
+
+    fn entries(&self) -> usize {
+        self.size()
     }
 }
 

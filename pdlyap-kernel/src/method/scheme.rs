@@ -89,7 +89,8 @@ impl Instance {
     /// The method, with some scalars as variables. It requires that the equations divide by nothing that is zero in the `domain`.
     pub fn scheme(&self, variables: Variables<'_>, domain: &Domain) -> Result<Scheme> {
         let (definition, budget) = (&*self.definition, &mut Budget::default());
-        let mut symbols = Symbols { method: self, variables, fractions: Vec::new(), constants: Scalars::default() };
+        let mut symbols =
+            Symbols { method: self, variables, domain, fractions: Vec::new(), constants: Scalars::default() };
         definition.nodes.iter().for_each(|node| symbols.push(node, budget));
         for (node, text) in &definition.divisors {
             if !domain.has_no_root(symbols.get(*node)?.numerator(), budget)? {
@@ -108,6 +109,8 @@ impl Instance {
 struct Symbols<'a> {
     method: &'a Instance,
     variables: Variables<'a>,
+    /// A variable whose interval is one point is a constant.
+    domain: &'a Domain,
     fractions: Vec<Result<Fraction>>,
     /// A node that has a variable in it is a failure here.
     constants: Scalars,
@@ -172,7 +175,8 @@ impl Symbols<'_> {
             (Node::Parameter(own), Variables::Parameters(places))
                 if let Some(at) = places.iter().position(|place| place == own) =>
             {
-                Ok(Poly::variable(at).into())
+                let side = self.domain.0.get(at).filter(|side| side.high.as_ref() == Some(&side.low));
+                Ok(side.map_or_else(|| Poly::variable(at), |point| point.low.clone().into()).into())
             }
             (Node::Iteration, Variables::Iteration) => Ok(Poly::variable(0).into()),
             (Node::Iteration, _) => Err(self.not_rational("the steps done")),

@@ -70,6 +70,21 @@ impl Family {
                 "a family needs a name of its own and an interval for each variable, and the oracles of its method",
             ));
         }
+        let is_taken = |name: &String| {
+            shape.states.iter().map(|state| &state.name).chain(shape.problem_names()).any(|own| own == name)
+        };
+        let is_misnamed = if course == Course::Counting { names != ["k"] } else { names.iter().any(is_taken) };
+        if is_misnamed {
+            return Err(malformed("the steps done are called k, and a parameter has the name of no other argument"));
+        }
+        if let Some(term) = (0..shape.functions.len())
+            .find(|&term| shape.channels.iter().all(|call| call.oracle.function() != Some(term)))
+        {
+            return Err(invalid(
+                format!("`{}`", shape.functions[term].name),
+                "is never called; use it in the update, or take it out of the arguments",
+            ));
+        }
         for (channel, (oracle, _)) in scheme.maps(shape).flat_map(|(map, channels)| channels.iter().zip(&map.channels))
         {
             for step in oracle.steps() {
@@ -91,7 +106,7 @@ impl Family {
         let pattern = answerable(scheme.lfr(shape, |_| Ok(Rational::ONE))?)?;
         let least: Vec<Rational> = domain.0.iter().map(|side| side.low.clone()).collect();
         let model = Arc::new(answerable(scheme.lfr(shape, |weight| weight.value(&least, budget))?)?);
-        let relations = Relations::new(shape, &scheme, &pattern.lfr().live_channels())?;
+        let relations = Relations::new(shape, &scheme)?;
         Ok(Self { model, pattern, names, domain, course, scheme, relations })
     }
 
@@ -136,7 +151,7 @@ impl Family {
     pub fn start(&self) -> Result<Option<Relations>> {
         let shape = self.pattern.lfr();
         let maps = shape.start_map().zip(self.scheme.start_map(shape));
-        maps.map(|(shape, scheme)| Relations::new(&shape, &scheme, &shape.live_channels())).transpose()
+        maps.map(|(shape, scheme)| Relations::new(&shape, &scheme)).transpose()
     }
 
     /// What the variables of some first `steps` become, this many steps later. If they vary, each step has its own.

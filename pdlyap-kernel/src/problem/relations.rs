@@ -30,9 +30,21 @@ pub struct Relations {
 }
 
 impl Relations {
-    /// Those of a `scheme` with the names of `shape`, with the channels that are `kept`. No other may reach one of those, or a state.
-    pub fn new(shape: &Lfr, scheme: &Scheme, kept: &[bool]) -> Result<Self> {
+    /// Those of a `scheme` with the names of `shape`. Every call of a term is in them, even one that a zero parameter cuts off. A
+    /// product is left out if nothing uses it.
+    pub fn new(shape: &Lfr, scheme: &Scheme) -> Result<Self> {
         let (rhs, states, budget) = (shape.rhs_count(), shape.states.len(), &mut Budget::default());
+        let mut kept = vec![false; scheme.channels.len()];
+        for (channel, (oracle, _)) in scheme.channels.iter().enumerate().rev() {
+            let mut users = scheme
+                .channels
+                .iter()
+                .zip(&kept)
+                .filter(|(_, kept)| **kept)
+                .map(|((_, query), _)| query)
+                .chain(&scheme.next);
+            kept[channel] = oracle.function().is_some() || users.any(|row| row.contains_key(&(states + channel)));
+        }
         let mut signals: Vec<usize> = (rhs..rhs + states).chain(kept.iter().map(|_| 0)).chain(0..rhs).collect();
         let (mut elements, one, minus) = (Vec::new(), Fraction::from(1), Fraction::from(1).negated());
         let less = |entries: &Entries, signals: &[usize], own: Vec<(usize, Fraction)>| -> Vec<(usize, Fraction)> {
@@ -90,7 +102,7 @@ impl Relations {
 
     /// Those of a map that only makes calls. They have no next state.
     pub fn of_probes(lfr: &Lfr) -> Result<Self> {
-        Self::new(lfr, &Scheme { next: Vec::new(), ..Scheme::of(lfr) }, &vec![true; lfr.channels.len()])
+        Self::new(lfr, &Scheme { next: Vec::new(), ..Scheme::of(lfr) })
     }
 
     pub fn equations(&self) -> impl Iterator<Item = &PolyRow> {

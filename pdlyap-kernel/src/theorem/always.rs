@@ -14,8 +14,8 @@
 use std::sync::Arc;
 
 use super::{Demand, Occurrence, Potential, Splitting};
-use crate::error::{Result, require};
-use crate::exact::{Budget, Poly, Rational};
+use crate::error::{Result, at_most, require};
+use crate::exact::{Budget, DEGREE, Poly, Rational};
 use crate::method::Lfr;
 use crate::problem::{Blocks, Course, Family, Measure, Relations, Schedule};
 use crate::window::{FreeWindow, Stretch, admit};
@@ -50,6 +50,7 @@ impl Family {
         require(self.course() == Course::Counting, || "a bound for every k needs a family in k".to_owned())?;
         let degree: usize =
             self.step(0)?.equations().map(|equation| equation.0.iter().map(Poly::degree).max().unwrap_or(0)).sum();
+        at_most("the degree in k of all the equations of a step together", degree, 2 * DEGREE - 1)?;
         let lfrs: Vec<Lfr> = (0..=degree).map(|done| self.at(&[done.into()])).collect::<Result<_>>()?;
         let schedule =
             Schedule::new(lfrs.clone(), lfrs.len(), self.model().functions(), self.model().matrices(), measures)?;

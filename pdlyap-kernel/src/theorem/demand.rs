@@ -11,7 +11,9 @@ use std::sync::Arc;
 use super::condition::is_mirrored;
 use super::{Form, Weights};
 use crate::error::{Result, require};
-use crate::exact::{Budget, Domain, Linear, Matrix, Poly, PolyRow, Powers, Rational, Row, is_semidefinite, power_of};
+use crate::exact::{
+    Budget, DEGREE, Domain, ENTRY, Linear, Matrix, Poly, PolyRow, Powers, Rational, Row, is_semidefinite, power_of,
+};
 use crate::problem::{Block, Blocks, Course};
 use crate::window::{FreeWindow, Tally, Vector};
 
@@ -78,6 +80,10 @@ impl Linear for Form {
         self.values.iter().try_for_each(|value| budget.charge(value))?;
         self.quadratic.0.iter().try_for_each(|matrix| matrix.charge(budget))
     }
+
+    fn entries(&self) -> usize {
+        self.values.len() + self.quadratic.0.iter().map(Matrix::size).sum::<usize>()
+    }
 }
 
 impl Linear for Potential {
@@ -116,6 +122,9 @@ impl Demand {
         let (name, conditions, budget) = (self.name, &self.window.conditions, &mut Budget::default());
         let (window, extent) = (conditions.window(), conditions.window().extent());
         let mut sum = Poly::constant(Form::zero(&extent));
+        budget.spend(
+            ENTRY * Form::zero(&extent).entries() * (potential.terms().count() + splitting.weights.terms().count()),
+        )?;
         for Occurrence { factor, first, shift } in &self.occurrences {
             let own = potential.map(|coefficient| coefficient.form(&self.window, *first, self.memory, budget))?;
             sum.add(&factor.clone().into(), &own.at(shift, budget)?, budget)?;
@@ -200,7 +209,7 @@ impl Demand {
             rest[i][j].add_term(*powers, &Rational::ONE, &matrix.entry(i, j), budget)?;
         }
         for (extra, gram) in grams.iter().enumerate() {
-            let fits = gram.len() <= axes * crate::exact::DEGREE && is_mirrored(gram, gram.len(), &Rational::ONE);
+            let fits = gram.len() <= axes * DEGREE && is_mirrored(gram, gram.len(), &Rational::ONE);
             require(fits && is_semidefinite(gram, budget)?, fault)?;
             for (i, (j, entry)) in gram.iter().enumerate().flat_map(|(i, row)| row.terms().map(move |term| (i, term))) {
                 let powers = power_of(0, (extra + i / axes + j / axes) as u8);

@@ -19,7 +19,7 @@ impl Family {
         let (model, domain, budget) =
             (self.model().without_classes(), self.over_steps(self.domain(), 2)?, &mut Budget::default());
         let [of_first, of_later] = [&first, &later].map(|stretches| directory(&model, stretches));
-        let mut loom = Loom::new(&of_first, &first, &domain, true)?;
+        let mut loom = Loom::new(&of_first, &first, &domain, false)?;
         let width = loom.seen_from(1).len() - model.lfr().states.len();
         // The last signals come first, so that a relation among the first ones is found without them.
         let signals: Vec<PolyRow> = (0..width).rev().map(PolyRow::unit).collect();
@@ -28,7 +28,7 @@ impl Family {
             forms[block] = vanishing(&mut loom, &signals, &signals, block, budget)?;
         }
         loop {
-            let mut loom = Loom::new(&of_later, &later, &domain, true)?;
+            let mut loom = Loom::new(&of_later, &later, &domain, false)?;
             loom.impose_invariants(&forms)?;
             let kept = Blocks::try_from_fn(|block| {
                 let next: Vec<PolyRow> =

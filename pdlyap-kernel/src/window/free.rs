@@ -53,7 +53,7 @@ impl FreeWindow {
         invariants: &Blocks<Vec<PolyRow>>,
     ) -> Result<Arc<Self>> {
         let directory = directory(model, stretches);
-        let mut loom = Loom::new(&directory, stretches, domain, false)?;
+        let mut loom = Loom::new(&directory, stretches, domain, true)?;
         loom.impose_invariants(invariants)?;
         let Loom { unrolling, spans, signals, starts, calls, rough, .. } = loom;
         let conditions = Conditions::of(unrolling.window, &shared(model, |function| model.rules(function))?, 0)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::unrolling::Unrolling;
 use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Site, Stretch, Vector, Window};
 use crate::error::{Result, require};
-use crate::exact::{Budget, Domain, PolyRow, Span};
+use crate::exact::{Budget, Domain, PolyRow, Row, Span};
 use crate::method::{Law, Lfr, Space};
 use crate::problem::{Block, Blocks, Element, Model};
 
@@ -19,7 +19,9 @@ pub(super) fn directory(model: &Model, stretches: &[Stretch]) -> Arc<Model> {
 pub(super) struct Loom<'a> {
     pub unrolling: Unrolling<'a>,
     domain: &'a Domain,
-    /// Each b.
+    /// Whether the signals are deviations from a state that rests, and not the method's own vectors.
+    is_deviation: bool,
+    /// Each b, whose deviation is zero.
     rhs: Vec<Vector>,
     pub spans: Blocks<Span>,
     pub signals: Vec<Vector>,
@@ -29,14 +31,19 @@ pub(super) struct Loom<'a> {
 }
 
 impl<'a> Loom<'a> {
-    /// Each b is zero, as its deviation is, unless it `has_rhs`.
-    pub fn new(model: &'a Arc<Model>, stretches: &[Stretch], domain: &'a Domain, has_rhs: bool) -> Result<Self> {
+    pub fn new(model: &'a Arc<Model>, stretches: &[Stretch], domain: &'a Domain, is_deviation: bool) -> Result<Self> {
         let mut unrolling = Unrolling::new(model, Formulation::Standard, stretches.len(), Extras::default())?;
-        let mut rhs =
-            |&space: &Space| if has_rhs { unrolling.fresh(Coordinate::State(0), space) } else { Vector::default() };
+        let mut rhs = |&space: &Space| {
+            if is_deviation { Vector::default() } else { unrolling.fresh(Coordinate::State(0), space) }
+        };
         let (rhs, (spans, signals, starts, calls, rough)) =
             (Space::DUALS[..model.lfr().rhs_count()].iter().map(&mut rhs).collect(), Default::default());
-        let (mut loom, mut channels) = (Self { unrolling, domain, rhs, spans, signals, starts, calls, rough }, 0);
+        let (mut loom, mut channels) =
+            (Self { unrolling, domain, is_deviation, rhs, spans, signals, starts, calls, rough }, 0);
+        // A problem has a solution, so b is in the range of A unless the problem is stated otherwise.
+        if model.lfr().stated.is_none() {
+            loom.rhs[0][Block::DualKernel] = Row::default();
+        }
         loom.add_states();
         for stretch in stretches {
             loom.advance(stretch, channels)?;
@@ -119,7 +126,7 @@ impl<'a> Loom<'a> {
             }
             let call = match earlier {
                 Some((earlier, call)) => {
-                    self.signals.extend_from_within(earlier..earlier + 2);
+                    self.signals.extend(earlier);
                     call
                 }
                 None => self.call(&element.law, Site { step: *step, channel: first_channel + element.channel })?,
@@ -145,14 +152,18 @@ impl<'a> Loom<'a> {
         self.unrolling.require_room()
     }
 
-    /// An earlier call that satisfies the equation of this one, with the signal of its query.
-    fn repeated(&mut self, element: &Element, stretch: usize) -> Result<Option<(usize, Call)>> {
-        let Some(equation) = element.equations.first().filter(|_| !matches!(element.law, Law::Noise { .. })) else {
-            return Ok(None);
-        };
-        for (signal, _, call) in self.calls.clone().into_iter().filter(|(_, earlier, _)| earlier.law == element.law) {
-            if self.holds(equation, &[&self.seen_from(stretch), &self.signals[signal..][..2]].concat())? {
-                return Ok(Some((signal, call)));
+    /// The signals of an earlier call that satisfies the equation of this one. In deviations, the solution counts as such a call.
+    fn repeated(&mut self, element: &Element, stretch: usize) -> Result<Option<([Vector; 2], Call)>> {
+        let Some(equation) = element.equations.first() else { return Ok(None) };
+        let earlier = self
+            .calls
+            .iter()
+            .filter(|(_, earlier, _)| earlier.law == element.law && !matches!(earlier.law, Law::Noise { .. }));
+        let earlier =
+            earlier.map(|(signal, _, call)| ([0, 1].map(|side| self.signals[signal + side].clone()), call.clone()));
+        for (signals, call) in self.is_deviation.then(Default::default).into_iter().chain(earlier).collect::<Vec<_>>() {
+            if self.holds(equation, &[&self.seen_from(stretch)[..], &signals].concat())? {
+                return Ok(Some((signals, call)));
             }
         }
         Ok(None)

@@ -4,6 +4,7 @@ pub mod build;
 pub mod cases;
 mod complex;
 pub mod concrete;
+pub mod family;
 pub mod methods;
 pub mod trace;
 

@@ -1,0 +1,151 @@
+//! Bounds for every k, with proofs that are worked by hand.
+
+use std::sync::Arc;
+
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::exact::{Budget, Fraction, Poly, Rational, power_of};
+use pdlyap_kernel::file::{read, write};
+use pdlyap_kernel::method::Lfr;
+use pdlyap_kernel::method::Space::Primal;
+use pdlyap_kernel::problem::{Block, Course, Family, Measure, Quantity};
+use pdlyap_kernel::theorem::{Always, AlwaysProof, Endless, Splitting, Theorem};
+
+use crate::support::build::{Expression, Sketch, started};
+use crate::support::family::{family, in_variable, marked, poly, quotient, squared_state};
+use crate::support::{INFINITY, assert_fails, assert_rejected, exact, methods, rows};
+
+fn of(quantity: Quantity, state: usize) -> Measure {
+    Measure(vec![(Rational::ONE, quantity, vec![state])])
+}
+
+fn in_k(lfr: &Lfr, marks: &[(f64, Fraction)], classes: &[(f64, f64)]) -> Arc<Family> {
+    family(lfr, marked(lfr, marks), (0.0, INFINITY), Course::Counting, classes, &[]).unwrap()
+}
+
+/// On F(1, 1), the steps 1/(k + shift).
+fn harmonic(shift: f64) -> Arc<Family> {
+    in_k(&methods::gradient(0.25), &[(0.25, quotient(&[1.0], &[shift, 1.0]))], &[(1.0, 1.0)])
+}
+
+fn squares(first: &[&[f64]], second: &[&[f64]]) -> Splitting {
+    let mut own = Splitting { squares: Some(Default::default()), degrees: [power_of(0, 5); 2], ..Splitting::default() };
+    own.squares.as_mut().unwrap()[Block::PrimalKernel] = [rows(first), rows(second)];
+    own
+}
+
+/// With the shift 2, V = (k + 1)²·‖x‖² is constant. With x = (k + 2)·w, it exceeds (k + 1)²·‖x⁺‖² by (3 + 2k)·(k + 1)²·‖w‖².
+fn level() -> AlwaysProof {
+    let splittings = [
+        squares(&[&[0.25]], &[]),
+        squares(&[], &[]),
+        squares(&[&[3.0, 3.0], &[3.0, 3.0]], &[&[2.0, 2.0], &[2.0, 2.0]]),
+    ];
+    AlwaysProof { constant: exact(1.25), power: 2, potential: squared_state(&poly(&[1.0, 2.0, 1.0])), splittings }
+}
+
+fn check(end: Measure, change: &dyn Fn(&mut AlwaysProof)) -> Result<Always> {
+    let mut proof = level();
+    change(&mut proof);
+    Always::check(&Endless::new(&harmonic(2.0), [of(Quantity::Distance, 0), end], 1)?, proof)
+}
+
+#[test]
+fn each_of_the_three_demands_is_checked() {
+    let changed = |change: &dyn Fn(&mut AlwaysProof)| check(of(Quantity::Distance, 0), change);
+    assert!(changed(&|_| {}).is_ok());
+    assert_rejected(changed(&|proof| proof.constant = exact(1.0)), "start is not the sum");
+    assert_rejected(
+        changed(&|proof| (proof.constant, proof.splittings[0]) = (exact(0.75), squares(&[&[-0.25]], &[]))),
+        "start is not the sum",
+    );
+    assert_rejected(changed(&|proof| proof.constant = exact(-1.0)), "negative");
+    assert_rejected(changed(&|proof| proof.power = 3), "measure is not the sum");
+    assert_rejected(
+        changed(&|proof| proof.potential = squared_state(&poly(&[1.0, 2.0, 2.0]))),
+        "decrease condition is not the sum",
+    );
+    assert_rejected(changed(&|proof| proof.potential = squared_state(&in_variable(1, &[1.0, 1.0]))), "only on k");
+    // The same polynomial, from a matrix that is not symmetric and from one that is indefinite.
+    assert_rejected(
+        changed(&|proof| proof.splittings[2] = squares(&[&[3.0, 6.0], &[0.0, 3.0]], &[&[2.0, 2.0], &[2.0, 2.0]])),
+        "not the sum",
+    );
+    assert_rejected(
+        changed(&|proof| proof.splittings[2] = squares(&[&[3.0, 4.0], &[4.0, 3.0]], &[&[0.0, 2.0], &[2.0, 2.0]])),
+        "not the sum",
+    );
+    assert!(
+        changed(&|proof| proof.splittings[2] = squares(&[&[3.0, 2.0], &[2.0, 3.0]], &[&[4.0, 2.0], &[2.0, 2.0]]))
+            .is_ok()
+    );
+    // The gap is half the squared distance.
+    assert!(check(Measure(vec![(exact(2.0), Quantity::Gap, vec![0])]), &|_| {}).is_ok());
+    assert_rejected(check(of(Quantity::Gap, 0), &|_| {}), "measure is not the sum");
+}
+
+#[test]
+fn a_file_is_checked_afresh() {
+    let theorem = Theorem::Always(check(of(Quantity::Distance, 0), &|_| {}).unwrap().into());
+    let text = write(&theorem);
+    assert_eq!(write(&read(text.as_bytes()).unwrap()), text);
+    assert_rejected(read(text.replace("\"power\":2", "\"power\":3").as_bytes()), "not the sum");
+    assert!(theorem.about_family(&harmonic(2.0)).is_ok());
+    assert_rejected(theorem.about_family(&harmonic(3.0)), "not the sum");
+}
+
+#[test]
+fn a_late_step_that_rests_elsewhere_is_seen() {
+    // The step of the prox is 1 + (k(k − 1)(k − 2)(k − 3))², and that of the gradient is 1.
+    let mut step = poly(&[0.0, -6.0, 11.0, -6.0, 1.0]).pow(2, &mut Budget::default()).unwrap();
+    step.add(&Poly::one(), &Poly::one(), &mut Budget::default()).unwrap();
+    let (lfr, measures) = (methods::proximal_gradient(1.0, 0.5), [0, 0].map(|state| of(Quantity::Distance, state)));
+    assert_fails(in_k(&lfr, &[(0.5, step.into())], &[(0.0, 1.0); 2]).first_steps(measures.clone()), "after 4 steps");
+    let steep = poly(&[1.0, 1.0]).pow(64, &mut Budget::default()).unwrap().into();
+    assert_fails(
+        in_k(&methods::douglas_rachford(0.5), &[(0.5, steep), (2.0, poly(&[2.0, 1.0]).into())], &[(0.0, 1.0); 2])
+            .first_steps(measures.clone()),
+        "degree in k",
+    );
+    let fixed = family(&lfr, marked(&lfr, &[]), (0.0, 1.0), Course::Fixed, &[(0.0, 1.0); 2], &[]).unwrap();
+    assert_rejected(fixed.first_steps(measures), "a family in k");
+}
+
+#[test]
+fn a_gap_that_is_not_smooth_must_be_at_a_point_of_the_step() {
+    let (mut method, [x, mean]) = Sketch::new([Primal; 2], &[Primal]);
+    let next = method.prox(0, 0.25, x);
+    let lfr = method.finish("averaged", &[next, 0.5 * (mean + next)]);
+    let own = in_k(&lfr, &[(0.25, poly(&[1.0, 1.0]).into())], &[(0.0, INFINITY)]);
+    let endless = |start, end| Endless::new(&own, [start, end], 2);
+    let [_, decrease, end] =
+        endless(of(Quantity::Distance, 0), of(Quantity::Gap, 0)).unwrap().demands(&Rational::ONE, 1).unwrap();
+    let (factor, tally) = end.measure.unwrap();
+    assert!(factor == poly(&[-1.0, -1.0]) && tally.values == [(Rational::ONE, 0)] && tally.products.is_empty());
+    // Each step has two states and a pair, and so have the calls of the measure. No subgradient there is one of V's signals.
+    assert_eq!(
+        (decrease.memory, decrease.occurrences[1].first, decrease.window.conditions.window().points.len()),
+        (10, 8, 2)
+    );
+    assert!(decrease.window.signals[7].is_zero() && decrease.window.point(6).is_none());
+    assert_rejected(endless(of(Quantity::Distance, 0), of(Quantity::Gap, 1)), "not at a point");
+    assert_rejected(endless(of(Quantity::Gap, 0), of(Quantity::Gap, 0)), "not at a point");
+}
+
+#[test]
+fn a_start_is_used_only_if_it_rests() {
+    let first_states = |value: &dyn Fn(Expression) -> Expression| {
+        let (start, [x, _]) = Sketch::new([Primal; 2], &[Primal]);
+        let lfr = started(methods::heavy_ball(0.25, 0.5), &[1], start.finish("start", &[x, value(x)]));
+        let endless =
+            Endless::new(&in_k(&lfr, &[], &[(0.0, 1.0)]), [0, 1].map(|state| of(Quantity::Distance, state)), 1)
+                .unwrap();
+        let [start, ..] = endless.demands(&exact(3.0), 1).unwrap();
+        let (first, (factor, tally)) = (start.occurrences[0].first, start.measure.unwrap());
+        assert!(factor == poly(&[3.0]) && tally.products[0].1 == start.window.signals[first]);
+        [first, first + 1].map(|signal| {
+            start.window.restricted(&start.window.signals[signal], Block::PrimalKernel, &mut Budget::default()).unwrap()
+        })
+    };
+    let ([x, same], [_, doubled]) = (first_states(&|x| x), first_states(&|x| 2.0 * x));
+    assert!(x == same && doubled.get(0).is_zero() && !doubled.is_zero());
+}
