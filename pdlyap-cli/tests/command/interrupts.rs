@@ -49,3 +49,14 @@ fn a_search_for_convergence_is_stopped_and_says_so() {
     let report: Value = serde_json::from_str(&output).unwrap();
     assert!(report["complete"] == false && report["converges"].is_null(), "{report:#}");
 }
+
+#[test]
+fn a_stopped_proof_of_a_range_claims_nothing_more() {
+    let line = "prove papc -r tau=0.01..0.4 -r sigma=0.01..0.5 -c f=1,4 -c a=1,2 --lifting 4 --json";
+    let [output, _] = interrupted(&Folder::new(), line);
+    let report: Value = serde_json::from_str(&output).unwrap();
+    assert!(
+        report["complete"] == false && report["converges"].is_null() && report["open"][0].is_object(),
+        "{report:#}"
+    );
+}

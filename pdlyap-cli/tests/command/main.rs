@@ -8,6 +8,7 @@ mod literature;
 mod numbers;
 mod problems;
 mod proofs;
+mod ranges;
 mod sources;
 mod statements;
 mod support;

@@ -58,6 +58,9 @@ fn write_family(out: &mut fmt::Formatter<'_>, family: &Family) -> fmt::Result {
         lfr.write_table(out, entry, |channel| scheme.channels[channel].0.map(text))
     };
     writeln!(out, "  label        {} (the check covers the LFR below, not this text)", lfr.label)?;
+    if family.course() == Course::Counting {
+        writeln!(out, "  steps        in a coefficient, k is the number of steps done before this one")?;
+    }
     table(out, lfr, family.scheme())?;
     let Some((map, scheme)) = lfr.start_map().zip(family.scheme().start_map(lfr)) else { return Ok(()) };
     writeln!(out, "\n{}", Lfr::START)?;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{self, Domain};
+use pdlyap_kernel::exact::{self, Domain, Rational};
 use pdlyap_kernel::problem::Course;
 use pdlyap_kernel::theorem::{Range, Theorem};
 
@@ -21,9 +21,13 @@ pub struct RangeCertificate {
     subject: Subject,
 }
 
-/// The sides of a box. An end that is no `f64`, as a file may have one, is rounded inwards.
+/// The sides of a box that is proved. An end that is no `f64`, as a file may have one, is rounded inwards.
 pub(crate) fn ends(part: &Domain) -> Vec<RangeInclusive<f64>> {
-    part.0.iter().map(|side| exact::above(&side.low)..=side.high.as_ref().map_or(f64::INFINITY, exact::below)).collect()
+    rounded_ends(part, exact::above, exact::below)
+}
+
+fn rounded_ends(part: &Domain, low: fn(&Rational) -> f64, high: fn(&Rational) -> f64) -> Vec<RangeInclusive<f64>> {
+    part.0.iter().map(|side| low(&side.low)..=side.high.as_ref().map_or(f64::INFINITY, high)).collect()
 }
 
 /// The same values, with any two boxes that make a box as one.
@@ -77,7 +81,10 @@ impl RangeCertificate {
 
     /// Boxes that hold the rest of what was asked.
     pub fn open(&self) -> Vec<Vec<RangeInclusive<f64>>> {
-        merged(self.theorem.open().iter().cloned()).iter().map(ends).collect()
+        merged(self.theorem.open().iter().cloned())
+            .iter()
+            .map(|part| rounded_ends(part, exact::below, exact::above))
+            .collect()
     }
 
     /// Whether nothing is [`open`](Self::open).

@@ -34,14 +34,14 @@ impl Sheet<'_> {
         setting.page.paragraph(
             "Every vector below is a deviation from its value at rest. The vectors $\\mathsf{z}_i$ are those that the equations of the method leave \
              free, up to a factor, so that all others are polynomials times them. A call of a term finds a point $\\mathsf{p}_i$ and a subgradient \
-             or value there, and $\\mathsf{e}_i$ is that less $m\\,\\mathsf{p}_i$, with the $m$ of its class. For a function $\\mathsf{f}$, \
-             $\\mathsf{E}_i \\ge 0$ is the Bregman distance of $\\mathsf{f} - \\frac{m}{2}\\sq{\\cdot}$ from the solution to $\\mathsf{p}_i$. Each \
+             or value there, and $\\mathsf{e}_i$ is that less $\\mathsf{m}\\,\\mathsf{p}_i$, with the $\\mathsf{m}$ of its class. For a function $\\mathsf{f}$, \
+             $\\mathsf{E}_i \\ge 0$ is the Bregman distance of $\\mathsf{f} - \\frac{\\mathsf{m}}{2}\\sq{\\cdot}$ from the solution to $\\mathsf{p}_i$. Each \
              $\\mathsf{I}_i$ is an interpolation inequality of Taylor, Hendrickx and Glineur (2017), or that of an operator or a noise, and is at least zero.",
         );
         if !setting.model.has_one_map() || setting.model.matrix().is_some() {
             setting.page.paragraph(
-                "If a symmetric map $\\mathsf{L}$ lies between $a$ and $b$ and is applied to $\\mathsf{v}_i$, let $\\mathsf{d}_i = (\\mathsf{L} - a)\\mathsf{v}_i$ and \
-                 $\\mathsf{h}_i = (b - \\mathsf{L})\\mathsf{v}_i$. Then the matrix of $\\ip{\\mathsf{d}_i}{\\mathsf{h}_j}$ is symmetric and positive semidefinite. The maps \
+                "If a symmetric map $\\mathsf{L}$ lies between $\\mathsf{a}$ and $\\mathsf{b}$ and is applied to $\\mathsf{v}_i$, let $\\mathsf{d}_i = (\\mathsf{L} - \\mathsf{a})\\mathsf{v}_i$ and \
+                 $\\mathsf{h}_i = (\\mathsf{b} - \\mathsf{L})\\mathsf{v}_i$. Then the matrix of $\\ip{\\mathsf{d}_i}{\\mathsf{h}_j}$ is symmetric and positive semidefinite. The maps \
                  are $\\Sigma$, the Hessian of a quadratic, and any further matrix with its transpose. For a lower bound on that, the matrix is that of the inner \
                  products of the images, less the bound squared times those of the arguments.",
             );

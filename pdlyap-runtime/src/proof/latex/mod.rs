@@ -29,7 +29,8 @@ use crate::search::simplify::in_fractions;
 pub fn document(original: &Theorem) -> Result<String> {
     let shortened = in_fractions(original);
     let (theorem, page) = (shortened.as_ref().unwrap_or(original), Page::default());
-    let setting = Setting::new(&page, theorem.model());
+    let parameters = if let Theorem::Range(range) = theorem { range.family().names() } else { &[] };
+    let setting = Setting::with_parameters(&page, theorem.model(), parameters);
     page.line(match theorem {
         Theorem::Rate(_) => "\\section*{A linear rate of convergence}",
         Theorem::Convergence(_) => "\\section*{A proof of convergence}",

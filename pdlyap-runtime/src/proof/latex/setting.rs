@@ -25,8 +25,14 @@ pub struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     pub fn new(page: &'a Page, model: &'a Model) -> Self {
+        Self::with_parameters(page, model, &[])
+    }
+
+    /// For a document in which these parameters are symbols.
+    pub fn with_parameters(page: &'a Page, model: &'a Model, parameters: &[String]) -> Self {
         let lfr = model.lfr();
-        let names: Vec<&String> = lfr.states.iter().map(|state| &state.name).chain(lfr.problem_names()).collect();
+        let names: Vec<&String> =
+            lfr.states.iter().map(|state| &state.name).chain(lfr.problem_names()).chain(parameters).collect();
         let k = ["k", "n", "t"].into_iter().find(|letter| names.iter().all(|name| name != letter));
         let a = lfr.matrices.first().map(|matrix| symbol(&matrix.name)).unwrap_or_default();
         let is_taken = lfr.label.contains('ρ') || names.iter().any(|name| *name == "ρ");

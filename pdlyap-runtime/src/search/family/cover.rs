@@ -27,12 +27,12 @@ struct Limits {
     /// The most boxes that are tried, and the most times that one side is halved.
     boxes: usize,
     halvings: usize,
-    /// The most entries in the matrices of one LMI.
-    order: usize,
+    /// What the LMIs that fail may cost together.
+    patience: f64,
 }
 
-const USUAL: Limits = Limits { boxes: 64, halvings: 8, order: 2500 };
-const THOROUGH: Limits = Limits { boxes: 512, halvings: 14, order: 6000 };
+const USUAL: Limits = Limits { boxes: 64, halvings: 8, patience: 600.0 };
+const THOROUGH: Limits = Limits { boxes: 512, halvings: 14, patience: 20_000.0 };
 
 /// How far above the worst rate of a single value the first rate is that a box is asked for.
 const SLACK: f64 = 5e-5;
@@ -72,7 +72,8 @@ impl<'a> Cover<'a> {
         watch: &'a Watch<'a>,
         analyse: &'a mut dyn FnMut(&[f64]) -> Result<Probe>,
     ) -> Self {
-        let (patcher, limits) = (Patcher::new(family, &watch.stop), if is_thorough { THOROUGH } else { USUAL });
+        let limits = if is_thorough { THOROUGH } else { USUAL };
+        let patcher = Patcher::new(family, limits.patience, &watch.stop);
         Self {
             family,
             patcher,
@@ -134,7 +135,7 @@ impl<'a> Cover<'a> {
 
     fn attempt(&mut self, part: &Domain, rate: Option<f64>, lifting: usize, degree: u8) -> Option<Patch> {
         let rate = rate.and_then(|rate| rational(rate_above(rate).parse().unwrap_or(rate)).ok());
-        let effort = Effort { lifting, degree, order: self.limits.order };
+        let effort = Effort { lifting, degree };
         let found = (!self.watch.is_stopped()).then(|| self.patcher.patch(part, rate.as_ref(), effort))?;
         found.map_err(|error| self.obstacle = Some(error)).ok()?
     }

@@ -13,12 +13,15 @@ use super::atoms::{Atoms, Cone, Role};
 use super::lmi::{Kernels, Lmi};
 use super::program::Program;
 use super::resting::{busy_products, resting};
+use crate::search::shared::cost;
 use crate::search::shared::progress::Stop;
 
 /// What the boxes of one family share.
 pub struct Patcher<'a> {
     family: &'a Arc<Family>,
     stop: &'a Stop,
+    /// The [cost](cost::cost) that LMIs with no solution may still have. No LMI that costs more is tried.
+    patience: f64,
     /// By lifting.
     stages: BTreeMap<usize, Arc<Stage>>,
     /// By lifting, and whether a rate is sought. Each is found at one value, and taken to hold at all.
@@ -31,8 +34,6 @@ pub struct Effort {
     pub lifting: usize,
     /// That of the unknowns in each variable.
     pub degree: u8,
-    /// The most entries in the matrices of the LMI.
-    pub order: usize,
 }
 
 /// What vanishes in a demand because V stays level at another solution.
@@ -63,15 +64,15 @@ fn local_monomials(domain: &Domain, degree: u8) -> Result<Vec<Poly>> {
 }
 
 impl<'a> Patcher<'a> {
-    pub fn new(family: &'a Arc<Family>, stop: &'a Stop) -> Self {
-        Self { family, stop, stages: BTreeMap::new(), faces: BTreeMap::new() }
+    pub fn new(family: &'a Arc<Family>, patience: f64, stop: &'a Stop) -> Self {
+        Self { family, stop, patience, stages: BTreeMap::new(), faces: BTreeMap::new() }
     }
 
     pub fn patch(
         &mut self,
         part: &Domain,
         rate: Option<&Rational>,
-        Effort { lifting, degree, order }: Effort,
+        Effort { lifting, degree }: Effort,
     ) -> Result<Option<Patch>> {
         let stage = self.stages.get(&lifting).cloned().map_or_else(|| Stage::new(self.family, lifting), Ok)?;
         self.stages.insert(lifting, stage.clone());
@@ -87,8 +88,14 @@ impl<'a> Patcher<'a> {
             Lmi::new(&atoms, domains, |role| factors[usize::from(!matches!(role, Role::Multiplier(0, _)))].clone())?;
         self.faces[&key].iter().try_for_each(|(name, vectors)| lmi.narrow(*name, vectors))?;
         let program = Program::new(&lmi)?;
-        let solved = (program.order() <= order).then(|| program.solve(1e-9, self.stop)).flatten();
-        let Some(solved) = solved.filter(|solved| solved.margin > 0.0) else { return Ok(None) };
+        let cost = cost::cost(program.order());
+        if cost > self.patience {
+            return Ok(None);
+        }
+        let Some(solved) = program.solve(1e-9, self.stop).filter(|solved| solved.margin > 0.0) else {
+            self.patience -= cost;
+            return Ok(None);
+        };
         let values = program.exact(&lmi, &solved.values, solved.margin)?;
         let proof = PatchProof {
             domain: part.clone(),

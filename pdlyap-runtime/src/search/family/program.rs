@@ -1,50 +1,39 @@
-//! An LMI in floating point: each coefficient of each matrix, in the unknowns that are free. It also finds the face of an LMI whose
-//! matrices are constant.
+//! An LMI in floating point: each coefficient of each matrix, in the unknowns that are free.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
-use nalgebra::DVector;
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Echelon, Poly, PolyRow, Powers, Rational, Row, rational, rounded};
-use pdlyap_solver::cones::{triangle, unpack};
+use pdlyap_kernel::exact::{Budget, Poly, Powers, Rational, rational, rounded};
 use pdlyap_solver::conic::{self, Iterate};
 
 use super::atoms::Cone;
-use super::lmi::{Kernels, Lmi, Name, vanishing_on};
-use crate::search::face::ZERO;
-use crate::search::face::kernels::Exposed;
+use super::lmi::{Lmi, Name};
 use crate::search::face::program::MULTIPLIER_MARGIN;
-use crate::search::shared::progress::{Monitor, Stop};
+use crate::search::shared::progress::Stop;
 use crate::search::shared::upper_triangle;
 
-/// The most times that a face is narrowed.
-const ROUNDS: usize = 24;
-/// A dual value above this share of the greatest is no residual.
-const EXPOSED: f64 = 1e-5;
-/// How often the rows and the columns are balanced in turn.
-const BALANCINGS: usize = 40;
-
 /// One coefficient of a matrix, on its axes.
-struct Coefficient {
-    name: Name,
+pub struct Coefficient {
+    pub name: Name,
     /// Each with its unit.
-    axes: Vec<(usize, f64)>,
+    pub axes: Vec<(usize, f64)>,
     /// The upper triangle by columns, each entry as (free unknown, weight).
-    entries: Vec<Vec<(usize, f64)>>,
+    pub entries: Vec<Vec<(usize, f64)>>,
 }
 
 pub struct Program {
     /// The numbers come first.
-    coefficients: Vec<Coefficient>,
+    pub coefficients: Vec<Coefficient>,
     /// The unknowns that are free and matter, each with its unit.
-    free: Vec<(usize, f64)>,
+    pub free: Vec<(usize, f64)>,
 }
 
 pub struct Solved {
     pub margin: f64,
     /// Of the free unknowns, in their units.
     pub values: Vec<f64>,
-    duals: Vec<f64>,
+    pub duals: Vec<f64>,
 }
 
 impl Coefficient {
@@ -80,9 +69,7 @@ impl Program {
                 let mut terms: Vec<(usize, Powers, f64)> = Vec::new();
                 for (unknown, entry) in slot.entries.get(&(axes[i], axes[j])).into_iter().flatten() {
                     for (powers, weight) in entry.terms() {
-                        if let std::collections::btree_map::Entry::Vacant(table) =
-                            tables.entry((demand, cone.is_of_slack(), *powers))
-                        {
+                        if let Entry::Vacant(table) = tables.entry((demand, cone.is_of_slack(), *powers)) {
                             let monomial = Poly::term(*powers, Rational::ONE);
                             let exact = lmi.domains[demand].coefficients(
                                 &monomial,
@@ -129,59 +116,8 @@ impl Program {
         self.coefficients.iter().map(|coefficient| coefficient.entries.len()).sum()
     }
 
-    /// Chooses powers of two as units. The logarithms of the weights are first fitted to zero, which undoes any scaling of the problem; a
-    /// weight that is far from the rest counts for little in that. Then each axis and each unknown is given unit size.
-    fn balance(&mut self, count: usize) {
-        let (mut weights, mut places) = (Vec::new(), count);
-        for Coefficient { axes, entries, .. } in &self.coefficients {
-            for ((i, j), entry) in upper_triangle(axes.len()).zip(entries) {
-                weights.extend(entry.iter().map(|&(free, weight)| ([free, places + i, places + j], weight.abs().ln())));
-            }
-            places += axes.len();
-        }
-        let mut logarithms = vec![0.0; places];
-        // For the unknowns or for the axes, the sum of one term for each of their weights, and the sum of another.
-        let sums = |logarithms: &[f64], of_axes: bool, terms: &dyn Fn(f64) -> [f64; 2]| {
-            let mut sums = vec![[0.0; 2]; places];
-            for (own, weight) in &weights {
-                let [first, second] = terms(weight + own.iter().map(|&place| logarithms[place]).sum::<f64>());
-                for &place in if of_axes { &own[1..] } else { &own[..1] } {
-                    sums[place] = [sums[place][0] + first, sums[place][1] + second];
-                }
-            }
-            sums
-        };
-        for (round, of_axes) in (0..BALANCINGS).flat_map(|round| [(round, true), (round, false)]) {
-            let trust = |size: f64| if 2 * round < BALANCINGS { 1.0 } else { (1.0 + size * size / 9.0).recip() };
-            for (place, [sum, total]) in
-                sums(&logarithms, of_axes, &|size| [trust(size) * size, trust(size)]).into_iter().enumerate()
-            {
-                logarithms[place] -= if total > 0.0 { sum / total / (1.0 + f64::from(of_axes)) } else { 0.0 };
-            }
-        }
-        let sizes = sums(&logarithms, false, &|size| [(2.0 * size).exp(), 1.0]);
-        let units: Vec<f64> = logarithms
-            .iter()
-            .zip(&sizes)
-            .map(|(own, [square, _])| own.exp() / if *square > 0.0 { square.sqrt() } else { 1.0 })
-            .collect();
-        let axes = self.coefficients.iter_mut().flat_map(|coefficient| &mut coefficient.axes);
-        axes.zip(&units[count..]).for_each(|(axis, unit)| axis.1 = *unit);
-        let binary = |unit: f64| unit.log2().round().exp2();
-        self.free = (0..count).filter(|&free| sizes[free][1] > 0.0).map(|free| (free, binary(units[free]))).collect();
-        for Coefficient { axes, entries, .. } in &mut self.coefficients {
-            axes.iter_mut().for_each(|axis| axis.1 = binary(axis.1));
-            for ((i, j), entry) in upper_triangle(axes.len()).zip(entries) {
-                for (free, weight) in entry {
-                    *free = self.free.partition_point(|own| own.0 < *free);
-                    *weight *= self.free.get(*free).map_or(0.0, |own| own.1) * axes[i].1 * axes[j].1;
-                }
-            }
-        }
-    }
-
     /// Each entry, with its coefficient and whether it is on the diagonal.
-    fn entries(&self) -> impl Iterator<Item = (&Coefficient, bool, &Vec<(usize, f64)>)> {
+    pub fn entries(&self) -> impl Iterator<Item = (&Coefficient, bool, &Vec<(usize, f64)>)> {
         self.coefficients.iter().flat_map(|own| {
             upper_triangle(own.axes.len()).zip(&own.entries).map(move |((i, j), entry)| (own, i == j, entry))
         })
@@ -246,98 +182,5 @@ impl Program {
         }
         lmi.equations.complete(&mut exact);
         Ok(exact)
-    }
-
-    /// The diagonal entries that are zero whenever none is negative. The linear program makes each other one at least 1.
-    fn zero_diagonals(&self, stop: &Stop) -> Option<Kernels> {
-        let diagonals: Vec<&Vec<(usize, f64)>> = self.entries().filter(|entry| entry.1).map(|entry| entry.2).collect();
-        let (count, mut columns) = (diagonals.len(), vec![Vec::new(); self.free.len()]);
-        for (row, entry) in (1..).zip(&diagonals) {
-            entry.iter().for_each(|&(free, weight)| columns[free].push((row, weight)));
-        }
-        columns.retain(|column| !column.is_empty());
-        columns.extend((1..=count).map(|row| vec![(0, 1.0), (row, -1.0), (count + row, 1.0), (2 * count + row, -1.0)]));
-        columns.push(vec![(0, -1.0)]);
-        let offsets = (0..=3 * count).map(|row| f64::from(row > 2 * count)).collect();
-        let program = conic::Program { zeros: 1, scalars: 3 * count, columns, offsets, ..conic::Program::default() };
-        let variables = program.solve_until(1e-9, stop.test())?.variables;
-        let axes = self.coefficients.iter().flat_map(|own| own.axes.iter().map(|axis| (own.name, axis.0)));
-        let mut kernels = Kernels::new();
-        for ((name, axis), _) in
-            axes.zip(&variables[variables.len() - 1 - count..]).filter(|(_, reached)| **reached < 1e-3)
-        {
-            kernels.entry(name).or_default().push(PolyRow::unit(axis));
-        }
-        Some(kernels)
-    }
-
-    /// What the dual solution W shows to vanish in every proof. If some proof has the square of a form f, then fᵀWf is no more than the
-    /// solver's tolerance. So a matrix keeps just the span of the forms that pass this test: the natural ones, and then any in small
-    /// fractions that the range of W suggests.
-    fn exposed(&self, lmi: &Lmi<'_>, solved: &Solved) -> Result<Kernels> {
-        let (mut kernels, mut duals) = (Kernels::new(), &solved.duals[..]);
-        let greatest = solved.duals.iter().copied().fold(0.0, f64::max);
-        for Coefficient { name, axes, .. } in &self.coefficients {
-            let (dual, slot, budget) = (unpack(axes.len(), duals) / greatest, &lmi.slots[name], &mut Budget::default());
-            duals = &duals[triangle(axes.len())..];
-            let eigenvalues = dual.clone().try_symmetric_eigen(f64::EPSILON, 10_000).map(|eigen| eigen.eigenvalues);
-            let room = eigenvalues.iter().flatten().filter(|&&value| value < EXPOSED).count();
-            if room == axes.len() {
-                continue;
-            }
-            let size = |form: &Row| {
-                let scaled =
-                    DVector::from_iterator(axes.len(), axes.iter().map(|&(axis, unit)| rounded(form.get(axis)) * unit));
-                scaled.dot(&(&dual * &scaled)) / scaled.norm_squared()
-            };
-            let sized =
-                |forms: Vec<Row>| forms.into_iter().map(|form| (size(&form), form)).filter(|(size, _)| *size < EXPOSED);
-            let mut forms: Vec<(f64, Row)> = sized(lmi.natural_forms(name)?).collect();
-            let guessed = Exposed::new(dual.clone(), axes.clone()).guess()?.iter().map(PolyRow::from).collect();
-            forms.extend(
-                sized(vanishing_on(&[slot.kernel.clone(), guessed].concat(), slot.size)?)
-                    .map(|(size, form)| (size * 10.0, form)),
-            );
-            forms.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let mut kept = Echelon::default();
-            for (_, form) in forms {
-                let mut is_level =
-                    |all: bool, vector: &PolyRow| Ok(all && vector.dot(&(&form).into(), budget)?.is_zero());
-                if kept.rows().len() < room && slot.kernel.iter().try_fold(true, &mut is_level)? {
-                    kept.insert(form, budget)?;
-                }
-            }
-            kernels.insert(*name, kept.null_space(slot.size, budget)?.iter().map(PolyRow::from).collect());
-        }
-        Ok(kernels)
-    }
-}
-
-impl Lmi<'_> {
-    /// Narrows constant matrices until they have a margin, while `may_hold` says that a proof may remain. It returns what it has added
-    /// to their kernels, with the last program and its solution.
-    pub fn find_face(
-        &mut self,
-        may_hold: impl Fn(&Self) -> bool,
-        stop: &Stop,
-    ) -> Result<Option<(Kernels, Program, Solved)>> {
-        let mut added = Kernels::new();
-        for _ in (0..ROUNDS).take_while(|_| !stop.is_stopped()) {
-            let program = Program::new(self)?;
-            let mut kernels = program.zero_diagonals(stop).unwrap_or_default();
-            if kernels.is_empty() {
-                let Some(solved) = program.solve(1e-11, stop).filter(|solved| solved.margin > -EXPOSED) else { break };
-                if solved.margin > ZERO {
-                    return Ok(Some((added, program, solved)));
-                }
-                kernels = program.exposed(self, &solved)?;
-            }
-            kernels.iter().try_for_each(|(name, vectors)| self.narrow(*name, vectors))?;
-            if kernels.is_empty() || !may_hold(self) {
-                break;
-            }
-            kernels.into_iter().for_each(|(name, vectors)| added.entry(name).or_default().extend(vectors));
-        }
-        Ok(None)
     }
 }
