@@ -8,7 +8,7 @@ use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::problem::{Block, Course, Family, Measure, Quantity};
-use pdlyap_kernel::theorem::{Always, AlwaysProof, Endless, Splitting, Theorem};
+use pdlyap_kernel::theorem::{Always, AlwaysProof, Demand, Endless, Occurrence, Potential, Splitting, Theorem};
 
 use crate::support::build::{Expression, Sketch, started};
 use crate::support::family::{family, in_variable, marked, poly, quotient, squared_state};
@@ -81,6 +81,30 @@ fn each_of_the_three_demands_is_checked() {
     // The gap is half the squared distance.
     assert!(check(Measure(vec![(exact(2.0), Quantity::Gap, vec![0])]), &|_| {}).is_ok());
     assert_rejected(check(of(Quantity::Gap, 0), &|_| {}), "measure is not the sum");
+}
+
+#[test]
+fn squares_may_mix_two_vectors_and_the_powers_of_k() {
+    let own = in_k(&methods::heavy_ball(0.25, 0.5), &[], &[(0.0, 1.0)]);
+    let endless = Endless::new(&own, [0, 1].map(|state| of(Quantity::Distance, state)), 1).unwrap();
+    let [start, ..] = endless.demands(&Rational::ONE, 1).unwrap();
+    let occurrences = vec![Occurrence { factor: Rational::ONE, first: 0, shift: Vec::new() }];
+    let demand = Demand { occurrences, measure: None, ..start };
+    // ‖x + k·y‖² + k·‖(2 + k)·x − y‖², expanded.
+    let mut potential = Poly::ZERO;
+    for (power, [xx, xy, yy]) in (0..).zip([[1.0, 0.0, 0.0], [4.0, -1.0, 1.0], [4.0, -1.0, 1.0], [1.0, 0.0, 0.0]]) {
+        let mut term = Potential::default();
+        term.quadratic[Block::PrimalKernel] = rows(&[&[xx, xy], &[xy, yy]]);
+        potential.add_term(power_of(0, power), &Rational::ONE, &term, &mut Budget::default()).unwrap();
+    }
+    let check = |vectors: [[f64; 4]; 2]| {
+        let grams = vectors.map(|vector| vector.map(|one| vector.map(|other| one * other)));
+        let [first, second] = grams.each_ref().map(|gram| gram.each_ref().map(|row| &row[..]));
+        demand.check(&potential, &squares(&first, &second))
+    };
+    assert!(check([[1.0, 0.0, 0.0, 1.0], [2.0, -1.0, 1.0, 0.0]]).is_ok());
+    assert_rejected(check([[1.0, 0.0, 0.0, -1.0], [2.0, -1.0, 1.0, 0.0]]), "not the sum");
+    assert_rejected(check([[1.0, 0.0, 0.0, 1.0], [2.0, 1.0, -1.0, 0.0]]), "not the sum");
 }
 
 #[test]

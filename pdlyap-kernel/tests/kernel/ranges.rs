@@ -226,3 +226,14 @@ fn a_file_is_checked_afresh() {
         assert_fails(changed(pointer, value), cause);
     }
 }
+
+#[test]
+fn a_saved_theorem_with_a_matrix_is_written_back_as_it_was_read() {
+    for text in [
+        include_str!("../../../docs/proofs/chambolle-pock-every-sigma.json"),
+        include_str!("../../../docs/proofs/accelerated-chambolle-pock-every-k.json"),
+    ] {
+        assert_eq!(write(&read(text.as_bytes()).unwrap()), text);
+        assert_rejected(read(text.replace("\"high\":1.0", "\"high\":1.01").as_bytes()), "condition");
+    }
+}
