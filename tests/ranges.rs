@@ -236,7 +236,7 @@ fn bad_ranges_get_clear_errors() {
     );
     refused(
         Fista { alpha: 1.0 }.analysis(smooth(), convex()).for_all("alpha", 0.5..=1.0),
-        &["coefficients that change"],
+        &["coefficients that change", "can have a range"],
     );
     refused(descent(smooth()).lifting(0).for_all("alpha", 0.5..=1.0), &["ℓ = 0"]);
     refused(descent(smooth()).formulation(Formulation::Cdc2023).for_all("alpha", 0.5..=1.0), &["default formulation"]);

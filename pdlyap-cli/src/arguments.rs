@@ -120,6 +120,7 @@ pub struct Subject {
     /// The class of an argument, such as `f=1,4`, `g=0,inf` or `a=1,2`
     ///
     /// Function   m,L                  m-strongly convex and L-smooth; L may be inf
+    ///            quadratic:m,L        a quadratic whose Hessian lies between m and L
     /// Matrix     low,high             full row rank, with singular values in [low, high]
     ///            square:low,high      invertible
     ///            tall:low,high        full column rank
@@ -136,7 +137,7 @@ pub struct Effort {
     /// The number of iterations that a proof sees at once [default: chosen by the search]
     #[arg(long, value_name = "N")]
     pub lifting: Option<usize>,
-    /// Spend seconds, not milliseconds, on closing the gap to the lower bound; for a bound, seek a worst problem
+    /// Search for longer: close the gap to the lower bound, seek the worst problem of a bound, or prove more of a range
     #[arg(long)]
     pub thorough: bool,
     /// The family of Lyapunov functions
@@ -279,14 +280,14 @@ pub struct Typeset {
 pub struct Search {
     #[command(flatten)]
     pub subject: Subject,
-    /// A parameter to search over, both ends included
+    /// A parameter and its range, both ends included
     #[arg(short, long, required = true, value_name = "NAME=LOW..HIGH")]
     pub range: Vec<String>,
     #[command(flatten)]
     pub effort: Effort,
     #[command(flatten)]
     pub keeping: Keeping,
-    /// Save the slowest problem at the tuned parameters, or the counterexample above a limit or within a range
+    /// Save a counterexample: within the range for `prove`, and above the limit for `limit`; for `tune`, the slowest problem
     #[arg(long, value_name = "FILE")]
     pub witness: Option<PathBuf>,
 }

@@ -124,9 +124,9 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     let (interval, failed) = interval.map_or((None, Ok(())), |outcome: Result<_>| {
         outcome.map_or_else(|error| (None, Err(error)), |report| (Some(report), Ok(())))
     });
-    text.extend(
-        interval.iter().map(|report| format!("\n\nThe whole interval was then tried.\n{}", report.worded(in_options))),
-    );
+    text.extend(interval.iter().map(|report| {
+        format!("\n\nA second search took the whole interval, and adds this.\n{}", report.worded(in_options))
+    }));
     let object = options.keeping.json.then(|| {
         let checked = limit.checked.iter().map(|(value, converges)| json!({ "value": value, "converges": converges }));
         let own = json!({
@@ -143,6 +143,9 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
         merged(own, decisive.map(limits).map(solution).unwrap_or_default())
     });
     let whole = interval.as_ref().filter(|report| report.converges() == Some(true)).and_then(prove::proof_of);
+    if *prove && whole.is_none() && (options.keeping.save.is_some() || options.keeping.latex.is_some()) {
+        note("the interval is not proved, so only the proof at one value can be saved");
+    }
     let proof = whole.or(decisive.and_then(decisive_proof));
     let slowest = options.witness.as_ref().and(refuted).map(|report| report.witness().to_json());
     drop(meter);
@@ -184,12 +187,16 @@ pub fn sweep(options: &Sweep) -> Result<()> {
 
 /// The report on a box of the two parameters of a map.
 fn proved_box(study: &Study<'_>, axes: &[Range], text: &str) -> Result<RangeReport> {
-    if axes.len() != 2 || list(text).len() != 2 {
+    let named = |(axis, side): (&Range, &str)| match side.split_once('=') {
+        Some((name, _)) => (name.trim() == axis.name).then(|| side.to_owned()),
+        None => Some(format!("{}={side}", axis.name)),
+    };
+    let sides: Option<Vec<String>> = axes.iter().zip(list(text)).map(named).collect();
+    let Some(sides) = sides.filter(|_| axes.len() == 2 && list(text).len() == 2) else {
         return refuse(
-            "`--prove` is for a map of two parameters, and takes a range for each, as in `--prove 0.1..1,0..0.5`",
+            "`--prove` is for a map of two parameters, and takes a range for each in their order, as in `--prove 0.1..1,0..0.5`",
         );
-    }
-    let sides: Vec<String> = axes.iter().zip(list(text)).map(|(axis, side)| format!("{}={side}", axis.name)).collect();
+    };
     let report = prove::for_all(study, &ranges(&sides)?)?.certify_with(Meter::start(false).observer())?;
     note(report.worded(in_options).lines().next().unwrap_or_default());
     Ok(report)

@@ -79,7 +79,10 @@ fn a_limit_and_a_map_can_be_proved_throughout() {
     let map = format!("sweep {SPLITTING} -r gamma=0.5..2:3 -r lambda=0.5..2.5:3 --svg map.svg --prove");
     folder.answer(&format!("{map} 0.5..2,0.5..1.9"));
     assert!(folder.read("map.svg").contains("proved for every value"));
-    folder.refuses(&format!("{map} 0.5..2"), &["a range for each"]);
+    folder.answer(&format!("{map} gamma=0.5..2,lambda=0.5..1.9"));
+    for wrong in ["0.5..2", "lambda=0.5..1.9,gamma=0.5..2"] {
+        folder.refuses(&format!("{map} {wrong}"), &["a range for each"]);
+    }
 }
 
 #[test]

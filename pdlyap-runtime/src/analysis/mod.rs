@@ -217,7 +217,7 @@ impl Analysis {
     fn require_constant_coefficients(&self) -> Result<()> {
         if self.method.definition.changes() {
             let fault = "has coefficients that change, and so no one rate; bound its error after n steps with \
-                         `after(n).bound(measure)`, or the command `bound`";
+                         `after(n).bound(measure)`, for every k with `always()`, or with the command `bound` and `--steps N` or `--steps all`";
             return Err(invalid(self.method.label(), fault));
         }
         Ok(())

@@ -108,7 +108,10 @@ impl ForAll {
     /// With the place of each variable among the method's parameters.
     fn family(&self) -> Result<(Arc<Family>, Vec<usize>)> {
         at_most("the number of parameters with a range", self.ranges.len(), RANGES)?;
-        self.analysis.require_constant_coefficients()?;
+        if self.analysis.method.definition.changes() {
+            let fault = "has coefficients that change with k, so no parameter of it can have a range; bound its error at one value";
+            return Err(invalid(self.analysis.method.definition.name.clone(), fault));
+        }
         let (mut places, mut domain) = (Vec::new(), Domain::default());
         for (name, range) in &self.ranges {
             let (place, low, high) = (place_of(&self.analysis.method, name)?, *range.start(), *range.end());

@@ -36,7 +36,7 @@ impl Sheet<'_> {
              free, up to a factor, so that all others are polynomials times them. A call of a term finds a point $\\mathsf{p}_i$ and a subgradient \
              or value there, and $\\mathsf{e}_i$ is that less $\\mathsf{m}\\,\\mathsf{p}_i$, with the $\\mathsf{m}$ of its class. For a function $\\mathsf{f}$, \
              $\\mathsf{E}_i \\ge 0$ is the Bregman distance of $\\mathsf{f} - \\frac{\\mathsf{m}}{2}\\sq{\\cdot}$ from the solution to $\\mathsf{p}_i$. Each \
-             $\\mathsf{I}_i$ is an interpolation inequality of Taylor, Hendrickx and Glineur (2017), or that of an operator or a noise, and is at least zero.",
+             bracket with a weight is an interpolation inequality of Taylor, Hendrickx and Glineur (2017), or that of an operator or a noise, and is at least zero.",
         );
         if !setting.model.has_one_map() || setting.model.matrix().is_some() {
             setting.page.paragraph(
@@ -214,19 +214,26 @@ impl Sheet<'_> {
                  squares of polynomials. Their Gram matrices are in the saved proof. So the left side is not negative.",
                 k = self.setting.k
             ),
-            None => format!(
-                "Throughout the box, the weight of each inequality is not negative{matrix}, as their Bernstein coefficients of degree {} show. In $\\mathsf{{R}}$ the same holds \
-                 for the weight of each $\\mathsf{{E}}_i$, at degree {}. The rest of it is a quadratic form in the $\\mathsf{{z}}_i$. Its null space has dimension {}, and at that degree each of its \
-                 Bernstein coefficients is positive definite on one complement.{}",
-                page.tuple(splitting.degrees[0][..self.demand.domain.0.len()].iter().map(|&degree| degree.into())),
-                page.tuple(splitting.degrees[1][..self.demand.domain.0.len()].iter().map(|&degree| degree.into())),
-                splitting.flat.0.iter().map(Vec::len).sum::<usize>(),
-                if self.demand.controlled.is_empty() {
-                    String::new()
-                } else {
-                    format!(" On the null space, there is nothing of {controlled}.")
-                }
-            ),
+            None => {
+                let [weights, slack] = splitting.degrees.each_ref().map(|degrees| match self.demand.domain.0.len() {
+                    0 => "0".to_owned(),
+                    sides => page.tuple(degrees[..sides].iter().map(|&degree| degree.into())),
+                });
+                let rest = match splitting.flat.0.iter().map(Vec::len).sum::<usize>() {
+                    0 => ".".to_owned(),
+                    flat if self.demand.controlled.is_empty() => {
+                        format!(" on one complement of its null space, which has dimension {flat}.")
+                    }
+                    flat => format!(
+                        " on one complement of its null space, which has dimension {flat}. On that null space, there is nothing of {controlled}."
+                    ),
+                };
+                format!(
+                    "Throughout the box, the weight of each inequality is not negative{matrix}, as their Bernstein coefficients of degree {weights} show. In $\\mathsf{{R}}$ the same holds \
+                     for the weight of each $\\mathsf{{E}}_i$, at degree {slack}. The rest of it is a quadratic form in the $\\mathsf{{z}}_i$. At that degree, each of its \
+                     Bernstein coefficients is positive definite{rest}"
+                )
+            }
         };
         page.line(test);
         Ok(())

@@ -155,15 +155,16 @@ pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
     write_method(setting, endless.family());
     write_measures(setting, endless.schedule(), k, "the start has no equation for below");
     let (constant, power) = (page.number(&proof.constant), proof.power);
+    let raised = if power == 1 { String::new() } else { format!("^{{{power}}}") };
     page.theorem(&format!(
         "Under these assumptions, let the problem have a solution. Then from each {} and for every ${k} \\ge 1$, \
-         $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}} / {k}^{{{power}}}$. That constant is at most ${}$.",
+         $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}} / {k}{raised}$. That constant is at most ${}$.",
         setting.starts(),
         decimal(digits_above(exact::above(&proof.constant), 7).0)
     ));
     page.section("Proof");
     page.line(format!(
-        "The three parts below show that $\\mathsf{{V}}_{{{k}}}$ does not rise, that it is at least $({k}+1)^{{{power}}}$ times the measure \
+        "The three parts below show that $\\mathsf{{V}}_{{{k}}}$ does not rise, that it is at least $({k}+1){raised}$ times the measure \
          after ${k}+1$ steps, and that $\\mathsf{{V}}_0$ is at most the constant times the measure of the start. Together they are the claim. \
          After each step come the calls that the measure needs."
     ));
