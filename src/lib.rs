@@ -22,7 +22,8 @@
 //! | describe the problems | [`FunctionClass`], [`MatrixClass`], [`MonotoneClass`], [`NoiseClass`], [`MixingClass`] |
 //! | read the result | [`Report`], [`Verdict`], [`QuadraticProblem`] |
 //! | bound the error after N steps | [`Analysis::after`], [`Measure`], [`BoundReport`] |
-//! | read, save or re-check a proof | [`Certificate`], [`ConvergenceCertificate`], [`BoundCertificate`], [`Witness`], [`Proof`] |
+//! | prove a theorem for a range of parameters, or for every k | [`Analysis::for_all`], [`RangeReport`], [`Analysis::always`], [`AlwaysReport`] |
+//! | read, save or re-check a proof | [`Certificate`], [`ConvergenceCertificate`], [`BoundCertificate`], [`RangeCertificate`], [`AlwaysCertificate`], [`Witness`], [`Proof`] |
 //! | see what the macro derived | [`SymbolicLfr`], [`Lfr`], [`PaperForm`] |
 //! | run the method on data | [`Run`], [`Term`], [`Operator`] |
 //! | start from a known method | [`catalogue`] |
@@ -97,6 +98,8 @@ mod manual {
     #[cfg(feature = "plot")]
     #[doc = include_str!("../docs/bounds.md")]
     struct Bounds;
+    #[doc = include_str!("../docs/theorems.md")]
+    struct Theorems;
     #[doc = include_str!("../docs/pepit.md")]
     struct Pepit;
     #[doc = include_str!("../docs/witnesses.md")]
