@@ -8,7 +8,7 @@ use pdlyap_kernel::exact::{Fraction, Poly, Powers, Rational};
 use pdlyap_kernel::method::{Entries, Lfr, Scheme};
 use pdlyap_kernel::problem::{Course, Family};
 
-use super::wording::{describe_schedule, times_the_start};
+use super::wording::{describe_schedule, times_the_start, write_bound};
 use super::{AlwaysCertificate, RangeCertificate, ends, spelled};
 use crate::search::simplify::digits::magnitude;
 
@@ -144,12 +144,7 @@ impl AlwaysCertificate {
 
 impl fmt::Display for AlwaysCertificate {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            out,
-            "Proved: {}, on every finite-dimensional problem of the class that has a primal-dual solution.",
-            self.claim()
-        )?;
-        writeln!(out, "{}", self.details())?;
+        write_bound(out, &self.claim(), &self.details())?;
         write_family(out, self.theorem.endless().family())?;
         if out.alternate() {
             write!(out, "\n\nThe constant is {}.", exactly(&self.theorem.proof().constant))

@@ -140,14 +140,17 @@ impl BoundCertificate {
     }
 }
 
+pub(super) fn write_bound(out: &mut fmt::Formatter<'_>, claim: &str, details: &str) -> fmt::Result {
+    writeln!(
+        out,
+        "Proved: {claim}, on every finite-dimensional problem of the class that has a primal-dual solution."
+    )?;
+    writeln!(out, "{details}")
+}
+
 impl fmt::Display for BoundCertificate {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            out,
-            "Proved: {}, on every finite-dimensional problem of the class that has a primal-dual solution.",
-            self.claim()
-        )?;
-        writeln!(out, "{}", self.details())?;
+        write_bound(out, &self.claim(), &self.details())?;
         let (steps, model) = (self.schedule().steps(), self.schedule().model());
         if steps.len() > 1 {
             writeln!(
