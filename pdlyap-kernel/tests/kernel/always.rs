@@ -11,7 +11,7 @@ use pdlyap_kernel::problem::{Block, Course, Family, Measure, Quantity};
 use pdlyap_kernel::theorem::{Always, AlwaysProof, Demand, Endless, Occurrence, Potential, Splitting, Theorem};
 
 use crate::support::build::{Expression, Sketch, started};
-use crate::support::family::{family, in_variable, marked, poly, quotient, squared_state};
+use crate::support::family::{domain, family, in_variable, marked, poly, quotient, squared_state};
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, methods, rows};
 
 fn of(quantity: Quantity, state: usize) -> Measure {
@@ -97,14 +97,19 @@ fn squares_may_mix_two_vectors_and_the_powers_of_k() {
         term.quadratic[Block::PrimalKernel] = rows(&[&[xx, xy], &[xy, yy]]);
         potential.add_term(power_of(0, power), &Rational::ONE, &term, &mut Budget::default()).unwrap();
     }
-    let check = |vectors: [[f64; 4]; 2]| {
+    let check = |demand: &Demand, vectors: [[f64; 4]; 2]| {
         let grams = vectors.map(|vector| vector.map(|one| vector.map(|other| one * other)));
         let [first, second] = grams.each_ref().map(|gram| gram.each_ref().map(|row| &row[..]));
         demand.check(&potential, &squares(&first, &second))
     };
-    assert!(check([[1.0, 0.0, 0.0, 1.0], [2.0, -1.0, 1.0, 0.0]]).is_ok());
-    assert_rejected(check([[1.0, 0.0, 0.0, -1.0], [2.0, -1.0, 1.0, 0.0]]), "not the sum");
-    assert_rejected(check([[1.0, 0.0, 0.0, 1.0], [2.0, 1.0, -1.0, 0.0]]), "not the sum");
+    let right = [[1.0, 0.0, 0.0, 1.0], [2.0, -1.0, 1.0, 0.0]];
+    assert!(check(&demand, right).is_ok());
+    assert_rejected(check(&demand, [[1.0, 0.0, 0.0, -1.0], right[1]]), "not the sum");
+    assert_rejected(check(&demand, [right[0], [2.0, 1.0, -1.0, 0.0]]), "not the sum");
+    // Squares say nothing of a negative k, and bound no vector from below.
+    assert_rejected(check(&Demand { domain: domain(&[(-1.0, 1.0)]), ..demand.clone() }, right), "not the sum");
+    let controlled = demand.window.states(0).to_vec();
+    assert_rejected(check(&Demand { controlled, ..demand.clone() }, right), "not the sum");
 }
 
 #[test]

@@ -117,6 +117,9 @@ fn a_family_is_well_defined_throughout() {
         "the oracles of its method",
     );
     assert!(named(&["p", "q"], 2, scheme(&lfr)).is_ok());
+    let variables = (vec!["p".into(), "q".into()], domain(&[(0.0, 1.0); 2]), Course::Varying);
+    let shift = Family::new(&lfr, scheme(&lfr), variables, &classes, &[]).unwrap().shift(1, 2);
+    assert_eq!(shift, [2, 3, 4, 5].map(Poly::variable));
 
     let others = [
         with(&[], (0.0, 3.0), Course::Fixed),

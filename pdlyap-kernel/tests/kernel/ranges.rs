@@ -72,6 +72,12 @@ fn the_gradient_method_converges_for_each_step_below_two() {
             proof.potential = Poly::constant(Potential { values: row(&[0.0, 1.0]), ..Potential::default() })
         };
         assert_rejected(check(inside, &too_long), "only 1 signals");
+        let too_wide = |proof: &mut PatchProof| {
+            let mut potential = Potential::default();
+            potential.quadratic[Block::PrimalKernel] = vec![row(&[1.0, 1.0])];
+            proof.potential = Poly::constant(potential)
+        };
+        assert_rejected(check(inside, &too_wide), "only 1 signals");
         let uneven = |proof: &mut PatchProof| {
             proof.splittings[0].weights = splitting(&poly(&[0.0, 2.0]), &[1.5, 1.0], 2, 1).weights
         };
@@ -210,7 +216,13 @@ fn a_file_is_checked_afresh() {
         matches!(changed("/family/domain/0/1", json!(3)), Ok(Theorem::Range(range)) if range.open() == [domain(&[(1.75, 3.0)])])
     );
     assert_rejected(changed(step, json!([[[], 0.25], [[1], -2]])), "does not vanish");
+    let weight = |numerator: Value| json!({ "numerator": numerator, "denominator": [[[], 1]] });
+    let (kept, moved) = (json!([0, weight(json!([[[], 1]]))]), json!([1, weight(json!([[[1], -1]]))]));
+    // The last column is that of b, which this problem lacks. Its weight is zero at the least value.
+    let shifted = changed("/family/step/rows/0", json!([kept, moved, [2, weight(json!([[[], -0.25], [[1], 1]]))]]));
+    assert!(shifted.is_err_and(|error| !error.to_string().contains("not the method")));
     for (pointer, value, cause) in [
+        ("/family/step/rows/0", json!([kept, kept, moved]), "not the method"),
         (step, json!([[[1], -2]]), "not the method"),
         (step, json!([[[1], -0.5], [[1], -0.5]]), "one monomial twice"),
         (step, json!([[[65], -1]]), "degree"),
