@@ -81,6 +81,9 @@ fn each_of_the_three_demands_is_checked() {
     // The gap is half the squared distance.
     assert!(check(Measure(vec![(exact(2.0), Quantity::Gap, vec![0])]), &|_| {}).is_ok());
     assert_rejected(check(of(Quantity::Gap, 0), &|_| {}), "measure is not the sum");
+    let from_gap = Endless::new(&harmonic(2.0), [of(Quantity::Gap, 0), of(Quantity::Distance, 0)], 1).unwrap();
+    assert!(Always::check(&from_gap, AlwaysProof { constant: exact(2.5), ..level() }).is_ok());
+    assert_rejected(Always::check(&from_gap, level()), "start is not the sum");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Fraction, Poly};
 use pdlyap_kernel::method::Space::Primal;
-use pdlyap_kernel::method::{Instance, Lfr, Monomial, Node, Scheme, Variables};
+use pdlyap_kernel::method::{Definition, Instance, Lfr, Map, Monomial, Node, Scheme, Variables};
 use pdlyap_kernel::problem::{Course, Family, FunctionClass, MatrixClass, Shape};
 
 use crate::several::chambolle_pock;
@@ -52,6 +52,17 @@ fn a_scheme_has_the_coefficients_of_every_value() {
     for side in [(0.0, 1.0), (1.0, 2.0), (0.999_999, 1.000_001)] {
         assert_fails(in_p(with_pole(), side), "`p - 1` is zero, or too near it, within the range of `p`");
     }
+}
+
+#[test]
+fn a_start_has_the_coefficients_of_every_value_too() {
+    // x starts at p·f.prox(q, 0).
+    let plain = definition([0, 1, 0, 1].map(Node::Parameter).to_vec(), &[]);
+    let start = Map { rows: vec![vec![(1, 0)], Vec::new()], ..plain.step.clone() };
+    let method = Instance::new(Definition { start: Some((vec![0], start)), ..plain }.into(), &[0.75, 4.0]);
+    let own = method.scheme(Variables::Parameters(&[0]), &domain(&[(1.0, 3.0)])).unwrap();
+    let there = own.lfr(&method.lfr().unwrap(), |weight| weight.value(&[exact(2.5)], &mut Default::default()));
+    assert_eq!(*there.unwrap().start.unwrap().values[0].get(1), exact(2.5));
 }
 
 #[test]

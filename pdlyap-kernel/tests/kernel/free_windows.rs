@@ -188,6 +188,14 @@ fn the_gradients_of_a_quadratic_are_linear() {
 }
 
 #[test]
+fn a_gradient_is_one_of_the_free_vectors() {
+    let lfr = methods::gradient(0.25);
+    let free = window(&family(&lfr, scheme(&lfr), (0.0, 1.0), Course::Fixed, &[(1.0, 3.0)], &[]).unwrap(), 1);
+    let slope = free.restricted(&free.signals[2], Block::PrimalKernel, &mut Budget::default()).unwrap();
+    assert_eq!(slope.terms().count(), 1);
+}
+
+#[test]
 fn unrest_is_what_it_is_at_one_value() {
     let lfr = methods::extragradient(0.25, 0.5);
     let free = window(&family(&lfr, scheme(&lfr), (0.0, 1.0), Course::Fixed, &[(0.0, 1.0)], &[]).unwrap(), 2);

@@ -213,3 +213,10 @@ fn matrices_of_polynomials_multiply() {
     assert_eq!(PolyRow::transposed(&columns)[1], PolyRow(vec![poly(&[0.0, 1.0]), Poly::ZERO]));
     assert_eq!(PolyRow::from(&row(&[0.0, 2.0])).dot(&columns[0], &mut budget()).unwrap(), poly(&[0.0, 2.0]));
 }
+
+#[test]
+fn a_row_may_be_a_coefficient() {
+    let mut sum = Poly::constant(row(&[1.0, 2.0]));
+    sum.add(&poly(&[-1.0, 3.0]), &sum.clone(), &mut budget()).unwrap();
+    assert_eq!(sum.terms().collect::<Vec<_>>(), [(&power_of(0, 1), &row(&[3.0, 6.0]))]);
+}
