@@ -1,5 +1,6 @@
 //! The search for a bound that holds for every k.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
@@ -44,12 +45,13 @@ pub fn prove_always(
     watch: &Watch<'_>,
 ) -> Result<Option<Always>> {
     let mut best: Option<Always> = None;
+    let mut by_lifting: BTreeMap<usize, Result<Arc<Endless>>> = BTreeMap::new();
     for attempt in attempts {
         if best.as_ref().is_some_and(|best| !seeks_least || best.proof().power > attempt.power) || watch.is_stopped() {
             break;
         }
         // Only the first window must fit the limits on size.
-        let windows = match endless(attempt.lifting) {
+        let windows = match by_lifting.entry(attempt.lifting).or_insert_with(|| endless(attempt.lifting)).clone() {
             Err(_) if attempt.lifting > attempts[0].lifting => continue,
             windows => windows?,
         };

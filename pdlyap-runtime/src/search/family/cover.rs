@@ -1,13 +1,14 @@
 //! Covering a box with patches. Single values are analysed first, to find a counterexample or to learn what to ask of a patch. No claim
 //! rests on them.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use pdlyap_kernel::decimal::rate_above;
 use pdlyap_kernel::error::{Error, Result};
-use pdlyap_kernel::exact::{Domain, Rational, monomials, rational, rounded};
-use pdlyap_kernel::problem::Family;
+use pdlyap_kernel::exact::{Domain, PolyRow, Rational, monomials, rational, rounded};
+use pdlyap_kernel::problem::{Blocks, Family};
 use pdlyap_kernel::theorem::Patch;
 
 use super::patch::{Effort, Patcher};
@@ -45,6 +46,8 @@ pub struct Cover<'a> {
     watch: &'a Watch<'a>,
     analyse: &'a mut dyn FnMut(&[f64]) -> Result<Probe>,
     probes: BTreeMap<Vec<Rational>, Probe>,
+    /// Those of the family, which are the same on every box.
+    invariants: OnceCell<Result<Blocks<Vec<PolyRow>>>>,
     pub patches: Vec<Arc<Patch>>,
     /// Why the last box that stays open does so, if the kernel has said.
     pub obstacle: Option<Error>,
@@ -82,6 +85,7 @@ impl<'a> Cover<'a> {
             watch,
             analyse,
             probes: BTreeMap::new(),
+            invariants: OnceCell::new(),
             patches: Vec::new(),
             obstacle: None,
         }
@@ -142,8 +146,8 @@ impl<'a> Cover<'a> {
 
     /// Whether the method rests as it must on a box.
     fn rests(&mut self, part: &Domain, has_rate: bool) -> bool {
-        let rests =
-            self.family.invariants().and_then(|invariants| self.family.require_rest(part, &invariants, !has_rate));
+        let invariants = self.invariants.get_or_init(|| self.family.invariants()).as_ref().map_err(Clone::clone);
+        let rests = invariants.and_then(|invariants| self.family.require_rest(part, invariants, !has_rate));
         rests.map_err(|error| self.obstacle = Some(error)).is_ok()
     }
 
