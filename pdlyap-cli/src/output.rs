@@ -90,3 +90,13 @@ impl Keeping {
         saved.and(save(self.latex.as_deref(), || proof.to_latex())).and(printed)
     }
 }
+
+/// Saves the text of a counterexample if a file is asked for, or says why there is none.
+pub fn save_counterexample(path: Option<&Path>, text: Option<String>) -> Result<()> {
+    match (path, text) {
+        (_, Some(text)) => return save(path, || Ok(text)),
+        (Some(path), None) => note(format!("{} is not written: no value was refuted", path.display())),
+        (None, None) => {}
+    }
+    Ok(())
+}

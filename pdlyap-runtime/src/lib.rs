@@ -50,7 +50,7 @@ pub use self::search::{Progress, Quadratic, QuadraticProblem};
 pub mod __private {
     use pdlyap_kernel::theorem::Theorem;
 
-    pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded, family_of};
+    pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded, same_family};
     #[cfg(feature = "design")]
     pub use crate::design::{Scan, scan};
     pub use crate::method::{AnyMatrixClass, AnyTermClass, Limits, classes};

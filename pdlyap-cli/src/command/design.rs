@@ -12,7 +12,7 @@ use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
 use crate::json::{merged, solution};
 use crate::numbers::{Range, constant, list};
-use crate::output::{decisive_proof, note, print, reserve, save};
+use crate::output::{decisive_proof, note, print, reserve, save, save_counterexample};
 use crate::progress::Meter;
 use crate::settings::{Study, entries};
 
@@ -121,9 +121,10 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     let interval = limit.proved.as_ref().filter(|_| *prove && limit.complete).map(|&(high, _)| {
         Ok(prove::for_all(&study, &[Range { high, ..range.clone() }])?.certify_with(meter.observer())?)
     });
-    let (interval, failed) = interval.map_or((None, Ok(())), |outcome: Result<_>| {
-        outcome.map_or_else(|error| (None, Err(error)), |report| (Some(report), Ok(())))
-    });
+    let (interval, failed) = match interval.transpose() {
+        Ok(report) => (report, Ok(())),
+        Err(error) => (None, Err(error)),
+    };
     text.extend(interval.iter().map(|report| {
         format!("\n\nA second search took the whole interval, and adds this.\n{}", report.worded(in_options))
     }));
@@ -150,11 +151,7 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     let slowest = options.witness.as_ref().and(refuted).map(|report| report.witness().to_json());
     drop(meter);
     let delivered = options.keeping.deliver(&text, object, proof).and(failed);
-    if let (Some(path), None) = (&options.witness, &slowest) {
-        note(format!("{} is not written: no value was refuted", path.display()));
-        return delivered;
-    }
-    delivered.and(save(options.witness.as_deref(), || Ok(slowest.unwrap_or_default())))
+    delivered.and(save_counterexample(options.witness.as_deref(), slowest))
 }
 
 pub fn sweep(options: &Sweep) -> Result<()> {

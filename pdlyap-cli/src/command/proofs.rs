@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pdlyap::__private::{family_of, proof_of, theorem_of};
+use pdlyap::__private::{proof_of, same_family, theorem_of};
 use pdlyap::{Error, Proof};
 use pdlyap_kernel::method::{Instance, Kind};
 use pdlyap_kernel::problem::fitted;
@@ -90,10 +90,9 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
             }
         }
         _ if let Some(proved) = theorem.family() => {
-            let variables = (proved.names().to_vec(), proved.domain().clone(), proved.course());
-            match family_of(&instance, variables, model.functions(), model.matrices()) {
-                Ok(family) if family.is_same(proved) => theorem.about_family(&family)?,
-                _ => return other(differs),
+            match same_family(proved, &instance, model.functions(), model.matrices()) {
+                Some(family) => theorem.about_family(&family)?,
+                None => return other(differs),
             }
         }
         _ if definition.changes() => return other(format!("not about {label}, whose coefficients change")),

@@ -1,7 +1,7 @@
 //! A theorem for every value in a box of parameters.
 
 use pdlyap::__private::Worded;
-use pdlyap::{ForAll, Proof, RangeReport};
+use pdlyap::{ForAll, Proof, RangeReport, Witness};
 use serde_json::{Value, json};
 
 use super::design::prepare;
@@ -10,7 +10,7 @@ use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
 use crate::json::{boxes, merged, parameters};
 use crate::numbers::Range;
-use crate::output::{note, save};
+use crate::output::save_counterexample;
 use crate::progress::Meter;
 use crate::settings::Study;
 
@@ -50,10 +50,6 @@ pub fn prove(Prove { search, varying }: &Prove) -> Result<()> {
     let own = || json!({ "method": study.definition.name, "varying": varying, "report": text });
     let delivered =
         search.keeping.deliver(&text, search.keeping.json.then(|| merged(summary(&report), own())), proof_of(&report));
-    match (&search.witness, report.witness()) {
-        (Some(path), None) => note(format!("{} is not written: no value was refuted", path.display())),
-        (path, Some(witness)) => save(path.as_deref(), || Ok(witness.to_json()))?,
-        (None, None) => {}
-    }
-    delivered
+    let counterexample = search.witness.as_ref().and(report.witness()).map(Witness::to_json);
+    save_counterexample(search.witness.as_deref(), counterexample).and(delivered)
 }

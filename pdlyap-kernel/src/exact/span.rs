@@ -33,6 +33,11 @@ impl PolyRow {
         self.terms().next().is_none()
     }
 
+    /// The greatest of its entries.
+    pub fn degree(&self) -> usize {
+        self.0.iter().map(Poly::degree).max().unwrap_or(0)
+    }
+
     /// Adds `factor` times `other`.
     pub fn add(&mut self, factor: &Poly, other: &Self, budget: &mut Budget) -> Result<()> {
         self.0.resize(self.0.len().max(other.0.len()), Poly::ZERO);

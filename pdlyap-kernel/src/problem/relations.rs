@@ -23,7 +23,6 @@ pub struct Element {
 pub struct Relations {
     /// They give the labels.
     pub channels: Vec<Channel>,
-    pub rhs: usize,
     pub elements: Vec<Element>,
     /// One for each next state.
     pub next: Vec<PolyRow>,
@@ -97,7 +96,7 @@ impl Relations {
         let next =
             |(state, row): (usize, &Entries)| cleared(&less(row, &signals, vec![(first + state, one.clone())]), budget);
         let next = scheme.next.iter().enumerate().map(next).collect::<Result<_>>()?;
-        Ok(Self { channels: shape.channels.clone(), rhs, elements, next })
+        Ok(Self { channels: shape.channels.clone(), elements, next })
     }
 
     /// Those of a map that only makes calls. They have no next state.

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use super::{Demand, Occurrence, Potential, Splitting};
 use crate::error::{Result, at_most, require};
-use crate::exact::{Budget, DEGREE, Poly, Rational};
+use crate::exact::{Budget, DEGREE, Poly, PolyRow, Rational};
 use crate::method::Lfr;
 use crate::problem::{Blocks, Course, Family, Measure, Relations, Schedule};
 use crate::window::{FreeWindow, Stretch, admit};
@@ -48,8 +48,7 @@ impl Family {
     /// Enough first steps to show that all rest together, with the measures of the start and of the end.
     pub fn first_steps(&self, measures: [Measure; 2]) -> Result<Arc<Schedule>> {
         require(self.course() == Course::Counting, || "a bound for every k needs a family in k".to_owned())?;
-        let degree: usize =
-            self.step(0)?.equations().map(|equation| equation.0.iter().map(Poly::degree).max().unwrap_or(0)).sum();
+        let degree: usize = self.step(0)?.equations().map(PolyRow::degree).sum();
         at_most("the degree in k of all the equations of a step together", degree, 2 * DEGREE - 1)?;
         let lfrs: Vec<Lfr> = (0..=degree).map(|done| self.at(&[done.into()])).collect::<Result<_>>()?;
         let schedule =

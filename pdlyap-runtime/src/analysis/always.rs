@@ -9,6 +9,7 @@ use pdlyap_kernel::problem::{Course, Schedule};
 use pdlyap_kernel::theorem::Endless;
 
 use super::Analysis;
+use super::bound::write_proved;
 use super::wording::{Dialect, Setting, Worded, in_rust};
 use crate::method::{Measure, solved_problem};
 use crate::proof::{AlwaysCertificate, describe_schedule, spelled};
@@ -124,12 +125,7 @@ impl AlwaysReport {
 impl Worded for AlwaysReport {
     fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
         if let Some(certificate) = &self.certificate {
-            writeln!(out, "{}.", certificate.claim())?;
-            writeln!(
-                out,
-                "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution."
-            )?;
-            write!(out, "  method       {}\n{}", self.label, certificate.details())?;
+            write_proved(out, &certificate.claim(), &self.label, &certificate.details())?;
             return if self.is_complete {
                 Ok(())
             } else {

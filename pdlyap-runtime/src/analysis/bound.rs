@@ -205,6 +205,16 @@ impl BoundReport {
     }
 }
 
+/// The first lines of a report that has a bound.
+pub(super) fn write_proved(out: &mut dyn Write, claim: &str, label: &str, details: &str) -> fmt::Result {
+    writeln!(out, "{claim}.")?;
+    writeln!(
+        out,
+        "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution."
+    )?;
+    write!(out, "  method       {label}\n{details}")
+}
+
 impl Worded for BoundReport {
     fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
         let label = &self.schedule.model().lfr().label;
@@ -221,12 +231,7 @@ impl Worded for BoundReport {
                 return write!(out, "  method       {label}\n{}", describe_schedule(&self.schedule));
             }
         };
-        writeln!(out, "{}.", certificate.claim())?;
-        writeln!(
-            out,
-            "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution."
-        )?;
-        write!(out, "  method       {label}\n{}", certificate.details())?;
+        write_proved(out, &certificate.claim(), label, &certificate.details())?;
         if self.may_gain && !certificate.is_tight() {
             let longer = dialect(Setting::Lifting(certificate.lifting() + 1));
             write!(

@@ -6,7 +6,7 @@ use pdlyap_kernel::decimal::exactly;
 use pdlyap_kernel::error::{Error, Result, invalid};
 use pdlyap_kernel::exact::{Domain, rounded};
 use pdlyap_kernel::method::{Instance, Lfr, Variables};
-use pdlyap_kernel::problem::{Course, Family};
+use pdlyap_kernel::problem::{Course, Family, FunctionClass, MatrixClass};
 use pdlyap_kernel::window::Formulation;
 
 use super::Analysis;
@@ -29,12 +29,11 @@ pub fn with_values(method: &Instance, places: &[usize], values: &[f64]) -> Insta
     method.at(&parameters)
 }
 
-/// The family of a method, on the classes of a model or an analysis.
-pub fn family_of(
+fn family_of(
     method: &Instance,
     (names, domain, course): (Vec<String>, Domain, Course),
-    functions: &[pdlyap_kernel::problem::FunctionClass],
-    matrices: &[pdlyap_kernel::problem::MatrixClass],
+    functions: &[FunctionClass],
+    matrices: &[MatrixClass],
 ) -> Result<Arc<Family>> {
     let ranged = names.iter().filter(|_| course != Course::Counting);
     let places: Vec<usize> = ranged.map(|name| place_of(method, name)).collect::<Result<_>>()?;
@@ -56,6 +55,17 @@ pub fn family_of(
         .map(Arc::new)
 }
 
+/// The same family as `method` makes it, on these classes, if it does. The values that it has for the family's variables do not count.
+pub fn same_family(
+    family: &Family,
+    method: &Instance,
+    functions: &[FunctionClass],
+    matrices: &[MatrixClass],
+) -> Option<Arc<Family>> {
+    let variables = (family.names().to_vec(), family.domain().clone(), family.course());
+    family_of(method, variables, functions, matrices).ok().filter(|own| own.is_same(family))
+}
+
 impl Analysis {
     pub(super) fn family(&self, variables: (Vec<String>, Domain, Course)) -> Result<Arc<Family>> {
         match (self.lifting, self.formulation) {
@@ -63,11 +73,5 @@ impl Analysis {
             (_, Formulation::Standard) => family_of(&self.method, variables, &self.functions, &self.matrices),
             _ => Err(invalid("a proof for a range, or for every k,", "needs the default formulation")),
         }
-    }
-
-    /// Whether a family is that of this method, on these classes. The values that it has for the family's variables do not count.
-    pub(super) fn has_family(&self, family: &Family) -> bool {
-        let variables = (family.names().to_vec(), family.domain().clone(), family.course());
-        family_of(&self.method, variables, &self.functions, &self.matrices).is_ok_and(|own| own.is_same(family))
     }
 }

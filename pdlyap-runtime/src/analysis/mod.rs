@@ -27,7 +27,7 @@ use pdlyap_kernel::window::{self, Formulation};
 pub use self::advice::Advice;
 pub use self::always::{Always, AlwaysReport};
 pub use self::bound::{After, BoundReport};
-pub use self::family::family_of;
+pub use self::family::same_family;
 use self::findings::Findings;
 pub use self::instance::{Embedded, Instance};
 pub use self::range::ForAll;
@@ -214,17 +214,12 @@ impl Analysis {
         (self.formulation, self.lifting)
     }
 
-    fn require_constant_coefficients(&self) -> Result<()> {
+    pub(crate) fn model(&self) -> Result<Arc<Model>> {
         if self.method.definition.changes() {
             let fault = "has coefficients that change, and so no one rate; bound its error after n steps with \
                          `after(n).bound(measure)`, for every k with `always()`, or with the command `bound` and `--steps N` or `--steps all`";
             return Err(invalid(self.method.label(), fault));
         }
-        Ok(())
-    }
-
-    pub(crate) fn model(&self) -> Result<Arc<Model>> {
-        self.require_constant_coefficients()?;
         let model = Model::new(self.method.lfr()?, self.functions.clone(), self.matrices.clone())?;
         at_most("the lifting ℓ", self.lifting.unwrap_or(1), window::LIFTING)?;
         window::admit(&model, self.formulation, self.lifting)?;
@@ -240,9 +235,12 @@ macro_rules! is_about {
             pub fn is_about(&self, analysis: &Analysis) -> bool {
                 match &self.subject().theorem {
                     Theorem::Bound(bound, _) => {
- bound.chain().schedule().of_method(&analysis.method, &analysis.functions, &analysis.matrices).is_some()
- }
-                    theorem if let Some(family) = theorem.family() => analysis.has_family(family),
+                        let proved = bound.chain().schedule();
+                        proved.of_method(&analysis.method, &analysis.functions, &analysis.matrices).is_some()
+                    }
+                    theorem if let Some(family) = theorem.family() => {
+                        same_family(family, &analysis.method, &analysis.functions, &analysis.matrices).is_some()
+                    }
                     theorem => analysis.model().is_ok_and(|model| model.is_same(theorem.model())),
                 }
             }

@@ -9,7 +9,7 @@ use pdlyap_kernel::error::Error;
 use pdlyap_kernel::problem::{Course, Family};
 
 use super::wording::{Dialect, Setting, Worded, in_rust};
-use crate::proof::{RangeCertificate, Witness, describe_boxes, describe_family, ends};
+use crate::proof::{RangeCertificate, Witness, describe_boxes, ends};
 
 /// Values on which the method is proved not to converge.
 #[derive(Clone, Debug)]
@@ -117,7 +117,7 @@ impl RangeReport {
 impl Worded for RangeReport {
     fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
         let family = &self.family;
-        write!(out, "{}\n  method       {}\n{}", self.headline(), family.model().lfr().label, describe_family(family))?;
+        write!(out, "{}\n  method       {}\n{}", self.headline(), family.model().lfr().label, family.pattern())?;
         if let Some(certificate) = &self.certificate {
             write!(out, "\n{}", certificate.details())?;
         }

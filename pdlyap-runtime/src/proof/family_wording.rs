@@ -8,7 +8,7 @@ use pdlyap_kernel::exact::{Fraction, Poly, Powers, Rational};
 use pdlyap_kernel::method::{Entries, Lfr, Scheme};
 use pdlyap_kernel::problem::{Course, Family};
 
-use super::wording::{describe_schedule, times_the_start, write_bound};
+use super::wording::{describe_schedule, times_the_start, write_bound, write_label};
 use super::{AlwaysCertificate, RangeCertificate, ends, spelled};
 use crate::search::simplify::digits::magnitude;
 
@@ -20,11 +20,6 @@ pub(crate) fn describe_boxes(family: &Family, boxes: &[Vec<RangeInclusive<f64>>]
     let one =
         |sides: &Vec<RangeInclusive<f64>>| family.names().iter().zip(sides).map(side).collect::<Vec<_>>().join(" and ");
     boxes.iter().map(one).collect::<Vec<_>>().join(", or ")
-}
-
-/// The lines of a report that say what a range is about.
-pub(crate) fn describe_family(family: &Family) -> String {
-    family.pattern().to_string()
 }
 
 fn polynomial(names: &[String], polynomial: &Poly) -> String {
@@ -57,7 +52,7 @@ fn write_family(out: &mut fmt::Formatter<'_>, family: &Family) -> fmt::Result {
         let entry = |row: usize, column: usize| rows[row].get(&column).map_or_else(|| "0".to_owned(), text);
         lfr.write_table(out, entry, |channel| scheme.channels[channel].0.map(text))
     };
-    writeln!(out, "  label        {} (the check covers the LFR below, not this text)", lfr.label)?;
+    write_label(out, family.model())?;
     if family.course() == Course::Counting {
         writeln!(out, "  steps        in a coefficient, k is the number of steps done before this one")?;
     }
@@ -106,7 +101,7 @@ impl fmt::Display for RangeCertificate {
             describe_boxes(family, &self.proved()),
             if family.course() == Course::Varying { ", even if the values change at every step" } else { "" }
         )?;
-        writeln!(out, "{}\n{}", describe_family(family), self.details())?;
+        writeln!(out, "{}\n{}", family.pattern(), self.details())?;
         if !self.is_whole() {
             writeln!(out, "  open         {}", describe_boxes(family, &self.open()))?;
         }

@@ -22,7 +22,7 @@ pub use self::any::Proof;
 pub use self::bound::BoundCertificate;
 pub use self::certificate::Certificate;
 pub use self::convergence::ConvergenceCertificate;
-pub(crate) use self::family_wording::{describe_boxes, describe_family};
+pub(crate) use self::family_wording::describe_boxes;
 pub use self::labels::{ConditionMultipliers, LabelledMatrix};
 pub use self::lyapunov::Lyapunov;
 pub use self::range::RangeCertificate;

@@ -12,8 +12,12 @@ use super::labels::coordinate_label;
 use super::{BoundCertificate, Certificate, ConvergenceCertificate, Witness};
 use crate::method::Limits;
 
+pub(super) fn write_label(out: &mut fmt::Formatter<'_>, model: &Model) -> fmt::Result {
+    writeln!(out, "  label        {} (the check covers the LFR below, not this text)", model.lfr().label)
+}
+
 fn write_method(out: &mut fmt::Formatter<'_>, model: &Model) -> fmt::Result {
-    writeln!(out, "  label        {} (the check covers the LFR below, not this text)", model.lfr().label)?;
+    write_label(out, model)?;
     fmt::Display::fmt(model.lfr(), out)?;
     if out.alternate() {
         write!(out, "\n  Every number is exact. A decimal stands for the nearest 64-bit float, as in a parameter.")?;

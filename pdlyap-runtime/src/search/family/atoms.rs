@@ -182,7 +182,7 @@ fn independent(Demand { window, memory, domain, .. }: &Demand, block: Block) -> 
         .iter()
         .map(|signal| window.restricted(signal, block, budget))
         .collect::<Result<_>>()?;
-    let degree = |signal: usize| rows[signal].0.iter().map(Poly::degree).max().unwrap_or(0);
+    let degree = |signal: usize| rows[signal].degree();
     let mut order: Vec<usize> = (0..*memory).collect();
     order.sort_by_key(|&signal| degree(signal));
     let count = if *domain == Course::half_line() { 1 + (0..*memory).map(degree).max().unwrap_or(0) } else { 1 };

@@ -168,7 +168,7 @@ impl<'a> Lmi<'a> {
         }
         let mut rows = vanishing_on(kernel, *size)?;
         for form in &all {
-            let degree = form.0.iter().map(Poly::degree).max().unwrap_or(0);
+            let degree = form.degree();
             for shift in 0..degree + size.div_ceil(width) {
                 let terms = form.terms().flat_map(|(axis, entry)| {
                     entry.terms().map(move |(powers, weight)| (usize::from(powers[0]), axis, weight))
