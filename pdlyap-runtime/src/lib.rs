@@ -45,9 +45,12 @@ pub use self::proof::{
 pub use self::run::{Run, Solution, State, States, Term};
 pub use self::search::{Progress, Quadratic, QuadraticProblem};
 
-/// What generated code and the `pdlyap` command need. It is no part of the public API.
+/// What generated code, the `pdlyap` command and the Python package need. It is no part of the public API.
 #[doc(hidden)]
 pub mod __private {
+    use std::sync::Arc;
+    use std::sync::atomic::AtomicBool;
+
     use pdlyap_kernel::theorem::Theorem;
 
     pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded, same_family};
@@ -70,5 +73,15 @@ pub mod __private {
 
     pub fn limits(report: &crate::Report) -> &Limits {
         report.limits()
+    }
+
+    /// Only for a report whose search for a rate ran to its end.
+    pub fn afresh(report: &crate::Report, request: Arc<AtomicBool>) -> crate::Report {
+        report.afresh(request)
+    }
+
+    pub fn watched<'a>(mut run: crate::Run<'a>, watch: impl Fn() -> Result<(), crate::Error> + 'a) -> crate::Run<'a> {
+        run.watch = Some(std::rc::Rc::new(watch));
+        run
     }
 }

@@ -51,9 +51,9 @@ impl Instance {
 
     pub fn on<'a>(
         self,
-        terms: &[&'a Term<'a>],
+        terms: &[&Term<'a>],
         matrices: &[Operator<'a>],
-        rhs: &[Option<&'a DVector<f64>>],
+        rhs: &[Option<&DVector<f64>>],
     ) -> Result<Run<'a>> {
         Run::new(&self.0, terms, matrices, rhs)
     }

@@ -1,6 +1,7 @@
 //! The outcome of an analysis.
 
 use std::fmt;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use pdlyap_kernel::decimal::iterations_per_digit;
@@ -34,6 +35,15 @@ struct OnDemand {
 impl Report {
     pub(super) fn new(analysis: Analysis, findings: Findings) -> Self {
         Self { analysis, findings: Arc::new(findings), on_demand: Arc::default() }
+    }
+
+    /// The same rate, with nothing found on first use yet. Those searches end on `request`.
+    pub(crate) fn afresh(&self, request: Arc<AtomicBool>) -> Self {
+        let (analysis, Findings { model, certificate, shortfall, slowest, depth, .. }) =
+            (self.analysis.clone().until(request), &*self.findings);
+        let findings =
+            Findings::new(model.clone(), certificate.clone(), *shortfall, slowest.clone(), *depth, analysis.stop());
+        Self::new(analysis, findings)
     }
 
     pub(crate) fn limits(&self) -> &Limits {

@@ -7,7 +7,7 @@ mod state;
 mod term;
 
 use std::fmt;
-
+use std::rc::Rc;
 use std::sync::Arc;
 
 use nalgebra::DVector;
@@ -32,6 +32,7 @@ pub(crate) struct Visit {
 }
 
 /// A method with the data of one problem. The generated `on` makes it.
+#[derive(Clone)]
 pub struct Run<'a> {
     method: Instance,
     definition: Arc<Definition>,
@@ -39,18 +40,20 @@ pub struct Run<'a> {
     names: Arc<[String]>,
     /// The first step. It is an error only while a `Horizon` has no value.
     first: Result<Stage<'a>>,
-    terms: Vec<&'a Term<'a>>,
+    terms: Vec<Term<'a>>,
     matrices: Vec<Operator<'a>>,
     /// For each matrix.
-    rhs: Vec<Option<&'a DVector<f64>>>,
+    rhs: Rc<[Option<DVector<f64>>]>,
+    /// It is asked before each step, and its error ends the run.
+    pub(crate) watch: Option<Rc<dyn Fn() -> Result<()> + 'a>>,
 }
 
 impl<'a> Run<'a> {
     pub(crate) fn new(
         method: &Instance,
-        terms: &[&'a Term<'a>],
+        terms: &[&Term<'a>],
         matrices: &[Operator<'a>],
-        rhs: &[Option<&'a DVector<f64>>],
+        rhs: &[Option<&DVector<f64>>],
     ) -> Result<Self> {
         let definition = &method.definition;
         let unknown = "depends on the number of steps in all; give it with `horizon(n)`, or use `solve`";
@@ -59,9 +62,10 @@ impl<'a> Run<'a> {
             definition: definition.clone(),
             names: definition.states.iter().map(|state| state.name.clone()).collect(),
             first: Err(invalid(method.label(), unknown)),
-            terms: terms.to_vec(),
+            terms: terms.iter().copied().cloned().collect(),
             matrices: matrices.to_vec(),
-            rhs: rhs.to_vec(),
+            rhs: rhs.iter().map(|side| side.cloned()).collect(),
+            watch: None,
         };
         if let Some(matrix) = matrices.first().filter(|_| definition.mixing) {
             same_size("a row of the mixing matrix", matrix.columns, "its number of rows", matrix.rows)?;
@@ -106,7 +110,7 @@ impl<'a> Run<'a> {
         if let Some(matrix) = self.matrices.get(space.joined(Space::Primal)) {
             return Some((if space == Space::Primal { matrix.columns } else { matrix.rows }, matrix.to_string()));
         }
-        let sized = |(term, Function { name, .. }): (&&Term<'_>, &Function)| {
+        let sized = |(term, Function { name, .. }): (&Term<'_>, &Function)| {
             Some((term.dimension()?, format!("the term `{name}`")))
         };
         self.terms.iter().zip(&self.definition.functions).find_map(sized)
@@ -201,8 +205,8 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If `start` has a wrong size or is not finite. An item is an error if an oracle returns a wrong
     /// size, or the state stops being finite.
-    pub fn states(&self, start: &[DVector<f64>]) -> Result<States<'_>> {
-        Ok(States { run: self, stage: self.first()?.clone(), current: Some(self.state(start)?), iteration: 0 })
+    pub fn states(&self, start: &[DVector<f64>]) -> Result<States<'a>> {
+        Ok(States { run: self.clone(), stage: self.first()?.clone(), current: Some(self.state(start)?), iteration: 0 })
     }
 
     /// Iterates until a step moves the state by at most `tolerance`·max(1, ‖state‖), or for `max_iterations`.

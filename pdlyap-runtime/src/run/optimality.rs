@@ -147,7 +147,7 @@ impl<'a> Conditions<'a> {
     fn require(&mut self, affine: &Affine, variables: usize, mut target: Vector) -> Result<()> {
         for term @ Summand { source, route, weight } in &affine.terms {
             let (weight, routes) = (rounded(weight), [route.clone(), term.back()]);
-            match source.checked_sub(variables).and_then(|matrix| self.run.rhs[matrix]) {
+            match source.checked_sub(variables).and_then(|matrix| self.run.rhs[matrix].as_ref()) {
                 Some(rhs) => target -= weight * self.along(route, rhs)?,
                 None => self.entries.push(Entry { equation: self.targets.len(), unknown: *source, weight, routes }),
             }

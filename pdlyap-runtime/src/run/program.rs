@@ -76,7 +76,7 @@ impl<'a> Run<'a> {
         for (instruction, &factor) in program.instructions.iter().zip(&program.factors) {
             let value = match *instruction {
                 Instruction::State(index) => state[index].clone(),
-                Instruction::Rhs(matrix) => self.rhs[matrix].expect("only a method with an `Rhs` reads it").clone(),
+                Instruction::Rhs(matrix) => self.rhs[matrix].clone().expect("only a method with an `Rhs` reads it"),
                 Instruction::Zero(space) => DVector::zeros(self.size(space).map_or(state[0].len(), |(size, _)| size)),
                 Instruction::Add(left, right) => &registers[left] + &registers[right],
                 Instruction::Subtract(left, right) => &registers[left] - &registers[right],

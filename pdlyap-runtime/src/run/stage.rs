@@ -62,6 +62,7 @@ impl<'a> Run<'a> {
 
     /// One iteration, with each channel's visit if `record` is set.
     pub(super) fn take(&self, stage: &Stage<'_>, state: &State, record: bool) -> Result<(State, Vec<Visit>)> {
+        self.watch.as_ref().map_or(Ok(()), |watch| watch())?;
         let (vectors, visits) = self.execute(&stage.step, state, record)?;
         Ok((State { names: state.names.clone(), vectors }, visits))
     }

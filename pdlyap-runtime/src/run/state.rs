@@ -44,7 +44,7 @@ impl Deref for State {
 
 /// The states of a run, the start first. It ends only after an error.
 pub struct States<'a> {
-    pub(super) run: &'a Run<'a>,
+    pub(super) run: Run<'a>,
     pub(super) stage: Stage<'a>,
     pub(super) current: Option<State>,
     pub(super) iteration: usize,
