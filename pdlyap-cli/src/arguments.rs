@@ -102,7 +102,7 @@ Examples:
 /// A method, and values for its parameters.
 #[derive(Args)]
 pub struct Choice {
-    /// A Rust file with `#[primal_dual]` functions, or the name of a catalogue method
+    /// A Rust or Python file with `primal_dual` functions, or the name of a catalogue method
     pub source: Option<PathBuf>,
     /// The function to read, unless the file has just one
     #[arg(short, long, value_name = "NAME")]
@@ -317,7 +317,7 @@ pub struct Sweep {
 
 #[derive(Args)]
 pub struct Show {
-    /// The name of a catalogue method, or a Rust file
+    /// The name of a catalogue method, or a Rust or Python file
     pub source: Option<PathBuf>,
     /// The function to read, unless the file has just one
     #[arg(short, long, value_name = "NAME")]
@@ -335,6 +335,6 @@ pub struct Lfr {
 
 #[derive(Args)]
 pub struct List {
-    /// A Rust file [default: the catalogue]
+    /// A Rust or Python file [default: the catalogue]
     pub file: Option<PathBuf>,
 }

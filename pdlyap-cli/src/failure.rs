@@ -1,11 +1,12 @@
 //! The ways in which the command ends with no answer, and their exit codes.
 
 use std::io::Write;
-use std::process::ExitCode;
+
+use crate::host::reworded;
 
 const REJECTED: u8 = 1;
 /// The same as clap's, for a mistake on the command line.
-const BAD_INPUT: u8 = 2;
+pub const BAD_INPUT: u8 = 2;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -46,14 +47,15 @@ impl From<pdlyap::Error> for Failure {
 }
 
 impl Failure {
-    pub fn report(self) -> ExitCode {
+    /// Prints it, and gives the exit code.
+    pub fn report(self) -> u8 {
         let (text, code) = match self {
-            Self::Input(message) => (format!("error: {message}"), BAD_INPUT),
+            Self::Input(message) => (format!("error: {}", reworded(&message)), BAD_INPUT),
             Self::Source(drawing) => (drawing, BAD_INPUT),
-            Self::Rejected(message) => (format!("rejected: {message}"), REJECTED),
+            Self::Rejected(message) => (format!("rejected: {}", reworded(&message)), REJECTED),
         };
         // There is nowhere to report that this failed.
         let _ = writeln!(anstream::stderr(), "{text}");
-        ExitCode::from(code)
+        code
     }
 }

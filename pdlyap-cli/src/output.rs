@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use crate::arguments::Keeping;
 use crate::failure::{Result, refuse};
+use crate::host::{reworded, reworded_value};
 use crate::interrupt::is_interrupted;
 
 /// Prints one or more whole lines. A reader that has gone away is no error.
@@ -80,7 +81,7 @@ pub fn decisive_proof(report: &Report) -> Option<Proof> {
 impl Keeping {
     /// Prints the `object` if there is one, and else the text. That comes first, so that a failed save does not lose the answer.
     pub fn deliver(&self, text: &str, object: Option<Value>, proof: Option<Proof>) -> Result<()> {
-        let printed = object.map_or_else(|| print(text), |object| print(format!("{object:#}")));
+        let printed = print(object.map_or_else(|| reworded(text), |object| format!("{:#}", reworded_value(object))));
         let Some(wanted) = self.save.as_ref().or(self.latex.as_ref()) else { return printed };
         let Some(proof) = proof else {
             note(format!("{} is not written: there is neither a proof nor a counterexample", wanted.display()));

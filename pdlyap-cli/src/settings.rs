@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use pdlyap::__private::{AnyMatrixClass, AnyTermClass, Instance};
+use pdlyap::__private::Instance;
 use pdlyap::Analysis;
-use pdlyap_kernel::method::{Definition, Kind, Slot};
-use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Shape};
+use pdlyap_kernel::method::{Definition, Kind};
+use pdlyap_kernel::problem::Shape;
 
 use crate::arguments::{Effort, Formulation, Subject};
+use crate::classes::{Built, Family, analysis_on, classed};
 use crate::failure::{Failure, Result, listed, refuse};
 use crate::numbers::{self, Fault, Formula, Range, assignment, constant, named};
 
@@ -51,42 +52,6 @@ impl Quantity {
     }
 }
 
-/// What an argument needs a class of.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Family {
-    Term(Kind),
-    Quadratic,
-    Matrix(Shape),
-}
-
-impl Family {
-    /// How many bounds it takes, and what they are.
-    pub fn usage(self) -> (std::ops::RangeInclusive<usize>, String) {
-        match self {
-            Self::Term(kind) => {
-                let symbols: Vec<&str> = kind.bounds.iter().map(|bound| bound.symbol).collect();
-                let (required, optional) = symbols.split_at(kind.required);
-                let opened: String = optional.iter().map(|symbol| format!("[,{symbol}")).collect();
-                (kind.required..=symbols.len(), required.join(",") + &opened + &"]".repeat(optional.len()))
-            }
-            Self::Quadratic => (2..=2, "quadratic:m,L".to_owned()),
-            Self::Matrix(Shape::Any) => (1..=1, "bounded:high".to_owned()),
-            Self::Matrix(_) => (2..=2, "low,high".to_owned()),
-        }
-    }
-}
-
-/// The arguments that take a class: the terms in their order, and then the matrices.
-pub fn classed(definition: &Definition) -> Vec<(&str, Family)> {
-    let terms = definition
-        .functions
-        .iter()
-        .filter(|term| term.kind != Kind::Set)
-        .map(|term| (term.name.as_str(), Family::Term(term.kind)));
-    let shape = if definition.mixing { Shape::Mixing } else { Shape::Wide };
-    terms.chain(definition.matrices.iter().map(|matrix| (matrix.name.as_str(), Family::Matrix(shape)))).collect()
-}
-
 /// The place of this name among [`classed`].
 fn class_index(definition: &Definition, name: &str) -> Option<usize> {
     named(name, &classed(definition).into_iter().map(|(known, _)| known).collect::<Vec<&str>>())
@@ -96,12 +61,6 @@ pub struct Class {
     name: String,
     family: Family,
     bounds: Vec<Quantity>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Built {
-    Term(FunctionClass),
-    Matrix(MatrixClass),
 }
 
 impl Class {
@@ -140,17 +99,7 @@ impl Class {
     }
 
     fn at(&self, point: &[f64]) -> std::result::Result<Built, pdlyap::Error> {
-        let bounds: Vec<f64> = self.bounds.iter().map(|bound| bound.at(point)).collect();
-        match self.family {
-            Family::Term(kind) => {
-                let mut slots = Slot::VACUOUS;
-                kind.bounds.iter().zip(bounds).for_each(|(bound, value)| slots[bound.slot as usize] = value);
-                FunctionClass::of(kind, slots).map(Built::Term)
-            }
-            Family::Quadratic => FunctionClass::new(bounds[0], bounds[1])?.quadratics().map(Built::Term),
-            Family::Matrix(Shape::Any) => MatrixClass::new(Shape::Any, 0.0, bounds[0]).map(Built::Matrix),
-            Family::Matrix(shape) => MatrixClass::new(shape, bounds[0], bounds[1]).map(Built::Matrix),
-        }
+        self.family.class(&self.bounds.iter().map(|bound| bound.at(point)).collect::<Vec<f64>>())
     }
 
     /// For a class with no bound that varies.
@@ -335,14 +284,7 @@ impl<'a> Study<'a> {
     }
 
     pub fn analysis(&self, point: &[f64], classes: &[Built]) -> Analysis {
-        let (mut terms, mut matrices) = (Vec::new(), Vec::new());
-        for class in classes {
-            match *class {
-                Built::Term(class) => terms.push(AnyTermClass(class)),
-                Built::Matrix(class) => matrices.push(AnyMatrixClass(class)),
-            }
-        }
-        let mut analysis = Instance::new(self.definition.clone(), &self.parameters(point)).analysis(&terms, &matrices);
+        let mut analysis = analysis_on(Instance::new(self.definition.clone(), &self.parameters(point)), classes);
         if let Some(lifting) = self.effort.lifting {
             analysis = analysis.lifting(lifting);
         }

@@ -1,8 +1,10 @@
 //! Many analyses: tuning, the largest safe step, and sweeps.
 
+use std::ops::RangeInclusive;
+
 use pdlyap::__private::{Worded, limits, scan};
 use pdlyap::plot::{RateMap, RatePlot};
-use pdlyap::{After, Axis, BoundReport, Measure, RangeReport, Report};
+use pdlyap::{Axis, RangeReport, Report};
 use serde_json::json;
 
 use super::analyse::summary;
@@ -15,6 +17,7 @@ use crate::numbers::{Range, constant, list};
 use crate::output::{decisive_proof, note, print, reserve, save, save_counterexample};
 use crate::progress::Meter;
 use crate::settings::{Study, entries};
+use crate::tuning::{Best, Tuning};
 
 /// The points on an axis, unless the user says.
 const POINTS: usize = 21;
@@ -42,66 +45,26 @@ pub fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
     Ok((study, all))
 }
 
-/// The one of some `searches` that is for this many parameters.
-fn for_count<T: Copy>(searches: &[T], count: usize) -> Result<T> {
-    let too_many = || {
-        refuse(format!("at most {} parameters are tuned at once, not {count}; fix some with `--set`", searches.len()))
+pub fn tune(Tune { search: options, steps, measure, relative_to }: &Tune) -> Result<()> {
+    let ((study, ranges), keeping) = (prepare(options)?, &options.keeping);
+    let ranges: Vec<RangeInclusive<f64>> = ranges.iter().map(|range| range.low..=range.high).collect();
+    let (classes, meter) = (study.fixed_classes()?, Meter::start(false));
+    let (analysis, mut observer) = (|point: &[f64]| study.analysis(point, &classes), meter.observer());
+    let tuning = Tuning { ranges: &ranges, observer: &mut observer, dialect: in_options };
+    let (text, object, proof, slowest) = if let Some((steps, measure)) = steps.zip(measure.clone()) {
+        let after = |point: &[f64]| bound::after(&analysis(point), steps, relative_to.as_ref());
+        let Best { point, report, complete, text } = tuning.bound(measure, &after)?;
+        let object = keeping.json.then(|| (bound::summary(&study, &point, &report, &text), complete));
+        (text, object, bound::proof_of(&report), None)
+    } else {
+        let Best { point, report, complete, text } = tuning.rate(&analysis)?;
+        let object = keeping.json.then(|| (summary(&study, &point, &report, &text), complete));
+        (text, object, decisive_proof(&report), options.witness.as_ref().map(|_| report.witness().to_json()))
     };
-    searches.get(count - 1).copied().map_or_else(too_many, Ok)
-}
-
-fn tune_bound(options: &Tune, steps: usize, measure: &Measure) -> Result<()> {
-    /// The point, its report, whether the search ran to its end, and all that in words.
-    type Best = (Vec<f64>, BoundReport, bool, String);
-    fn over<const N: usize>(
-        after: &(dyn Fn(&[f64]) -> After + Sync),
-        ranges: &[Range],
-        measure: Measure,
-    ) -> Result<Best> {
-        let (ranges, meter): ([_; N], _) =
-            (std::array::from_fn(|index| ranges[index].low..=ranges[index].high), Meter::start(false));
-        let tuned = pdlyap::tune_bound_with(ranges, measure, |point| after(&point), meter.observer())?;
-        Ok((tuned.parameters().to_vec(), tuned.report().clone(), tuned.is_complete(), tuned.worded(in_options)))
-    }
-    let ((study, ranges), keeping) = (prepare(&options.search)?, &options.search.keeping);
-    let searches = [
-        over::<1>, over::<2>, over::<3>, over::<4>, over::<5>, over::<6>, over::<7>, over::<8>, over::<9>, over::<10>,
-        over::<11>, over::<12>,
-    ];
-    let classes = study.fixed_classes()?;
-    let after = |point: &[f64]| bound::after(&study.analysis(point, &classes), steps, options.relative_to.as_ref());
-    let (point, report, complete, text) = for_count(&searches, ranges.len())?(&after, &ranges, measure.clone())?;
-    let object =
-        keeping.json.then(|| merged(bound::summary(&study, &point, &report, &text), json!({ "complete": complete })));
-    keeping.deliver(&text, object, bound::proof_of(&report))
-}
-
-pub fn tune(options: &Tune) -> Result<()> {
-    match options.steps.zip(options.measure.as_ref()) {
-        Some((steps, measure)) => tune_bound(options, steps, measure),
-        None => tune_rate(&options.search),
-    }
-}
-
-fn tune_rate(options: &Search) -> Result<()> {
-    /// The point, its report, whether the search ran to its end, and all that in words.
-    type Best = (Vec<f64>, Report, bool, String);
-    fn over<const N: usize>(study: &Study<'_>, ranges: &[Range], meter: &Meter) -> Result<Best> {
-        let classes = study.fixed_classes()?;
-        let ranges: [_; N] = std::array::from_fn(|index| ranges[index].low..=ranges[index].high);
-        let tuned = pdlyap::tune_with(ranges, |point| study.analysis(&point, &classes), meter.observer())?;
-        Ok((tuned.parameters().to_vec(), tuned.report().clone(), tuned.is_complete(), tuned.worded(in_options)))
-    }
-    let (study, ranges) = prepare(options)?;
-    let searches = [over::<1>, over::<2>, over::<3>, over::<4>, over::<5>, over::<6>, over::<7>, over::<8>];
-    let search = for_count(&searches, ranges.len())?;
-    let meter = Meter::start(false);
-    let (point, report, complete, text) = search(&study, &ranges, &meter)?;
-    let object =
-        options.keeping.json.then(|| merged(summary(&study, &point, &report, &text), json!({ "complete": complete })));
-    let slowest = options.witness.as_ref().map(|_| report.witness().to_json());
+    drop(observer);
     drop(meter);
-    let delivered = options.keeping.deliver(&text, object, decisive_proof(&report));
+    let object = object.map(|(summary, complete)| merged(summary, json!({ "complete": complete })));
+    let delivered = keeping.deliver(&text, object, proof);
     delivered.and(save(options.witness.as_deref(), || Ok(slowest.unwrap_or_default())))
 }
 

@@ -4,9 +4,11 @@ use pdlyap::__private::Instance;
 use pdlyap_syntax::Method;
 
 use crate::arguments::{Choice, Lfr, List, Show};
+use crate::classes::classed;
 use crate::failure::Result;
+use crate::host::reworded;
 use crate::output::print;
-use crate::settings::{all_parameters, classed, given_parameters};
+use crate::settings::{all_parameters, given_parameters};
 use crate::source::methods;
 
 pub fn show(Show { source, method }: Show) -> Result<()> {
@@ -14,12 +16,13 @@ pub fn show(Show { source, method }: Show) -> Result<()> {
 }
 
 pub fn lfr(Lfr { choice, latex }: &Lfr) -> Result<()> {
-    let Method { definition, table, latex: typeset, .. } = choice.item()?.method()?;
+    let Method { definition, table, latex: typeset, .. } = choice.method()?;
     if choice.set.is_empty() {
-        return print(if *latex { typeset } else { table });
+        return print(if *latex { typeset } else { reworded(&table) });
     }
     let parameters = all_parameters(&definition, given_parameters(&definition, &choice.set, &[])?)?;
-    print(Instance::new(definition.into(), &parameters.iter().map(|value| value.at(&[])).collect::<Vec<f64>>()).lfr()?)
+    let values: Vec<f64> = parameters.iter().map(|value| value.at(&[])).collect();
+    print(reworded(&Instance::new(definition.into(), &values).lfr()?.to_string()))
 }
 
 /// The column of a catalogue method's problem. Those of one family stand together.
@@ -31,7 +34,7 @@ pub fn list(List { file }: &List) -> Result<()> {
     let width = items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0).min(40);
     for item in &items {
         let mut problem = None;
-        let options = match item.method() {
+        let options = match item.method(&[]) {
             Ok(Method { definition, .. }) => {
                 // Only the weights of a stated problem could depend on these values.
                 let lfr = pdlyap_kernel::method::Instance::new(

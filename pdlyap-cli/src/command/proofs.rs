@@ -4,18 +4,20 @@ use std::path::Path;
 
 use pdlyap::__private::{proof_of, same_family, theorem_of};
 use pdlyap::{Error, Proof};
-use pdlyap_kernel::method::{Instance, Kind};
+use pdlyap_kernel::method::Instance;
 use pdlyap_kernel::problem::fitted;
 use pdlyap_kernel::theorem::Theorem;
 use serde_json::json;
 
 use crate::arguments::{Simplify, Subject, Typeset, Verify};
+use crate::classes::classes_of;
 use crate::failure::{Failure, Result, refuse};
+use crate::host::{reworded, reworded_value};
 use crate::json::{claim, merged};
 use crate::numbers::constant;
 use crate::output::{print, reserve, save};
 use crate::progress::Meter;
-use crate::settings::{Built, Quantity, all_parameters, classed, given_classes, given_parameters};
+use crate::settings::{Quantity, all_parameters, given_classes, given_parameters};
 
 /// A file that cannot be read as a proof is bad input. One that can, and fails any check, is rejected.
 fn load(path: &Path) -> Result<Proof> {
@@ -40,10 +42,8 @@ pub fn verify(Verify { proof, subject, numbers, json }: &Verify) -> Result<()> {
             .iter()
             .map(|method| format!("\nThe proof is about {method}, as its source defines it, on the classes above.")),
     );
-    match json {
-        true => print(format!("{:#}", merged(claim(&proof), json!({ "valid": true, "about": about, "report": text })))),
-        false => print(text),
-    }
+    let object = || reworded_value(merged(claim(&proof), json!({ "valid": true, "about": about, "report": text })));
+    print(if *json { format!("{:#}", object()) } else { reworded(&text) })
 }
 
 /// The value that a label such as `Gradient { alpha: 0.5 }` gives. It is only a guess, which the comparison then tests.
@@ -102,9 +102,7 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
         },
     };
     let model = renamed.model();
-    let terms = model.functions().iter().filter(|class| class.kind() != Kind::Set);
-    let proved = terms.copied().map(Built::Term).chain(model.matrices().iter().copied().map(Built::Matrix));
-    for (((name, _), class), proved) in classed(&definition).into_iter().zip(classes).zip(proved) {
+    for ((name, proved), class) in classes_of(model).into_iter().zip(classes) {
         if class.map(|class| class.fixed()).transpose()?.is_some_and(|class| class != proved) {
             return other(format!("for another class of `{name}`:\n{model}"));
         }
@@ -113,7 +111,7 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
 }
 
 /// The shortest decimal that gives up between 2% and 10% of the distance to 1.
-fn relaxed(rate: f64) -> f64 {
+pub fn relaxed(rate: f64) -> f64 {
     let [low, high] = [0.02, 0.1].map(|share| rate + share * (1.0 - rate));
     let above = |places: i32| (low * 10.0_f64.powi(places)).ceil() / 10.0_f64.powi(places);
     (1..=15).map(above).find(|&decimal| decimal <= high).unwrap_or(rate)

@@ -40,8 +40,12 @@ pub fn assignment<'a>(option: &str, text: &'a str, example: &str) -> Result<(&'a
 }
 
 /// The place of the name that was `typed`: one that Rust takes for the same, or else the only one that is a variant of
-/// it, as the micro sign is of the Greek letter.
+/// it, as the micro sign is of the Greek letter. Python's `lambda_` is `lambda`.
 pub fn named(typed: &str, names: &[&str]) -> Option<usize> {
+    spelled(typed, names).or_else(|| spelled(typed.strip_suffix('_')?, names))
+}
+
+fn spelled(typed: &str, names: &[&str]) -> Option<usize> {
     let variants: Vec<usize> = (0..names.len()).filter(|&place| names[place].nfkc().eq(typed.nfkc())).collect();
     match variants[..] {
         [first, ..] if variants.iter().all(|&place| names[place] == names[first]) => Some(first),

@@ -17,7 +17,7 @@ const TOKENS: usize = 4096;
 
 /// A function under `#[primal_dual]`, which has not been parsed yet.
 #[derive(Clone)]
-pub struct Item {
+pub struct Function {
     pub name: String,
     file: Rc<File>,
     /// From its first attribute to the body.
@@ -74,7 +74,7 @@ fn too_long(tokens: TokenStream, enclosing: usize) -> Option<Span> {
     })
 }
 
-pub fn find(file: Rc<File>) -> Result<Vec<Item>> {
+pub fn find(file: Rc<File>) -> Result<Vec<Function>> {
     let tokens = file.tokens()?;
     if let Some(span) = too_deep(tokens.clone(), 0) {
         return Err(file.mistake(span, format!("the source is past the limit of {DEPTH} nested brackets")));
@@ -85,7 +85,7 @@ pub fn find(file: Rc<File>) -> Result<Vec<Item>> {
 }
 
 /// Looks in modules and in other functions too, but not in macros.
-fn collect(tokens: TokenStream, file: &Rc<File>, items: &mut Vec<Item>) {
+fn collect(tokens: TokenStream, file: &Rc<File>, items: &mut Vec<Function>) {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
     let mut at = 0;
     while at < tokens.len() {
@@ -96,7 +96,7 @@ fn collect(tokens: TokenStream, file: &Rc<File>, items: &mut Vec<Item>) {
                     .position(|token| is_block(token) || is_mark(token, ';'))
                     .map_or(rest.len(), |end| end + 1);
                 let name = rest[..length].iter().skip_while(|token| !is_word(token, "fn")).nth(1);
-                items.push(Item {
+                items.push(Function {
                     name: name.map_or("_".to_owned(), |name| name.to_string().trim_start_matches("r#").to_owned()),
                     file: file.clone(),
                     tokens: tokens[at - attributes_ending(&tokens[..at])..at + 2 + length].to_vec(),
@@ -114,7 +114,7 @@ fn collect(tokens: TokenStream, file: &Rc<File>, items: &mut Vec<Item>) {
     }
 }
 
-impl Item {
+impl Function {
     /// Its lines in the file, with the comments and attributes just above them.
     pub fn text(&self) -> String {
         let lines: Vec<&str> = self.file.text.lines().collect();

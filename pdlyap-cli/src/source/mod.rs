@@ -1,4 +1,4 @@
-//! From a Rust file, or a name in the catalogue, to a method. The macro's own front end reads the equations.
+//! From a file, or a name in the catalogue, to a method. The macro's own front end reads the equations.
 
 mod file;
 mod items;
@@ -7,21 +7,80 @@ use std::path::Path;
 use std::sync::Arc;
 
 use pdlyap_kernel::method::Definition;
+use pdlyap_syntax::Method;
 
-pub use self::file::File;
-pub use self::items::Item;
+use self::file::File;
+use self::items::Function;
 use crate::arguments::Choice;
-use crate::failure::{Result, listed, refuse};
+use crate::failure::{Failure, Result, listed, refuse};
+use crate::host::{self, Host};
+use crate::numbers::list;
+
+/// A method whose equations have not been read yet.
+#[derive(Clone)]
+pub struct Item {
+    pub name: String,
+    origin: Origin,
+}
+
+#[derive(Clone)]
+enum Origin {
+    Rust(Function),
+    Python { host: &'static dyn Host, place: usize, text: String },
+}
+
+impl Item {
+    /// Its lines in the file.
+    pub fn text(&self) -> String {
+        match &self.origin {
+            Origin::Rust(function) => function.text(),
+            Origin::Python { text, .. } => text.clone(),
+        }
+    }
+
+    /// In Python an array may take its length from its value, which is among `set`.
+    pub fn method(&self, set: &[String]) -> Result<Method> {
+        let length = |option: &String| {
+            let (name, values) = option.split_once('=')?;
+            Some((name.trim().to_owned(), list(values).len()))
+        };
+        match self.origin {
+            Origin::Rust(ref function) => function.method(),
+            Origin::Python { host, place, .. } => {
+                host.method(place, set.iter().filter_map(length).collect()).map_err(Failure::Source)
+            }
+        }
+    }
+}
+
+fn rust_methods(file: std::rc::Rc<File>) -> Result<Vec<Item>> {
+    let item = |function: Function| Item { name: function.name.clone(), origin: Origin::Rust(function) };
+    Ok(items::find(file)?.into_iter().map(item).collect())
+}
+
+fn python_methods(path: &Path) -> Result<Vec<Item>> {
+    let Some(host) = host::installed() else {
+        return refuse(format!(
+            "{} is Python, and this `pdlyap` was built without it; use the one that `pip install` puts beside the Python package",
+            path.display()
+        ));
+    };
+    let item = |(place, (name, text))| Item { name, origin: Origin::Python { host, place, text } };
+    Ok(host.methods(path).map_err(Failure::Source)?.into_iter().enumerate().map(item).collect())
+}
 
 /// The methods of a file, or with none those of the catalogue.
 pub fn methods(path: Option<&Path>) -> Result<Vec<Item>> {
     let Some(path) = path else {
-        let files = pdlyap::catalogue::SOURCES.iter().map(|text| items::find(File::new("the catalogue", text)));
+        let files = pdlyap::catalogue::SOURCES.iter().map(|text| rust_methods(File::new("the catalogue", text)));
         return Ok(files.collect::<Result<Vec<Vec<Item>>>>()?.into_iter().flatten().collect());
     };
-    let found = items::find(File::read(path)?)?;
+    let (found, mark) = match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("py")) {
+        true => (python_methods(path)?, "@primal_dual"),
+        false => (rust_methods(File::read(path)?)?, "#[primal_dual]"),
+    };
     if found.is_empty() {
-        return refuse(format!("{} has no function under `#[primal_dual]`", path.display()));
+        return refuse(format!("{} has no function under `{mark}`", path.display()));
     }
     Ok(found)
 }
@@ -43,8 +102,12 @@ impl Choice {
         self.source.as_deref().filter(|path| !is_name(path))
     }
 
+    pub fn method(&self) -> Result<Method> {
+        self.item()?.method(&self.set)
+    }
+
     pub fn definition(&self) -> Result<Arc<Definition>> {
-        Ok(Arc::new(self.item()?.method()?.definition))
+        Ok(Arc::new(self.method()?.definition))
     }
 
     pub fn item(&self) -> Result<Item> {
@@ -66,7 +129,7 @@ impl Choice {
             (_, Some(name)) => refuse(format!(
                 "{place} has several methods named `{name}`, and `cfg` and modules are not evaluated; rename one"
             )),
-            (_, None) if file.is_none() => refuse(format!("name a Rust file, or a method of the catalogue: {known}")),
+            (_, None) if file.is_none() => refuse(format!("name a file, or a method of the catalogue: {known}")),
             (_, None) => refuse(format!("{place} has several methods; choose one with `--method`: {known}")),
         }
     }

@@ -1,0 +1,88 @@
+//! Classes of every kind as one type, for a method that is known only at run time.
+
+use pdlyap::__private::{AnyMatrixClass, AnyTermClass, Instance};
+use pdlyap::{Analysis, Error};
+use pdlyap_kernel::method::{Definition, Kind, Slot};
+use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model, Shape};
+
+/// A class with its bounds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Built {
+    /// That of a function, an operator or a noise.
+    Term(FunctionClass),
+    /// That of a `Matrix` or a `Mixing`.
+    Matrix(MatrixClass),
+}
+
+/// What an argument needs a class of.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    /// Any term of a kind.
+    Term(Kind),
+    /// The quadratic functions.
+    Quadratic,
+    /// The matrices of a shape.
+    Matrix(Shape),
+}
+
+impl Family {
+    /// How many bounds it takes, and what they are.
+    pub fn usage(self) -> (std::ops::RangeInclusive<usize>, String) {
+        match self {
+            Self::Term(kind) => {
+                let symbols: Vec<&str> = kind.bounds.iter().map(|bound| bound.symbol).collect();
+                let (required, optional) = symbols.split_at(kind.required);
+                let opened: String = optional.iter().map(|symbol| format!("[,{symbol}")).collect();
+                (kind.required..=symbols.len(), required.join(",") + &opened + &"]".repeat(optional.len()))
+            }
+            Self::Quadratic => (2..=2, "quadratic:m,L".to_owned()),
+            Self::Matrix(Shape::Any) => (1..=1, "bounded:high".to_owned()),
+            Self::Matrix(_) => (2..=2, "low,high".to_owned()),
+        }
+    }
+
+    /// The class with these bounds, of which there must be as many as it takes.
+    pub fn class(self, bounds: &[f64]) -> Result<Built, Error> {
+        match self {
+            Self::Term(kind) => {
+                let mut slots = Slot::VACUOUS;
+                kind.bounds.iter().zip(bounds).for_each(|(bound, &value)| slots[bound.slot as usize] = value);
+                FunctionClass::of(kind, slots).map(Built::Term)
+            }
+            Self::Quadratic => FunctionClass::new(bounds[0], bounds[1])?.quadratics().map(Built::Term),
+            Self::Matrix(Shape::Any) => MatrixClass::new(Shape::Any, 0.0, bounds[0]).map(Built::Matrix),
+            Self::Matrix(shape) => MatrixClass::new(shape, bounds[0], bounds[1]).map(Built::Matrix),
+        }
+    }
+}
+
+/// The arguments that take a class: the terms in their order, and then the matrices.
+pub fn classed(definition: &Definition) -> Vec<(&str, Family)> {
+    let terms = definition
+        .functions
+        .iter()
+        .filter(|term| term.kind != Kind::Set)
+        .map(|term| (term.name.as_str(), Family::Term(term.kind)));
+    let shape = if definition.mixing { Shape::Mixing } else { Shape::Wide };
+    terms.chain(definition.matrices.iter().map(|matrix| (matrix.name.as_str(), Family::Matrix(shape)))).collect()
+}
+
+/// The classes of a model with the names of their arguments, in the order of [`classed`].
+pub fn classes_of(model: &Model) -> Vec<(&str, Built)> {
+    let terms = model.lfr().functions.iter().zip(model.functions()).filter(|(_, class)| class.kind() != Kind::Set);
+    let matrices = model.lfr().matrices.iter().zip(model.matrices());
+    let terms = terms.map(|(term, &class)| (term.name.as_str(), Built::Term(class)));
+    terms.chain(matrices.map(|(matrix, &class)| (matrix.name.as_str(), Built::Matrix(class)))).collect()
+}
+
+/// A method on one class for each of [`classed`].
+pub fn analysis_on(method: Instance, classes: &[Built]) -> Analysis {
+    let (mut terms, mut matrices) = (Vec::new(), Vec::new());
+    for class in classes {
+        match *class {
+            Built::Term(class) => terms.push(AnyTermClass(class)),
+            Built::Matrix(class) => matrices.push(AnyMatrixClass(class)),
+        }
+    }
+    method.analysis(&terms, &matrices)
+}

@@ -1,0 +1,44 @@
+//! The Python interpreter that the command runs in, if the Python package installed it.
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use pdlyap_syntax::Method;
+use serde_json::Value;
+
+/// What reads `.py` files. Each error is a whole message.
+pub trait Host: Send + Sync {
+    /// Runs a file, and gives the name and the source of each of its methods.
+    fn methods(&self, path: &Path) -> Result<Vec<(String, String)>, String>;
+
+    /// The method at this place among those. `lengths` has the number of values that were given for each name.
+    fn method(&self, place: usize, lengths: Vec<(String, usize)>) -> Result<Method, String>;
+
+    /// A text of the library, in Python's notation if a method has been read from Python.
+    fn reword(&self, text: &str) -> String;
+}
+
+static HOST: OnceLock<Box<dyn Host>> = OnceLock::new();
+
+pub(crate) fn install(host: Box<dyn Host>) {
+    HOST.get_or_init(|| host);
+}
+
+pub(crate) fn installed() -> Option<&'static dyn Host> {
+    HOST.get().map(Box::as_ref)
+}
+
+/// A text in the notation of the method's source.
+pub(crate) fn reworded(text: &str) -> String {
+    installed().map_or_else(|| text.to_owned(), |host| host.reword(text))
+}
+
+/// The same for each string in an object.
+pub(crate) fn reworded_value(value: Value) -> Value {
+    match value {
+        Value::String(text) => reworded(&text).into(),
+        Value::Array(items) => items.into_iter().map(reworded_value).collect(),
+        Value::Object(fields) => fields.into_iter().map(|(key, field)| (key, reworded_value(field))).collect(),
+        _ => value,
+    }
+}
