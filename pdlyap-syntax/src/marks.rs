@@ -2,6 +2,7 @@
 //! something else, or refuse them in its own words.
 
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use syn::ext::IdentExt;
 use syn::{Error, Expr, Ident, Result};
 
 use crate::interpret::notation;
@@ -63,7 +64,7 @@ fn mistake(before: &[TokenTree], rest: &[TokenTree]) -> Option<(usize, String)> 
             return Some((4, format!("Rust needs `::` before the number here; write `Dual::<{number}>::zero()`")));
         }
         // Rust allows `·` and some invisible characters in a name.
-        TokenTree::Ident(name) => return Some((1, name.to_string().chars().find_map(foreign_character)?)),
+        TokenTree::Ident(name) => return Some((1, name.unraw().to_string().chars().find_map(foreign_character)?)),
         TokenTree::Punct(first) => (first, rest.get(1)),
         _ => return None,
     };

@@ -174,3 +174,11 @@ fn latex_has_only_what_pdflatex_reads() {
         derive("fn m(ξ: Primal, φ: Function, α: f64, β_1: f64, é: f64) -> Primal { é * ξ - α * φ.prox(β_1, ξ) }");
     assert!(method.latex.is_ascii() && method.latex.contains(r"-{\alpha}"), "{}", method.latex);
 }
+
+#[test]
+fn a_keyword_can_be_a_name_in_its_raw_form() {
+    let method =
+        derive("fn m(r#in: Primal, r#fn: Function, r#type: f64) -> Primal { r#in - r#type * r#fn.grad(r#in) }");
+    assert_eq!(method.definition.parameters, ["type"]);
+    assert_eq!(numeric(&method, &method.definition.step.rows), [vec![(0, 1.0), (1, -2.0)], vec![(0, 1.0)]]);
+}
