@@ -11,8 +11,9 @@ pub trait Host: Send + Sync {
     /// Runs a file, and gives the name and the source of each of its methods.
     fn methods(&self, path: &Path) -> Result<Vec<(String, String)>, String>;
 
-    /// The method at this place among those. `lengths` has the number of values that were given for each name.
-    fn method(&self, place: usize, lengths: Vec<(String, usize)>) -> Result<Method, String>;
+    /// The method at this place among those. `lengths` has the number of values that were given for each name, or
+    /// is `None` if any will do.
+    fn method(&self, place: usize, lengths: Option<Vec<(String, usize)>>) -> Result<Method, String>;
 
     /// A text of the library, in Python's notation if a method has been read from Python.
     fn reword(&self, text: &str) -> String;

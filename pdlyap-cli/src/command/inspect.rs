@@ -34,7 +34,7 @@ pub fn list(List { file }: &List) -> Result<()> {
     let width = items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0).min(40);
     for item in &items {
         let mut problem = None;
-        let options = match item.method(&[]) {
+        let options = match item.method(None) {
             Ok(Method { definition, .. }) => {
                 // Only the weights of a stated problem could depend on these values.
                 let lfr = pdlyap_kernel::method::Instance::new(

@@ -38,8 +38,8 @@ impl Item {
         }
     }
 
-    /// In Python an array may take its length from its value, which is among `set`.
-    pub fn method(&self, set: &[String]) -> Result<Method> {
+    /// In Python an array may take its length from its value, which is among `set`. With `None`, any length will do.
+    pub fn method(&self, set: Option<&[String]>) -> Result<Method> {
         let length = |option: &String| {
             let (name, values) = option.split_once('=')?;
             Some((name.trim().to_owned(), list(values).len()))
@@ -47,7 +47,7 @@ impl Item {
         match self.origin {
             Origin::Rust(ref function) => function.method(),
             Origin::Python { host, place, .. } => {
-                host.method(place, set.iter().filter_map(length).collect()).map_err(Failure::Source)
+                host.method(place, set.map(|set| set.iter().filter_map(length).collect())).map_err(Failure::Source)
             }
         }
     }
@@ -103,7 +103,7 @@ impl Choice {
     }
 
     pub fn method(&self) -> Result<Method> {
-        self.item()?.method(&self.set)
+        self.item()?.method(Some(&self.set))
     }
 
     pub fn definition(&self) -> Result<Arc<Definition>> {

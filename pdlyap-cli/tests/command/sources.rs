@@ -117,3 +117,14 @@ fn a_method_that_is_read_at_run_time_is_owned_and_goes_to_another_thread() {
     drop(report);
     assert_eq!(std::sync::Arc::strong_count(&definition), 1);
 }
+
+#[test]
+fn a_python_file_is_left_to_the_command_of_the_python_package() {
+    let folder = Folder::new();
+    folder.write("m.py", "import pdlyap");
+    folder.refuses("lfr m.py", &["m.py is Python", "pip install"]);
+    assert_eq!(
+        folder.answer("lfr douglas_rachford --set gamma=1 --set lambda_=2"),
+        folder.answer("lfr douglas_rachford --set gamma=1 --set lambda=2")
+    );
+}
