@@ -1,0 +1,166 @@
+"""The questions that can be asked about a method on a class of problems."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from . import _native
+from ._classes import Class
+from ._equations import Definition
+from ._errors import InputError
+from ._measure import Measure, measure_of
+from ._names import stored
+from ._numbers import Number, count, expect, interval
+from ._reports import AlwaysReport, BoundReport, RangeReport, Report, always_report, bound_report, range_report
+from ._work import Observer, search
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """A method and the class of problems over which its worst case is sought, as `method(...).analysis(...)` makes it.
+
+    It does nothing until `certify`, `after`, `always` or `for_all` is called. Every search releases the GIL, and takes
+    `progress`: `False` shows nothing, and a function is called with a `Progress` about ten times a second. If that
+    raises `StopIteration`, the search ends and returns its best so far.
+    """
+
+    _definition: Definition
+    _values: tuple[float, ...]
+    _classes: tuple[tuple[str, Class], ...]
+    _lifting: int | None = None
+    _is_thorough: bool = False
+    _formulation: str = "standard"
+
+    @property
+    def _compiled(self) -> _native.Analysis:
+        classes = [own._compiled for _, own in self._classes]
+        settings = self._lifting, self._is_thorough, self._formulation == "cdc2023"
+        return self._definition.native.analysis(list(self._values), classes, *settings)
+
+    def _at(self, values: Mapping[str, float]) -> Analysis:
+        """With other values for some parameters."""
+        pairs = zip(self._definition.parameters, self._values, strict=True)
+        return replace(self, _values=tuple(values.get(name, value) for name, value in pairs))
+
+    def lifting(self, lifting: int) -> Analysis:
+        """Fixes ℓ, the number of iterations that the LMI sees at once, from 1 to 16. Unset, it rises while that pays."""
+        return replace(self, _lifting=count(lifting, "the lifting"))
+
+    def thorough(self) -> Analysis:
+        """Spends seconds, not milliseconds, on closing the gap to the witness."""
+        return replace(self, _is_thorough=True)
+
+    def formulation(self, formulation: Literal["standard", "cdc2023"]) -> Analysis:
+        """Chooses the family of Lyapunov functions. `"cdc2023"` is that of Van Scoy, Simpson-Porco and Lessard."""
+        if formulation not in ("standard", "cdc2023"):
+            raise InputError(f'the formulations are "standard" and "cdc2023", not {formulation!r}')
+        return replace(self, _formulation=formulation)
+
+    def certify(self, *, progress: Observer = None) -> Report:
+        """Finds whether the method converges, and the least rate that can be proved.
+
+        A method that does not converge gives a report too. One that does not rest at the solution raises `FixedPointError`.
+        """
+        return search(self._compiled.certify, lambda found: Report(found, self._definition), self._definition.words, progress)
+
+    def after(self, steps: int) -> After:
+        """Asks about the state after this many steps, at most 2000. The coefficients of the method may change."""
+        return After(self, count(steps, "the number of steps"))
+
+    def always(self) -> Always:
+        """Asks about the state after every number of steps k. The coefficients may be rational functions of k."""
+        return Always(self)
+
+    def for_all(self, parameter: str, low: Number, high: Number) -> ForAll:
+        """Asks about every value of one parameter from `low` to `high`, in place of the value that it has."""
+        return ForAll(self).for_all(parameter, low, high)
+
+    def __repr__(self) -> str:
+        classes = ", ".join(f"{name}={own!r}" for name, own in self._classes)
+        text = f"{self._definition.label(self._values)}.analysis({classes})"
+        text += "" if self._lifting is None else f".lifting({self._lifting})"
+        text += "" if self._formulation == "standard" else f".formulation({self._formulation!r})"
+        return text + ".thorough()" * self._is_thorough
+
+
+@dataclass(frozen=True)
+class After:
+    """An analysis of a fixed number of steps."""
+
+    _analysis: Analysis
+    _steps: int
+    _start: _native.Measure | None = None
+
+    def relative_to(self, start: Measure) -> After:
+        """Sets the measure of the start, which the bound multiplies. Unset, it is the distance of the states that start freely."""
+        return replace(self, _start=measure_of(start))
+
+    def thorough(self) -> After:
+        """Up to 30 steps, also seeks a worst problem. Past that, it tries longer windows. This may take minutes."""
+        return replace(self, _analysis=self._analysis.thorough())
+
+    def bound(self, measure: Measure, *, progress: Observer = None) -> BoundReport:
+        """Finds the least c that can be proved with measure ≤ c·start after the last step."""
+        native, end, words = self._analysis._compiled, measure_of(measure), self._analysis._definition.words
+        return search(
+            lambda: native.bound(self._steps, self._start, end), lambda found: bound_report(found, words), words, progress
+        )
+
+    def __repr__(self) -> str:
+        return f"{self._analysis!r}.after({self._steps})"
+
+
+@dataclass(frozen=True)
+class Always:
+    """An analysis of every number of steps at once."""
+
+    _analysis: Analysis
+    _start: _native.Measure | None = None
+
+    def relative_to(self, start: Measure) -> Always:
+        """Sets the measure of the start, as for `After`."""
+        return replace(self, _start=measure_of(start))
+
+    def thorough(self) -> Always:
+        """Also tries longer windows and higher degrees, and keeps the least constant of them all. This may take minutes."""
+        return replace(self, _analysis=self._analysis.thorough())
+
+    def bound(self, measure: Measure, *, progress: Observer = None) -> AlwaysReport:
+        """Finds a c with measure ≤ c·start/k**power after every k ≥ 1 steps, for the greater power of 1 and 2 that it can."""
+        native, end, words = self._analysis._compiled, measure_of(measure), self._analysis._definition.words
+        return search(lambda: native.always(self._start, end), lambda found: always_report(found, words), words, progress)
+
+    def __repr__(self) -> str:
+        return f"{self._analysis!r}.always()"
+
+
+@dataclass(frozen=True)
+class ForAll:
+    """An analysis of every value in a box of parameters."""
+
+    _analysis: Analysis
+    _ranges: tuple[tuple[str, float, float], ...] = ()
+    _is_varying: bool = False
+
+    def for_all(self, parameter: str, low: Number, high: Number) -> ForAll:
+        """Adds the range of one more parameter, up to three in all."""
+        name = stored(expect(parameter, str, "the name of a parameter"))
+        return replace(self, _ranges=(*self._ranges, (name, *interval((low, high), f"the range of `{parameter}`"))))
+
+    def varying(self) -> ForAll:
+        """Lets the values change at every step, in any way that stays within their ranges."""
+        return replace(self, _is_varying=True)
+
+    def thorough(self) -> ForAll:
+        """Tries more and smaller boxes, longer windows and larger LMIs. This may take many minutes."""
+        return replace(self, _analysis=self._analysis.thorough())
+
+    def certify(self, *, progress: Observer = None) -> RangeReport:
+        """Seeks a proof for the whole box, or else a value that fails."""
+        native, ranges, words = self._analysis._compiled, list(self._ranges), self._analysis._definition.words
+        return search(lambda: native.for_all(ranges, self._is_varying), lambda found: range_report(found, words), words, progress)
+
+    def __repr__(self) -> str:
+        return repr(self._analysis) + "".join(f".for_all{side}" for side in self._ranges) + ".varying()" * self._is_varying

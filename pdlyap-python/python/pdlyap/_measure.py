@@ -1,0 +1,57 @@
+"""What a bound is about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from . import _native
+from ._display import Printed
+from ._errors import ArgumentError
+from ._names import stored
+from ._numbers import Number, exact, expect
+
+
+def _states(given: tuple[str | Iterable[str], ...]) -> list[str]:
+    names = list(given[0]) if len(given) == 1 and isinstance(given[0], (list, tuple)) else given
+    return [stored(expect(name, str, "the name of a state")) for name in names]
+
+
+class Measure(Printed):
+    """A quantity that is zero at the solution, written in the states of a method.
+
+    Measures can be added, and multiplied by positive numbers. Anything else that one would measure, such as a residual,
+    a gradient or an average, is written as a state.
+    """
+
+    def __init__(self, native: _native.Measure) -> None:
+        if not isinstance(native, _native.Measure):
+            raise ArgumentError('write a measure as `pd.Measure.gap("x")` or `pd.Measure.distance("x")`')
+        self._compiled = native
+
+    @classmethod
+    def gap(cls, *states: str) -> Measure:
+        """The Lagrangian gap at these states, one for each space. With no dual state and no constraint, it is F(x) − F*."""
+        return cls(_native.Measure(True, _states(states)))
+
+    @classmethod
+    def distance(cls, *states: str) -> Measure:
+        """The sum of the squared distances of these states from their values at the solution."""
+        return cls(_native.Measure(False, _states(states)))
+
+    def plus(self, other: Measure) -> Measure:
+        """The sum of two measures, which `+` gives too."""
+        return Measure(self._compiled.plus(measure_of(other)))
+
+    def times(self, weight: Number) -> Measure:
+        """A positive multiple, which `*` gives too."""
+        return Measure(self._compiled.times(exact(weight, "the weight of a measure")))
+
+    __add__ = plus
+    __mul__ = __rmul__ = times
+
+    def __str__(self) -> str:
+        return str(self._compiled)
+
+
+def measure_of(measure: Measure) -> _native.Measure:
+    return expect(measure, Measure, "a measure", '`pd.Measure.gap("x")` or `pd.Measure.distance("x")`')._compiled

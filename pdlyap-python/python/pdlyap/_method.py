@@ -1,0 +1,197 @@
+"""The decorator, a method, and a method with values for its parameters."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, overload
+
+from ._analysis import Analysis
+from ._classes import CLASSES
+from ._equations import Definition, Equations, Formula
+from ._errors import ArgumentError, EquationError, InputError
+from ._lfr import Lfr, SymbolicLfr, lfr_of
+from ._names import in_python, stored
+from ._numbers import count, exact, expect, type_of
+from ._run import Run
+from ._signature import Argument, Signature
+from ._symbols import is_tracing
+from ._trace import refuse
+from ._work import wait
+
+# While this is set, a mistake is raised when its method is used, so that it does not hide the others of a file.
+IS_PATIENT = ContextVar("is_patient", default=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """A method with a value for each parameter."""
+
+    _definition: Definition
+    _values: tuple[float, ...]
+
+    @property
+    def parameters(self) -> dict[str, float | tuple[float, ...]]:
+        """The values, by name."""
+        return self._definition.named(self._values)
+
+    def analysis(self, /, **classes: object) -> Analysis:
+        """The method on a class for each term and each matrix, by their names. A `ConvexSet` takes none.
+
+        >>> pdhg(tau=1, sigma=1).analysis(g=convex, h=convex, A=pd.MatrixClass.bounded(1))
+        """
+        signature = self._definition.signature
+        wanted = [own for own in signature.terms + signature.matrices if own.role in CLASSES]
+        given = signature.matched(classes, wanted, "a class", lambda own: CLASSES[own.role]._example)
+        checked = [(own, CLASSES[own.role]) for own in wanted]
+        pairs = [(own.name, expect(given[own.name], kind, f"`{own.name}`", f"`{kind._example}`")) for own, kind in checked]
+        return Analysis(self._definition, self._values, tuple(pairs))
+
+    def on(self, /, **data: object) -> Run:
+        """The method on a real problem, by the names of the arguments.
+
+        Each term is a `Term`. Each matrix is a NumPy array, a SciPy sparse matrix, a `LinearOperator` or an `Operator`,
+        and each right-hand side is an array.
+        """
+        return Run(self._definition, self._values, data, None)
+
+    def lfr(self) -> Lfr:
+        """The linear fractional representation at these parameters."""
+        words = self._definition.words
+        return lfr_of(wait(self._definition.native.lfr(list(self._values)), words), words)
+
+    def __repr__(self) -> str:
+        return self._definition.label(self._values)
+
+
+def _entries(argument: Argument, value: Any) -> list[float]:
+    name = argument.name
+    if argument.role == "float":
+        return [exact(value, f"`{name}`")]
+    if not (isinstance(value, Sequence) or getattr(value, "ndim", None) == 1) or isinstance(value, (str, bytes)):
+        raise ArgumentError(f"`{name}` must be a list of numbers, but is {type_of(value)}")
+    if len(value) != (argument.length or len(value)):
+        raise InputError(f"`{name}` needs {argument.length} numbers, and has {len(value)}")
+    return [exact(entry, f"`{name}[{index}]`") for index, entry in enumerate(value)]
+
+
+class Method:
+    """An iteration under `primal_dual`. Call it with its parameters, as in `pdhg(tau=1, sigma=1.3)`.
+
+    `step` is the function as it was written, which another method may call as a part of its own step.
+    """
+
+    __name__: str
+    __qualname__: str
+
+    def __init__(self, step: Formula, read: Callable[[], Equations]) -> None:
+        functools.update_wrapper(self, step, updated=())
+        self.step = step
+        self._read = functools.cache(read)
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        parameters = [own.parameter for own in self._read().signature.parameters]
+        return inspect.Signature(parameters, return_annotation=Instance)
+
+    def __call__(self, /, *values: object, **named: object) -> Instance:
+        if is_tracing():
+            refuse(f"inside a method, take a step of another with `{self.__name__}.step(...)`, which has all its arguments")
+        equations = self._read()
+        signature, parameters = equations.signature, equations.signature.parameters
+        given = {own.name: value for own, value in zip(parameters, values, strict=False)}
+        if len(values) > len(parameters) or any(in_python(stored(name)) in given for name in named):
+            raise ArgumentError(
+                f"{signature.name} takes only its parameters, each once, as in `{signature.name}"
+                f"({', '.join(f'{own.name}=...' for own in parameters)})`; then `.analysis(...)` takes the classes, and "
+                "`.on(...)` the data of a problem"
+            )
+        spelled = {in_python(stored(name)) for name in named}
+        defaults = {own.name: own.parameter.default for own in parameters if own.name not in spelled}
+        given = {**{name: value for name, value in defaults.items() if value is not inspect.Parameter.empty}, **given, **named}
+        given = signature.matched(given, parameters, "a value", lambda own: "0.5" if own.role == "float" else "[0.5, 1]")
+        entries = {own.name: _entries(own, given[own.name]) for own in parameters}
+        definition = equations.definition({name: len(numbers) for name, numbers in entries.items()})
+        return Instance(definition, tuple(number for numbers in entries.values() for number in numbers))
+
+    def _definition(self, lengths: Mapping[str, int]) -> Definition:
+        equations = self._read()
+        known = {own.name: own.length or lengths.get(own.name) for own in equations.signature.having("array")}
+        for name, length in known.items():
+            if length is None:
+                raise ArgumentError(f"the length of `{name}` is that of its value; give it, as in `.symbolic({name}=3)`")
+        return equations.definition({name: length or 0 for name, length in known.items()})
+
+    def symbolic(self, /, **lengths: int) -> SymbolicLfr:
+        """The linear fractional representation, with the parameters as symbols. An array such as `list[float]` needs its length."""
+        definition = self._definition({name: count(length, f"the length of `{name}`") for name, length in lengths.items()})
+        return SymbolicLfr(definition.words(definition.native.table), definition.native.latex)
+
+    def __reduce__(self) -> str:
+        return self.__qualname__
+
+    def __repr__(self) -> str:
+        return f"<pdlyap.Method {self.__name__}({', '.join(own.name for own in self._read().signature.parameters)})>"
+
+    def _repr_latex_(self) -> str | None:
+        return self.symbolic().latex if self._has_one_shape() else None
+
+    def _has_one_shape(self) -> bool:
+        return all(own.length for own in self._read().signature.having("array"))
+
+
+@overload
+def primal_dual(step: Formula, /) -> Method: ...
+@overload
+def primal_dual(
+    *,
+    start: Mapping[str, Formula | float] | None = None,
+    minimize: Formula | None = None,
+    subject_to: Formula | Sequence[Formula] = (),
+) -> Callable[[Formula], Method]: ...
+def primal_dual(
+    step: Formula | None = None,
+    /,
+    *,
+    start: Mapping[str, Formula | float] | None = None,
+    minimize: Formula | None = None,
+    subject_to: Formula | Sequence[Formula] = (),
+) -> Method | Callable[[Formula], Method]:
+    """Makes a method of a function that takes one step, and returns the next states in the order of its arguments.
+
+    >>> @pd.primal_dual
+    ... def descent(x: pd.Primal, f: pd.Function, alpha: float):
+    ...     return x - alpha * f.grad(x)
+
+    The function is called on symbols, so it may use loops and helpers, but cannot branch on its arguments. A mistake
+    raises `EquationError`. Each option holds functions whose arguments have the names of the method's own.
+
+    Args:
+        start: The states that have a prescribed start, as in `{"y": lambda x: x, "u": 0, "t": 1}`.
+        minimize: The problem, unless it is the sum of the terms, as in `lambda x, z, f, g: f(x) + g(z)`.
+        subject_to: One or more of its constraints, as in `lambda x, z, A, c: A @ x + z == c`.
+    """
+    # An annotation in quotes may name what is local to the caller.
+    caller = sys._getframe(1)
+    scope = {} if caller.f_locals is caller.f_globals else dict(caller.f_locals)
+    starts = {} if start is None else dict(expect(start, dict, "`start`", '`start={"y": lambda x: x}`'))
+    constraints = list(subject_to) if isinstance(subject_to, Sequence) else [subject_to]
+
+    def decorate(function: Formula) -> Method:
+        if isinstance(function, Method) or not callable(function) or not inspect.isfunction(inspect.unwrap(function)):
+            raise ArgumentError(f"`primal_dual` is for a function made with `def`, but this is {type_of(function)}")
+        method = Method(function, lambda: Equations(function, Signature(function, scope), starts, minimize, constraints))
+        if not IS_PATIENT.get() and method._has_one_shape():
+            try:
+                method._definition({})
+            except EquationError as error:
+                # A helper may be defined further down.
+                if not isinstance(error.__cause__, NameError):
+                    raise
+        return method
+
+    return decorate if step is None else decorate(step)

@@ -1,0 +1,37 @@
+"""A name as Python spells it, and as the front end and a certificate do."""
+
+from __future__ import annotations
+
+import keyword
+import unicodedata
+from collections.abc import Iterable
+
+RUST_KEYWORDS = frozenset({
+    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn", "else", "enum", "extern",
+    "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro", "match", "mod", "move", "mut", "override",
+    "priv", "pub", "ref", "return", "static", "struct", "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use",
+    "virtual", "where", "while", "yield",
+})  # fmt: skip
+UNUSABLE = frozenset({"_", "self", "Self", "super", "crate"})
+
+
+def stored(name: str) -> str:
+    """`lambda_` is `lambda`, so that a proof passes between a method and its twin in Rust. It may be an entry of an array."""
+    stem, bracket, rest = unicodedata.normalize("NFKC", name).partition("[")
+    return (stem[:-1] if stem.endswith("_") and keyword.iskeyword(stem[:-1]) else stem) + bracket + rest
+
+
+def in_python(name: str) -> str:
+    """The inverse of `stored`."""
+    stem, bracket, rest = name.partition("[")
+    return (stem + "_" if keyword.iskeyword(stem) else stem) + bracket + rest
+
+
+def in_rust(name: str) -> str:
+    """The name as a token."""
+    return f"r#{stored(name)}" if stored(name) in RUST_KEYWORDS else stored(name)
+
+
+def listed(names: Iterable[object]) -> str:
+    """As in "`alpha`, `beta`"."""
+    return ", ".join(f"`{name}`" for name in names) or "none"

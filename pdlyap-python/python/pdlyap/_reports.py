@@ -1,0 +1,230 @@
+"""The answers of an analysis. Printing one gives it in words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from . import _native
+from ._display import Shown
+from ._equations import Definition
+from ._evidence import QuadraticProblem, Trajectory, quadratic_problem
+from ._names import in_python
+from ._proofs import (
+    AlwaysCertificate,
+    BoundCertificate,
+    Box,
+    Certificate,
+    ConvergenceCertificate,
+    RangeCertificate,
+    Witness,
+    boxes,
+)
+from ._wording import Words
+from ._work import translated, wait
+
+T = TypeVar("T")
+
+
+class Report(Shown):
+    """Whether a method converges and how fast, with the proofs.
+
+    The linear rate is found at once. What only `converges`, `witness`, `answer` or printing needs is found on first
+    use, and kept.
+    """
+
+    def __init__(self, native: _native.Report, definition: Definition) -> None:
+        self._compiled, self._definition = native, definition
+
+    def _ask(self, question: Callable[[], _native.Job[T]]) -> T:
+        while True:
+            job = question()
+            answer = wait(job, self._definition.words)
+            # Ctrl-C on another thread may have cut this search short too.
+            if not job.is_stopped():
+                return answer
+
+    @property
+    def rate(self) -> float | None:
+        """A ρ < 1 such that ‖state − fixed point‖ ≤ c·ρᵏ on every problem of the class that has a solution.
+
+        It is `None` unless its certificate has passed the exact check.
+        """
+        return self._compiled.rate
+
+    @property
+    def converges(self) -> bool | None:
+        """`True` if the state is proved to converge on every finite-dimensional problem of the class that has a primal-dual
+        solution. `False` if it is proved not to, on the problem of `witness`. With `None`, the text says what to try."""
+        return self._ask(self._compiled.converges)
+
+    @property
+    def answer(self) -> str:
+        """The whole answer in a word or two.
+
+        `tight` and `gap` have a linear rate, which a problem attains or may not. `converges` has none. With `diverges`
+        or `never settles` there is a counterexample. `no linear rate` proves only that, and `undecided` nothing.
+        """
+        return self._ask(self._compiled.answer)
+
+    @property
+    def verdict(self) -> str:
+        """What is known of the linear rate alone: `tight`, `gap`, `diverges`, `no linear rate` or `undecided`."""
+        return self._ask(self._compiled.verdict)
+
+    @property
+    def lower_bound(self) -> float:
+        """The rate on `worst_case`, checked exactly and rounded down."""
+        return self._ask(self._compiled.lower_bound)
+
+    @property
+    def iterations_per_digit(self) -> float | None:
+        """How many iterations gain a decimal digit of accuracy at the proved rate."""
+        return self._compiled.iterations_per_digit
+
+    @property
+    def lifting(self) -> int | None:
+        """The ℓ of the certificate."""
+        return self._compiled.lifting
+
+    @property
+    def is_complete(self) -> bool:
+        """False if the search for a rate was stopped early. What is proved holds all the same."""
+        return self._compiled.is_complete
+
+    @property
+    def solution(self) -> str | None:
+        """The state, or else the expression, that tends to the solution if the method converges: `x`, or `f.prox(gamma, z)`."""
+        found = self._ask(self._compiled.solutions)[0]
+        return found and self._definition.words(found)
+
+    @property
+    def dual_solution(self) -> str | None:
+        """The same for the multiplier of a constraint, or else the dual solution for a term of Ax."""
+        found = self._ask(self._compiled.solutions)[1]
+        return found and self._definition.words(found)
+
+    @property
+    def certificate(self) -> Certificate | None:
+        """The proof of the linear rate."""
+        with translated():
+            return Certificate._if_any(self._compiled.certificate())
+
+    @property
+    def convergence_certificate(self) -> ConvergenceCertificate | None:
+        """The proof of convergence, where there is no linear rate to prove it."""
+        return ConvergenceCertificate._if_any(self._ask(self._compiled.convergence_certificate))
+
+    @property
+    def witness(self) -> Witness:
+        """The slowest problem of the class that was found, quadratic or not, checked exactly."""
+        return Witness._of(self._ask(self._compiled.witness))
+
+    @property
+    def worst_case(self) -> QuadraticProblem:
+        """The slowest quadratic problem that the search for a linear rate found."""
+        return quadratic_problem(self._ask(self._compiled.worst_case), [own.name for own in self._definition.signature.matrices])
+
+    def __str__(self) -> str:
+        return self._definition.words(self._ask(self._compiled.text))
+
+    def _tone(self) -> bool | None:
+        return self.converges
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Worded(Shown):
+    """A result that has its text from the start."""
+
+    is_complete: bool
+    """False if the search was stopped early. What is proved holds all the same."""
+    _text: str
+    _words: Words
+
+    def __str__(self) -> str:
+        return self._words(self._text)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BoundReport(Worded):
+    """What is proved about a measure after some steps."""
+
+    value: float | None
+    """The least c that was proved with measure ≤ c·start, rounded up. It is `None` if no bound was found."""
+    steps: int
+    attained: float | None
+    """The ratio that the `worst_case` attains, rounded down. No true bound is less."""
+    is_tight: bool
+    """Whether it is proved that no true bound is less by more than a relative 10⁻⁴."""
+    certificate: BoundCertificate | None
+
+    @property
+    def worst_case(self) -> Trajectory | None:
+        """The slowest problem that a thorough search found, and the run on it."""
+        return None if self.certificate is None else self.certificate.worst_case
+
+    def _tone(self) -> bool | None:
+        return None if self.value is None else True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AlwaysReport(Worded):
+    """What is proved about a measure after every number of steps k."""
+
+    constant: float | None
+    """The c that was proved with measure ≤ c·start/k**power, rounded up. It is `None` if no bound was found."""
+    power: int | None
+    certificate: AlwaysCertificate | None
+
+    def _tone(self) -> bool | None:
+        return None if self.constant is None else True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RangeReport(Worded):
+    """What is proved for every value in a box of parameters."""
+
+    converges: bool | None
+    """`True` if it is proved for every value, and `False` if it is refuted at `failing_values`."""
+    rate: float | None
+    """One linear rate that is proved for every value."""
+    parameters: list[str]
+    failing_values: list[dict[str, float]]
+    """The values at which the method fails. Values that vary may fail only as a cycle, which has an entry for each step."""
+    proved: list[Box]
+    """The boxes on which convergence is proved. Each has a pair `(low, high)` for each name."""
+    open: list[Box]
+    """Boxes that hold every other value."""
+    certificate: RangeCertificate | None
+    """The proof of what is `proved`, if anything is."""
+    witness: Witness | None
+    """The problem on which the method fails."""
+
+    def _tone(self) -> bool | None:
+        return self.converges
+
+
+def _fields(found: Mapping[str, Any], words: Words, **replaced: object) -> dict[str, Any]:
+    return {**{key: value for key, value in found.items() if key != "text"}, "_text": found["text"], "_words": words, **replaced}
+
+
+def bound_report(found: Mapping[str, Any], words: Words) -> BoundReport:
+    return BoundReport(**_fields(found, words, certificate=BoundCertificate._if_any(found["certificate"])))
+
+
+def always_report(found: Mapping[str, Any], words: Words) -> AlwaysReport:
+    return AlwaysReport(**_fields(found, words, certificate=AlwaysCertificate._if_any(found["certificate"])))
+
+
+def range_report(found: Mapping[str, Any], words: Words) -> RangeReport:
+    names = [in_python(name) for name in found["parameters"]]
+    replaced = {
+        "parameters": names,
+        "failing_values": [dict(zip(names, values, strict=True)) for values in found["failing_values"]],
+        "proved": boxes(names, found["proved"]),
+        "open": boxes(names, found["open"]),
+        "certificate": RangeCertificate._if_any(found["certificate"]),
+        "witness": Witness._if_any(found["witness"]),
+    }
+    return RangeReport(**_fields(found, words, **replaced))

@@ -1,0 +1,162 @@
+"""A method on real data. The library runs the equations that it has analysed, and calls the user's oracles."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._data import Term, operator_of
+from ._display import Figure
+from ._equations import Definition
+from ._errors import ArgumentError
+from ._names import in_python, listed, stored
+from ._numbers import Number, array, count, exact, expect, type_of
+from ._work import translated
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ._numbers import Array
+
+    State = dict[str, Array]
+    Start = Mapping[str, ArrayLike] | Sequence[ArrayLike] | Array
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Where `Run.solve` stopped."""
+
+    x: Array
+    """The estimate of the minimiser. It need not be a state: in Douglas–Rachford it is the answer of a prox."""
+    state: State
+    """The last state."""
+    iterations: int
+    """How many iterations were made."""
+    residual: float
+    """How far the last iteration moved the state, over max(1, ‖state‖)."""
+    converged: bool
+    """Whether the residual met the tolerance, at a point that solves the problem."""
+
+
+class Run:
+    """A method with the data of one problem, as `method(...).on(...)` makes it.
+
+    A state is a `dict` of arrays by the names of the state arguments. A start may leave out the states that have a
+    prescribed one, and may also be a list in the order of the arguments.
+    """
+
+    def __init__(self, definition: Definition, values: Sequence[float], data: Mapping[str, object], horizon: int | None) -> None:
+        signature, self._made_of = definition.signature, (definition, values, data)
+        sides = {side.number: side.name for side in signature.having("Rhs")}
+        wanted = signature.terms + signature.matrices + signature.having("Rhs")
+        given = signature.matched(data, wanted, "data", lambda own: "pd.Term(...)" if own in signature.terms else "np.array(...)")
+        example = "`pd.Term(gradient=lambda x: ...)` or `pd.Term(prox=lambda t, v: ...)`"
+        terms = [expect(given[term.name], Term, f"`{term.name}`", example)._compiled for term in signature.terms]
+        matrices = [operator_of(given[matrix.name], f"`{matrix.name}`") for matrix in signature.matrices]
+        rhs = [array(given[sides[at]], 1, f"`{sides[at]}`") if at in sides else None for at in range(len(matrices))]
+        self._names = [state.name for state in signature.having("Primal", "Dual")]
+        self._free, self._words = list(definition.free_states), definition.words
+        self._compiled = _native.Run(definition.native, list(values), terms, matrices, rhs, horizon)
+        with translated(self._words):
+            self._compiled.check()
+
+    def _vectors(self, state: Any) -> list[Array]:
+        if isinstance(state, Mapping):
+            found = {in_python(stored(str(name))): value for name, value in state.items()}
+            names = next((names for names in (self._names, self._free) if set(names) == set(found)), None)
+            if names is None:
+                either = "" if self._free == self._names else f", or just {listed(self._free)}"
+                raise ArgumentError(f"a state needs {listed(self._names)}{either}, but this has {listed(found)}")
+            return [array(found[name], 1, f"`{name}`") for name in names]
+        if getattr(state, "ndim", None) == 1:
+            state = [state]
+        if not isinstance(state, (list, tuple)):
+            raise ArgumentError(f"a state must be a `dict` or a list of arrays of one dimension, but is {type_of(state)}")
+        return [array(vector, 1, "each vector of a state") for vector in state]
+
+    def _named(self, vectors: list[Array]) -> State:
+        return dict(zip(self._names, vectors, strict=True))
+
+    def horizon(self, steps: int) -> Run:
+        """The same run, with this value for the method's `Horizon`. Without one, `solve` takes its `max_iterations`."""
+        return Run(*self._made_of, count(steps, "the horizon"))
+
+    def zeros(self) -> State:
+        """The state of all zeros, but for the states that have a prescribed start."""
+        with translated(self._words):
+            return self._named(self._compiled.zeros())
+
+    def start(self, /, **free: ArrayLike) -> State:
+        """The whole start, from the states that have no prescribed one."""
+        with translated(self._words):
+            return self._named(self._compiled.start(self._vectors(free)))
+
+    def states(self, start: Start | None = None) -> Iterator[State]:
+        """The states from `start` on, or from `zeros()`. There is no last one: take some with `itertools.islice`."""
+        with translated(self._words):
+            return self._iterate(
+                self._compiled.states(self._vectors(self.zeros() if start is None else start)), threading.get_ident()
+            )
+
+    def _iterate(self, states: _native.States, thread: int) -> Iterator[State]:
+        while threading.get_ident() == thread:
+            with translated(self._words):
+                vectors = states.take()
+            if vectors is None:
+                return
+            yield self._named(vectors)
+        raise ArgumentError("the states of a run are for the thread that asked for them; call `states()` on this one")
+
+    def solve(self, start: Start | None = None, *, tolerance: Number = 1e-8, max_iterations: int = 10_000) -> Solution:
+        """Iterates from `start`, or from `zeros()`, until a step moves the state by at most tolerance·max(1, ‖state‖).
+
+        To run out of iterations is no error: the solution then has `converged` false.
+        """
+        vectors = None if start is None else self._vectors(start)
+        with translated(self._words):
+            found = self._compiled.solve(vectors, exact(tolerance, "the tolerance"), count(max_iterations, "`max_iterations`"))
+        return Solution(**{**found, "state": self._named(found["state"])})
+
+    def __repr__(self) -> str:
+        return f"<pdlyap.Run of {self._made_of[0].signature.name}>"
+
+
+class Lyapunov:
+    """The Lyapunov function V of a certificate, on one problem. Each call takes a dense decomposition of the matrix.
+
+    V falls as certified only if the terms are in their classes, which cannot be checked.
+    """
+
+    def __init__(self, proof: _native.Proof, run: Run, fixed_point: Start) -> None:
+        self._run = expect(run, Run, "`run`", "`method(...).on(...)`")
+        self._along = (proof, run._vectors(fixed_point))
+        self.values([])
+
+    def values(self, states: Iterable[Start]) -> list[float]:
+        """V at each of some states. One step multiplies it by at most ρ², where ρ is 1 if there is no linear rate."""
+        vectors = [self._run._vectors(state) for state in states]
+        with translated(self._run._words):
+            return self._run._compiled.values(self._along, vectors)
+
+    def value(self, state: Start) -> float:
+        """V at one state."""
+        return self.values([state])[0]
+
+    def envelope(self, start: Start) -> float:
+        """The c for which ‖stateₖ − fixed point‖ ≤ c·ρᵏ on the run from `start`, computed in floating point."""
+        with translated(self._run._words):
+            return self._run._compiled.envelope(self._along, self._run._vectors(start))
+
+    def average_gaps(self, start: Start, iterations: int) -> list[float]:
+        """The Lagrangian gap at the averages of the first k points of the run from `start`, for k from 1 to `iterations`."""
+        with translated(self._run._words):
+            return self._run._compiled.average_gaps(self._along, self._run._vectors(start), count(iterations, "`iterations`"))
+
+    def plot(self, start: Start, iterations: int, title: str | None = None) -> Figure:
+        """The error of the run from `start`, under its certified envelope. It needs a linear rate."""
+        vectors, steps = self._run._vectors(start), count(iterations, "`iterations`")
+        with translated(self._run._words):
+            return Figure(self._run._compiled.plot(self._along, vectors, steps, title))

@@ -1,0 +1,86 @@
+"""The points of a search, and the analysis at each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from . import _native
+from ._analysis import After, Analysis
+from ._equations import Definition
+from ._errors import ArgumentError
+from ._names import in_python, listed, stored
+from ._numbers import expect, interval, type_of
+from ._wording import PLAIN
+
+Question = TypeVar("Question", Analysis, After)
+
+
+def analysis_of(question: Analysis | After) -> Analysis:
+    return question._analysis if isinstance(question, After) else question
+
+
+class Space(Generic[Question]):
+    """The user gives either a question, whose parameters the names are, or a function that makes one.
+
+    Such a function takes the coordinates by name if they have names, and else in order.
+    """
+
+    def __init__(self, kind: type[Question], given: Question | Callable[..., Question], names: Sequence[str] | None) -> None:
+        if not isinstance(given, kind) and not callable(given):
+            example = "method(...).analysis(...)" + (".after(n)" if kind is After else "")
+            raise ArgumentError(f"a search needs a `{example}` or a function that makes one, but this is {type_of(given)}")
+        self._kind: type[Question] = kind
+        self._given: Question | Callable[..., Question] = given
+        self.names = None if names is None else [expect(name, str, "the name of a range") for name in names]
+        self.definition: Definition | None = None
+        if isinstance(given, (Analysis, After)):
+            self.definition = analysis_of(given)._definition
+            if self.names is None:
+                raise ArgumentError('say which parameters vary, as in `{"tau": (0, 1)}`, or give a function of the values')
+            varied = [entry for name in self.names for entry in self.entries(name)]
+            if len(set(varied)) < len(varied):
+                raise ArgumentError("a parameter has two ranges; keep one")
+
+    def entries(self, name: str) -> list[str]:
+        """The parameter of this name, or each entry of the array. For a function it is just the name."""
+        if not isinstance(self._given, (Analysis, After)):
+            return [name]
+        definition, name = analysis_of(self._given)._definition, in_python(stored(name))
+        found = [own for own in definition.parameters if name in (own, own.partition("[")[0])]
+        if not found:
+            raise ArgumentError(
+                f"{definition.signature.name} has no parameter `{name}`; its parameters are {listed(definition.parameters)}. "
+                "To vary anything else, give a function that makes the analysis"
+            )
+        return found
+
+    def at(self, point: Sequence[float]) -> Question:
+        given, named = self._given, dict(zip(self.names or (), point, strict=False))
+        if isinstance(given, (Analysis, After)):
+            moved = analysis_of(given)._at({entry: value for name, value in named.items() for entry in self.entries(name)})
+            return replace(given, _analysis=moved) if isinstance(given, After) else moved
+        made = expect(given(*point) if self.names is None else given(**named), self._kind, "what the function returns")
+        self.definition = analysis_of(made)._definition
+        return made
+
+    def native(self, point: Sequence[float]) -> _native.Analysis | _native.Steps:
+        made = self.at(point)
+        return (made._analysis._compiled, made._steps, made._start) if isinstance(made, After) else made._compiled
+
+    def words(self, text: str) -> str:
+        return (PLAIN if self.definition is None else self.definition.words)(text)
+
+
+def ranged(
+    kind: type[Question], given: Question | Callable[..., Question], ranges: object
+) -> tuple[Space[Question], list[tuple[float, float]]]:
+    """A space with a range for each coordinate. A range for an array is one for each of its entries."""
+    if not isinstance(ranges, (Mapping, list, tuple)) or not ranges:
+        raise ArgumentError('the ranges must be a `dict` such as `{"tau": (0, 1)}`, or a list of pairs, with at least one')
+    if not isinstance(ranges, Mapping):
+        return Space(kind, given, None), [interval(ends, "each range") for ends in ranges]
+    whole = Space(kind, given, list(ranges))
+    sides = {entry: interval(ends, f"the range of `{name}`") for name, ends in ranges.items() for entry in whole.entries(name)}
+    return Space(kind, given, list(sides)), list(sides.values())

@@ -1,0 +1,259 @@
+//! The questions about one method on one class, and their reports.
+
+use std::ops::RangeInclusive;
+use std::sync::Mutex;
+use std::sync::atomic::Ordering;
+
+use pdlyap::__private::{Setting, Worded, afresh};
+use pdlyap::{After, Always, ForAll};
+use pyo3::prelude::*;
+
+use crate::fault::{Result, fault};
+use crate::job::{Flag, Job, locked};
+use crate::proof::{Proof, Quadratics};
+
+/// Python's words for the settings that a report names.
+pub fn in_python(setting: Setting<'_>) -> String {
+    match setting {
+        Setting::Thorough => "`.thorough()`".to_owned(),
+        Setting::Lifting(lifting) => format!("`.lifting({lifting})`"),
+        Setting::Witness => "`.witness`".to_owned(),
+        Setting::RelativeTo => "`.relative_to(measure)`".to_owned(),
+        Setting::Parameters(method) => method.label(),
+        Setting::FullRowRank(name, low, high) => format!("`{name}=pd.MatrixClass({low:?}, {high:?})`"),
+        Setting::Quadratic(name, m, f64::INFINITY) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, math.inf)`"),
+        Setting::Quadratic(name, m, l) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, {l:?})`"),
+    }
+}
+
+#[pyclass(frozen, from_py_object)]
+#[derive(Clone)]
+pub struct Measure(pub pdlyap::Measure);
+
+#[pymethods]
+impl Measure {
+    #[new]
+    fn new(is_gap: bool, states: Vec<String>) -> Self {
+        Self(if is_gap { pdlyap::Measure::gap(states) } else { pdlyap::Measure::distance(states) })
+    }
+
+    fn plus(&self, other: Self) -> Self {
+        Self(self.0.clone().plus(other.0))
+    }
+
+    fn times(&self, weight: f64) -> Self {
+        Self(self.0.clone().times(weight))
+    }
+
+    fn __str__(&self) -> String {
+        self.0.to_string()
+    }
+}
+
+#[pyclass(frozen, from_py_object)]
+#[derive(Clone)]
+pub struct Analysis(pub pdlyap::Analysis);
+
+/// An analysis, a number of steps, and the measure of the start if one is chosen.
+#[derive(FromPyObject)]
+pub struct Steps(pub Analysis, pub usize, pub Option<Measure>);
+
+impl Steps {
+    pub fn until(self, stop: &Flag) -> After {
+        let after = self.0.0.until(stop.clone()).after(self.1);
+        self.2.into_iter().fold(after, |after, start| after.relative_to(start.0))
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct BoundReport {
+    value: Option<f64>,
+    steps: usize,
+    attained: Option<f64>,
+    is_tight: bool,
+    is_complete: bool,
+    certificate: Option<Proof>,
+    text: String,
+}
+
+impl From<&pdlyap::BoundReport> for BoundReport {
+    fn from(report: &pdlyap::BoundReport) -> Self {
+        Self {
+            value: report.value(),
+            steps: report.steps(),
+            attained: report.attained(),
+            is_tight: report.is_tight(),
+            is_complete: report.is_complete(),
+            certificate: report.certificate().cloned().map(pdlyap::Proof::Bound).map(Proof),
+            text: report.worded(in_python),
+        }
+    }
+}
+
+#[derive(IntoPyObject)]
+struct AlwaysReport {
+    constant: Option<f64>,
+    power: Option<u32>,
+    is_complete: bool,
+    certificate: Option<Proof>,
+    text: String,
+}
+
+pub type Boxes = Vec<Vec<(f64, f64)>>;
+
+pub fn ends(boxes: Vec<Vec<RangeInclusive<f64>>>) -> Boxes {
+    boxes.into_iter().map(|sides| sides.into_iter().map(RangeInclusive::into_inner).collect()).collect()
+}
+
+#[derive(IntoPyObject)]
+struct RangeReport {
+    converges: Option<bool>,
+    rate: Option<f64>,
+    parameters: Vec<String>,
+    failing_values: Vec<Vec<f64>>,
+    proved: Boxes,
+    open: Boxes,
+    is_complete: bool,
+    certificate: Option<Proof>,
+    witness: Option<Proof>,
+    text: String,
+}
+
+#[pymethods]
+impl Analysis {
+    fn certify(&self) -> Result<Job> {
+        let analysis = self.0.clone();
+        Job::start(move |watch| {
+            Ok(Report::new(analysis.until(watch.stop.clone()).certify_with(watch.observer())?, &watch.stop))
+        })
+    }
+
+    fn bound(&self, steps: usize, start: Option<Measure>, measure: Measure) -> Result<Job> {
+        let steps = Steps(self.clone(), steps, start);
+        Job::start(move |watch| {
+            Ok(BoundReport::from(&steps.until(&watch.stop).bound_with(measure.0, watch.observer())?))
+        })
+    }
+
+    fn always(&self, start: Option<Measure>, measure: Measure) -> Result<Job> {
+        let analysis = self.0.clone();
+        Job::start(move |watch| {
+            let always = analysis.until(watch.stop.clone()).always();
+            let always = start.into_iter().map(|start| start.0).fold(always, Always::relative_to);
+            let report = always.bound_with(measure.0, watch.observer())?;
+            Ok(AlwaysReport {
+                constant: report.constant(),
+                power: report.power(),
+                is_complete: report.is_complete(),
+                certificate: report.certificate().cloned().map(pdlyap::Proof::Always).map(Proof),
+                text: report.worded(in_python),
+            })
+        })
+    }
+
+    fn for_all(&self, ranges: Vec<(String, f64, f64)>, is_varying: bool) -> Result<Job> {
+        let (analysis, mut ranges) = (self.0.clone(), ranges.into_iter().map(|(name, low, high)| (name, low..=high)));
+        Job::start(move |watch| {
+            let (name, range) = ranges.next().ok_or_else(|| fault("internal", "a box has no side"))?;
+            let first = analysis.until(watch.stop.clone()).for_all(name, range);
+            let all: ForAll = ranges.fold(first, |all, (name, range)| all.for_all(name, range));
+            let report = if is_varying { all.varying() } else { all }.certify_with(watch.observer())?;
+            Ok(RangeReport {
+                converges: report.converges(),
+                rate: report.rate(),
+                parameters: report.parameters().to_vec(),
+                failing_values: report.failing_values().to_vec(),
+                proved: ends(report.proved()),
+                open: ends(report.open()),
+                is_complete: report.is_complete(),
+                certificate: report.certificate().cloned().map(pdlyap::Proof::Range).map(Proof),
+                witness: report.witness().cloned().map(pdlyap::Proof::Witness).map(Proof),
+                text: report.worded(in_python),
+            })
+        })
+    }
+}
+
+/// A report searches on first use. One of those searches that is stopped is forgotten, so that it can be asked again.
+#[pyclass(frozen)]
+pub struct Report {
+    /// With the flag that its searches end on.
+    current: Mutex<(pdlyap::Report, Flag)>,
+    /// Whether the search for a rate ran to its end. If not, the report stays as it is.
+    #[pyo3(get)]
+    is_complete: bool,
+    #[pyo3(get)]
+    rate: Option<f64>,
+    #[pyo3(get)]
+    lifting: Option<usize>,
+    #[pyo3(get)]
+    iterations_per_digit: Option<f64>,
+}
+
+impl Report {
+    pub fn new(report: pdlyap::Report, stop: &Flag) -> Self {
+        Self {
+            is_complete: report.is_complete(),
+            rate: report.rate(),
+            lifting: report.lifting(),
+            iterations_per_digit: report.iterations_per_digit(),
+            current: Mutex::new((report, stop.clone())),
+        }
+    }
+
+    fn ask<T>(&self, question: fn(&pdlyap::Report) -> T) -> Result<Job>
+    where
+        T: for<'py> IntoPyObject<'py> + Send + 'static,
+    {
+        let mut current = locked(&self.current);
+        if current.1.load(Ordering::Relaxed) {
+            let stop = Flag::default();
+            *current = (if self.is_complete { afresh(&current.0, stop.clone()) } else { current.0.clone() }, stop);
+        }
+        let (report, stop) = current.clone();
+        Job::until(stop, move |_| Ok(question(&report)))
+    }
+}
+
+#[pymethods]
+impl Report {
+    fn certificate(&self) -> Option<Proof> {
+        locked(&self.current).0.certificate().cloned().map(pdlyap::Proof::Rate).map(Proof)
+    }
+
+    fn converges(&self) -> Result<Job> {
+        self.ask(pdlyap::Report::converges)
+    }
+
+    fn answer(&self) -> Result<Job> {
+        self.ask(pdlyap::Report::answer)
+    }
+
+    fn verdict(&self) -> Result<Job> {
+        self.ask(|report| report.verdict().to_string())
+    }
+
+    fn lower_bound(&self) -> Result<Job> {
+        self.ask(pdlyap::Report::lower_bound)
+    }
+
+    fn solutions(&self) -> Result<Job> {
+        self.ask(|report| [report.solution(), report.dual_solution()].map(|text| text.map(str::to_owned)))
+    }
+
+    fn worst_case(&self) -> Result<Job> {
+        self.ask(|report| Quadratics::from(report.worst_case()))
+    }
+
+    fn witness(&self) -> Result<Job> {
+        self.ask(|report| Proof(pdlyap::Proof::Witness(report.witness().clone())))
+    }
+
+    fn convergence_certificate(&self) -> Result<Job> {
+        self.ask(|report| report.convergence_certificate().cloned().map(pdlyap::Proof::Convergence).map(Proof))
+    }
+
+    fn text(&self) -> Result<Job> {
+        self.ask(|report| report.worded(in_python))
+    }
+}

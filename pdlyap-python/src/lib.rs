@@ -1,0 +1,50 @@
+//! `pdlyap._native`, the compiled part of the Python package. It passes plain data between the library and the Python
+//! code beside it, and has no mathematics of its own. `_native.pyi` lists what it offers.
+//!
+//! | module | holds |
+//! |---|---|
+//! | `fault`, `job`, `arrays` | errors, work on another thread, and NumPy arrays |
+//! | `method`, `analysis`, `proof` | a method and its classes, the questions about it, and their proofs |
+//! | `design` | tuning, limits, sweeps and curves |
+//! | `published` | the catalogue's published tunings |
+//! | `run` | a method on real data |
+//! | `command` | the `pdlyap` command |
+
+mod analysis;
+mod arrays;
+mod command;
+mod design;
+mod fault;
+mod job;
+mod method;
+mod proof;
+mod published;
+mod run;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        analysis::{Analysis, Measure, Report},
+        command::command,
+        design::{Curve, Sweep, curve, limit, sweep, tune, tune_bound},
+        fault::Fault,
+        job::Job,
+        method::{Class, Definition, Lfr, class_of, derive},
+        proof::{Proof, load, parse, write},
+        published::{momenta, step_size_rule},
+        run::{Run, States, Term, matrix_class},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn quieten(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        // A panic becomes an exception, and so prints nothing. This library has a hook of its own.
+        std::panic::set_hook(Box::new(|_| {}));
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! A method, as the front end reads it from the text of a trace, and the classes of its arguments.
+
+use std::sync::Arc;
+
+use pdlyap::__private::{AnyMatrixClass, AnyTermClass, Instance};
+use pdlyap::{Formulation, FunctionClass, MixingClass};
+use pdlyap_cli::classes::{Built, Family, analysis_on};
+use pdlyap_kernel::method::Kind;
+use pdlyap_kernel::problem::Shape;
+use pdlyap_syntax::{Method, Source};
+use proc_macro2::TokenStream;
+use pyo3::prelude::*;
+
+use crate::analysis::Analysis;
+use crate::arrays::Matrix;
+use crate::fault::{Fault, Raised, Result, fault};
+use crate::job::Job;
+
+/// The method of a Rust function, under another name. A mistake comes with the bytes of the text that are at fault.
+pub fn read(text: &str, name: &str) -> Result<Method> {
+    let tokens: TokenStream = text.parse().map_err(|error| fault("internal", error))?;
+    let mut method = Source::parse(tokens).and_then(|source| source.derive()?.self_contained()).map_err(|error| {
+        // The span of the error itself is only that of its first token.
+        let tokens: Vec<_> = error.to_compile_error().into_iter().map(|token| token.span().byte_range()).collect();
+        let (start, end) = (tokens.first().map_or(0, |bytes| bytes.start), tokens.last().map_or(0, |bytes| bytes.end));
+        Raised(Fault::new_err(("equation", error.to_string(), start, end)))
+    })?;
+    name.clone_into(&mut method.definition.name);
+    Ok(method)
+}
+
+#[pyfunction]
+pub fn derive(text: String, name: String) -> Result<Job> {
+    Job::start(move |_| {
+        let Method { definition, table, latex, .. } = read(&text, &name)?;
+        Ok(Definition { definition: Arc::new(definition), table, latex })
+    })
+}
+
+#[pyclass(frozen)]
+pub struct Definition {
+    definition: Arc<pdlyap_kernel::method::Definition>,
+    #[pyo3(get)]
+    table: String,
+    #[pyo3(get)]
+    latex: String,
+}
+
+impl Definition {
+    pub fn at(&self, parameters: &[f64]) -> Instance {
+        Instance::new(self.definition.clone(), parameters)
+    }
+}
+
+#[pymethods]
+impl Definition {
+    fn lfr(&self, parameters: Vec<f64>) -> Result<Job> {
+        let method = self.at(&parameters);
+        Job::start(move |_| Ok(Lfr(method.lfr()?)))
+    }
+
+    fn analysis(
+        &self,
+        parameters: Vec<f64>,
+        classes: Vec<PyRef<'_, Class>>,
+        lifting: Option<usize>,
+        thorough: bool,
+        cdc2023: bool,
+    ) -> Analysis {
+        let analysis = analysis_on(self.at(&parameters), &classes.iter().map(|class| class.0).collect::<Vec<Built>>());
+        let analysis = lifting.into_iter().fold(analysis, pdlyap::Analysis::lifting);
+        let analysis = analysis.formulation(if cdc2023 { Formulation::Cdc2023 } else { Formulation::Standard });
+        Analysis(if thorough { analysis.thorough() } else { analysis })
+    }
+}
+
+const FAMILIES: [(&str, Family); 9] = [
+    ("function", Family::Term(Kind::Function)),
+    ("quadratic", Family::Quadratic),
+    ("monotone", Family::Term(Kind::Monotone)),
+    ("noise", Family::Term(Kind::Noise)),
+    ("wide", Family::Matrix(Shape::Wide)),
+    ("square", Family::Matrix(Shape::Square)),
+    ("tall", Family::Matrix(Shape::Tall)),
+    ("bounded", Family::Matrix(Shape::Any)),
+    ("mixing", Family::Matrix(Shape::Mixing)),
+];
+
+#[pyclass(frozen)]
+pub struct Class(pub Built);
+
+#[pymethods]
+impl Class {
+    #[new]
+    fn new(family: &str, bounds: Vec<f64>) -> Result<Self> {
+        let known = FAMILIES.iter().find(|known| known.0 == family && known.1.usage().0.contains(&bounds.len()));
+        Ok(Self(known.ok_or_else(|| fault("internal", "there is no such class"))?.1.class(&bounds)?))
+    }
+
+    /// The arguments that make it.
+    fn parts(&self) -> (Option<&'static str>, Vec<f64>) {
+        let (family, bounds) = match self.0 {
+            Built::Term(class) => (
+                if class.is_quadratic() { Family::Quadratic } else { Family::Term(class.kind()) },
+                class.kind().bounds.iter().map(|bound| class.slots()[bound.slot as usize]).collect(),
+            ),
+            Built::Matrix(class) if class.shape() == Shape::Any => (Family::Matrix(Shape::Any), vec![class.high()]),
+            Built::Matrix(class) => (Family::Matrix(class.shape()), vec![class.low(), class.high()]),
+        };
+        (FAMILIES.iter().find(|known| known.1 == family).map(|known| known.0), bounds)
+    }
+
+    fn __str__(&self) -> String {
+        match self.0 {
+            Built::Term(class) => class.to_string(),
+            Built::Matrix(class) => class.to_string(),
+        }
+    }
+}
+
+/// The narrowest class that holds a mixing matrix, or else a Hessian.
+#[pyfunction]
+pub fn class_of(matrix: Matrix, is_mixing: bool) -> Result<Job> {
+    Job::start(move |_| {
+        Ok(Class(match is_mixing {
+            true => Built::Matrix(AnyMatrixClass::from(MixingClass::of(&matrix.0)?).0),
+            false => Built::Term(AnyTermClass::from(FunctionClass::of_quadratic(&matrix.0)?).0),
+        }))
+    })
+}
+
+#[pyclass(frozen)]
+pub struct Lfr(pub pdlyap::Lfr);
+
+#[derive(IntoPyObject)]
+struct Blocks {
+    a: Matrix,
+    b: Matrix,
+    c: Matrix,
+    d: Matrix,
+    offsets: Matrix,
+    states: Vec<String>,
+    channels: Vec<String>,
+    text: String,
+}
+
+#[pymethods]
+impl Lfr {
+    fn blocks(&self) -> Blocks {
+        let (lfr, owned) = (&self.0, |names: Vec<&str>| names.into_iter().map(str::to_owned).collect());
+        let [a, b, c, d, offsets] = [lfr.a(), lfr.b(), lfr.c(), lfr.d(), lfr.offsets()].map(Matrix);
+        Blocks {
+            a,
+            b,
+            c,
+            d,
+            offsets,
+            states: owned(lfr.states()),
+            channels: owned(lfr.channels()),
+            text: lfr.to_string(),
+        }
+    }
+
+    fn paper_form(&self) -> Result<(Matrix, Vec<String>, Vec<String>, String)> {
+        let form = self.0.paper_form()?;
+        Ok((Matrix(form.matrix().clone()), form.states().to_vec(), form.channels().to_vec(), form.to_string()))
+    }
+}

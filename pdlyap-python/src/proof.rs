@@ -1,0 +1,251 @@
+//! Proofs of every kind: their claims, their numbers and their files.
+
+use std::path::PathBuf;
+
+use pdlyap::__private::theorem_of;
+use pdlyap::Proof::{Always, Bound, Convergence, Range, Rate, Witness};
+use pdlyap::nalgebra::DVector;
+use pdlyap::plot::WitnessPlot;
+use pdlyap::{ConditionMultipliers, Formulation, LabelledMatrix, QuadraticProblem};
+use pdlyap_cli::classes::classes_of;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::analysis::{Analysis, Measure, ends};
+use crate::arrays::{Matrix, Vector, matrices, vectors};
+use crate::fault::{Raised, Result, fault};
+use crate::job::Job;
+use crate::method::{Class, Lfr};
+
+/// The Python class of each kind has only the methods that are for it.
+pub fn other_kind() -> Raised {
+    fault("internal", "this proof is of another kind")
+}
+
+#[derive(IntoPyObject)]
+struct Quadratic {
+    name: String,
+    curvatures: Vector,
+    axes: Matrix,
+    skew: f64,
+    hessian: Option<Matrix>,
+}
+
+#[derive(IntoPyObject)]
+pub struct Quadratics {
+    terms: Vec<Quadratic>,
+    matrices: Vec<Matrix>,
+    text: String,
+}
+
+impl From<&QuadraticProblem> for Quadratics {
+    fn from(problem: &QuadraticProblem) -> Self {
+        let term = |term: &pdlyap::Quadratic| Quadratic {
+            name: term.name().to_owned(),
+            curvatures: Vector(DVector::from_column_slice(term.curvatures())),
+            axes: Matrix(term.axes().clone()),
+            skew: term.skew(),
+            hessian: term.hessian().map(Matrix),
+        };
+        let terms = problem.terms().iter().map(term).collect();
+        Self { terms, matrices: matrices(problem.matrices()), text: problem.to_string() }
+    }
+}
+
+#[derive(IntoPyObject)]
+struct Trajectory {
+    matrices: Vec<Matrix>,
+    states: Vec<Vec<Vector>>,
+    /// The term, the step, the point, the gradient and the value.
+    samples: Vec<(usize, usize, Vector, Vector, f64)>,
+}
+
+impl From<pdlyap::Trajectory> for Trajectory {
+    fn from(run: pdlyap::Trajectory) -> Self {
+        let sample = |at: pdlyap::Sample| (at.function, at.step, Vector(at.point), Vector(at.gradient), at.value);
+        Self {
+            matrices: matrices(&run.matrices),
+            states: run.states.iter().map(|state| vectors(state)).collect(),
+            samples: run.samples.into_iter().map(sample).collect(),
+        }
+    }
+}
+
+type Labelled = (String, Vec<String>, Matrix);
+
+fn labelled(block: LabelledMatrix) -> Labelled {
+    (block.title, block.labels, Matrix(block.matrix))
+}
+
+type Multipliers = (Vec<(String, String, f64)>, Labelled, Labelled);
+
+fn multipliers(weights: ConditionMultipliers) -> Multipliers {
+    (weights.pairs, labelled(weights.symmetric), labelled(weights.skew))
+}
+
+#[derive(IntoPyObject)]
+struct Numbers {
+    quadratic: Vec<Labelled>,
+    value_weights: Vec<(String, f64)>,
+    decrease: Multipliers,
+    positivity: Multipliers,
+}
+
+#[pyclass(frozen)]
+#[derive(Clone)]
+pub struct Proof(pub pdlyap::Proof);
+
+impl Proof {
+    fn ask<T>(&self, question: impl FnOnce(pdlyap::Proof) -> Result<T> + Send + 'static) -> Result<Job>
+    where
+        T: for<'py> IntoPyObject<'py> + Send + 'static,
+    {
+        let proof = self.0.clone();
+        Job::start(|_| question(proof))
+    }
+}
+
+#[pyfunction]
+pub fn load(path: PathBuf) -> Result<Job> {
+    Job::start(|_| Ok(Proof(pdlyap::Proof::load(path)?)))
+}
+
+#[pyfunction]
+pub fn parse(json: Vec<u8>) -> Result<Job> {
+    Job::start(|_| Ok(Proof(pdlyap::Proof::from_json(json)?)))
+}
+
+/// An existing file is replaced only once the new one is whole.
+#[pyfunction]
+pub fn write(path: PathBuf, text: String) -> Result<Job> {
+    Job::start(move |_| Ok(pdlyap::__private::write(&path, &text)?))
+}
+
+#[pymethods]
+impl Proof {
+    /// Its kind, and the numbers of its claim that take no search.
+    fn claim<'py>(&self, py: Python<'py>) -> Result<pyo3::Bound<'py, PyDict>> {
+        let claim = PyDict::new(py);
+        macro_rules! set {
+            ($($key:ident: $value:expr),*) => {{ $(claim.set_item(stringify!($key), $value)?;)* }};
+        }
+        match &self.0 {
+            Rate(proof) => set!(
+                kind: "rate", rate: proof.rate(), lifting: proof.lifting(), cdc2023: proof.formulation() == Formulation::Cdc2023
+            ),
+            Convergence(proof) => set!(
+                kind: "convergence", lifting: proof.lifting(), step_constant: proof.step_constant(), gap_constant: proof.gap_constant()
+            ),
+            Witness(proof) => {
+                set!(kind: "witness", rate: proof.rate(), refutes_convergence: proof.refutes_convergence())
+            }
+            Bound(proof) => set!(
+                kind: "bound", value: proof.value(), steps: proof.steps(), lifting: proof.lifting(), attained: proof.attained(),
+                is_tight: proof.is_tight(), measure: Measure(proof.measure()), relative_to: Measure(proof.relative_to())
+            ),
+            Always(proof) => set!(
+                kind: "always", constant: proof.constant(), power: proof.power(), lifting: proof.lifting(),
+                measure: Measure(proof.measure()), relative_to: Measure(proof.relative_to())
+            ),
+            Range(proof) => set!(
+                kind: "range", rate: proof.rate(), parameters: proof.parameters(), proved: ends(proof.proved()),
+                open: ends(proof.open()), is_whole: proof.is_whole(), is_varying: proof.is_varying()
+            ),
+            _ => return Err(other_kind()),
+        }
+        let lfr = theorem_of(&self.0).model().lfr();
+        set!(
+            states: self.0.lfr().states(),
+            terms: lfr.functions.iter().map(|term| &term.name).collect::<Vec<_>>(),
+            matrices: lfr.matrices.iter().map(|matrix| &matrix.name).collect::<Vec<_>>()
+        );
+        Ok(claim)
+    }
+
+    fn lfr(&self) -> Lfr {
+        Lfr(self.0.lfr().clone())
+    }
+
+    fn classes(&self) -> Vec<(&str, Class)> {
+        classes_of(theorem_of(&self.0).model()).into_iter().map(|(name, class)| (name, Class(class))).collect()
+    }
+
+    fn is_about(&self, analysis: Analysis) -> Result<Job> {
+        self.ask(move |proof| Ok(proof.is_about(&analysis.0)))
+    }
+
+    fn text(&self, with_numbers: bool) -> Result<Job> {
+        self.ask(move |proof| Ok(if with_numbers { format!("{proof:#}") } else { proof.to_string() }))
+    }
+
+    fn to_json(&self) -> Result<Job> {
+        self.ask(|proof| Ok(proof.to_json()))
+    }
+
+    fn to_latex(&self) -> Result<Job> {
+        self.ask(|proof| Ok(proof.to_latex()?))
+    }
+
+    fn save(&self, path: PathBuf) -> Result<Job> {
+        self.ask(|proof| Ok(proof.save(path)?))
+    }
+
+    fn simplify(&self, rate: Option<f64>) -> Result<Job> {
+        self.ask(move |proof| match proof {
+            Rate(proof) => Ok(Self(Rate(proof.simplify(rate.unwrap_or_else(|| pdlyap_cli::relaxed(proof.rate())))?))),
+            Convergence(proof) => Ok(Self(Convergence(proof.simplify()))),
+            _ => Err(other_kind()),
+        })
+    }
+
+    fn numbers(&self) -> Result<Job> {
+        macro_rules! numbers {
+            ($proof:ident) => {
+                Ok(Numbers {
+                    quadratic: $proof.quadratic().into_iter().map(labelled).collect(),
+                    value_weights: $proof.value_weights(),
+                    decrease: multipliers($proof.decrease_multipliers()),
+                    positivity: multipliers($proof.positivity_multipliers()),
+                })
+            };
+        }
+        self.ask(|proof| match proof {
+            Rate(proof) => numbers!(proof),
+            Convergence(proof) => numbers!(proof),
+            _ => Err(other_kind()),
+        })
+    }
+
+    /// The bounds on the least squared step and on the gap.
+    fn bounds(&self) -> Result<Job> {
+        self.ask(|proof| match proof {
+            Convergence(proof) => Ok((proof.step_bound(), proof.gap_bound())),
+            _ => Err(other_kind()),
+        })
+    }
+
+    /// The first steps on a witness, or all those on the worst case of a bound.
+    fn trajectory(&self, steps: usize) -> Result<Job> {
+        self.ask(move |proof| match proof {
+            Witness(proof) => Ok(Some(Trajectory::from(proof.trajectory(steps)?))),
+            Bound(proof) => Ok(proof.worst_case().map(Trajectory::from)),
+            _ => Err(other_kind()),
+        })
+    }
+
+    fn quadratic(&self) -> Result<Job> {
+        self.ask(|proof| match proof {
+            Witness(proof) => Ok(proof.quadratic().as_ref().map(Quadratics::from)),
+            _ => Err(other_kind()),
+        })
+    }
+
+    fn plot(&self, steps: usize, title: Option<String>) -> Result<Job> {
+        self.ask(move |proof| match proof {
+            Witness(proof) => {
+                Ok(title.into_iter().fold(WitnessPlot::new(&proof, steps), WitnessPlot::title).to_svg()?)
+            }
+            _ => Err(other_kind()),
+        })
+    }
+}
