@@ -100,8 +100,6 @@ mod manual {
     struct Bounds;
     #[doc = include_str!("../docs/theorems.md")]
     struct Theorems;
-    #[doc = include_str!("../docs/pepit.md")]
-    struct Pepit;
     #[doc = include_str!("../docs/witnesses.md")]
     struct Witnesses;
     #[doc = include_str!("../docs/papers.md")]
