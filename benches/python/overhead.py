@@ -1,0 +1,77 @@
+"""Times each reference row from Python and from Rust, one after the other. Start it with `benches/python/run`."""
+
+import csv
+import inspect
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import pdlyap as pd
+
+RESULTS = Path("target/python/criterion").resolve()
+SECONDS = 1.0
+IMPORT = "import time; began = time.perf_counter(); import pdlyap; print(time.perf_counter() - began)"
+
+Row = dict[str, str]
+
+
+def from_python(row: Row) -> Callable[[], float | None]:
+    """All that a user's line does: the classes, the trace of the method, and the analysis."""
+    method, parameters = getattr(pd.catalogue, row["method"]), [float(word) for word in row["parameters"].split()]
+    terms = {name: (float(m), float(smoothness)) for name, m, smoothness in map(str.split, row["functions"].split(";"))}
+    values = [float(word) for word in row["singular_values"].split()]
+    shapes: dict[str, Callable[[float, float], pd.MatrixClass]] = {
+        "wide": pd.MatrixClass,
+        "square": pd.MatrixClass.square,
+        "any": lambda _, high: pd.MatrixClass.bounded(high),
+    }
+    has_matrix = "a" in inspect.signature(method.step).parameters
+
+    def rate() -> float | None:
+        classes: dict[str, object] = {name: pd.FunctionClass(*bounds) for name, bounds in terms.items()}
+        classes |= {"a": shapes[row["shape"]](*values)} if has_matrix else {}
+        return method(*parameters).analysis(**classes).certify().rate
+
+    return rate
+
+
+def median_time(work: Callable[[], object]) -> float:
+    times: list[float] = []
+    while sum(times) < SECONDS:
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def from_rust(index: int, row: Row) -> float:
+    name = f"rows/{index:02}_{row['method']}"
+    command = ["cargo", "bench", "--quiet", "-p", "pdlyap-benches", "--bench", "certify", "--", name]
+    subprocess.run(command, env=os.environ | {"CRITERION_HOME": str(RESULTS)}, check=True, capture_output=True)
+    return json.loads((RESULTS / name / "new/estimates.json").read_text())["median"]["point_estimate"] * 1e-9
+
+
+def main() -> None:
+    imports = [float(subprocess.check_output([sys.executable, "-c", IMPORT])) for _ in range(11)]
+    print(f"import pdlyap: median {statistics.median(imports):.3f} s, greatest {max(imports):.3f} s\n")
+    print(f"{'row':24} {'Rust, ms':>9} {'Python, ms':>11} {'more, ms':>9} {'ratio':>6}")
+    with open("tests/data/rates.csv") as table:
+        rows = list(csv.DictReader(table))
+    times = []
+    for index, row in enumerate(rows):
+        rust, python = 1e3 * from_rust(index, row), 1e3 * median_time(from_python(row))
+        print(f"{index:02} {row['method']:21} {rust:9.2f} {python:11.2f} {python - rust:9.2f} {python / rust:6.2f}")
+        times.append((rust, python))
+    more = [python - rust for rust, python in times]
+    within = sum(python - rust <= max(1, 0.2 * rust) for rust, python in times)
+    print(f"\nmore: median {statistics.median(more):.2f} ms, greatest {max(more):.2f} ms")
+    print(f"{within} of {len(rows)} rows are within 1 ms or 20%")
+
+
+if __name__ == "__main__":
+    main()

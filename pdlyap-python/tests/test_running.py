@@ -1,0 +1,117 @@
+import itertools
+
+import numpy as np
+import pytest
+import scipy.optimize
+import scipy.sparse
+import scipy.sparse.linalg
+from support import SMOOTH, descent, pdhg
+
+import pdlyap as pd
+from pdlyap import catalogue
+
+DRAW = np.random.default_rng(0)
+A, B, TARGET = DRAW.normal(size=(3, 6)), DRAW.normal(size=3), DRAW.normal(size=6)
+NEAREST = TARGET - np.linalg.pinv(A) @ (A @ TARGET - B)
+DISTANCE = pd.Term(gradient=lambda x: x - TARGET, prox=lambda t, v: (v + t * TARGET) / (1 + t))
+PAPC = catalogue.papc(tau=1, sigma=1 / np.linalg.norm(A, 2) ** 2)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        np.asarray,
+        np.asfortranarray,
+        np.ndarray.tolist,
+        scipy.sparse.csr_matrix,
+        scipy.sparse.coo_array,
+        scipy.sparse.linalg.aslinearoperator,
+        lambda A: pd.Operator(A.shape, lambda x: A @ x, lambda y: y @ A),
+    ],
+)
+def test_every_kind_of_matrix_gives_the_projection(form):
+    solution = PAPC.on(f=DISTANCE, a=form(A), b=B).solve(tolerance=1e-13)
+    assert solution.converged and np.allclose(solution.x, NEAREST) and list(solution.state) == ["x", "y"]
+    assert pd.MatrixClass.of(form(A)).high == pytest.approx(np.linalg.norm(A, 2))
+
+
+def test_the_prox_of_a_conjugate_follows_from_the_users_own():
+    h = pd.Term(prox=lambda t, v: np.sign(v) * np.maximum(abs(v) - t, 0))
+    x = pdhg(0.2, 0.2).on(g=DISTANCE, h=h, A=A).solve(tolerance=1e-13).x
+    dual = scipy.optimize.lsq_linear(A.T, TARGET, bounds=(-1, 1), method="bvls").x
+    assert np.allclose(x, TARGET - A.T @ dual)
+    assert np.allclose(pdhg(0.2, 0.2).on(g=DISTANCE, h=pd.Term.l1(1), A=A).solve(tolerance=1e-13).x, x)
+
+
+def test_every_other_oracle_is_called_with_its_arguments():
+    def minimiser(mu, t, w):
+        return np.linalg.solve((1 + 1 / t) * np.eye(6) + mu * A.T @ A, TARGET + w / t)
+
+    argmin = pd.Term(argmin=lambda mu, v: np.linalg.solve(np.eye(6) + mu * A.T @ A, TARGET + mu * A.T @ v))
+    quadratic = pd.Term.quadratic(np.eye(6), -TARGET)
+    for run in (
+        catalogue.multipliers(2).on(f=argmin, a=A, b=B),
+        catalogue.multipliers(2).on(f=quadratic, a=A, b=B),
+        catalogue.dual_ascent(0.1).on(f=pd.Term(conjugate_gradient=lambda g: g + TARGET), a=A, b=B),
+        catalogue.osqp(1, 0.5, 1.5).on(f=pd.Term(proximal_argmin=minimiser), c=pd.Term(projection=lambda v: B), a=A),
+    ):
+        assert np.allclose(run.solve(tolerance=1e-13).x, NEAREST)
+    p, box = pd.Term(apply=lambda x: x - TARGET), pd.Term(resolvent=lambda t, v: np.clip(v, 0, 0.5))
+    assert np.allclose(catalogue.monotone_tseng(0.5).on(p=p, q=box).solve(np.zeros(6)).x, np.clip(TARGET, 0, 0.5))
+    noisy = catalogue.noisy_momentum(0.5, 0, 0).on(f=DISTANCE, e=pd.Term(noise=lambda g: g))
+    assert np.allclose(noisy.solve([np.zeros(6)] * 2, max_iterations=1).state["x"], TARGET)
+
+
+def test_a_network_starts_as_prescribed_and_agrees_on_the_mean():
+    weights = np.array([[2, 1, 0], [1, 1, 1], [0, 1, 2]]) / 3
+    run = catalogue.gradient_tracking(0.2).on(f=DISTANCE, w=pd.Operator.network(weights, 2))
+    assert np.array_equal(run.start(x=np.ones(6))["s"], 1 - TARGET) and np.array_equal(run.zeros()["s"], -TARGET)
+    assert np.allclose(run.solve({"x": np.ones(6)}, tolerance=1e-13).x, np.tile(TARGET.reshape(3, 2).mean(0), 3))
+
+
+def test_a_horizon_is_the_number_of_iterations():
+    solution = catalogue.ogm(1).on(f=pd.Term.quadratic([[0.5]], [-0.5])).solve(tolerance=0, max_iterations=1)
+    # One last step of the optimised gradient method is 1.5/L long.
+    assert solution.state["y"] == pytest.approx([0.75]) and not solution.converged
+
+
+def test_the_lyapunov_function_falls_along_a_run():
+    method, fixed, start = descent(0.125), [np.zeros(2)], [np.array([1.0, -2.0])]
+    run = method.on(f=pd.Term(gradient=lambda x: [1, 10] * x, value=lambda x: x @ ([0.5, 5] * x)))
+    certificate = method.analysis(f=SMOOTH).certify().certificate
+    lyapunov, states = certificate.lyapunov(run, fixed), list(itertools.islice(run.states(start), 20))
+    values = np.array(lyapunov.values(states))
+    assert all(0 < values[1:]) and all(values[1:] <= certificate.rate**2 * values[:-1]) and lyapunov.value(start) == values[0]
+    assert all(np.linalg.norm(state["x"]) <= lyapunov.envelope(start) * 0.8751**k * (1 + 1e-9) for k, state in enumerate(states))
+    assert lyapunov.average_gaps(start, 3)[0] == pytest.approx(20.5) and lyapunov.plot(start, 20).to_svg().startswith("<svg")
+
+
+@pytest.mark.parametrize(
+    ("data", "kind", "words"),
+    [
+        ({"f": pd.Term()}, pd.InputError, r"`pd.Term\(gradient=...\)`"),
+        ({"f": lambda x: x}, pd.ArgumentError, "`pd.Term`"),
+        ({"f": pd.Term(gradient=lambda x: x[:2])}, pd.InputError, "size 2"),
+        ({"f": pd.Term(gradient=lambda x: x[:, None])}, pd.InputError, "one dimension"),
+        ({"f": pd.Term(gradient=lambda x: None)}, pd.ArgumentError, "is None"),
+        ({"f": pd.Term(gradient=lambda x: {}["mine"])}, KeyError, "mine"),
+        ({"f": pd.Term(gradient=lambda x: x * np.nan)}, pd.DivergedError, "not finite"),
+        ({"a": A * 1j}, pd.ArgumentError, "real numbers"),
+        ({"a": scipy.sparse.csr_array(A * 1j)}, pd.ArgumentError, "real numbers"),
+        ({"a": A.T}, pd.InputError, "size 3"),
+        ({"b": [1, 2, np.inf]}, pd.InputError, "finite"),
+        ({"c": B}, pd.ArgumentError, "no `c`"),
+    ],
+)
+def test_bad_data_names_its_cause(data, kind, words):
+    with pytest.raises(kind, match=words):
+        PAPC.on(**{"f": DISTANCE, "a": A, "b": B, **data}).solve()
+
+
+def test_an_oracle_may_change_its_argument_and_the_start_is_left_alone():
+    def gradient(x):
+        x -= TARGET
+        return x
+
+    start = np.ones(6)
+    assert np.allclose(descent(0.5).on(f=pd.Term(gradient=gradient)).solve(start).x, TARGET) and all(start == 1)
