@@ -182,3 +182,10 @@ fn a_keyword_can_be_a_name_in_its_raw_form() {
     assert_eq!(method.definition.parameters, ["type"]);
     assert_eq!(numeric(&method, &method.definition.step.rows), [vec![(0, 1.0), (1, -2.0)], vec![(0, 1.0)]]);
 }
+
+#[test]
+fn a_choice_within_a_choice_is_printed_with_its_brackets() {
+    let body = "x - (if s < 1.0 { if s < t { s } else { t } } else { 3.0 }) * f.grad(x)";
+    let table = derive(&format!("fn m(x: Primal, f: Function, s: f64, t: f64) -> Primal {{ {body} }}")).table;
+    assert!(table.contains("(s if s < t else t) if s < 1 else 3"), "{table}");
+}

@@ -108,7 +108,10 @@ impl<'a> Printer<'a> {
             Node::Decimal { text, .. } => (self.name(text), true),
             Node::Sum(sum) => (self.scalar(sum), false),
             Node::Choice { condition, then, otherwise } => {
-                let (condition, then, otherwise) = (bare(condition), bare(then), bare(otherwise));
+                // A choice within the last part needs no brackets, and one within the first does.
+                let is_choice = matches!(self.derivation.algebra.nodes[*then], Node::Choice { .. });
+                let then = if is_choice { &self.nodes[*then].factor } else { bare(then) };
+                let (condition, otherwise) = (bare(condition), bare(otherwise));
                 let text = match self.style {
                     Style::Text => format!("{then} if {condition} else {otherwise}"),
                     Style::Latex => format!("{then} \\text{{ if }} {condition} \\text{{ else }} {otherwise}"),
