@@ -127,3 +127,16 @@ fn v_is_refused_for_another_method_or_a_matrix_outside_the_class() {
         assert_mentions(report.certificate().unwrap().lyapunov(&run, &run.zeros().unwrap()).err().unwrap(), &[cause]);
     }
 }
+
+#[test]
+fn a_lyapunov_function_refuses_a_state_of_another_size_than_its_fixed_point() {
+    let (method, f) = (pdlyap::catalogue::Gradient { alpha: 0.5 }, Term::new().with_gradient(|x| x.clone()));
+    let (report, run) =
+        (method.analysis(FunctionClass::new(1.0, 2.0).unwrap()).certify().unwrap(), method.on(&f).unwrap());
+    let lyapunov = report.certificate().unwrap().lyapunov(&run, &[DVector::zeros(2)]).unwrap();
+    let state = [DVector::zeros(3)];
+    for error in [lyapunov.value(&state).err(), lyapunov.envelope(&state).err(), lyapunov.average_gaps(&state, 1).err()]
+    {
+        assert_mentions(error.unwrap(), &["size 3", "fixed point"]);
+    }
+}

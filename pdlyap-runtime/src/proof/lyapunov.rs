@@ -3,7 +3,7 @@
 
 use nalgebra::{DMatrix, DVector};
 use pdlyap_kernel::decimal::Short;
-use pdlyap_kernel::error::{Result, invalid, malformed};
+use pdlyap_kernel::error::{Result, invalid, malformed, same_size};
 use pdlyap_kernel::exact::rounded;
 use pdlyap_kernel::method::Space;
 use pdlyap_kernel::problem::{Block, MatrixClass, Model, Shape};
@@ -90,13 +90,21 @@ impl<'a> Lyapunov<'a> {
         }
     }
 
+    /// With no matrix, only the fixed point tells the size of a state.
+    fn state(&self, vectors: &[DVector<f64>]) -> Result<State> {
+        let state = self.run.state(vectors)?;
+        let mut sizes = state.iter().zip(self.fixed.iter());
+        sizes.try_for_each(|(own, fixed)| same_size("the state", own.len(), "the fixed point", fixed.len()))?;
+        Ok(state)
+    }
+
     /// V at a state. With a noise, it draws the errors of the steps ahead afresh. One step of the method multiplies it by at most ρ², where ρ is 1 if there is no linear rate.
     ///
     /// # Errors
     /// If the sizes disagree, or V holds the values of a term that has no `with_value`.
     pub fn value(&self, state: &[DVector<f64>]) -> Result<f64> {
         let (window, proof) = (self.numbers.window(), self.numbers.lyapunov);
-        let start = self.run.state(state)?;
+        let start = self.state(state)?;
         let (mut state, mut steps) = (start.clone(), Vec::new());
         for _ in 1..window.lifting {
             let (next, visits) = self.run.advance(&state)?;
@@ -159,7 +167,7 @@ impl<'a> Lyapunov<'a> {
     /// # Errors
     /// If the sizes disagree, or a term has no `with_value`.
     pub fn average_gaps(&self, start: &[DVector<f64>], iterations: usize) -> Result<Vec<f64>> {
-        let (lfr, mut state) = (self.numbers.window().model.lfr(), self.run.state(start)?);
+        let (lfr, mut state) = (self.numbers.window().model.lfr(), self.state(start)?);
         let last = |function: usize| {
             let channel =
                 lfr.live_calls(function).into_iter().max_by_key(|call| self.numbers.gap_calls.contains(call))?;
