@@ -2,7 +2,6 @@
 
 use std::any::Any;
 use std::ops::RangeInclusive;
-use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
 use pdlyap::__private::scan;
@@ -16,41 +15,40 @@ use pyo3::prelude::*;
 
 use crate::analysis::{Analysis, BoundReport, Measure, Report, Steps, in_python};
 use crate::fault::{Result, fault};
-use crate::job::{Job, Watch, locked};
+use crate::job::{Function, Job, Watch, locked};
 use crate::proof::{Proof, other_kind};
 
 /// The user's function of a point. A `ValueError` or an `ArithmeticError` fails that point, and any other ends the search.
 struct Maker<'a> {
-    function: Py<PyAny>,
+    function: Function,
     watch: &'a Watch,
     /// An analysis that fails, which stands in where the function has raised.
     failing: pdlyap::Analysis,
     first_failure: Mutex<Option<PyErr>>,
-    fatal: Mutex<Option<PyErr>>,
 }
 
 impl<'a> Maker<'a> {
-    fn new(function: Py<PyAny>, watch: &'a Watch) -> Result<Self> {
+    fn new(function: Function, watch: &'a Watch) -> Result<Self> {
         let failing = Gradient { alpha: f64::INFINITY }.analysis(FunctionClass::new(0.0, 1.0)?);
-        Ok(Self { function, watch, failing, first_failure: Mutex::default(), fatal: Mutex::default() })
+        Ok(Self { function, watch, failing, first_failure: Mutex::default() })
     }
 
-    fn make<T: for<'py> FromPyObjectOwned<'py>>(&self, point: &[f64]) -> std::result::Result<T, Error> {
-        let call = |py: Python<'_>| {
-            let made = self.function.bind(py).call1((point,)).and_then(|made| made.extract::<T>().map_err(Into::into));
-            made.map_err(|error| {
-                let failure = invalid(
-                    format!("{}:", error.get_type(py).name().map(|name| name.to_string()).unwrap_or_default()),
-                    error.value(py).to_string(),
-                );
-                let is_local =
-                    error.is_instance_of::<PyValueError>(py) || error.is_instance_of::<PyArithmeticError>(py);
-                self.watch.stop.fetch_or(!is_local, Ordering::Relaxed);
-                locked(if is_local { &self.first_failure } else { &self.fatal }).get_or_insert(error);
-                failure
-            })
+    fn make<T>(&self, point: &[f64]) -> std::result::Result<T, Error>
+    where
+        T: for<'py> FromPyObjectOwned<'py> + Send + 'static,
+    {
+        let (Function(function), point) = (self.function.clone(), point.to_vec());
+        let call = move |py: Python<'_>| match function.bind(py).call1((&point,)) {
+            Ok(made) => Ok(Ok(made.extract::<T>().map_err(Into::into)?)),
+            Err(error) if error.is_instance_of::<PyValueError>(py) || error.is_instance_of::<PyArithmeticError>(py) => {
+                Ok(Err((invalid(format!("{}:", error.get_type(py).name()?), error.value(py).to_string()), error)))
+            }
+            Err(error) => Err(error),
         };
-        Python::try_attach(call).unwrap_or_else(|| Err(invalid("Python", "is shutting down")))
+        self.watch.ask(call).ok_or_else(|| invalid("the search", "was ended"))?.map_err(|(failure, raised)| {
+            locked(&self.first_failure).get_or_insert(raised);
+            failure
+        })
     }
 
     fn checked(&self, point: &[f64]) -> std::result::Result<pdlyap::Analysis, Error> {
@@ -68,7 +66,7 @@ impl<'a> Maker<'a> {
     /// The outcome of a search, or the function's own exception where that is the cause of an error.
     fn conclude<T>(&self, outcome: std::result::Result<T, Error>) -> Result<T> {
         let is_stand_in = outcome.as_ref().is_err_and(|error| self.failing.certify().err().as_ref() == Some(error));
-        let raised = locked(&self.fatal).take().or_else(|| locked(&self.first_failure).take().filter(|_| is_stand_in));
+        let raised = locked(&self.first_failure).take_if(|_| is_stand_in);
         raised.map_or_else(|| Ok(outcome?), |error| Err(error.into()))
     }
 }
@@ -86,7 +84,7 @@ fn intervals(ranges: Vec<(f64, f64)>) -> Vec<RangeInclusive<f64>> {
 }
 
 #[pyfunction]
-pub fn tune(ranges: Vec<(f64, f64)>, analysis: Py<PyAny>) -> Result<Job> {
+pub fn tune(ranges: Vec<(f64, f64)>, analysis: Function) -> Result<Job> {
     Job::parallel(move |watch| {
         let maker = Maker::new(analysis, watch)?;
         let tuning = Tuning { ranges: &intervals(ranges), observer: &mut watch.observer(), dialect: in_python };
@@ -96,7 +94,7 @@ pub fn tune(ranges: Vec<(f64, f64)>, analysis: Py<PyAny>) -> Result<Job> {
 }
 
 #[pyfunction]
-pub fn tune_bound(ranges: Vec<(f64, f64)>, measure: Measure, after: Py<PyAny>) -> Result<Job> {
+pub fn tune_bound(ranges: Vec<(f64, f64)>, measure: Measure, after: Function) -> Result<Job> {
     Job::parallel(move |watch| {
         let maker = Maker::new(after, watch)?;
         let tuning = Tuning { ranges: &intervals(ranges), observer: &mut watch.observer(), dialect: in_python };
@@ -120,7 +118,7 @@ struct Limit {
 }
 
 #[pyfunction]
-pub fn limit(low: f64, high: f64, analysis: Py<PyAny>) -> Result<Job> {
+pub fn limit(low: f64, high: f64, analysis: Function) -> Result<Job> {
     Job::parallel(move |watch| {
         let maker = Maker::new(analysis, watch)?;
         let found = maker.conclude(scan(low..=high, |value| maker.analysis(&[value]), watch.observer()))?;
@@ -191,7 +189,7 @@ impl Spacing {
 }
 
 #[pyfunction]
-pub fn sweep(axes: Vec<Spacing>, analysis: Py<PyAny>) -> Result<Job> {
+pub fn sweep(axes: Vec<Spacing>, analysis: Function) -> Result<Job> {
     fn over<const N: usize>(axes: &[Axis], maker: &Maker<'_>) -> Result<Sweep> {
         let axes: [Axis; N] = std::array::from_fn(|index| axes[index].clone());
         let sweep = maker.conclude(pdlyap::sweep_with(axes, |point| maker.checked(&point), maker.watch.observer()))?;
@@ -253,9 +251,9 @@ impl Sweep {
         })
     }
 
-    fn map(&self, extras: Extras, marks: Vec<(String, [f64; 2])>, proofs: Vec<PyRef<'_, Proof>>) -> Result<Job> {
-        let boxes = |proof: PyRef<'_, Proof>| match &proof.0 {
-            pdlyap::Proof::Range(proof) => Ok(proof.clone()),
+    fn map(&self, extras: Extras, marks: Vec<(String, [f64; 2])>, proofs: Vec<Proof>) -> Result<Job> {
+        let boxes = |Proof(proof)| match proof {
+            pdlyap::Proof::Range(proof) => Ok(proof),
             _ => Err(other_kind()),
         };
         let (table, proofs) = (self.0.clone(), proofs.into_iter().map(boxes).collect::<Result<Vec<_>>>()?);
@@ -274,7 +272,7 @@ impl Sweep {
 pub struct Curve(BoundCurve);
 
 #[pyfunction]
-pub fn curve(steps: Vec<usize>, measure: Measure, after: Py<PyAny>) -> Result<Job> {
+pub fn curve(steps: Vec<usize>, measure: Measure, after: Function) -> Result<Job> {
     Job::parallel(move |watch| {
         let maker = Maker::new(after, watch)?;
         let after = |steps: usize| maker.after(&[steps as f64]);

@@ -26,6 +26,7 @@ fn kind(error: &Error) -> &'static str {
     match error {
         Error::AtStep { cause, .. } => kind(cause),
         Error::WrongFixedPoint { .. } => "fixed point",
+        Error::Io { .. } => "file",
         Error::Diverged { .. } => "diverged",
         Error::MalformedCertificate { .. } | Error::CertificateVersion { .. } | Error::CertificateRejected { .. } => {
             "certificate"
@@ -36,10 +37,7 @@ fn kind(error: &Error) -> &'static str {
 
 impl From<Error> for Raised {
     fn from(error: Error) -> Self {
-        match error {
-            Error::Io { kind, .. } => std::io::Error::new(kind, error.to_string()).into(),
-            _ => fault(kind(&error), error),
-        }
+        fault(kind(&error), error)
     }
 }
 

@@ -35,7 +35,7 @@ mod _native {
         method::{Class, Definition, Lfr, class_of, derive},
         proof::{Proof, load, parse, write},
         published::{momenta, step_size_rule},
-        run::{Run, States, Term, matrix_class},
+        run::{Run, Term, matrix_class},
     };
 
     #[pymodule_export]

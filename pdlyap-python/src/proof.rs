@@ -91,7 +91,7 @@ struct Numbers {
     positivity: Multipliers,
 }
 
-#[pyclass(frozen)]
+#[pyclass(frozen, from_py_object)]
 #[derive(Clone)]
 pub struct Proof(pub pdlyap::Proof);
 

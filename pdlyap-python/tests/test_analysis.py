@@ -28,6 +28,13 @@ def test_convergence_stops_at_four_thirds():
     assert pdhg_at(1.34).certify().converges is False
 
 
+def test_a_report_is_true_only_if_it_is_proved_and_has_its_proof():
+    reports = [descent(alpha).analysis(f=f).certify() for alpha, f in [(0.1, SMOOTH), (1, UNIT), (0.3, SMOOTH)]]
+    assert list(map(bool, reports)) == [True, True, False]
+    assert [type(report.proof) for report in reports] == [pd.Certificate, pd.ConvergenceCertificate, pd.Witness]
+    assert reports[2].witness and not descent(1).analysis(f=pd.FunctionClass(m=0, L=1)).for_all("alpha", 1, 3).certify()
+
+
 def test_a_witness_is_a_run_of_the_method_on_its_arrays():
     classes = {"f": pd.FunctionClass(1, 2), "a": pd.MatrixClass(1, 1.5)}
     witness = catalogue.extrapolated(1.5, 0.3, 1, 0).analysis(**classes).certify().witness

@@ -1,5 +1,8 @@
+import contextvars
 import json
 import math
+import random
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -104,3 +107,25 @@ def test_an_exception_of_the_users_function_reaches_the_user(kind):
     ):
         with pytest.raises(kind, match="mine"):
             search()
+
+
+def test_a_function_sees_the_callers_thread_and_context_and_its_integers():
+    scale, seen = contextvars.ContextVar("scale", default=1), set()
+    scale.set(2)
+
+    def analysis(rate, rate_):
+        seen.add((threading.current_thread(), type(rate), type(rate_)))
+        return descent(rate * rate_ / scale.get()).analysis(f=SMOOTH)
+
+    sweep = pd.sweep({"rate": range(1, 3), "rate_": [0.125]}, analysis)
+    assert seen == {(threading.current_thread(), int, float)}
+    assert [(point["rate__"], point["rate_"], round(point["rate"], 4)) for point in sweep] == [
+        (1, 0.125, 0.9375),
+        (2, 0.125, 0.875),
+    ]
+
+
+def test_tuned_parameters_are_those_of_the_report_even_if_the_function_is_random():
+    draw = random.Random(0)
+    tuned = pd.tune([(0, 1)], lambda t: descent(t * draw.uniform(0.5, 1.5)).analysis(f=SMOOTH))
+    assert tuned.report.certificate.is_about(descent(**tuned.parameters).analysis(f=SMOOTH))

@@ -31,7 +31,7 @@ FORMULAS = [
     "np.float64(2) * t", "np.float32(0.5) / t", "np.int64(3) - t", "np.array(2.0) * t", "t * Fraction(1, 3)", "Fraction(1, 3) / t",
     "np.square(t)", "np.power(t, 3)", "np.clip(t, 0.1, 0.2)", "np.minimum(t, 0.5)", "np.maximum(2, t)", "np.hypot(t, 2)",
     "np.arctan2(t, -1)", "np.copysign(t, -1)", "np.arccosh(1 + t)", "np.trunc(-9 * t)", "pd.where(t > 0.5, t, 2)",
-    "np.where(t < 0.5, t, 2)", "2 * pd.where((t > 0) & (t >= 1), 3, 4) + 1", "pd.where((t != t) | ~(t <= 0.1), 3, 4)",
+    "np.where(t < 0.5, t, 2)", "2 * pd.where((t > 0) & (t >= 1), 3, 4) + 1", "pd.where((t != t) | (t > 0.1), 3, 4)",
     "pd.where(((t < 1) | (t > 2)) & (t > 3), 3, 4)", "pd.where(np.float64(1) > t, 3, 4)", "1 + t * (t > 0.5)", "1e-5 * t", "1e22 * t",
     "sum([t, t, 1])", "math.prod([t, t])", "0 - t",
     *(f"np.{name}(t)" for name in ["sqrt", "cbrt", "exp", "exp2", "expm1", "log", "log1p", "log2", "log10", "sin", "cos", "tan"]),
@@ -43,6 +43,12 @@ FORMULAS = [
 def test_a_formula_has_its_meaning_in_python(text):
     formula = eval(f"lambda t: {text}", {"np": np, "math": math, "pd": pd, "Fraction": Fraction})
     assert weight(formula, 0.7) == pytest.approx(float(formula(np.float64(0.7))), rel=1e-12)
+
+
+@pytest.mark.parametrize("t", [0.1, 0.3, -0.1, 0.25, 1 / 3])
+def test_a_quotient_is_floored_exactly(t):
+    assert weight(lambda t: 1 // t, t) == 1 // t
+    assert weight(lambda t: 1 + 1 % t, t) == pytest.approx(1 + 1 % t, abs=1e-15)
 
 
 class Quadratic:
@@ -239,3 +245,11 @@ def test_a_method_may_take_steps_of_another_and_can_be_pickled():
 
     assert twice(0.1).analysis(f=SMOOTH).certify().rate == pytest.approx(0.81, abs=1e-5)
     assert pickle.loads(pickle.dumps(pdhg)) is pdhg
+
+
+def test_a_list_may_be_a_default_and_may_be_sliced():
+    @pd.primal_dual(start={"y": lambda x, weights=[1, 0]: weights[0] * x})
+    def method(x: pd.Primal, y: pd.Primal, f: pd.Function, steps: list[float] = [0.5, 0.25, 2]):  # noqa: B006
+        return x - math.prod([*steps[1:], steps[::-1][0]]) * f.grad(x), x
+
+    assert method().lfr().b[0, 0] == -1 and method([1, 3]).lfr().b[0, 0] == -9

@@ -109,3 +109,21 @@ pd.sweep(pd.Axis.linear("alpha", 0.01, 0.1, 10**7), analysis, progress=lambda _:
 """
     output, error = python("-c", script, code=-signal.SIGINT, timeout=120)
     assert output == "[5]\n" and error.endswith("KeyboardInterrupt\n")
+
+
+@pytest.mark.parametrize(
+    "work", ["pd.sweep({'t': range(9)}, endless)", "pd.MatrixClass.of(pd.Operator((2, 2), endless, endless))"]
+)
+def test_ctrl_c_in_the_users_own_function_ends_it_and_the_process_cleanly(work):
+    script = f"""
+import signal, threading, pdlyap as pd
+def endless(t):
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    while True:
+        pass
+try:
+    {work}
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert python("-c", script, timeout=120) == ("stopped\n", "")

@@ -43,15 +43,18 @@ def test_the_notebook_runs_and_draws_each_result(tmp_path):
 
 def test_long_work_shows_a_line_in_a_notebook_and_clears_it(tmp_path):
     source = """
-import time, IPython.display, pdlyap as pd
+import IPython.display, pdlyap as pd
 lines, update = [], IPython.display.DisplayHandle.update
-IPython.display.DisplayHandle.update = lambda self, data, raw: (lines.append(data["text/plain"]), update(self, data, raw=raw))
-def slow(alpha):
-    while len(lines) < 2 and alpha > 0.15:
-        time.sleep(0.01)
-    return pd.catalogue.gradient(alpha).analysis(f=pd.FunctionClass(1, 2))
-pd.sweep({"alpha": [0.1, 0.2]}, slow)
-lines[1][:14], lines[-1]
+def watched(handle, data, raw):
+    lines.append(data["text/plain"])
+    update(handle, data, raw=raw)
+    if len(lines) == 1:
+        raise KeyboardInterrupt
+IPython.display.DisplayHandle.update = watched
+try:
+    pd.sweep(pd.Axis.linear("alpha", 0.1, 1.9, 10**7), pd.catalogue.gradient(1).analysis(f=pd.FunctionClass(0, 1)))
+except KeyboardInterrupt:
+    print(lines[0])
 """
-    ((line, result),) = executed(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), tmp_path)
-    assert line.data["text/plain"] == "" and result.data["text/plain"] == "('pdlyap: 1 of 2', '')"
+    ((line, printed),) = executed(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), tmp_path)
+    assert line.data["text/plain"] == "" and re.fullmatch(r"pdlyap: \d+ of 10000000 \[\d+ s\]\n", printed.text)

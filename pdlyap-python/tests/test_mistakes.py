@@ -2,8 +2,10 @@
 
 import itertools
 import math
+import pickle
 import re
 import traceback
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -13,10 +15,11 @@ from support import CONVEX, SMOOTH, descent, pdhg, pdhg_at
 import pdlyap as pd
 from pdlyap import _native
 from pdlyap._wording import words_for
-from pdlyap._work import translated, wait
+from pdlyap._work import wait
 
 RUST = re.compile(r"f64|\.t\(\)|::|#\[|<\w+>|\blet\b|macro|closure|Rust|\bpow[if]\b|\bA \*")
 ARGUMENTS = "x: pd.Primal, y: pd.Dual, f: pd.Function, h: pd.Function[pd.Dual], A: pd.Matrix, t: float, k: pd.Iteration"
+ARGUMENTS += ", b: pd.Rhs, steps: tuple[float, float]"
 
 
 def mistake(source):
@@ -37,7 +40,14 @@ def mistake(source):
         ("v = f.prox(x, t)", "the step comes first"),
         ("v = f.prox(-1, x)", "must be positive"),
         ("v = f.gradient(x)", "it offers `argmin`, `conj`, `grad`"),
-        ("v = f(x) * x", "value is not linear"),
+        ("v = x - t * f(x)", "`f.grad(..)` or `f.prox(..)`"),
+        ("v = A(x)", "`A @ v`"),
+        ("v = (t ^ 2) * x", "`**`"),
+        ("v = pd.where(~(t < 1), 3, 1) * x", "opposite comparison"),
+        ("v = np.add(t < 1, t < 2) * x", "`&` and `|`"),
+        ("r = b; r -= A @ x; v = A.T @ r", "change the data"),
+        ("B = A.T; B *= t; v = B @ y", "change the data"),
+        ("v = sum(2 * steps[1:]) * x", "for a list"),
         ("v = A * x", "`A @ v`"),
         ("v = (A + A) @ x", "cannot be added"),
         ("v = f.argmin(2 * A, t, y)", "argument itself"),
@@ -93,6 +103,26 @@ def test_a_mistake_in_the_result(result, words):
     assert words in error.reason and error.lineno == 4
 
 
+def test_two_states_cannot_share_an_array_that_the_next_step_changes():
+    head = "@pd.primal_dual\ndef m(x: pd.Primal, z: pd.Primal, f: pd.Function):\n    x -= f.grad(z)\n"
+    assert "`.copy()`" in mistake(f"{head}    return x, x").reason
+    exec(f"{head}    return x, x.copy()", {"pd": pd})  # noqa: S102
+
+
+def test_a_constant_that_python_has_rounded_is_named_with_its_remedy():
+    def nesterov(beta):
+        def step(x: pd.Primal, old: pd.Primal, f: pd.Function):
+            y = (1 + beta) * x - beta * old
+            return y - 0.1 * f.grad(y), x
+
+        return pd.primal_dual(step)().analysis(f=SMOOTH).certify()
+
+    beta = (5**0.5 - 1) / (5**0.5 + 1)
+    with pytest.raises(pd.FixedPointError, match=r"rounded.*`Fraction\(c\)`"):
+        nesterov(beta)
+    assert nesterov(Fraction(beta)).converges
+
+
 def test_a_function_with_a_memory_is_refused():
     assert "two different things" in mistake(f"@pd.primal_dual\ndef m({ARGUMENTS}): return next(counter) * x, y").reason
     kept = f"kept = []\n@pd.primal_dual\ndef m({ARGUMENTS}):\n    kept.append(x)\n    return x + kept[0], y"
@@ -138,7 +168,7 @@ GAP = pd.Measure.gap("x")
         (lambda: descent("0.1"), pd.ArgumentError, "real number"),
         (lambda: descent(True), pd.ArgumentError, "real number"),
         (lambda: descent(math.nan).analysis(f=SMOOTH).certify(), pd.InputError, "`alpha` = NaN"),
-        (lambda: descent(1).analysis(), pd.ArgumentError, "`f=pd.FunctionClass(1, 10)`"),
+        (lambda: descent(1).analysis(), pd.ArgumentError, "`f=pd.FunctionClass(m, L)`"),
         (lambda: descent(1).analysis(f=(1, 10)), pd.ArgumentError, "`pd.FunctionClass`"),
         (lambda: descent(1).analysis(f=pd.MonotoneClass(0)), pd.ArgumentError, "`pd.FunctionClass`"),
         (lambda: descent(1).analysis(f=CONVEX).certify(), pd.InputError, "smooth"),
@@ -165,6 +195,17 @@ GAP = pd.Measure.gap("x")
         (lambda: pd.sweep({"alpha": []}, DESCENT), pd.InputError, "alpha"),
         (lambda: pd.curve([], GAP, DESCENT), pd.InputError, "steps"),
         (lambda: pd.curve([2], GAP, lambda n: DESCENT.after(3)), pd.ArgumentError, "its own `n`"),
+        (lambda: pd.sweep({"alpha": (0, 1)}, DESCENT), pd.ArgumentError, "np.linspace"),
+        (lambda: pd.tune({"alpha": (0, 1)}, DESCENT.after(2)), pd.ArgumentError, "`pd.tune_bound`"),
+        (lambda: descent.analysis(f=SMOOTH), AttributeError, "`method(parameters...).analysis`"),
+        (lambda: descent(1).certify(), AttributeError, "`.analysis(...).certify`"),
+        (lambda: DESCENT.after(2).certify(), AttributeError, "`.bound(measure)`"),
+        (lambda: DESCENT.certify().save("p.json"), AttributeError, "`.proof.save`"),
+        (lambda: DESCENT.certify().proof.save("p.tex"), pd.InputError, "`.to_latex().save(path)`"),
+        (lambda: DESCENT.certify().witness.plot().save("p.png"), pd.InputError, "SVG"),
+        (lambda: DESCENT.certify().witness.plot(3, 5), pd.ArgumentError, "the title"),
+        (lambda: pickle.dumps(DESCENT.certify()), pd.ArgumentError, "a proof can"),
+        (lambda: pd.Operator((10**12, 1), abs, abs), pd.InputError, "limit"),
         (lambda: pd.Certificate(), pd.ArgumentError, "only if it is checked"),
         (lambda: pd.primal_dual(3), pd.ArgumentError, "`def`"),
     ],
@@ -207,6 +248,7 @@ def test_the_start_that_a_report_advises_can_be_pasted():
         ("t * A.t() * A * (x - BA * y)", "t * A.T @ A @ (x - BA * y)"),
         ("1.0 / (1.0 + t.powi(2)).sqrt().max(s[0].ln())", "1.0 / np.maximum(np.sqrt(1.0 + np.power(t, 2)), np.log(s[0]))"),
         ("(if t > 1.0 { t } else { 2.0 }) * x", "(pd.where(t > 1.0, t, 2.0)) * x"),
+        ("declared with `<Dual>`", "declared with `[pd.Dual]`"),
         ("`Dual::<1>::zero()`", "`pd.Dual[1].zero()`"),
     ],
 )
@@ -219,6 +261,6 @@ def test_a_panic_is_an_ordinary_exception_and_prints_nothing(capfd):
     native = pdhg(1, 1)._definition.native
     with pytest.raises(pd.InternalError, match="defect in pdlyap"):
         wait(native.lfr([]))
-    with pytest.raises(pd.InternalError, match="defect in pdlyap"), translated():
-        _native.Run(native, [], [], [], [], None).check()
+    with pytest.raises(pd.InternalError, match="defect in pdlyap"):
+        wait(_native.Run(native, [], [], [], [], None).check())
     assert capfd.readouterr() == ("", "")

@@ -1,4 +1,5 @@
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -115,3 +116,20 @@ def test_an_oracle_may_change_its_argument_and_the_start_is_left_alone():
 
     start = np.ones(6)
     assert np.allclose(descent(0.5).on(f=pd.Term(gradient=gradient)).solve(start).x, TARGET) and all(start == 1)
+
+
+def test_a_state_that_is_left_out_starts_at_zero():
+    run = PAPC.on(f=DISTANCE, a=A, b=B)
+    for start in ({"x": TARGET}, TARGET):
+        state = next(run.states(start))
+        assert np.array_equal(state["x"], TARGET) and np.array_equal(state["y"], np.zeros(3))
+    with pytest.raises(pd.ArgumentError, match="`z`"):
+        run.solve({"z": TARGET})
+
+
+def test_states_pass_between_threads_and_call_no_oracle_ahead():
+    calls = []
+    states = descent(0.5).on(f=pd.Term(gradient=lambda x: calls.append(x) or x)).states(np.ones(1))
+    with ThreadPoolExecutor(1) as pool:
+        assert [next(states)["x"], pool.submit(next, states).result()["x"], next(states)["x"]] == [1, 0.5, 0.25]
+    assert len(calls) == 2

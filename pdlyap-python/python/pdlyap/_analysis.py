@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from . import _native
 from ._classes import Class
 from ._equations import Definition
 from ._errors import InputError
+from ._hints import Guiding
 from ._measure import Measure, measure_of
 from ._names import stored
 from ._numbers import Number, count, expect, interval
 from ._reports import AlwaysReport, BoundReport, RangeReport, Report, always_report, bound_report, range_report
 from ._work import Observer, search
 
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
 
 @dataclass(frozen=True, repr=False)
-class Analysis:
+class Analysis(Guiding):
     """A method and the class of problems over which its worst case is sought, as `method(...).analysis(...)` makes it.
 
     It does nothing until `certify`, `after`, `always` or `for_all` is called. Every search releases the GIL, and takes
@@ -32,6 +36,8 @@ class Analysis:
     _lifting: int | None = None
     _is_thorough: bool = False
     _formulation: str = "standard"
+
+    _hints: ClassVar = {"bound relative_to": ".after(n).{name}", "rate converges": ".certify().{name}"}
 
     @property
     def _compiled(self) -> _native.Analysis:
@@ -86,20 +92,30 @@ class Analysis:
 
 
 @dataclass(frozen=True)
-class After:
+class _Question(Guiding):
+    _analysis: Analysis
+
+    _hints: ClassVar = {"certify value constant": ".bound(measure)", "converges rate": ".certify().{name}"}
+
+    def lifting(self, lifting: int) -> Self:
+        """Fixes the number of steps that the proof sees at once."""
+        return replace(self, _analysis=self._analysis.lifting(lifting))
+
+    def thorough(self) -> Self:
+        """Tries longer windows and larger LMIs, which may take minutes. For a bound after up to 30 steps, it also seeks a worst problem."""
+        return replace(self, _analysis=self._analysis.thorough())
+
+
+@dataclass(frozen=True)
+class After(_Question):
     """An analysis of a fixed number of steps."""
 
-    _analysis: Analysis
     _steps: int
     _start: _native.Measure | None = None
 
     def relative_to(self, start: Measure) -> After:
         """Sets the measure of the start, which the bound multiplies. Unset, it is the distance of the states that start freely."""
         return replace(self, _start=measure_of(start))
-
-    def thorough(self) -> After:
-        """Up to 30 steps, also seeks a worst problem. Past that, it tries longer windows. This may take minutes."""
-        return replace(self, _analysis=self._analysis.thorough())
 
     def bound(self, measure: Measure, *, progress: Observer = None) -> BoundReport:
         """Finds the least c that can be proved with measure ≤ c·start after the last step."""
@@ -113,19 +129,14 @@ class After:
 
 
 @dataclass(frozen=True)
-class Always:
+class Always(_Question):
     """An analysis of every number of steps at once."""
 
-    _analysis: Analysis
     _start: _native.Measure | None = None
 
     def relative_to(self, start: Measure) -> Always:
         """Sets the measure of the start, as for `After`."""
         return replace(self, _start=measure_of(start))
-
-    def thorough(self) -> Always:
-        """Also tries longer windows and higher degrees, and keeps the least constant of them all. This may take minutes."""
-        return replace(self, _analysis=self._analysis.thorough())
 
     def bound(self, measure: Measure, *, progress: Observer = None) -> AlwaysReport:
         """Finds a c with measure ≤ c·start/k**power after every k ≥ 1 steps, for the greater power of 1 and 2 that it can."""
@@ -137,10 +148,9 @@ class Always:
 
 
 @dataclass(frozen=True)
-class ForAll:
+class ForAll(_Question):
     """An analysis of every value in a box of parameters."""
 
-    _analysis: Analysis
     _ranges: tuple[tuple[str, float, float], ...] = ()
     _is_varying: bool = False
 
@@ -152,10 +162,6 @@ class ForAll:
     def varying(self) -> ForAll:
         """Lets the values change at every step, in any way that stays within their ranges."""
         return replace(self, _is_varying=True)
-
-    def thorough(self) -> ForAll:
-        """Tries more and smaller boxes, longer windows and larger LMIs. This may take many minutes."""
-        return replace(self, _analysis=self._analysis.thorough())
 
     def certify(self, *, progress: Observer = None) -> RangeReport:
         """Seeks a proof for the whole box, or else a value that fails."""

@@ -59,15 +59,15 @@ class FunctionClass(Class):
     `FunctionClass(0, math.inf)` holds every convex function.
     """
 
-    _example = "pd.FunctionClass(1, 10)"
+    _example = "pd.FunctionClass(m, L)"
 
-    def __init__(self, strong_convexity: Number, smoothness: Number) -> None:
-        self._set("function", strong_convexity=strong_convexity, smoothness=smoothness)
+    def __init__(self, m: Number, L: Number) -> None:
+        self._set("function", m=m, L=L)
 
     @classmethod
-    def quadratic(cls, strong_convexity: Number, smoothness: Number) -> FunctionClass:
+    def quadratic(cls, m: Number, L: Number) -> FunctionClass:
         """The quadratics whose Hessian has its eigenvalues in [m, L]. With L = ∞, one may be restricted to an affine subspace."""
-        return cls.__new__(cls)._set("quadratic", strong_convexity=strong_convexity, smoothness=smoothness)
+        return cls.__new__(cls)._set("quadratic", m=m, L=L)
 
     @classmethod
     def of_quadratic(cls, hessian: ArrayLike) -> FunctionClass:
@@ -91,24 +91,24 @@ class MonotoneClass(Class):
     `MonotoneClass(0)` holds every one, and `MonotoneClass(0).lipschitz(1)` those that are also 1-Lipschitz.
     """
 
-    _example = "pd.MonotoneClass(0).lipschitz(1)"
+    _example = "pd.MonotoneClass(m).lipschitz(L)"
 
-    def __init__(self, strong_monotonicity: Number = 0, lipschitz: Number = math.inf, cocoercive: Number = 0) -> None:
-        self._set("monotone", strong_monotonicity=strong_monotonicity, lipschitz=lipschitz, cocoercive=cocoercive)
+    def __init__(self, m: Number = 0, L: Number = math.inf, beta: Number = 0) -> None:
+        self._set("monotone", m=m, L=L, beta=beta)
 
-    def lipschitz(self, constant: Number) -> MonotoneClass:
+    def lipschitz(self, L: Number) -> MonotoneClass:
         """Those with ‖p(x) − p(y)‖ ≤ L‖x − y‖."""
-        return MonotoneClass(self._parts[1][0], constant, self._parts[1][2])
+        return MonotoneClass(self._parts[1][0], L, self._parts[1][2])
 
-    def cocoercive(self, constant: Number) -> MonotoneClass:
+    def cocoercive(self, beta: Number) -> MonotoneClass:
         """Those with ⟨p(x) − p(y), x − y⟩ ≥ β‖p(x) − p(y)‖²."""
-        return MonotoneClass(self._parts[1][0], self._parts[1][1], constant)
+        return MonotoneClass(self._parts[1][0], self._parts[1][1], beta)
 
 
 class NoiseClass(Class):
     """The errors with ‖`e.relative_to(v)`‖ ≤ level·‖v‖."""
 
-    _example = "pd.NoiseClass(0.1)"
+    _example = "pd.NoiseClass(level)"
 
     def __init__(self, level: Number) -> None:
         self._set("noise", level=level)
@@ -129,7 +129,7 @@ class _Spectrum(Class):
 class MatrixClass(_Spectrum):
     """The matrices of any size that have full row rank, and their singular values in [low, high]."""
 
-    _example = "pd.MatrixClass.bounded(1)"
+    _example = "pd.MatrixClass.bounded(norm)"
 
     def __init__(self, low: Number, high: Number) -> None:
         self._set("wide", low=low, high=high)
@@ -161,7 +161,7 @@ class MatrixClass(_Spectrum):
 class MixingClass(_Spectrum):
     """The symmetric matrices W of any size with W1 = 1, and every other eigenvalue in [low, high]."""
 
-    _example = "pd.MixingClass(-0.2, 0.6)"
+    _example = "pd.MixingClass(low, high)"
 
     def __init__(self, low: Number, high: Number) -> None:
         self._set("mixing", low=low, high=high)

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     Map = Callable[[Array], ArrayLike]
     Stepped = Callable[[float, Array], ArrayLike]
 
+# The most entries in a vector. Rust ends the process where it finds no memory.
+_LONGEST = 10**9
+
 
 def _checked(function: Callable[..., object], what: str) -> Callable[..., Array]:
     """The same function, whose answer must be a vector."""
@@ -111,9 +114,12 @@ class Term:
         return cls._ready(f"bounds({low}, {high})", (exact(low, "`low`"), exact(high, "`high`")))
 
     @classmethod
-    def quadratic(cls, hessian: ArrayLike, linear: ArrayLike) -> Term:
+    def quadratic(cls, hessian: ArrayLike, linear: ArrayLike | None = None) -> Term:
         """½xᵀHx + cᵀx, with every oracle. It keeps a dense copy of H."""
-        return cls._ready("quadratic(...)", (array(hessian, 2, "the Hessian"), array(linear, 1, "the linear term")))
+        matrix = array(hessian, 2, "the Hessian")
+        return cls._ready(
+            "quadratic(...)", (matrix, array([0] * len(matrix) if linear is None else linear, 1, "the linear term"))
+        )
 
     def __repr__(self) -> str:
         return self._text
@@ -131,6 +137,8 @@ class Operator:
             _checked(apply, "the product with the matrix"),
             _checked(apply_transpose, "the product with the transpose"),
         )
+        if max(shape) > _LONGEST:
+            raise InputError(f"a matrix of the shape {shape} is past the limit of {_LONGEST} rows or columns")
 
     @classmethod
     def network(cls, weights: ArrayLike, size: int) -> Operator:

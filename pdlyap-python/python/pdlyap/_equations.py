@@ -6,10 +6,10 @@ import inspect
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from . import _native
-from ._errors import EquationError
+from ._errors import ArgumentError, EquationError
 from ._kinds import Term
 from ._names import UNUSABLE, in_python, in_rust, listed, stored
 from ._numbers import real
@@ -20,6 +20,7 @@ from ._wording import Words, words_for
 from ._work import wait
 
 Formula = Callable[..., object]
+Arguments = list[tuple[inspect.Parameter, object]]
 
 # The most traces of one function that are remembered.
 _REMEMBERED = 64
@@ -36,6 +37,12 @@ class Definition:
     """With a name such as `steps[0]` for each entry of an array."""
     free_states: tuple[str, ...]
     words: Words
+
+    def __deepcopy__(self, memo: object) -> Definition:
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise ArgumentError("an analysis or a report cannot be pickled; a method, its parameters, its classes and a proof can")
 
     def named(self, values: Sequence[float]) -> dict[str, float | tuple[float, ...]]:
         """A value for each of `parameters`, with the entries of each array together."""
@@ -75,20 +82,20 @@ class _Reading:
     def symbol(self, argument: Argument) -> object:
         name = in_rust(argument.name)
         if argument.role == "array":
-            return Entries(name, self.lengths[argument.name])
+            return Entries([Scalar(self.trace.leaf(f"{name}[{index}]")) for index in range(self.lengths[argument.name])], name)
         if argument.kind is not None and issubclass(argument.kind, Term):
             return argument.kind(self.trace.leaf(name))
         if argument.role in ("float", "Sequence", "Iteration", "Horizon"):
             return Scalar(self.trace.leaf(name), is_count=argument.role in ("Iteration", "Horizon"))
-        return (Linear if argument.role in ("Matrix", "Mixing") else Vector)(self.trace.leaf(name))
+        if argument.role in ("Matrix", "Mixing"):
+            return Linear(self.trace.leaf(name))
+        return Vector(self.trace.leaf(name), is_data=argument.role == "Rhs")
 
-    def call(
-        self, function: Formula, symbols: Mapping[inspect.Parameter, object], finish: Callable[[Any], Node]
-    ) -> tuple[Node, Place]:
+    def call(self, function: Formula, symbols: Arguments, finish: Callable[[Any], Node]) -> tuple[Node, Place]:
         """The node of what a function of the user's returns, and the line at which it does."""
         code = getattr(inspect.unwrap(function), "__code__", self.signature.place.code)
-        by_place = [symbol for own, symbol in symbols.items() if own.kind is not own.KEYWORD_ONLY]
-        by_name = {own.name: symbol for own, symbol in symbols.items() if own.kind is own.KEYWORD_ONLY}
+        by_place = [symbol for own, symbol in symbols if own.kind is not own.KEYWORD_ONLY]
+        by_name = {own.name: symbol for own, symbol in symbols if own.kind is own.KEYWORD_ONLY}
         try:
             result = function(*by_place, **by_name)
         except Exception as error:  # noqa: BLE001
@@ -112,7 +119,7 @@ class _Reading:
         return vector(state.kind.zero() if is_zero(value) else value, what)  # type: ignore[union-attr]
 
     def body(self, function: Formula) -> str:
-        states = self.signature.states
+        states, symbols = self.signature.states, [(own.parameter, self.symbol(own)) for own in self.signature.arguments]
 
         def finish(result: object) -> Node:
             values = result if isinstance(result, (tuple, list)) else [result]
@@ -120,9 +127,16 @@ class _Reading:
                 given = "nothing" if result is None else f"{len(values)} value{'s' * (len(values) != 1)}"
                 raise EquationError(f"this returns {given}; return the next {listed(own.name for own in states)}, in that order")
             nodes = [self.value(state, value, f"the next `{state.name}`") for state, value in zip(states, values, strict=True)]
+            vectors = [value for value in values if isinstance(value, Vector)]
+            is_shared = len(set(map(id, vectors))) < len(vectors) or any(value._is_data for value in vectors)
+            if is_shared and any(isinstance(symbol, Vector) and symbol._is_overwritten for _, symbol in symbols):
+                raise EquationError(
+                    "this returns an array that another state or the data shares, and the next step changes a state in place; "
+                    "return a `.copy()`, or write `x = x + v` in place of `x += v`"
+                )
             return nodes[0] if len(nodes) == 1 else self.trace.group(nodes)
 
-        result, end = self.call(function, {own.parameter: self.symbol(own) for own in self.signature.arguments}, finish)
+        result, end = self.call(function, symbols, finish)
         return self.trace.marked(f"{{\n{self.trace.write(result)}\n}}", end)
 
     def formula(self, function: Formula, what: str, has_variables: bool, finish: Callable[[Any], Node]) -> tuple[Node, Place]:
@@ -132,18 +146,18 @@ class _Reading:
         place = self.signature.place if code is None else Place(code, code.co_firstlineno)
         if not callable(function):
             raise place.error(f"{what} must be a function, such as `lambda x, f: ...`, but is {described(function)}")
-        symbols: dict[inspect.Parameter, object] = {}
+        symbols: Arguments = []
         for own in inspect.signature(function).parameters.values():
             if own.name in known and own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD):
-                symbols[own] = self.symbol(known[own.name])
+                symbols.append((own, self.symbol(known[own.name])))
             elif own.default is not own.empty:
-                symbols[own] = own.default
+                symbols.append((own, own.default))
             elif not has_variables or own.kind in (own.VAR_POSITIONAL, own.VAR_KEYWORD):
                 raise place.error(f"{what} takes `{own}`, which is no argument of the method; those are {listed(known)}")
             elif own.name in UNUSABLE or not any(letter.islower() for letter in own.name):
                 raise place.error(f"`{own.name}` is no argument of the method, and a variable needs a name in lower case")
             else:
-                symbols[own] = Vector(self.trace.leaf(in_rust(own.name)))
+                symbols.append((own, Vector(self.trace.leaf(in_rust(own.name)))))
         return self.call(function, symbols, finish)
 
     def start(self, state: Argument, given: object) -> str:
@@ -169,7 +183,7 @@ class _Reading:
             return number(result, "the objective, such as `f(x) + g(x)`,")
 
         parts = [] if minimize is None else [("minimize", minimize, objective)]
-        options = []
+        options, self.trace.is_in_problem = [], True
         for key, function, finish in parts + [("subject_to", constraint, equation) for constraint in constraints]:
             node, place = self.formula(function, f"`{key}`", True, finish)
             options.append(self.trace.marked(f"{key} = {self.trace.write(node, may_split=False)}", place))
@@ -231,7 +245,7 @@ class Equations:
                 "the function did two different things in two calls; use `pd.Iteration` in place of a counter, a state in place "
                 "of anything that is kept, and `pd.Noise` in place of random numbers"
             )
-        words = words_for(stored(matrix.name) for matrix in signature.matrices)
+        words = words_for((stored(matrix.name) for matrix in signature.matrices), script.trace.rounded)
         try:
             native = wait(_native.derive(script.text, signature.name))
         except _native.Fault as fault:

@@ -20,6 +20,8 @@ else:
 
 V = TypeVar("V", bound=Vector)
 
+_FIRST_ORACLES = ("grad", "prox", "apply", "resolvent", "project", "relative_to")
+
 
 class Kind:
     """An annotation. `_type` is the same in Rust."""
@@ -124,6 +126,10 @@ class Term(Symbol, Kind):
         return type(self)(current().leaf(f"{self._used().template}.{name}()"))
 
     def __call__(self, v: Vector) -> float:
+        name = self._used().template
+        if not current().is_in_problem:
+            oracles = " or ".join(f"`{name}.{own}(..)`" for own in dir(type(self)) if own in _FIRST_ORACLES)
+            refuse(f"`{name}(v)` is only for a stated problem, and a value is not linear in the state; a step uses {oracles}")
         node = current().record(f"{self._used().template}({{}})", ATOM, False, (vector(v, "the argument of a term"), ANY))
         return Scalar(node)  # type: ignore[return-value]
 

@@ -61,7 +61,7 @@ class Latex(str):
 
     def save(self, path: Path) -> None:
         """Writes it to a file."""
-        save_text(path, self)
+        save_text(path, self, ".tex")
 
     def _repr_markdown_(self) -> str:
         if len(self) > _TYPESET:

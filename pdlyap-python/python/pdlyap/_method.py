@@ -8,19 +8,20 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, ClassVar, overload
 
 from ._analysis import Analysis
 from ._classes import CLASSES
 from ._equations import Definition, Equations, Formula
 from ._errors import ArgumentError, EquationError, InputError
+from ._hints import Guiding
 from ._lfr import Lfr, SymbolicLfr, lfr_of
 from ._names import in_python, stored
 from ._numbers import count, exact, expect, type_of
 from ._run import Run
 from ._signature import Argument, Signature
 from ._symbols import is_tracing
-from ._trace import refuse
+from ._trace import in_users_frames, refuse
 from ._work import wait
 
 # While this is set, a mistake is raised when its method is used, so that it does not hide the others of a file.
@@ -28,11 +29,13 @@ IS_PATIENT = ContextVar("is_patient", default=False)
 
 
 @dataclass(frozen=True, repr=False)
-class Instance:
+class Instance(Guiding):
     """A method with a value for each parameter."""
 
     _definition: Definition
     _values: tuple[float, ...]
+
+    _hints: ClassVar = {"certify after always for_all": ".analysis(...).{name}", "solve states": ".on(...).{name}"}
 
     @property
     def parameters(self) -> dict[str, float | tuple[float, ...]]:
@@ -79,7 +82,7 @@ def _entries(argument: Argument, value: Any) -> list[float]:
     return [exact(entry, f"`{name}[{index}]`") for index, entry in enumerate(value)]
 
 
-class Method:
+class Method(Guiding):
     """An iteration under `primal_dual`. Call it with its parameters, as in `pdhg(tau=1, sigma=1.3)`.
 
     `step` is the function as it was written, which another method may call as a part of its own step.
@@ -87,6 +90,8 @@ class Method:
 
     __name__: str
     __qualname__: str
+
+    _hints: ClassVar = {"analysis on lfr": "method(parameters...).{name}"}
 
     def __init__(self, step: Formula, read: Callable[[], Equations]) -> None:
         functools.update_wrapper(self, step, updated=())
@@ -115,7 +120,10 @@ class Method:
         given = {**{name: value for name, value in defaults.items() if value is not inspect.Parameter.empty}, **given, **named}
         given = signature.matched(given, parameters, "a value", lambda own: "0.5" if own.role == "float" else "[0.5, 1]")
         entries = {own.name: _entries(own, given[own.name]) for own in parameters}
-        definition = equations.definition({name: len(numbers) for name, numbers in entries.items()})
+        try:
+            definition = equations.definition({name: len(numbers) for name, numbers in entries.items()})
+        except EquationError as error:
+            raise in_users_frames(error)
         return Instance(definition, tuple(number for numbers in entries.values() for number in numbers))
 
     def _definition(self, lengths: Mapping[str, int]) -> Definition:
@@ -135,7 +143,9 @@ class Method:
         return self.__qualname__
 
     def __repr__(self) -> str:
-        return f"<pdlyap.Method {self.__name__}({', '.join(own.name for own in self._read().signature.parameters)})>"
+        signature = self._read().signature
+        problem = ", ".join(own.name for own in signature.terms + signature.matrices + signature.having("Rhs"))
+        return f"<pdlyap.Method {self.__name__}({', '.join(own.name for own in signature.parameters)}), on {problem}>"
 
     def _repr_latex_(self) -> str | None:
         return self.symbolic().latex if self._has_one_shape() else None
@@ -185,13 +195,13 @@ def primal_dual(
         if isinstance(function, Method) or not callable(function) or not inspect.isfunction(inspect.unwrap(function)):
             raise ArgumentError(f"`primal_dual` is for a function made with `def`, but this is {type_of(function)}")
         method = Method(function, lambda: Equations(function, Signature(function, scope), starts, minimize, constraints))
-        if not IS_PATIENT.get() and method._has_one_shape():
-            try:
+        try:
+            if not IS_PATIENT.get() and method._has_one_shape():
                 method._definition({})
-            except EquationError as error:
-                # A helper may be defined further down.
-                if not isinstance(error.__cause__, NameError):
-                    raise
+        except EquationError as error:
+            # A helper may be defined further down.
+            if not isinstance(error.__cause__, NameError):
+                raise in_users_frames(error)
         return method
 
     return decorate if step is None else decorate(step)

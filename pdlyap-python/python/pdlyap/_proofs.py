@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._classes import Class, class_of
-from ._display import Figure, Path, Shown, file
+from ._display import Figure, Path, Shown, file, title_of
 from ._errors import ArgumentError, CertificateError, InputError
 from ._evidence import ConditionMultipliers, LabelledMatrix, QuadraticProblem, Trajectory, quadratic_problem, trajectory
 from ._latex import Latex
@@ -91,7 +91,7 @@ class Proof(Shown):
 
     def save(self, path: Path) -> None:
         """Writes `to_json()` to a file. An existing file is replaced only once the new one is whole."""
-        wait(self._compiled.save(file(path)))
+        wait(self._compiled.save(file(path, ".json")))
 
     def to_latex(self) -> Latex:
         """The claim and its proof as a LaTeX document in which every number is exact. A notebook typesets it."""
@@ -124,6 +124,9 @@ class Proof(Shown):
 
     def __str__(self) -> str:
         return self._words(wait(self._compiled.text(False)))
+
+    def __bool__(self) -> bool:
+        return True
 
     def _tone(self) -> bool | None:
         return True
@@ -245,7 +248,7 @@ class Witness(Proof):
 
     def plot(self, steps: int = 40, title: str | None = None) -> Figure:
         """The path of the first state that moves, in the plane where it moves most."""
-        return Figure(labels(wait(self._compiled.plot(count(steps, "the number of steps"), title), self._words)))
+        return Figure(labels(wait(self._compiled.plot(count(steps, "the number of steps"), title_of(title)), self._words)))
 
     def _tone(self) -> bool | None:
         return False if self.refutes_convergence else None

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from . import _native
 from ._display import Shown
 from ._equations import Definition
 from ._evidence import QuadraticProblem, Trajectory, quadratic_problem
+from ._hints import Guiding
 from ._names import in_python
 from ._proofs import (
     AlwaysCertificate,
@@ -17,6 +18,7 @@ from ._proofs import (
     Box,
     Certificate,
     ConvergenceCertificate,
+    Proof,
     RangeCertificate,
     Witness,
     boxes,
@@ -27,15 +29,17 @@ from ._work import translated, wait
 T = TypeVar("T")
 
 
-class Report(Shown):
+class Report(Shown, Guiding):
     """Whether a method converges and how fast, with the proofs.
 
     The linear rate is found at once. What only `converges`, `witness`, `answer` or printing needs is found on first
     use, and kept.
     """
 
+    _hints: ClassVar = {"save to_json to_latex simplify": ".proof.{name}"}
+
     def __init__(self, native: _native.Report, definition: Definition) -> None:
-        self._compiled, self._definition = native, definition
+        self._definition, self._compiled = definition, native
 
     def _ask(self, question: Callable[[], _native.Job[T]]) -> T:
         while True:
@@ -115,6 +119,11 @@ class Report(Shown):
     def convergence_certificate(self) -> ConvergenceCertificate | None:
         """The proof of convergence, where there is no linear rate to prove it."""
         return ConvergenceCertificate._if_any(self._ask(self._compiled.convergence_certificate))
+
+    @property
+    def proof(self) -> Proof | None:
+        """What the answer rests on: the `certificate`, the `convergence_certificate`, or a `witness` that refutes convergence."""
+        return self.certificate or self.convergence_certificate or (self.witness if self.converges is False else None)
 
     @property
     def witness(self) -> Witness:

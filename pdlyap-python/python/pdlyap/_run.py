@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import threading
+import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._data import Term, operator_of
-from ._display import Figure
+from ._display import Figure, title_of
 from ._equations import Definition
 from ._errors import ArgumentError
 from ._names import in_python, listed, stored
 from ._numbers import Number, array, count, exact, expect, type_of
-from ._work import translated
+from ._work import stream, translated, wait
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -44,8 +44,8 @@ class Solution:
 class Run:
     """A method with the data of one problem, as `method(...).on(...)` makes it.
 
-    A state is a `dict` of arrays by the names of the state arguments. A start may leave out the states that have a
-    prescribed one, and may also be a list in the order of the arguments.
+    A state is a `dict` of arrays by the names of the state arguments. A start may leave out those that are prescribed or
+    zero. It may also be a list in the order of the arguments, or the array of the first one that is not prescribed.
     """
 
     def __init__(self, definition: Definition, values: Sequence[float], data: Mapping[str, object], horizon: int | None) -> None:
@@ -59,11 +59,12 @@ class Run:
         rhs = [array(given[sides[at]], 1, f"`{sides[at]}`") if at in sides else None for at in range(len(matrices))]
         self._names = [state.name for state in signature.having("Primal", "Dual")]
         self._free, self._words = list(definition.free_states), definition.words
+        self._lacks_horizon = horizon is None and bool(signature.having("Horizon"))
         self._compiled = _native.Run(definition.native, list(values), terms, matrices, rhs, horizon)
-        with translated(self._words):
-            self._compiled.check()
+        wait(self._compiled.check(), self._words)
 
     def _vectors(self, state: Any) -> list[Array]:
+        """A whole state, or the part of a start that is not prescribed."""
         if isinstance(state, Mapping):
             found = {in_python(stored(str(name))): value for name, value in state.items()}
             names = next((names for names in (self._names, self._free) if set(names) == set(found)), None)
@@ -77,6 +78,15 @@ class Run:
             raise ArgumentError(f"a state must be a `dict` or a list of arrays of one dimension, but is {type_of(state)}")
         return [array(vector, 1, "each vector of a state") for vector in state]
 
+    def _start(self, start: Any) -> list[Array]:
+        """A free state that is left out is zero."""
+        if getattr(start, "ndim", None) == 1 and self._free:
+            start = {self._free[0]: start}
+        if start is None or (isinstance(start, Mapping) and set(start) < set(self._free)):
+            zeros = self.zeros()
+            return self._vectors({**{name: zeros[name] for name in self._free}, **start} if start else zeros)
+        return self._vectors(start)
+
     def _named(self, vectors: list[Array]) -> State:
         return dict(zip(self._names, vectors, strict=True))
 
@@ -86,38 +96,25 @@ class Run:
 
     def zeros(self) -> State:
         """The state of all zeros, but for the states that have a prescribed start."""
-        with translated(self._words):
-            return self._named(self._compiled.zeros())
+        return self._named(wait(self._compiled.zeros(), self._words))
 
     def start(self, /, **free: ArrayLike) -> State:
         """The whole start, from the states that have no prescribed one."""
-        with translated(self._words):
-            return self._named(self._compiled.start(self._vectors(free)))
+        return self._named(wait(self._compiled.start(self._vectors(free)), self._words))
 
     def states(self, start: Start | None = None) -> Iterator[State]:
         """The states from `start` on, or from `zeros()`. There is no last one: take some with `itertools.islice`."""
-        with translated(self._words):
-            return self._iterate(
-                self._compiled.states(self._vectors(self.zeros() if start is None else start)), threading.get_ident()
-            )
-
-    def _iterate(self, states: _native.States, thread: int) -> Iterator[State]:
-        while threading.get_ident() == thread:
-            with translated(self._words):
-                vectors = states.take()
-            if vectors is None:
-                return
-            yield self._named(vectors)
-        raise ArgumentError("the states of a run are for the thread that asked for them; call `states()` on this one")
+        vectors = self._start(start)
+        return map(self._named, stream(functools.partial(self._compiled.states, vectors), self._words))
 
     def solve(self, start: Start | None = None, *, tolerance: Number = 1e-8, max_iterations: int = 10_000) -> Solution:
         """Iterates from `start`, or from `zeros()`, until a step moves the state by at most tolerance·max(1, ‖state‖).
 
         To run out of iterations is no error: the solution then has `converged` false.
         """
-        vectors = None if start is None else self._vectors(start)
-        with translated(self._words):
-            found = self._compiled.solve(vectors, exact(tolerance, "the tolerance"), count(max_iterations, "`max_iterations`"))
+        most = count(max_iterations, "`max_iterations`")
+        run = self.horizon(most) if self._lacks_horizon else self
+        found = wait(run._compiled.solve(run._start(start), exact(tolerance, "the tolerance"), most), self._words)
         return Solution(**{**found, "state": self._named(found["state"])})
 
     def __repr__(self) -> str:
@@ -137,9 +134,7 @@ class Lyapunov:
 
     def values(self, states: Iterable[Start]) -> list[float]:
         """V at each of some states. One step multiplies it by at most ρ², where ρ is 1 if there is no linear rate."""
-        vectors = [self._run._vectors(state) for state in states]
-        with translated(self._run._words):
-            return self._run._compiled.values(self._along, vectors)
+        return wait(self._run._compiled.values(self._along, [self._run._vectors(state) for state in states]), self._run._words)
 
     def value(self, state: Start) -> float:
         """V at one state."""
@@ -147,16 +142,15 @@ class Lyapunov:
 
     def envelope(self, start: Start) -> float:
         """The c for which ‖stateₖ − fixed point‖ ≤ c·ρᵏ on the run from `start`, computed in floating point."""
-        with translated(self._run._words):
-            return self._run._compiled.envelope(self._along, self._run._vectors(start))
+        return wait(self._run._compiled.envelope(self._along, self._run._start(start)), self._run._words)
 
     def average_gaps(self, start: Start, iterations: int) -> list[float]:
         """The Lagrangian gap at the averages of the first k points of the run from `start`, for k from 1 to `iterations`."""
-        with translated(self._run._words):
-            return self._run._compiled.average_gaps(self._along, self._run._vectors(start), count(iterations, "`iterations`"))
+        job = self._run._compiled.average_gaps(self._along, self._run._start(start), count(iterations, "`iterations`"))
+        return wait(job, self._run._words)
 
     def plot(self, start: Start, iterations: int, title: str | None = None) -> Figure:
         """The error of the run from `start`, under its certified envelope. It needs a linear rate."""
-        vectors, steps = self._run._vectors(start), count(iterations, "`iterations`")
-        with translated(self._run._words):
-            return Figure(self._run._compiled.plot(self._along, vectors, steps, title))
+        vectors, steps = self._run._start(start), count(iterations, "`iterations`")
+        with translated():
+            return Figure(wait(self._run._compiled.plot(self._along, vectors, steps, title_of(title)), self._run._words))

@@ -24,17 +24,23 @@ def analysis_of(question: Analysis | After) -> Analysis:
 class Space(Generic[Question]):
     """The user gives either a question, whose parameters the names are, or a function that makes one.
 
-    Such a function takes the coordinates by name if they have names, and else in order.
+    Such a function takes the coordinates by name if they have names, and else in order. Unless this `forgets`, it is called once
+    for a point, so that what is said of a result is about the analysis that was made.
     """
 
-    def __init__(self, kind: type[Question], given: Question | Callable[..., Question], names: Sequence[str] | None) -> None:
+    def __init__(
+        self, kind: type[Question], given: Question | Callable[..., Question], names: Sequence[str] | None, forgets: bool = False
+    ) -> None:
         if not isinstance(given, kind) and not callable(given):
             example = "method(...).analysis(...)" + (".after(n)" if kind is After else "")
-            raise ArgumentError(f"a search needs a `{example}` or a function that makes one, but this is {type_of(given)}")
+            other = "; for a bound, use `pd.tune_bound` or `pd.curve`" * isinstance(given, After)
+            raise ArgumentError(f"a search needs a `{example}` or a function that makes one, but this is {type_of(given)}{other}")
         self._kind: type[Question] = kind
         self._given: Question | Callable[..., Question] = given
         self.names = None if names is None else [expect(name, str, "the name of a range") for name in names]
         self.definition: Definition | None = None
+        self._made: dict[tuple[float, ...], Question] = {}
+        self._forgets = forgets
         if isinstance(given, (Analysis, After)):
             self.definition = analysis_of(given)._definition
             if self.names is None:
@@ -59,9 +65,13 @@ class Space(Generic[Question]):
     def at(self, point: Sequence[float]) -> Question:
         given, named = self._given, dict(zip(self.names or (), point, strict=False))
         if isinstance(given, (Analysis, After)):
-            moved = analysis_of(given)._at({entry: value for name, value in named.items() for entry in self.entries(name)})
+            moved = analysis_of(given)._at({entry: float(value) for name, value in named.items() for entry in self.entries(name)})
             return replace(given, _analysis=moved) if isinstance(given, After) else moved
-        made = expect(given(*point) if self.names is None else given(**named), self._kind, "what the function returns")
+        made = self._made.get(tuple(point))
+        if made is None:
+            made = expect(given(*point) if self.names is None else given(**named), self._kind, "what the function returns")
+        if not self._forgets:
+            self._made[tuple(point)] = made
         self.definition = analysis_of(made)._definition
         return made
 

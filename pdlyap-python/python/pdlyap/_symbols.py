@@ -19,6 +19,7 @@ V = TypeVar("V", bound="Vector")
 From = TypeVar("From", bound="Vector")
 To = TypeVar("To", bound="Vector")
 
+_CHANGES_DATA = "on NumPy arrays this would change the data of the problem at every step; write `r = r - v` in place of `r -= v`"
 _NOT_LINEAR = "is not linear in the state; a vector offers `+`, `-`, a number as a factor, and `A @ v`"
 
 
@@ -31,6 +32,8 @@ def _literal(value: Fraction | float) -> Node:
         is_short = float(f"{value:.12g}") == value
         fraction = None if is_short else Fraction(value).limit_denominator(10**6)
         if fraction is None or float(fraction) != value or abs(fraction.numerator) > 10**6:
+            if not is_short:
+                current().rounded.append(value)
             return current().leaf(repr(value), UNARY if math.copysign(1, value) < 0 else ATOM)
         value = fraction
     if value.denominator == 1:
@@ -150,8 +153,8 @@ class Condition(Symbol):
     def __or__(self, other: Condition) -> Condition:
         return self._joined("||", other, CONJUNCTION)
 
-    def __invert__(self) -> Condition:
-        return Condition(current().record("!{}", UNARY, False, (self._used(), UNARY)))
+    def __invert__(self) -> NoReturn:
+        refuse("`~` does not negate a comparison of floats, since `~True` is -2; write the opposite comparison")
 
     def __eq__(self, other: object) -> NoReturn:
         refuse("conditions cannot be compared; join them with `&` and `|`")
@@ -161,6 +164,8 @@ def _arithmetic(sign: str, left: object, right: object) -> Any:
     """`+`, `-`, `*` or `/`, where either side is a symbol."""
     if isinstance(left, Linear) or isinstance(right, Linear):
         return Linear._arithmetic(sign, left, right)
+    if isinstance(left, Condition) and isinstance(right, Condition):
+        refuse("conditions are joined with `&` and `|`")
     is_sum, (left_vector, right_vector) = sign in "+-", (isinstance(side, Vector) for side in (left, right))
     if is_sum and is_zero(left) and isinstance(right, (Scalar, Vector)):
         return +right if sign == "+" else -right
@@ -196,12 +201,18 @@ def _power(base: object, exponent: object) -> Scalar:
     return _routine("powf", base, exponent)
 
 
-def _floor_division(left: object, right: object) -> Scalar:
-    return _routine("floor", _arithmetic("/", left, right))
+def _floor_division(left: object, right: object) -> Any:
+    """`floor` sees the quotient rounded, which may have lifted it to an integer."""
+    quotient = _arithmetic("/", left, right)
+    floor = _routine("floor", quotient)
+    return floor - where(quotient - floor < 0, 1, 0)
 
 
 def _remainder(left: object, right: object) -> Any:
-    """It has the sign of the divisor, as in Python."""
+    """It has the sign of the divisor. Rust's own has that of the dividend, and is only for a count of steps."""
+    divisor = None if isinstance(right, Symbol) else real(right)
+    if isinstance(left, Scalar) and left._is_count and isinstance(divisor, Fraction) and divisor.denominator == 1 and divisor > 0:
+        return _arithmetic("%", left, right)
     return _arithmetic("-", left, _arithmetic("*", right, _floor_division(left, right)))
 
 
@@ -270,6 +281,9 @@ class Scalar(Symbol):
     def __ceil__(self) -> Scalar:
         return _routine("ceil", self)
 
+    def __xor__(self, other: object) -> NoReturn:
+        refuse("`^` is not a power in Python; write `**`")
+
     def __round__(self, digits: object = None) -> NoReturn:
         refuse("`round` is not offered in a method; write `math.floor(t + 0.5)`")
 
@@ -290,10 +304,10 @@ class Scalar(Symbol):
 
 
 class Entries(Sequence[Scalar]):
-    """A parameter that is an array. A count of steps can index it."""
+    """A parameter that is an array, or a slice of one. A count of steps can index the first."""
 
-    def __init__(self, name: str, length: int) -> None:
-        self._name, self._entries = name, tuple(Scalar(current().leaf(f"{name}[{index}]")) for index in range(length))
+    def __init__(self, entries: Sequence[Scalar], name: str | None = None) -> None:
+        self._entries, self._name = tuple(entries), name
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -302,19 +316,25 @@ class Entries(Sequence[Scalar]):
         return iter(self._entries)
 
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, Scalar):
+        if isinstance(index, Scalar) and self._name is not None:
             return Scalar(current().record(f"{self._name}[{{}}]", ATOM, False, (index._used(), ANY)))
-        return self._entries[index]
+        return Entries(self._entries[index]) if isinstance(index, slice) else self._entries[index]
 
-    def __eq__(self, other: object) -> Any:
-        return self._entries == (tuple(other) if isinstance(other, Sequence) else other)
+    def _ambiguous(self, *_: object) -> NoReturn:
+        refuse("this means one thing for a list and another for a NumPy array; write `[2 * t for t in steps]` or `[*a, *b]`")
+
+    __add__ = __radd__ = __mul__ = __rmul__ = __eq__ = __ne__ = _ambiguous
 
 
 class Vector(Symbol):
     """A vector of any dimension. It offers `+`, `-`, and a number as a factor or a divisor."""
 
-    __slots__ = ()
+    __slots__ = ("_is_data",)
     _noun = "a vector"
+
+    def __init__(self, node: Node, is_data: bool = False) -> None:
+        super().__init__(node)
+        self._is_data = is_data
 
     def __add__(self, other: Self) -> Self:
         return _arithmetic("+", self, other)
@@ -349,6 +369,8 @@ class Vector(Symbol):
     if not TYPE_CHECKING:
 
         def _in_place(self, sign: str, other: object) -> Vector:
+            if self._is_data:
+                refuse(_CHANGES_DATA)
             result = _arithmetic(sign, self, other)
             self._is_overwritten = True
             return result
@@ -360,7 +382,9 @@ class Vector(Symbol):
             refuse("an analysis holds in every dimension, so a vector has no entries and no length; use it whole")
 
         def __array__(self, *_: object, **__: object) -> NoReturn:
-            refuse("a vector cannot become an array, or meet one; a matrix must be an argument of type `pd.Matrix`")
+            refuse(
+                "a vector cannot become an array, or meet one; add vectors with `sum`, and make a matrix an argument of type `pd.Matrix`"
+            )
 
         def __matmul__(self, other: object) -> Vector:
             return other.T @ self if isinstance(other, Linear) else refuse(f"an inner product {_NOT_LINEAR}")
@@ -448,6 +472,14 @@ class Linear(Symbol, Generic[From, To]):
         __add__ = __radd__ = __sub__ = __rsub__ = _operator(_arithmetic, "+")
         __rtruediv__ = _operator(_arithmetic, "/", reflected=True)
 
+        def __imul__(self, other: object) -> NoReturn:
+            refuse(_CHANGES_DATA)
+
+        __itruediv__ = __imatmul__ = __imul__
+
+        def __call__(self, *_: object) -> NoReturn:
+            refuse("a matrix is no function; write `A @ v`")
+
         def __pow__(self, exponent: object) -> NoReturn:
             refuse("on NumPy arrays `**` works entry by entry; write `W @ W @ x`, or use a loop")
 
@@ -492,9 +524,11 @@ def _numpy(name: str, operands: Sequence[object], options: Mapping[str, object])
     if name in _NUMPY:
         return _NUMPY[name](*operands)
     if any(isinstance(operand, Linear) for operand in operands):
-        refuse(f"a method cannot take `{name}` of a matrix; a bound on its norm is a parameter")
+        refuse(
+            f"a method cannot take `{name}` of a matrix; it offers `A @ v`, `A.T @ v` and `f.argmin(A, mu, v)`, and a bound on its norm is a parameter"
+        )
     if any(isinstance(operand, Vector) for operand in operands):
-        refuse(f"`{name}` of a vector {_NOT_LINEAR}")
+        refuse(f"`{name}` of a vector {_NOT_LINEAR}. A projection or a threshold is an oracle: `c.project(v)` or `g.prox(t, v)`")
     if routine is None:
         refuse(f"`np.{name}` is not offered in a method; compute this outside, and pass it as a parameter")
     return _routine(routine, *operands)

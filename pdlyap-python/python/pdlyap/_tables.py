@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from . import _native
 from ._analysis import After, Analysis
-from ._display import Figure, table_html
+from ._display import Figure, table_html, title_of
 from ._errors import ArgumentError, InputError
 from ._measure import Measure, measure_of
 from ._numbers import Number, count, exact, expect, interval, type_of
@@ -24,13 +25,19 @@ _SHOWN = 20
 
 
 class Axis:
-    """A quantity to sweep over: a label and its values."""
+    """A quantity to sweep over: a label and its values. If they are all integers, they stay so."""
 
     def __init__(self, label: str, values: Iterable[Number]) -> None:
         self.label = expect(label, str, "the label of an axis")
         if not isinstance(values, Iterable) or isinstance(values, (str, bytes)):
             raise ArgumentError(f"the values of `{label}` must be a list or an array, but are {type_of(values)}")
-        self._spacing: _native.Spacing = (label, "listed", [exact(value, f"each value of `{label}`") for value in values], 0)
+        if isinstance(values, tuple) and len(values) == 2:
+            raise ArgumentError(
+                f"a sweep takes every value of `{label}`, and no range; write `np.linspace(low, high, 21)` or a list"
+            )
+        given = list(values)
+        self._spacing: _native.Spacing = (label, "listed", [exact(value, f"each value of `{label}`") for value in given], 0)
+        self._is_whole = bool(given) and all(isinstance(value, Integral) for value in given)
 
     @classmethod
     def _spaced(cls, spacing: str, label: str, ends: tuple[Number, Number], points: int) -> Axis:
@@ -52,6 +59,10 @@ class Axis:
         return f"<pdlyap.Axis {self.label}>"
 
 
+def _typed(axes: Sequence[Axis], point: Sequence[float]) -> list[float]:
+    return [int(value) if axis._is_whole else value for axis, value in zip(axes, point, strict=True)]
+
+
 class _Extras(NamedTuple):
     title: str | None
     curves: list[tuple[str, list[tuple[float, float]]]]
@@ -70,9 +81,11 @@ def _point(point: Any) -> tuple[float, float]:
 def _extras(title: str | None, curves: Curves | None, bounds: Curves | None) -> _Extras:
     def drawn(given: Curves | None) -> list[tuple[str, list[tuple[float, float]]]]:
         named = {} if given is None else expect(given, dict, "the curves", '`{"label": zip(xs, ys)}`')
+        if not all(isinstance(points, Iterable) for points in named.values()):
+            raise ArgumentError('a curve is a list of points, as in `{"label": zip(xs, ys)}`')
         return [(str(label), [_point(point) for point in points]) for label, points in named.items()]
 
-    return _Extras(title and str(title), drawn(curves), drawn(bounds))
+    return _Extras(title_of(title), drawn(curves), drawn(bounds))
 
 
 class _Records(list[Record]):
@@ -95,13 +108,18 @@ class Sweep(_Records):
     `error`. A label that is one of those gets a trailing underscore. The last axis varies fastest.
     """
 
-    def __init__(self, native: _native.Sweep, axes: Sequence[str], words: Words) -> None:
+    def __init__(self, native: _native.Sweep, axes: Sequence[Axis], words: Words) -> None:
         self._compiled, self._axes, self._words = native, axes, words
         with translated(words):
             records, self.is_complete = native.records()
+        names = [axis.label for axis in axes]
         for record in records:
-            keys = [f"{label}_" if label in record else label for label in axes]
-            at = dict(zip(keys, record.pop("at"), strict=True))
+            point, at = _typed(axes, record.pop("at")), {}
+            for label, value in zip(names, point, strict=True):
+                key = label
+                while key in record or key in at or (key != label and key in names):
+                    key += "_"
+                at[key] = value
             self.append({**at, **record, "error": record["error"] and words(record["error"])})
 
     def to_csv(self) -> str:
@@ -151,7 +169,7 @@ class Sweep(_Records):
 
 
 def sweep(
-    axes: Mapping[str, Iterable[Number]] | Sequence[Axis] | Axis,
+    axes: Mapping[str, Iterable[Number] | Axis] | Sequence[Axis] | Axis,
     analysis: Analysis | Callable[..., Analysis],
     *,
     progress: Observer = None,
@@ -161,22 +179,25 @@ def sweep(
     >>> pd.sweep({"alpha": np.linspace(0.01, 0.25, 50)}, gradient(alpha=1).analysis(f=f))
     >>> pd.sweep(pd.Axis.logarithmic("L", 1, 100, 20), lambda L: gradient(alpha=1 / L).analysis(f=pd.FunctionClass(1, L)))
 
-    A function takes the values by name if the axes are a `dict`, and else in order. It may be called from several threads.
+    A function takes the values by name if the axes are a `dict`, and else in order.
     Where it raises a `ValueError` or an `ArithmeticError`, or the analysis fails, the point keeps that error and the rest go on.
     """
     if isinstance(axes, Mapping):
-        grid = [Axis(label, values) for label, values in axes.items()]
+        grid = [values if isinstance(values, Axis) else Axis(label, values) for label, values in axes.items()]
+        if [axis.label for axis in grid] != list(axes):
+            raise ArgumentError("an axis in a `dict` must have its key for its label")
     else:
         example = '`{"alpha": np.linspace(0.1, 2, 20)}` for all the axes'
         grid = [expect(axis, Axis, "each axis", example) for axis in (axes if isinstance(axes, (list, tuple)) else [axes])]
     names = [axis.label for axis in grid]
     if len(set(names)) < len(names):
         raise ArgumentError("two axes have one label; rename one")
-    space = Space(Analysis, analysis, names if isinstance(axes, Mapping) or not callable(analysis) else None)
-    spacings = [axis._spacing for axis in grid]
-    return search(
-        lambda: _native.sweep(spacings, space.native), lambda found: Sweep(found, names, space.words), space.words, progress, True
-    )
+    space = Space(Analysis, analysis, names if isinstance(axes, Mapping) or not callable(analysis) else None, forgets=True)
+
+    def start() -> _native.Job[_native.Sweep]:
+        return _native.sweep([axis._spacing for axis in grid], lambda point: space.native(_typed(grid, point)))
+
+    return search(start, lambda found: Sweep(found, grid, space.words), space.words, progress, True)
 
 
 class BoundCurve(_Records):

@@ -56,6 +56,17 @@ def is_library(frame: FrameType) -> bool:
     return module.startswith("pdlyap._") or package in ("numpy", "scipy") or package in sys.stdlib_module_names
 
 
+def in_users_frames(error: EquationError) -> EquationError:
+    """The same error, with only the user's own lines in its traceback."""
+    steps, step = [], error.__traceback__
+    while step is not None:
+        steps += [] if is_library(step.tb_frame) else [step]
+        step = step.tb_next
+    for kept in reversed(steps):
+        step = TracebackType(step, kept.tb_frame, kept.tb_lasti, kept.tb_lineno)
+    return error.with_traceback(step)
+
+
 class Node:
     """One operation. Its `template` has a `{}` for each operand, which must bind at least as tightly as is asked."""
 
@@ -87,6 +98,9 @@ class Trace:
     def __init__(self, reserved: Iterable[str]) -> None:
         self.mistake: EquationError | None = None
         """The first refusal. It stands even if the user's code catches it."""
+        self.rounded: list[float] = []
+        """The constants that look like the result of some rounding."""
+        self.is_in_problem = False
         self._nodes: list[Node] = []
         self._frames: dict[FrameType, None] = {}
         self._is_library: dict[CodeType, bool] = {}

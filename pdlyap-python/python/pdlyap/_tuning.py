@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from . import _native
 from ._analysis import After, Analysis, ForAll
 from ._errors import ArgumentError, InputError
+from ._hints import Guiding
 from ._measure import Measure, measure_of
 from ._numbers import Number
 from ._reports import BoundReport, Report, Worded, bound_report
@@ -21,7 +22,7 @@ Ranges = Mapping[str, Range] | Sequence[Range]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Tuned(Worded, Generic[R]):
+class Tuned(Worded, Guiding, Generic[R]):
     """The best parameters that a tuning found, with their report."""
 
     point: tuple[float, ...]
@@ -30,6 +31,8 @@ class Tuned(Worded, Generic[R]):
     """Every parameter of the method there, so that `method(**tuned.parameters)` is the tuned method."""
     report: R
     """The report there. If it has no rate or no bound, none was found in the ranges."""
+
+    _hints: ClassVar = {"rate converges value certificate proof": ".report.{name}"}
 
     def _tone(self) -> bool | None:
         return self.report._tone()
@@ -48,8 +51,7 @@ def tune(ranges: Ranges, analysis: Analysis | Callable[..., Analysis], *, progre
     >>> pd.tune({"t": (0, 1)}, lambda t: papc(tau=t, sigma=1 / t).analysis(f=f, a=a))
 
     It needs no starting point, and gives the same result on every run. The search is a heuristic: the rate that it
-    returns is proved, but not that no other parameters do better. A function may be called from several threads, and
-    takes the values in order if the ranges are a list.
+    returns is proved, but not that no other parameters do better. A function takes the values in order if the ranges are a list.
     """
     space, sides = ranged(Analysis, analysis, ranges)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from ._names import in_python
 
@@ -28,6 +28,7 @@ _PLAIN: list[Rule] = [
     (r"(?<=[` ])f64\b", "float"),
     (r"\b(Dual|Matrix|Rhs)(?:::)?<(\d+)>", r"\1[\2]"),
     (r"\b(Function|Monotone|ConvexSet)<([^<>]+)>", r"\1[\2]"),
+    (r"`<Dual>`", "`[Dual]`"),
     (r"\b(\w+Class)::new\b", r"pd.\1"),
     (r"\b(\w+Class|Measure)::", r"pd.\1."),
     (r"(\b(?:Primal|Dual)(?:\[\d+\])?)::zero", r"pd.\1.zero"),
@@ -35,7 +36,7 @@ _PLAIN: list[Rule] = [
     (r"`#\[start\]`", "`start`"),
     (r"`(answers|witness)\(\)`", r"`\1`"),
     (r"`horizon\(n\)`", "`.horizon(n)`"),
-    (r"a slice of vectors", "a list of arrays"),
+    (r"as a slice of vectors", 'of each state, as in `{"x": x0}`'),
     (r"(?<=\w)\.t\(\)", ".T"),
     (r"\bif ([^{}\n]+?) \{ ([^{}\n]+) \} else \{ ([^{}\n]+) \}", r"pd.where(\1, \2, \3)"),
     (r"\br#", ""),
@@ -108,12 +109,17 @@ def _comments(text: str) -> str:
     return pattern.sub(lambda line: f"{line[1]:{width}}  # ", text)
 
 
-def words_for(matrices: Iterable[str]) -> Words:
-    """The wording for a method whose matrices have these names."""
+def words_for(matrices: Iterable[str], rounded: Sequence[float] = ()) -> Words:
+    """The wording for a method whose matrices have these names, and whose equations hold some `rounded` constants."""
     names = "|".join(map(re.escape, matrices))
 
     def reword(text: str) -> str:
         text = labels(text)
+        if rounded and "fixed point is not the solution" in text:
+            text += (
+                f". The equations hold {rounded[0]!r}, which Python may have rounded, as in `1 - c` for a constant `c`. "
+                "Make `c` a parameter, or write `Fraction(c)`, so that such arithmetic is exact"
+            )
         for pattern, replacement in _PLAIN:
             text = re.sub(pattern, replacement, text)
         if names:

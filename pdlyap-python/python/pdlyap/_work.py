@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import sys
 import threading
 import time
@@ -17,10 +18,10 @@ from ._wording import PLAIN, Words
 T = TypeVar("T")
 R = TypeVar("R")
 
-# In milliseconds: the time between two looks at a job, and what it may take to stop before it is left behind.
-_GLANCE = 100
-_GRACE = 500
-# In seconds. Work that ends sooner shows nothing.
+# In seconds: the time between two looks at a job's progress, and what it may take to stop before it is left behind.
+_GLANCE = 0.1
+_GRACE = 0.5
+# Work that ends sooner shows nothing.
 _PATIENCE = 1.0
 
 _KINDS: dict[str, type[Error]] = {
@@ -46,20 +47,28 @@ class Progress:
 Observer = Callable[[Progress], object] | Literal[False] | None
 
 
-@contextlib.contextmanager
-def translated(words: Words = PLAIN) -> Iterator[None]:
+def _translation(error: BaseException, words: Words) -> Exception | None:
+    # PyO3 has no name to import for its panic.
+    is_panic = type(error).__name__ == "PanicException"
+    kind, message = error.args[:2] if isinstance(error, _native.Fault) else ("internal" if is_panic else None, "")
+    if kind == "internal":
+        return InternalError(f"{message or error}. This is a defect in pdlyap; please report it with the call that raised it")
+    if kind == "file":
+        found = re.fullmatch(r"(?s)(.*): ([^:]*) \(os error (\d+)\)", message)
+        return OSError(message) if found is None else OSError(int(found[3]), found[2], found[1])
+    return _KINDS[kind](words(message)) if kind in _KINDS else None
+
+
+class translated(contextlib.AbstractContextManager[None]):
     """Turns the library's errors into the package's."""
-    try:
-        yield
-    except BaseException as error:
-        # PyO3 has no name to import for its panic.
-        is_panic = type(error).__name__ == "PanicException"
-        kind, message = error.args[:2] if isinstance(error, _native.Fault) else ("internal" if is_panic else None, str(error))
-        if kind == "internal":
-            raise InternalError(f"{message}. This is a defect in pdlyap; please report it with the call that raised it") from None
-        if kind in _KINDS:
-            raise _KINDS[kind](words(message)) from None
-        raise
+
+    def __init__(self, words: Words = PLAIN) -> None:
+        self._words = words
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        translation = None if error is None else _translation(error, self._words)
+        if translation is not None:
+            raise translation from None
 
 
 class _Meter:
@@ -93,25 +102,59 @@ class _Meter:
             self._write("")
 
 
-def _follow(job: _native.Job[T], observer: Observer, has_end: bool) -> None:
-    meter, seen = _Meter(has_end), None
-    try:
-        while True:
-            has_ended, counts = job.wait(_GLANCE), job.progress()
-            if observer and counts is not None and counts != seen:
-                seen = counts
-                try:
-                    observer(Progress(*counts))
-                except StopIteration:
-                    observer = False
-                    if not has_ended:
-                        job.stop()
-            if has_ended:
-                return
-            if observer is None:
-                meter.show(None if counts is None else Progress(*counts))
-    finally:
-        meter.clear()
+class _Waiter:
+    """It makes the calls that a job asks for, and passes on its progress."""
+
+    def __init__(self, job: _native.Job[Any], observer: Observer = None, has_end: bool = False) -> None:
+        self._job, self._observer, self._meter = job, observer, _Meter(has_end)
+        self._seen: Progress | None = None
+        self._longest_call = 0.0
+
+    def _turn(self) -> bool:
+        """Whether the job has ended."""
+        has_ended, began = self._job.wait(round(1000 * _GLANCE)), time.monotonic()
+        try:
+            self._job.serve()
+        finally:
+            self._longest_call = max(self._longest_call, time.monotonic() - began)
+        return has_ended
+
+    def _report(self, has_ended: bool) -> None:
+        counts = self._job.progress()
+        progress = None if counts is None else Progress(*counts)
+        if self._observer is None and not has_ended:
+            self._meter.show(progress)
+        elif self._observer and progress is not None and progress != self._seen:
+            self._seen = progress
+            try:
+                self._observer(progress)
+            except StopIteration:
+                self._observer = False
+                if not has_ended:
+                    self._job.stop()
+
+    def follow(self, is_enough: Callable[[], object] = bool) -> None:
+        """Until the job ends, or has done enough."""
+        reported = time.monotonic()
+        try:
+            while not is_enough():
+                has_ended = self._turn()
+                if has_ended or time.monotonic() - reported >= _GLANCE:
+                    self._report(has_ended)
+                    reported = time.monotonic()
+                if has_ended:
+                    return
+        finally:
+            self._meter.clear()
+
+    def wind_up(self) -> bool:
+        """Stops the job, and says whether it has ended in time. A slow function of the user's is not called again."""
+        self._job.stop()
+        deadline = time.monotonic() + _GRACE
+        while time.monotonic() < deadline and self._longest_call < _GLANCE:
+            if self._turn():
+                return True
+        return False
 
 
 def observed(progress: object) -> Observer:
@@ -133,15 +176,17 @@ def search(
     observer = observed(progress)
     with translated(words):
         job = start()
+        waiter = _Waiter(job, observer, has_end)
         try:
-            _follow(job, observer, has_end)
+            waiter.follow()
         except BaseException as error:
-            job.stop()
-            has_ended = job.wait(_GRACE)
-            if isinstance(error, KeyboardInterrupt):
-                vars(error)["partial"] = None
-                with contextlib.suppress(Exception):
-                    vars(error)["partial"] = wrap(job.result()) if has_ended else None
+            try:
+                if isinstance(error, KeyboardInterrupt):
+                    vars(error)["partial"] = None
+                    with contextlib.suppress(Exception):
+                        vars(error)["partial"] = wrap(job.result()) if waiter.wind_up() else None
+            finally:
+                job.abandon()
             raise
         return wrap(job.result())
 
@@ -150,8 +195,24 @@ def wait(job: _native.Job[T], words: Words = PLAIN) -> T:
     """The result of work that is of no use unless it is whole."""
     with translated(words):
         try:
-            _follow(job, None, False)
+            _Waiter(job).follow()
         except BaseException:
-            job.stop()
+            job.abandon()
             raise
         return job.result()
+
+
+def stream(start: Callable[[Callable[[T], object]], _native.Job[object]], words: Words) -> Iterator[T]:
+    """What a job hands over, one item at a time."""
+    items: list[T] = []
+    job = start(items.append)
+    try:
+        while True:
+            with translated(words):
+                _Waiter(job, False).follow(items.__len__)
+                if not items:
+                    job.result()
+                    return
+            yield items.pop()
+    finally:
+        job.abandon()
