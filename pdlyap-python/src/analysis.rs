@@ -9,8 +9,9 @@ use pdlyap::{After, Always, ForAll};
 use pyo3::prelude::*;
 
 use crate::fault::{Result, fault};
-use crate::job::{Flag, Job, locked};
+use crate::job::{Flag, Job};
 use crate::proof::{Proof, Quadratics};
+use crate::threads::locked;
 
 /// Python's words for the settings that a report names.
 pub fn in_python(setting: Setting<'_>) -> String {

@@ -15,8 +15,9 @@ use pyo3::prelude::*;
 
 use crate::analysis::{Analysis, BoundReport, Measure, Report, Steps, in_python};
 use crate::fault::{Result, fault};
-use crate::job::{Function, Job, Watch, locked};
+use crate::job::{Function, Job, Watch};
 use crate::proof::{Proof, other_kind};
+use crate::threads::locked;
 
 /// The user's function of a point. A `ValueError` or an `ArithmeticError` fails that point, and any other ends the search.
 struct Maker<'a> {

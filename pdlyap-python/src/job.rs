@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Condvar, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use pdlyap::Progress;
@@ -15,9 +15,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::fault::{Result, fault, panicked};
-
-/// The front end recurses, and needs half of this. It is only reserved.
-const STACK: usize = 16 << 20;
+use crate::threads::{STACK, locked, run};
 
 /// To sleep and be woken takes far longer than a small oracle does. So each side first stays awake this long.
 const VIGIL: Duration = Duration::from_micros(200);
@@ -27,10 +25,6 @@ pub type Flag = Arc<AtomicBool>;
 /// A result that becomes a Python object once the GIL is held.
 type Answer = Box<dyn FnOnce(Python<'_>) -> PyResult<Py<PyAny>> + Send>;
 type Request = Box<dyn Fn(Python<'_>) -> PyResult<()> + Send>;
-
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 fn within_vigil<T>(mut look: impl FnMut() -> Option<T>) -> Option<T> {
     let began = Instant::now();
@@ -107,7 +101,7 @@ impl Job {
     {
         let watch = Arc::new(Watch { stop, ..Watch::default() });
         let job = Self(watch.clone());
-        std::thread::Builder::new().name("pdlyap".to_owned()).stack_size(STACK).spawn(move || {
+        run(move || {
             let outcome =
                 catch_unwind(AssertUnwindSafe(|| work(&watch))).unwrap_or_else(|panic| Err(panicked(&*panic)));
             locked(&watch.mail).outcome =

@@ -3,7 +3,7 @@
 //!
 //! | module | holds |
 //! |---|---|
-//! | `fault`, `job`, `arrays` | errors, work on another thread, and NumPy arrays |
+//! | `fault`, `threads`, `job`, `arrays` | errors, work on another thread, and NumPy arrays |
 //! | `method`, `analysis`, `proof` | a method and its classes, the questions about it, and their proofs |
 //! | `design` | tuning, limits, sweeps and curves |
 //! | `published` | the catalogue's published tunings |
@@ -20,6 +20,7 @@ mod method;
 mod proof;
 mod published;
 mod run;
+mod threads;
 
 use pyo3::prelude::*;
 

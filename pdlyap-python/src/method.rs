@@ -18,6 +18,8 @@ use crate::job::Job;
 
 /// The method of a Rust function, under another name. A mistake comes with the bytes of the text that are at fault.
 pub fn read(text: &str, name: &str) -> Result<Method> {
+    // The places of earlier texts would pile up on a thread that is used again.
+    proc_macro2::extra::invalidate_current_thread_spans();
     let tokens: TokenStream = text.parse().map_err(|error| fault("internal", error))?;
     let mut method = Source::parse(tokens).and_then(|source| source.derive()?.self_contained()).map_err(|error| {
         // The span of the error itself is only that of its first token.

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import inspect
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from . import _native
 from ._errors import ArgumentError, EquationError
@@ -56,12 +56,6 @@ class Definition:
         return f"{self.signature.name}({', '.join(f'{name}={value}' for name, value in self.named(values).items())})"
 
 
-class _Script(NamedTuple):
-    trace: Trace
-    marked: str
-    text: str
-
-
 def _place_of(error: BaseException, otherwise: Place) -> Place:
     """The innermost line of the user's in its traceback."""
     place, step = otherwise, error.__traceback__
@@ -75,9 +69,39 @@ def _place_of(error: BaseException, otherwise: Place) -> Place:
 class _Reading:
     """One trace of a method."""
 
-    def __init__(self, signature: Signature, lengths: Mapping[str, int]) -> None:
-        self.signature, self.lengths = signature, lengths
+    def __init__(self, equations: Equations, lengths: Mapping[str, int]) -> None:
+        self.signature, self.lengths = (signature := equations.signature), lengths
         self.trace = Trace(argument.name for argument in signature.arguments)
+        token = CURRENT.set(self.trace)
+        try:
+            self._body = self.body(equations.function)
+            self._starts = {
+                own.name: self.start(own, equations.start[own.name]) for own in signature.states if own.name in equations.start
+            }
+            self._problem = self.problem(equations.minimize, equations.constraints)
+        finally:
+            CURRENT.reset(token)
+
+    def fingerprint(self) -> Hashable:
+        results = [self._body, *self._starts.values(), *(part for _, part in self._problem)]
+        return tuple(self.lengths.items()), self.trace.fingerprint(node for node, _ in results)
+
+    def marked(self) -> str:
+        """The method in Rust, with the marks of its places."""
+        trace, arguments = self.trace, []
+        body = trace.marked(f"{{\n{trace.write(self._body[0])}\n}}", self._body[1])
+        for own in self.signature.arguments:
+            arguments.append(f"{in_rust(own.name)}: {self.type_of(own)}")
+            if own.name in self._starts:
+                node, place = self._starts[own.name]
+                text = trace.write(node)
+                arguments[-1] = trace.marked(f"#[start({f'{{ {text} }}' if ';' in text else text})] ", place) + arguments[-1]
+        options = [trace.marked(f"{key} = {trace.write(node, may_split=False)}", place) for key, (node, place) in self._problem]
+        types = [self.type_of(state) for state in self.signature.states]
+        returns = types[0] if len(types) == 1 else f"({', '.join(types)})"
+        return (
+            f"#[primal_dual({', '.join(options)})]\n" * bool(options) + f"fn method({', '.join(arguments)}) -> {returns} {body}"
+        )
 
     def symbol(self, argument: Argument) -> object:
         name = in_rust(argument.name)
@@ -118,7 +142,7 @@ class _Reading:
             return number(value, what)
         return vector(state.kind.zero() if is_zero(value) else value, what)  # type: ignore[union-attr]
 
-    def body(self, function: Formula) -> str:
+    def body(self, function: Formula) -> tuple[Node, Place]:
         states, symbols = self.signature.states, [(own.parameter, self.symbol(own)) for own in self.signature.arguments]
 
         def finish(result: object) -> Node:
@@ -136,8 +160,7 @@ class _Reading:
                 )
             return nodes[0] if len(nodes) == 1 else self.trace.group(nodes)
 
-        result, end = self.call(function, symbols, finish)
-        return self.trace.marked(f"{{\n{self.trace.write(result)}\n}}", end)
+        return self.call(function, symbols, finish)
 
     def formula(self, function: Formula, what: str, has_variables: bool, finish: Callable[[Any], Node]) -> tuple[Node, Place]:
         """A function whose arguments are named as the method's are. In a problem, any other name is a variable."""
@@ -160,20 +183,17 @@ class _Reading:
                 symbols.append((own, Vector(self.trace.leaf(in_rust(own.name)))))
         return self.call(function, symbols, finish)
 
-    def start(self, state: Argument, given: object) -> str:
+    def start(self, state: Argument, given: object) -> tuple[Node, Place]:
         what = f"the start of `{state.name}`"
         if callable(given):
-            node, place = self.formula(given, what, False, lambda value: self.value(state, value, what))
-        elif is_zero(given) or (state.role == "Sequence" and real(given) is not None):
-            node, place = self.value(state, given, what), self.signature.place
-        else:
-            raise self.signature.place.error(
-                f"{what} must be a function of the method's arguments, such as `lambda x: x`, or 0, or for a `pd.Sequence` a number"
-            )
-        text = self.trace.write(node)
-        return self.trace.marked(f"#[start({f'{{ {text} }}' if ';' in text else text})] ", place)
+            return self.formula(given, what, False, lambda value: self.value(state, value, what))
+        if is_zero(given) or (state.role == "Sequence" and real(given) is not None):
+            return self.value(state, given, what), self.signature.place
+        raise self.signature.place.error(
+            f"{what} must be a function of the method's arguments, such as `lambda x: x`, or 0, or for a `pd.Sequence` a number"
+        )
 
-    def problem(self, minimize: Formula | None, constraints: Sequence[Formula]) -> str:
+    def problem(self, minimize: Formula | None, constraints: Sequence[Formula]) -> list[tuple[str, tuple[Node, Place]]]:
         def equation(result: object) -> Node:
             if not isinstance(result, Condition):
                 raise EquationError("a constraint is one equation, as in `A @ x == b`; for several, give a list of functions")
@@ -183,11 +203,9 @@ class _Reading:
             return number(result, "the objective, such as `f(x) + g(x)`,")
 
         parts = [] if minimize is None else [("minimize", minimize, objective)]
-        options, self.trace.is_in_problem = [], True
-        for key, function, finish in parts + [("subject_to", constraint, equation) for constraint in constraints]:
-            node, place = self.formula(function, f"`{key}`", True, finish)
-            options.append(self.trace.marked(f"{key} = {self.trace.write(node, may_split=False)}", place))
-        return f"#[primal_dual({', '.join(options)})]\n" if options else ""
+        parts += [("subject_to", constraint, equation) for constraint in constraints]
+        self.trace.is_in_problem = True
+        return [(key, self.formula(function, f"`{key}`", True, finish)) for key, function, finish in parts]
 
     def type_of(self, argument: Argument) -> str:
         if argument.kind is None:
@@ -206,60 +224,41 @@ class Equations:
         minimize: Formula | None,
         constraints: Sequence[Formula],
     ) -> None:
-        self._function, self.signature, self._minimize, self._constraints = function, signature, minimize, constraints
-        self._start = {in_python(stored(str(name))): value for name, value in start.items()}
-        self._definitions: dict[str, Definition] = {}
+        self.function, self.signature, self.minimize, self.constraints = function, signature, minimize, constraints
+        self.start = {in_python(stored(str(name))): value for name, value in start.items()}
+        self._definitions: dict[Hashable, Definition] = {}
         self._lock = threading.Lock()
         states = [state.name for state in signature.states]
         if not states:
             raise signature.place.error("a method needs a state; add an argument such as `x: pd.Primal`")
-        for name in self._start:
+        for name in self.start:
             if name not in states:
                 raise signature.place.error(f"`start` names `{name}`, which is no state; those are {listed(states)}")
 
-    def _script(self, lengths: Mapping[str, int]) -> _Script:
-        reading = _Reading(self.signature, lengths)
-        token = CURRENT.set(reading.trace)
-        try:
-            body = reading.body(self._function)
-            arguments = [
-                (reading.start(own, self._start[own.name]) if own.name in self._start else "")
-                + f"{in_rust(own.name)}: {reading.type_of(own)}"
-                for own in self.signature.arguments
-            ]
-            problem = reading.problem(self._minimize, self._constraints)
-        finally:
-            CURRENT.reset(token)
-        types = [reading.type_of(state) for state in self.signature.states]
-        returns = types[0] if len(types) == 1 else f"({', '.join(types)})"
-        marked = f"{problem}fn method({', '.join(arguments)}) -> {returns} {body}"
-        return _Script(reading.trace, marked, unmarked(marked))
-
     def definition(self, lengths: Mapping[str, int]) -> Definition:
         """The method as it is now. It is traced at every use, since a helper or a global may have been defined again."""
-        script, signature = self._script(lengths), self.signature
-        if known := self._definitions.get(script.text):
+        reading, signature = _Reading(self, lengths), self.signature
+        if known := self._definitions.get(fingerprint := reading.fingerprint()):
             return known
-        if self._script(lengths).text != script.text:
+        marked = reading.marked()
+        if unmarked(_Reading(self, lengths).marked()) != (text := unmarked(marked)):
             raise signature.place.error(
                 "the function did two different things in two calls; use `pd.Iteration` in place of a counter, a state in place "
                 "of anything that is kept, and `pd.Noise` in place of random numbers"
             )
-        words = words_for((stored(matrix.name) for matrix in signature.matrices), script.trace.rounded)
+        words = words_for((stored(matrix.name) for matrix in signature.matrices), reading.trace.rounded)
         try:
-            native = wait(_native.derive(script.text, signature.name))
+            native = wait(_native.derive(text, signature.name))
         except _native.Fault as fault:
             _, message, start, end = fault.args
-            raise (script.trace.place_of(script.marked, start, end) or signature.place).error(words(message)) from None
+            raise (reading.trace.place_of(marked, start, end) or signature.place).error(words(message)) from None
         names = [
             name
             for own in signature.parameters
             for name in ([own.name] if own.role == "float" else [f"{own.name}[{index}]" for index in range(lengths[own.name])])
         ]
-        free = tuple(state.name for state in signature.states if state.name not in self._start)
+        free = tuple(state.name for state in signature.states if state.name not in self.start)
         with self._lock:
             if len(self._definitions) >= _REMEMBERED:
                 self._definitions.clear()
-            return self._definitions.setdefault(
-                script.text, Definition(native, script.text, signature, tuple(names), free, words)
-            )
+            return self._definitions.setdefault(fingerprint, Definition(native, text, signature, tuple(names), free, words))

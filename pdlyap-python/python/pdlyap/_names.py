@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import keyword
 import unicodedata
 from collections.abc import Iterable
@@ -15,18 +16,21 @@ RUST_KEYWORDS = frozenset({
 UNUSABLE = frozenset({"_", "self", "Self", "super", "crate"})
 
 
+@functools.lru_cache(1024)
 def stored(name: str) -> str:
     """`lambda_` is `lambda`, so that a proof passes between a method and its twin in Rust. It may be an entry of an array."""
     stem, bracket, rest = unicodedata.normalize("NFKC", name).partition("[")
     return (stem[:-1] if stem.endswith("_") and keyword.iskeyword(stem[:-1]) else stem) + bracket + rest
 
 
+@functools.lru_cache(1024)
 def in_python(name: str) -> str:
     """The inverse of `stored`."""
     stem, bracket, rest = name.partition("[")
     return (stem + "_" if keyword.iskeyword(stem) else stem) + bracket + rest
 
 
+@functools.lru_cache(1024)
 def in_rust(name: str) -> str:
     """The name as a token."""
     return f"r#{stored(name)}" if stored(name) in RUST_KEYWORDS else stored(name)

@@ -38,6 +38,8 @@ def real(value: Any) -> Fraction | float | None:
     """The exact value of a real number, or `None` of anything else."""
     if isinstance(value, float):
         return float(value)
+    if type(value) is int:
+        return Fraction(value)
     if getattr(type(value), "__array_interface__", None) and value.shape == () and value.dtype.kind in "iuf":
         value = value[()]
     if isinstance(value, bool) or not isinstance(value, (numbers.Real, Decimal)):

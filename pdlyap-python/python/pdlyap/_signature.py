@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections.abc
+import functools
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ _OFFERED = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Argument:
     parameter: inspect.Parameter
     role: str
@@ -31,7 +32,7 @@ class Argument:
     length: int | None = None
     """That of an array, unless its value decides."""
 
-    @property
+    @functools.cached_property
     def name(self) -> str:
         return self.parameter.name
 

@@ -53,7 +53,7 @@ def described(value: object) -> str:
 
 
 def is_zero(value: object) -> bool:
-    return not isinstance(value, Symbol) and real(value) == 0
+    return not isinstance(value, Symbol) and real(value) is not None and not value
 
 
 def number(value: object, what: str) -> Node:

@@ -5,11 +5,12 @@ The text has the user's operations in the user's order, and is never simplified 
 
 from __future__ import annotations
 
+import functools
 import linecache
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextvars import ContextVar
 from types import CodeType, FrameType, TracebackType
 from typing import NamedTuple, NoReturn
@@ -51,7 +52,11 @@ class Place(NamedTuple):
 
 def is_library(frame: FrameType) -> bool:
     """Whether it lies between the user's line and a symbol."""
-    module = str(frame.f_globals.get("__name__"))
+    return _is_library_module(str(frame.f_globals.get("__name__")))
+
+
+@functools.lru_cache(256)
+def _is_library_module(module: str) -> bool:
     package = module.partition(".")[0]
     return module.startswith("pdlyap._") or package in ("numpy", "scipy") or package in sys.stdlib_module_names
 
@@ -103,19 +108,13 @@ class Trace:
         self.is_in_problem = False
         self._nodes: list[Node] = []
         self._frames: dict[FrameType, None] = {}
-        self._is_library: dict[CodeType, bool] = {}
         self._places: list[Place] = []
-        self._taken = {*map(stored, reserved), *RUST_KEYWORDS, *UNUSABLE}
+        self._taken = set(map(stored, reserved))
 
     def here(self) -> Place:
         """The user's line that is running."""
-        frame = sys._getframe(1)
-        while frame.f_back is not None:
-            skipped = self._is_library.get(frame.f_code)
-            if skipped is None:
-                skipped = self._is_library[frame.f_code] = is_library(frame)
-            if not skipped:
-                break
+        frame = sys._getframe(2)
+        while is_library(frame) and frame.f_back is not None:
             frame = frame.f_back
         self._frames[frame] = None
         return Place(frame.f_code, frame.f_lineno or frame.f_code.co_firstlineno, frame, frame.f_lasti)
@@ -143,6 +142,12 @@ class Trace:
         self._nodes.append(Node(self, template, ATOM, [(node, ANY) for node in nodes], True, None))
         return self._nodes[-1]
 
+    def fingerprint(self, results: Iterable[Node]) -> Hashable:
+        """Two traces of a method that have the same one differ at most in the names of variables."""
+        numbers = {node: number for number, node in enumerate(self._nodes)}
+        steps = [(node.template, *[numbers.get(own, own.template) for own, _ in node.operands]) for node in self._nodes]
+        return *steps, *[numbers.get(result, result.template) for result in results]
+
     def marked(self, text: str, place: Place | None) -> str:
         """A text whose mistakes are at this place, unless they are within a part that has its own."""
         if place is None:
@@ -161,7 +166,7 @@ class Trace:
 
     def _fresh(self, stem: str) -> str:
         name, number = stem, 0
-        while name in self._taken:
+        while name in self._taken or name in RUST_KEYWORDS or name in UNUSABLE:
             # Numbers that are taken are skipped by the count, so a long loop stays quick.
             number = number + 1 if number < 9 else max(number + 1, len(self._taken))
             name = f"{stem}_{number}"
