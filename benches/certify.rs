@@ -1,5 +1,5 @@
 //! A whole default `certify()` on each reference row, and the tunings that the manual quotes. With the argument
-//! `answers`, the times of what a report computes on first use.
+//! `answers`, the times of what a report computes on first use. With `turns`, it times each row that it reads the number of.
 
 #[path = "../tests/support/reference.rs"]
 #[allow(dead_code)]
@@ -24,14 +24,15 @@ fn rows(criterion: &mut Criterion) {
     }
 }
 
+fn timed<T>(work: impl FnOnce() -> T) -> Duration {
+    let started = Instant::now();
+    std::hint::black_box(work());
+    started.elapsed()
+}
+
 /// Prints the median and the greatest time of `work` over some rows.
 fn spread<R, T>(name: &str, rows: &[R], work: impl Fn(&R) -> T) {
-    let time = |row: &R| {
-        let started = Instant::now();
-        std::hint::black_box(work(row));
-        started.elapsed()
-    };
-    let mut times: Vec<Duration> = rows.iter().map(time).collect();
+    let mut times: Vec<Duration> = rows.iter().map(|row| timed(|| work(row))).collect();
     times.sort();
     println!(
         "{name:20} {:3} cases, median {:9.2?}, greatest {:9.2?}",
@@ -101,7 +102,22 @@ fn tunings(criterion: &mut Criterion) {
     });
 }
 
+/// For `python/overhead.py`, which takes turns with it. Each line asks for a row and a count, and gets the median in seconds.
+fn turns() {
+    let rows = reference::rows();
+    for line in std::io::stdin().lines() {
+        let numbers: Vec<usize> = line.unwrap().split_whitespace().map(|word| word.parse().unwrap()).collect();
+        let mut times: Vec<Duration> =
+            (0..numbers[1]).map(|_| timed(|| rows[numbers[0]].analysis().certify())).collect();
+        times.sort();
+        println!("{}", times[times.len() / 2].as_secs_f64());
+    }
+}
+
 fn main() {
+    if std::env::args().any(|argument| argument == "turns") {
+        return turns();
+    }
     if std::env::args().any(|argument| argument == "answers") {
         return answers();
     }

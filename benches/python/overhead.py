@@ -1,20 +1,17 @@
-"""Times each reference row from Python and from Rust, one after the other. Start it with `benches/python/run`."""
+"""Times each reference row from Python and from Rust, which take turns. Start it with `benches/python/run`."""
 
 import csv
 import inspect
-import json
-import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import pdlyap as pd
 
-RESULTS = Path("target/python/criterion").resolve()
-SECONDS = 1.0
+TURNS, CALLS = 21, 9
+RUST = ["cargo", "bench", "--quiet", "-p", "pdlyap-benches", "--bench", "certify", "--", "turns"]
 IMPORT = "import time; began = time.perf_counter(); import pdlyap; print(time.perf_counter() - began)"
 
 Row = dict[str, str]
@@ -41,19 +38,22 @@ def from_python(row: Row) -> Callable[[], float | None]:
 
 
 def median_time(work: Callable[[], object]) -> float:
-    times: list[float] = []
-    while sum(times) < SECONDS:
+    times = []
+    for _ in range(CALLS):
         began = time.perf_counter()
         work()
         times.append(time.perf_counter() - began)
     return statistics.median(times)
 
 
-def from_rust(index: int, row: Row) -> float:
-    name = f"rows/{index:02}_{row['method']}"
-    command = ["cargo", "bench", "--quiet", "-p", "pdlyap-benches", "--bench", "certify", "--", name]
-    subprocess.run(command, env=os.environ | {"CRITERION_HOME": str(RESULTS)}, check=True, capture_output=True)
-    return json.loads((RESULTS / name / "new/estimates.json").read_text())["median"]["point_estimate"] * 1e-9
+def compare(index: int, row: Row, rust: "subprocess.Popen[str]") -> tuple[float, float]:
+    """In milliseconds, the two times of the turn whose difference is the median."""
+    assert rust.stdin is not None and rust.stdout is not None
+    turns, work = [], from_python(row)
+    for _ in range(TURNS):
+        print(index, CALLS, file=rust.stdin, flush=True)
+        turns.append((1e3 * float(rust.stdout.readline()), 1e3 * median_time(work)))
+    return sorted(turns, key=lambda times: times[1] - times[0])[TURNS // 2]
 
 
 def main() -> None:
@@ -62,11 +62,10 @@ def main() -> None:
     print(f"{'row':24} {'Rust, ms':>9} {'Python, ms':>11} {'more, ms':>9} {'ratio':>6}")
     with open("tests/data/rates.csv") as table:
         rows = list(csv.DictReader(table))
-    times = []
-    for index, row in enumerate(rows):
-        rust, python = 1e3 * from_rust(index, row), 1e3 * median_time(from_python(row))
+    with subprocess.Popen(RUST, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        times = [compare(index, row, process) for index, row in enumerate(rows)]
+    for index, (row, (rust, python)) in enumerate(zip(rows, times, strict=True)):
         print(f"{index:02} {row['method']:21} {rust:9.2f} {python:11.2f} {python - rust:9.2f} {python / rust:6.2f}")
-        times.append((rust, python))
     more = [python - rust for rust, python in times]
     within = sum(python - rust <= max(1, 0.2 * rust) for rust, python in times)
     print(f"\nmore: median {statistics.median(more):.2f} ms, greatest {max(more):.2f} ms")
