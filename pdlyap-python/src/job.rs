@@ -47,7 +47,7 @@ impl FromPyObject<'_, '_> for Function {
 struct Mail {
     requests: VecDeque<Request>,
     outcome: Option<Result<Answer>>,
-    /// Whether Python has given up waiting.
+    /// Whether Python answers no more requests.
     is_closed: bool,
 }
 
@@ -72,7 +72,7 @@ impl Watch {
         }
     }
 
-    /// Has the waiting thread make a call, whose exception is raised there. It is `None` if Python has given up.
+    /// Has the waiting thread make a call, whose exception is raised there. It is `None` once the job is closed.
     pub fn ask<T: Send + 'static>(&self, call: impl Fn(Python<'_>) -> PyResult<T> + Send + 'static) -> Option<T> {
         let (sender, receiver) = mpsc::sync_channel(1);
         let mut mail = Some(locked(&self.mail)).filter(|mail| !mail.is_closed)?;
@@ -111,12 +111,6 @@ impl Job {
         Ok(job)
     }
 
-    fn close(&self) {
-        // A request may hold the last reference to a Python object, so it is dropped with the lock free.
-        let mail = std::mem::replace(&mut *locked(&self.0.mail), Mail { is_closed: true, ..Mail::default() });
-        drop(mail);
-    }
-
     /// Work on all cores. It has a pool of its own, since a shared one would have no threads in a forked process.
     pub fn parallel<T>(work: impl FnOnce(&Watch) -> Result<T> + Send + 'static) -> Result<Self>
     where
@@ -148,10 +142,10 @@ impl Job {
         })
     }
 
-    /// Makes the first call that is asked for, if any is. One that raises stays first.
-    fn serve(&self, py: Python<'_>) -> PyResult<()> {
-        let Some(request) = locked(&self.0.mail).requests.pop_front() else { return Ok(()) };
-        request(py).inspect_err(|_| locked(&self.0.mail).requests.push_front(request))
+    /// Makes the first call that is asked for, and says whether there was one. One that raises stays first.
+    fn serve(&self, py: Python<'_>) -> PyResult<bool> {
+        let Some(request) = locked(&self.0.mail).requests.pop_front() else { return Ok(false) };
+        request(py).map(|()| true).inspect_err(|_| locked(&self.0.mail).requests.push_front(request))
     }
 
     fn progress(&self) -> Option<(usize, usize, Option<f64>)> {
@@ -166,10 +160,14 @@ impl Job {
         self.0.is_stopped()
     }
 
-    /// Stops it, and answers no more of its requests.
-    fn abandon(&self) {
-        self.stop();
-        self.close();
+    /// Answers no more of its requests.
+    fn close(&self) {
+        let mut mail = locked(&self.0.mail);
+        let requests = std::mem::take(&mut mail.requests);
+        mail.is_closed = true;
+        // A request may hold the last reference to a Python object, so it is dropped with the lock free.
+        drop(mail);
+        drop(requests);
     }
 
     /// It can be taken once, after the work has ended.

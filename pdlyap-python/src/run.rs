@@ -22,7 +22,7 @@ use crate::proof::{Proof, other_kind};
 
 type Outcome<T> = std::result::Result<T, Error>;
 
-/// A function at some numbers and a vector. It has no answer only if the job is abandoned.
+/// A function at some numbers and a vector. It has no answer only if the job is closed.
 fn call<T>(watch: &Watch, Function(function): &Function, numbers: &[f64], at: &DVector<f64>) -> Option<T>
 where
     T: for<'py> FromPyObjectOwned<'py> + Send + 'static,
@@ -201,12 +201,14 @@ impl Run {
         self.with(|run, _| Ok(vectors(&run.start(&bare(free))?)))
     }
 
-    /// Hands each state to `take`, until the job is abandoned.
+    /// Hands each state to `take`, until the job is closed.
     fn states(&self, start: Vec<Vector>, take: Function) -> Result<Job> {
         self.with(move |run, watch| {
             for state in run.states(&bare(start))? {
                 let (Function(take), state) = (take.clone(), state?);
-                watch.ask(move |py| take.call1(py, (vectors(&state),)).map(drop));
+                if watch.ask(move |py| take.call1(py, (vectors(&state),)).map(drop)).is_none() {
+                    break;
+                }
             }
             Ok(())
         })

@@ -80,3 +80,19 @@ def test_a_file_that_cannot_be_imported_is_bad_input(text, words, tmp_path):
         (tmp_path / "m.py").write_bytes(text)
     output, error = command("lfr m.py", cwd=tmp_path, code=2)
     assert output == "" and words in error and "runpy" not in error
+
+
+def test_a_file_cannot_move_the_command_or_write_among_its_output(folder):
+    (folder / "inner").mkdir()
+    source = folder / "inner" / "m.py"
+    source.write_text(
+        text := "import os; os.chdir('inner'); os.system('echo banner')\n" + METHODS.replace("from helpers import", "#")
+    )
+    line = "analyse inner/m.py -m ascent --set lambda=0.25 --class f=1,2 --class A=1,2 --json --save"
+    assert json.loads(command(f"{line} p.json", cwd=folder)[0])["converges"] and (folder / "p.json").exists()
+    assert "would be lost" in command(f"{line} {source}", cwd=folder, code=2)[1] and source.read_text() == text
+
+
+def test_an_array_can_be_set_entry_by_entry(folder):
+    output, _ = command("analyse methods.py -m cycle --set steps[1]=0.1 --set steps[0]=0.1 --class f=1,10 --json", cwd=folder)
+    assert json.loads(output)["rate"] == pytest.approx(0.81, abs=1e-5)

@@ -129,3 +129,9 @@ def test_tuned_parameters_are_those_of_the_report_even_if_the_function_is_random
     draw = random.Random(0)
     tuned = pd.tune([(0, 1)], lambda t: descent(t * draw.uniform(0.5, 1.5)).analysis(f=SMOOTH))
     assert tuned.report.certificate.is_about(descent(**tuned.parameters).analysis(f=SMOOTH))
+
+
+def test_a_tuning_is_true_only_with_a_rate_and_a_limit_tells_of_an_exception():
+    assert pd.tune({"alpha": (0.1, 1)}, DESCENT) and not pd.tune({"alpha": (0.1, 1)}, UNIT)
+    limit = pd.step_limit((0, 2), lambda t: descent(math.asin(t) / 10).analysis(f=SMOOTH))
+    assert limit.proved == pytest.approx(1, rel=1e-3) and "ValueError" in str(limit)

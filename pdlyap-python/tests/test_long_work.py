@@ -4,6 +4,7 @@ import itertools
 import signal
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -127,3 +128,18 @@ except KeyboardInterrupt:
     print("stopped")
 """
     assert python("-c", script, timeout=120) == ("stopped\n", "")
+
+
+def test_a_slow_function_is_not_called_again_and_its_points_are_kept():
+    calls = []
+
+    def slow(alpha):
+        calls.append(alpha)
+        time.sleep(0.15)
+        return descent(alpha).analysis(f=SMOOTH) if len(calls) < 4 else interrupt()
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        pd.sweep({"alpha": np.linspace(0.01, 0.1, 50)}, slow)
+    partial = caught.value.partial
+    assert len(calls) == 4 and not partial.is_complete and 0 < len(partial) < 4
+    assert all(point["rate"] == pytest.approx(1 - point["alpha"], abs=1e-5) for point in partial)

@@ -88,3 +88,8 @@ def test_a_bad_file_is_refused_and_a_failed_save_is_an_os_error(tmp_path):
         pd.Proof.load(tmp_path / "missing.json")
     with pytest.raises(OSError, match="missing"):
         proof.save(tmp_path / "missing" / "proof.json")
+
+
+def test_a_proof_of_a_range_is_about_the_values_in_it_alone():
+    proof = descent(1).analysis(f=SMOOTH).for_all("alpha", 0.05, 0.19).certify().certificate
+    assert [proof.is_about(descent(alpha).analysis(f=SMOOTH)) for alpha in (0.04, 0.05, 0.19, 3)] == [False, True, True, False]

@@ -1,4 +1,6 @@
+import gc
 import itertools
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -133,3 +135,32 @@ def test_states_pass_between_threads_and_call_no_oracle_ahead():
     with ThreadPoolExecutor(1) as pool:
         assert [next(states)["x"], pool.submit(next, states).result()["x"], next(states)["x"]] == [1, 0.5, 0.25]
     assert len(calls) == 2
+
+
+def test_states_go_on_after_ctrl_c():
+    def gradient(x):
+        if interrupts:
+            raise interrupts.pop()
+        return x
+
+    interrupts, states = [KeyboardInterrupt], descent(0.5).on(f=pd.Term(gradient=gradient)).states(np.ones(1))
+    with pytest.raises(KeyboardInterrupt):
+        list(states)
+    assert next(states)["x"] == 0.5
+
+
+def test_an_object_that_owns_a_run_of_its_own_oracles_is_freed():
+    class Solver:
+        def __init__(self):
+            matrix = pd.Operator(A.shape, lambda x: self.product(A, x), lambda y: self.product(A.T, y))
+            self.states = PAPC.on(f=pd.Term(gradient=lambda x: self.product(np.eye(6), x)), a=matrix, b=B).states()
+
+        def product(self, matrix, v):
+            return matrix @ v
+
+    solver = Solver()
+    gc.collect()
+    assert len(list(itertools.islice(solver.states, 3))) == 3
+    solver = weakref.ref(solver)
+    gc.collect()
+    assert solver() is None

@@ -37,13 +37,13 @@ from ._latex import Latex
 from ._lfr import Lfr, PaperForm, SymbolicLfr
 from ._measure import Measure
 from ._method import Instance, Method, primal_dual
+from ._progress import Progress
 from ._proofs import AlwaysCertificate, BoundCertificate, Certificate, ConvergenceCertificate, Proof, RangeCertificate, Witness
 from ._reports import AlwaysReport, BoundReport, RangeReport, Report
 from ._run import Lyapunov, Run, Solution
 from ._symbols import where
 from ._tables import Axis, BoundCurve, Sweep, curve, sweep
 from ._tuning import StepLimit, Tuned, step_limit, tune, tune_bound
-from ._work import Progress
 
 __version__: str = _native.VERSION
 

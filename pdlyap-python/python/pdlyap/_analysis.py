@@ -14,8 +14,9 @@ from ._hints import Guiding
 from ._measure import Measure, measure_of
 from ._names import stored
 from ._numbers import Number, count, expect, interval
+from ._progress import Observer
 from ._reports import AlwaysReport, BoundReport, RangeReport, Report, always_report, bound_report, range_report
-from ._work import Observer, search
+from ._work import search
 
 if TYPE_CHECKING:
     from typing_extensions import Self

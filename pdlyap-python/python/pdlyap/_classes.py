@@ -155,7 +155,8 @@ class MatrixClass(_Spectrum):
 
         It takes a dense decomposition. For a large matrix, give a bound on its norm to `bounded`.
         """
-        return cls._of(wait(_native.matrix_class(operator_of(matrix, "the matrix"))))
+        operator = operator_of(matrix, "the matrix")
+        return cls._of(wait(_native.matrix_class(operator._parts)))
 
 
 class MixingClass(_Spectrum):

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 import inspect
 import os
+import re
 import runpy
 import signal
 import sys
 import textwrap
 import traceback
+from collections.abc import Iterator
 
 from . import _native
 from ._equations import Definition
@@ -23,6 +25,20 @@ from ._work import translated
 _DEFECT = 101
 # The longest array that is tried, to list a method.
 _LISTED = 16
+
+
+@contextlib.contextmanager
+def _as_guest() -> Iterator[None]:
+    """The user's code can neither write among the command's output nor move it to another folder."""
+    folder, output = os.getcwd(), os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(output, 1)
+        os.close(output)
+        os.chdir(folder)
 
 
 def _source(method: Method) -> str:
@@ -55,8 +71,12 @@ def _definition(method: Method, lengths: list[tuple[str, int]] | None) -> Defini
         return method._definition(dict.fromkeys(arrays, _LISTED))
     given = {in_python(stored(name)): length for name, length in lengths}
     for name in arrays:
-        if name not in given:
-            raise Error(f"`{name}` takes its length from its value; give one, as in `--set {name}=0.5,1`")
+        entries = [int(entry[1]) + 1 for own in given if (entry := re.fullmatch(rf"{name}\[(\d{{1,3}})\]", own))]
+        if not given.setdefault(name, max(entries, default=0)):
+            raise Error(
+                f"`{name}` takes its length from its value; give one, as in `--set {name}=0.5,1`, or as in `--set {name}=a,b` with "
+                "a `--range` for each of those names"
+            )
     return method._definition(given)
 
 
@@ -75,7 +95,7 @@ class Reader:
         sys.argv[:] = [path]
         IS_PATIENT.set(True)
         try:
-            with contextlib.redirect_stdout(sys.stderr):
+            with _as_guest():
                 names = runpy.run_path(path, run_name="__pdlyap__")
         except (Exception, SystemExit) as error:  # noqa: BLE001
             raise Error(_failure(path, error)) from None
@@ -87,7 +107,7 @@ class Reader:
     def method(self, place: int, lengths: list[tuple[str, int]] | None) -> tuple[str, str]:
         """The text of a method for the front end, and its name."""
         try:
-            with contextlib.redirect_stdout(sys.stderr):
+            with _as_guest():
                 definition = _definition(self._methods[place], lengths)
         except Error as error:
             raise Error(f"error: {error}") from None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from . import _native
 from ._errors import ArgumentError, InputError
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
     Map = Callable[[Array], ArrayLike]
     Stepped = Callable[[float, Array], ArrayLike]
+
+F = TypeVar("F", bound=Callable[..., object])
 
 # The most entries in a vector. Rust ends the process where it finds no memory.
 _LONGEST = 10**9
@@ -42,6 +45,11 @@ def _value(function: Callable[[Array], object]) -> Callable[[Array], float]:
         return float(number)
 
     return value
+
+
+def _lent(function: F) -> F:
+    """What Rust holds is hidden from the collector of cycles. So it gets no strong reference, and its owner keeps one."""
+    return cast(F, weakref.proxy(function))
 
 
 class Term:
@@ -94,7 +102,11 @@ class Term:
         }
         if value is not None:
             oracles["value"] = _value(value)
-        self._compiled, self._text = _native.Term(None, oracles), f"Term({', '.join(f'{name}=...' for name in oracles)})"
+        self._oracles = oracles
+        self._compiled, self._text = (
+            _native.Term(None, {name: _lent(own) for name, own in oracles.items()}),
+            f"Term({', '.join(f'{name}=...' for name in oracles)})",
+        )
 
     @classmethod
     def _ready(cls, text: str, data: _native.Ready) -> Term:
@@ -131,12 +143,12 @@ class Operator:
     def __init__(self, shape: tuple[int, int], apply: Map, apply_transpose: Map) -> None:
         if not isinstance(shape, (tuple, list)) or len(shape) != 2:
             raise InputError(f"the shape of a matrix is a pair of its rows and its columns, but this is {shape!r}")
-        self._parts: _native.Operator = (
-            count(shape[0], "the number of rows"),
-            count(shape[1], "the number of columns"),
+        self._products = (
             _checked(apply, "the product with the matrix"),
             _checked(apply_transpose, "the product with the transpose"),
         )
+        sizes = count(shape[0], "the number of rows"), count(shape[1], "the number of columns")
+        self._parts: _native.Operator = (*sizes, _lent(self._products[0]), _lent(self._products[1]))
         if max(shape) > _LONGEST:
             raise InputError(f"a matrix of the shape {shape} is past the limit of {_LONGEST} rows or columns")
 
@@ -158,11 +170,11 @@ class Operator:
         return f"<pdlyap.Operator of shape {self._parts[:2]}>"
 
 
-def operator_of(matrix: Any, what: str) -> _native.Operator:
+def operator_of(matrix: Any, what: str) -> Operator:
     """The products of any kind of matrix."""
     if isinstance(matrix, Operator):
-        return matrix._parts
+        return matrix
     if hasattr(matrix, "matvec") and hasattr(matrix, "rmatvec"):
-        return Operator(matrix.shape, matrix.matvec, matrix.rmatvec)._parts
+        return Operator(matrix.shape, matrix.matvec, matrix.rmatvec)
     held = matrix.tocsr() if hasattr(matrix, "tocsr") else array(matrix, 2, what)
-    return Operator(held.shape, held.__matmul__, held.T.__matmul__)._parts
+    return Operator(held.shape, held.__matmul__, held.T.__matmul__)

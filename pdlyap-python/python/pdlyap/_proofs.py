@@ -348,6 +348,13 @@ class RangeCertificate(Proof):
         """A linear rate that holds on the boxes that are `proved`, rounded up."""
         return self._claim["rate"]
 
+    def is_about(self, analysis: Analysis) -> bool:
+        """Whether the claim covers this method on these classes, at parameters that lie in a box that is `proved`."""
+        if not super().is_about(analysis):
+            return False
+        values = dict(zip(analysis._definition.parameters, analysis._values, strict=True))
+        return any(all(low <= values[name] <= high for name, (low, high) in box.items()) for box in self.proved)
+
     def _tone(self) -> bool | None:
         return self.is_whole or None
 

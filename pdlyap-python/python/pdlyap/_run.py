@@ -14,7 +14,7 @@ from ._equations import Definition
 from ._errors import ArgumentError
 from ._names import in_python, listed, stored
 from ._numbers import Number, array, count, exact, expect, type_of
-from ._work import stream, translated, wait
+from ._work import Stream, translated, wait
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -55,7 +55,8 @@ class Run:
         given = signature.matched(data, wanted, "data", lambda own: "pd.Term(...)" if own in signature.terms else "np.array(...)")
         example = "`pd.Term(gradient=lambda x: ...)` or `pd.Term(prox=lambda t, v: ...)`"
         terms = [expect(given[term.name], Term, f"`{term.name}`", example)._compiled for term in signature.terms]
-        matrices = [operator_of(given[matrix.name], f"`{matrix.name}`") for matrix in signature.matrices]
+        self._operators = [operator_of(given[matrix.name], f"`{matrix.name}`") for matrix in signature.matrices]
+        matrices = [operator._parts for operator in self._operators]
         rhs = [array(given[sides[at]], 1, f"`{sides[at]}`") if at in sides else None for at in range(len(matrices))]
         self._names = [state.name for state in signature.having("Primal", "Dual")]
         self._free, self._words = list(definition.free_states), definition.words
@@ -105,7 +106,7 @@ class Run:
     def states(self, start: Start | None = None) -> Iterator[State]:
         """The states from `start` on, or from `zeros()`. There is no last one: take some with `itertools.islice`."""
         vectors = self._start(start)
-        return map(self._named, stream(functools.partial(self._compiled.states, vectors), self._words))
+        return map(self._named, Stream(functools.partial(self._compiled.states, vectors), self._words))
 
     def solve(self, start: Start | None = None, *, tolerance: Number = 1e-8, max_iterations: int = 10_000) -> Solution:
         """Iterates from `start`, or from `zeros()`, until a step moves the state by at most tolerance·max(1, ‖state‖).

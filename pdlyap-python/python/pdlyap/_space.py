@@ -41,6 +41,8 @@ class Space(Generic[Question]):
         self.definition: Definition | None = None
         self._made: dict[tuple[float, ...], Question] = {}
         self._forgets = forgets
+        self.failure: str | None = None
+        """The first exception that has failed a point."""
         if isinstance(given, (Analysis, After)):
             self.definition = analysis_of(given)._definition
             if self.names is None:
@@ -76,7 +78,11 @@ class Space(Generic[Question]):
         return made
 
     def native(self, point: Sequence[float]) -> _native.Analysis | _native.Steps:
-        made = self.at(point)
+        try:
+            made = self.at(point)
+        except (ValueError, ArithmeticError) as error:
+            self.failure = self.failure or f"{type(error).__name__}: {error}"
+            raise
         return (made._analysis._compiled, made._steps, made._start) if isinstance(made, After) else made._compiled
 
     def words(self, text: str) -> str:

@@ -12,10 +12,11 @@ from ._display import Figure, table_html, title_of
 from ._errors import ArgumentError, InputError
 from ._measure import Measure, measure_of
 from ._numbers import Number, count, exact, expect, interval, type_of
+from ._progress import Observer
 from ._proofs import RangeCertificate
 from ._space import Space
 from ._wording import Words, labels
-from ._work import Observer, search, translated, wait
+from ._work import search, translated, wait
 
 Record = dict[str, Any]
 Curves = Mapping[str, Iterable[tuple[Number, Number]]]
@@ -114,6 +115,10 @@ class Sweep(_Records):
             records, self.is_complete = native.records()
         names = [axis.label for axis in axes]
         for record in records:
+            # After Ctrl-C, a slow function is not asked for the points that were next.
+            if record["error"] == "the search was ended":
+                self.is_complete = False
+                continue
             point, at = _typed(axes, record.pop("at")), {}
             for label, value in zip(names, point, strict=True):
                 key = label

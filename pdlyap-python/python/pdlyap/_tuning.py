@@ -12,9 +12,10 @@ from ._errors import ArgumentError, InputError
 from ._hints import Guiding
 from ._measure import Measure, measure_of
 from ._numbers import Number
+from ._progress import Observer
 from ._reports import BoundReport, Report, Worded, bound_report
 from ._space import Space, analysis_of, ranged
-from ._work import Observer, search
+from ._work import search
 
 R = TypeVar("R", Report, BoundReport)
 Range = tuple[Number, Number]
@@ -35,7 +36,8 @@ class Tuned(Worded, Guiding, Generic[R]):
     _hints: ClassVar = {"rate converges value certificate proof": ".report.{name}"}
 
     def _tone(self) -> bool | None:
-        return self.report._tone()
+        found = self.report.rate if isinstance(self.report, Report) else self.report.value
+        return None if found is None else True
 
 
 def _tuned(found: Mapping[str, Any], space: Space[Any], report: Callable[[Analysis], R]) -> Tuned[R]:
@@ -131,7 +133,8 @@ def step_limit(
 
     def wrap(found: Mapping[str, Any]) -> StepLimit:
         (proved, proof), (refuted, refutation) = at(found["proved"]), at(found["refuted"])
-        head = found["is_complete"], found["text"], space.words
+        failure = "" if space.failure is None else f"\nWhere the function raised an exception, the value is open: {space.failure}"
+        head = found["is_complete"], found["text"] + failure, space.words
         return StepLimit(*head, proved, refuted, proof, refutation, found["checked"], space, sides[0][0])
 
     return search(lambda: _native.limit(*sides[0], space.native), wrap, space.words, progress)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import contextlib
+import math
+import os
 import re
-import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 from . import _native
 from ._errors import ArgumentError, CertificateError, DivergedError, Error, FixedPointError, InputError, InternalError
+from ._progress import Meter, Observer, Progress, observed
 from ._wording import PLAIN, Words
 
 T = TypeVar("T")
@@ -21,8 +21,6 @@ R = TypeVar("R")
 # In seconds: the time between two looks at a job's progress, and what it may take to stop before it is left behind.
 _GLANCE = 0.1
 _GRACE = 0.5
-# Work that ends sooner shows nothing.
-_PATIENCE = 1.0
 
 _KINDS: dict[str, type[Error]] = {
     "input": InputError,
@@ -30,21 +28,6 @@ _KINDS: dict[str, type[Error]] = {
     "certificate": CertificateError,
     "diverged": DivergedError,
 }
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How far a search has come."""
-
-    done: int
-    """The points tried so far."""
-    total: int
-    """The most that will be tried. Only a sweep or a curve takes them all."""
-    best_rate: float | None
-    """The least rate so far. Except in a sweep it is an estimate, and not yet proved."""
-
-
-Observer = Callable[[Progress], object] | Literal[False] | None
 
 
 def _translation(error: BaseException, words: Words) -> Exception | None:
@@ -71,52 +54,20 @@ class translated(contextlib.AbstractContextManager[None]):
             raise translation from None
 
 
-class _Meter:
-    """A line that shows long work in a notebook or on a terminal, and goes when that ends."""
-
-    def __init__(self, has_end: bool) -> None:
-        self._has_end, self._began, self._width = has_end, time.monotonic(), 0
-        self._handle: Any = None
-
-    def show(self, progress: Progress | None) -> None:
-        elapsed = time.monotonic() - self._began
-        if elapsed < _PATIENCE or threading.current_thread() is not threading.main_thread():
-            return
-        line = "working" if progress is None else f"{progress.done} " + (f"of {progress.total}" if self._has_end else "tried")
-        if progress is not None and progress.best_rate is not None:
-            line += f", best rate about {progress.best_rate:.6f}"
-        self._write(f"pdlyap: {line} [{elapsed:.0f} s]")
-
-    def _write(self, line: str) -> None:
-        ipython = sys.modules.get("IPython")
-        if self._handle is not None:
-            self._handle.update({"text/plain": line}, raw=True)
-        elif ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
-            self._handle = ipython.display.display({"text/plain": line}, raw=True, display_id=True)
-        elif sys.stderr is not None and sys.stderr.isatty():
-            print(f"\r{line:{self._width}}\r{line}", end="", file=sys.stderr, flush=True)
-        self._width = len(line)
-
-    def clear(self) -> None:
-        if self._width:
-            self._write("")
-
-
 class _Waiter:
     """It makes the calls that a job asks for, and passes on its progress."""
 
     def __init__(self, job: _native.Job[Any], observer: Observer = None, has_end: bool = False) -> None:
-        self._job, self._observer, self._meter = job, observer, _Meter(has_end)
+        self._job, self._observer, self._meter = job, observer, Meter(has_end)
         self._seen: Progress | None = None
-        self._longest_call = 0.0
+        self._call = math.inf
+        """How long the last whole call of the user's function took."""
 
     def _turn(self) -> bool:
         """Whether the job has ended."""
         has_ended, began = self._job.wait(round(1000 * _GLANCE)), time.monotonic()
-        try:
-            self._job.serve()
-        finally:
-            self._longest_call = max(self._longest_call, time.monotonic() - began)
+        if self._job.serve():
+            self._call = time.monotonic() - began
         return has_ended
 
     def _report(self, has_ended: bool) -> None:
@@ -147,23 +98,33 @@ class _Waiter:
         finally:
             self._meter.clear()
 
-    def wind_up(self) -> bool:
+    def finish(self, wrap: Callable[[Any], R], keeps_best: bool) -> R:
+        """The result. An exception ends the job, and if that is Ctrl-C, it gets the best so far as its `partial`."""
+        try:
+            self.follow()
+        except KeyboardInterrupt as error:
+            vars(error)["partial"] = None
+            with contextlib.suppress(Exception):
+                vars(error)["partial"] = wrap(self._job.result()) if keeps_best and self._wind_up() else None
+            self._job.stop()
+            raise
+        except BaseException:
+            self._job.stop()
+            raise
+        finally:
+            self._job.close()
+        return wrap(self._job.result())
+
+    def _wind_up(self) -> bool:
         """Stops the job, and says whether it has ended in time. A slow function of the user's is not called again."""
         self._job.stop()
         deadline = time.monotonic() + _GRACE
-        while time.monotonic() < deadline and self._longest_call < _GLANCE:
+        while time.monotonic() < deadline:
+            if self._call > _GLANCE:
+                self._job.close()
             if self._turn():
                 return True
         return False
-
-
-def observed(progress: object) -> Observer:
-    """The `progress` argument of a search. Check it before the search starts."""
-    if progress is None or progress is True:
-        return None
-    if progress is False or callable(progress):
-        return progress
-    raise ArgumentError("`progress` must be `False`, or a function that takes a `pd.Progress`")
 
 
 def search(
@@ -176,43 +137,35 @@ def search(
     observer = observed(progress)
     with translated(words):
         job = start()
-        waiter = _Waiter(job, observer, has_end)
-        try:
-            waiter.follow()
-        except BaseException as error:
-            try:
-                if isinstance(error, KeyboardInterrupt):
-                    vars(error)["partial"] = None
-                    with contextlib.suppress(Exception):
-                        vars(error)["partial"] = wrap(job.result()) if waiter.wind_up() else None
-            finally:
-                job.abandon()
-            raise
-        return wrap(job.result())
+        return _Waiter(job, observer, has_end).finish(wrap, keeps_best=True)
 
 
 def wait(job: _native.Job[T], words: Words = PLAIN) -> T:
     """The result of work that is of no use unless it is whole."""
     with translated(words):
-        try:
-            _Waiter(job).follow()
-        except BaseException:
-            job.abandon()
-            raise
-        return job.result()
+        return _Waiter(job).finish(lambda result: result, keeps_best=False)
 
 
-def stream(start: Callable[[Callable[[T], object]], _native.Job[object]], words: Words) -> Iterator[T]:
-    """What a job hands over, one item at a time."""
-    items: list[T] = []
-    job = start(items.append)
-    try:
-        while True:
-            with translated(words):
-                _Waiter(job, False).follow(items.__len__)
-                if not items:
-                    job.result()
-                    return
-            yield items.pop()
-    finally:
-        job.abandon()
+class Stream(Iterator[T]):
+    """What a job hands over, one item at a time. After Ctrl-C it can go on."""
+
+    def __init__(self, start: Callable[[Callable[[T], object]], _native.Job[object]], words: Words) -> None:
+        self._items: list[T] = []
+        self._job: _native.Job[object] | None = start(self._items.append)
+        self._words, self._process = words, os.getpid()
+
+    def __next__(self) -> T:
+        if os.getpid() != self._process:
+            raise ArgumentError("an iterator does not pass to a forked process; call `states()` in this one")
+        if self._job is not None:
+            with translated(self._words):
+                try:
+                    _Waiter(self._job, False).follow(self._items.__len__)
+                except StopIteration as error:
+                    # It would pass for the end of the items.
+                    raise RuntimeError("an oracle raised StopIteration") from error
+                if self._items:
+                    return self._items.pop()
+                job, self._job = self._job, None
+                job.result()
+        raise StopIteration

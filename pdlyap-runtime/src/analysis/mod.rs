@@ -232,6 +232,9 @@ macro_rules! is_about {
         impl crate::proof::$name {
             /// Whether the claim is about exactly this method, at these parameters and on these classes. Use it
             /// on a loaded proof, whose label no check covers.
+            ///
+            /// For a proof of a range, the values of the parameters with a range do not count. It covers only those that are
+            /// [`proved`](crate::RangeCertificate::proved).
             pub fn is_about(&self, analysis: &Analysis) -> bool {
                 match &self.subject().theorem {
                     Theorem::Bound(bound, _) => {
