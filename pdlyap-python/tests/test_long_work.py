@@ -17,6 +17,12 @@ DESCENT = descent(0.1).analysis(f=SMOOTH)
 MANY = pd.Axis.linear("sigma", 0.1, 1.3, 10**6)
 
 
+@pytest.fixture(autouse=True)
+def no_hurry(monkeypatch):
+    """What a stopped search keeps must not depend on the speed of the machine."""
+    monkeypatch.setattr(pd._work, "_GRACE", 60)
+
+
 def interrupt(*_):
     signal.raise_signal(signal.SIGINT)
 
@@ -38,7 +44,7 @@ def test_ctrl_c_keeps_a_partial_result():
     with pytest.raises(KeyboardInterrupt) as caught:
         pd.sweep(MANY, pdhg_at(1), progress=interrupt)
     partial = caught.value.partial
-    assert partial is None or (not partial.is_complete and len(partial) > 0)
+    assert not partial.is_complete and len(partial) > 0
     assert pdhg_at(1).certify().converges
 
 
