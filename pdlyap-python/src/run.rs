@@ -43,9 +43,10 @@ fn oracle(watch: &Watch, function: &Function, numbers: &[f64], at: &DVector<f64>
 /// One of the library's own terms.
 #[derive(Clone, FromPyObject)]
 enum Ready {
-    L1(f64),
-    Bounds(f64, f64),
+    // The first that fits is taken, and an old NumPy lets an array of one entry pass for a number.
     Quadratic(Matrix, Vector),
+    Bounds(f64, f64),
+    L1(f64),
 }
 
 impl Ready {
