@@ -9,6 +9,7 @@ mod numbers;
 mod problems;
 mod proofs;
 mod ranges;
+mod released;
 mod sources;
 mod statements;
 mod support;
