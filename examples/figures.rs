@@ -62,7 +62,7 @@ fn maps(folder: &Path, f: FunctionClass, a: MatrixClass, best: &Tuned<2>) -> Res
         .mark("Polyak's tuning", [polyak.alpha, polyak.beta])
         .title("Heavy ball, κ(f) = 25")
         .save(folder.join("heavy-ball.svg"))?;
-    let undecided = grid.points().iter().filter(|point| point.verdict() == Some(Verdict::Undecided)).count();
+    let undecided = grid.points().iter().filter(|point| point.answer() == Some(Answer::Undecided)).count();
     println!("Heavy ball: {undecided} of {} points are undecided.", grid.points().len());
     let report = polyak.analysis(f).certify()?;
     WitnessPlot::new(report.witness(), 30)

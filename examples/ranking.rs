@@ -46,12 +46,12 @@ fn rank() -> Result<(), Box<dyn std::error::Error>> {
     ];
     results.sort_by(|left, right| left.0.rate().unwrap_or(1.0).total_cmp(&right.0.rate().unwrap_or(1.0)));
 
-    println!("f in {f}; A: {a}\n{:>9} {:>10}  {:<10} method", "rate", "per digit", "verdict");
+    println!("f in {f}; A: {a}\n{:>9} {:>10}  {:<10} method", "rate", "per digit", "answer");
     for (report, method) in results {
         let bounds = report.rate().zip(report.iterations_per_digit());
         let cells =
             bounds.map_or_else(|| "none".to_owned(), |(rate, per_digit)| format!("{rate:.6} {per_digit:>10.1}"));
-        println!("{cells:>20}  {:<10} {method}", report.verdict());
+        println!("{cells:>20}  {:<10} {method}", report.answer());
     }
     Ok(())
 }

@@ -20,7 +20,7 @@
 //! | to | see |
 //! |---|---|
 //! | describe the problems | [`FunctionClass`], [`MatrixClass`], [`MonotoneClass`], [`NoiseClass`], [`MixingClass`] |
-//! | read the result | [`Report`], [`Verdict`], [`QuadraticProblem`] |
+//! | read the result | [`Report`], [`Answer`], [`QuadraticProblem`] |
 //! | bound the error after N steps | [`Analysis::after`], [`Measure`], [`BoundReport`] |
 //! | prove a theorem for a range of parameters, or for every k | [`Analysis::for_all`], [`RangeReport`], [`Analysis::always`], [`AlwaysReport`] |
 //! | read, save or re-check a proof | [`Certificate`], [`ConvergenceCertificate`], [`BoundCertificate`], [`RangeCertificate`], [`AlwaysCertificate`], [`Witness`], [`Proof`] |
@@ -73,9 +73,9 @@ pub mod prelude {
     pub use crate::__private::classes::*;
     pub use crate::roles::*;
     pub use crate::{
-        AlwaysCertificate, AlwaysReport, Analysis, BoundCertificate, BoundReport, Certificate, ConvergenceCertificate,
-        Formulation, Measure, Operator, Proof, RangeCertificate, RangeReport, Report, Term, Verdict, Witness,
-        primal_dual,
+        AlwaysCertificate, AlwaysReport, Analysis, Answer, BoundCertificate, BoundReport, Certificate,
+        ConvergenceCertificate, Formulation, Measure, Operator, Proof, RangeCertificate, RangeReport, Report, Term,
+        Witness, primal_dual,
     };
     #[cfg(feature = "design")]
     pub use crate::{Axis, StepLimit, curve, step_limit, sweep, tune, tune_bound};

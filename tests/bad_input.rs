@@ -85,10 +85,10 @@ fn a_report_gives_the_rate_or_the_reason() {
         &["Gradient { alpha: 0.1 }", "F(m = 1, L = 10)", "0.90000", "21.9 iterations per digit", "ℓ = 1", "tight"],
     );
     let gap = Momentum::nesterov(f).analysis(f).certify().unwrap();
-    assert_eq!(gap.verdict(), Verdict::Gap);
+    assert_eq!(gap.answer(), Answer::Gap);
     assert_mentions(&gap, &["0.75182", "0.68377", "gap"]);
     let divergent = Gradient { alpha: 0.25 }.analysis(f).certify().unwrap();
-    assert_eq!((divergent.verdict(), divergent.lower_bound()), (Verdict::Diverges, 1.5));
+    assert_eq!((divergent.answer(), divergent.lower_bound()), (Answer::Diverges, 1.5));
     assert_mentions(&divergent, &["not certified", "does not converge", "∇²f = [10]"]);
     let wider = class(1.0, 25.0);
     assert_mentions(Momentum::heavy_ball(wider).analysis(wider).certify().unwrap(), &["does not converge", "1.080"]);

@@ -197,7 +197,7 @@ fn classes_with_no_linear_rate_say_so_with_a_problem() {
     ];
     for analysis in analyses {
         let report = analysis.certify().unwrap();
-        assert_eq!((report.rate(), report.verdict()), (None, Verdict::NoLinearRate), "{report}");
+        assert_eq!((report.answer(), report.witness().rate()), (Answer::Converges, 1.0), "{report}");
         assert!((report.lower_bound() - 1.0).abs() < 1e-12);
         assert_mentions(&report, &["no linear rate", &report.worst_case().to_string()]);
     }

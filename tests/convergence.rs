@@ -32,7 +32,7 @@ fn every_reference_row_gets_its_answer_in_any_units() {
             let report = row.rescaled(objective, matrix).analysis().certify().unwrap();
             assert_eq!(report.converges(), Some(row.rest[0] == "yes"), "{}\n{report}", row.line);
             if report.converges() == Some(true) {
-                assert_eq!((report.rate(), report.verdict()), (None, Verdict::NoLinearRate), "{}", row.line);
+                assert_eq!((report.answer(), report.witness().rate()), (Answer::Converges, 1.0), "{}", row.line);
             }
         }
     }
@@ -152,8 +152,8 @@ fn a_sweep_shows_convergence_as_a_region() {
     let result =
         sweep([Axis::new("α", [1.0, 2.0, 3.0]).unwrap()], |[alpha]| Ok(Gradient { alpha }.analysis(class(0.0, 1.0))))
             .unwrap();
-    let expected = "α,rate,lower_bound,verdict,lifting,error,attained,converges\n1,,1,converges,,,1,true\n2,,1,never settles,,,1,false\n3,,2,diverges,,,2,false\n";
-    assert_eq!(result.to_full_csv(), expected);
+    let expected = "α,rate,lower_bound,answer,lifting,error,attained,converges\n1,,1,converges,,,1,true\n2,,1,never settles,,,1,false\n3,,2,diverges,,,2,false\n";
+    assert_eq!(result.to_csv(), expected);
     assert_eq!(serde_json::from_str::<Value>(&result.to_json()).unwrap()["points"][0]["converges"], true);
 }
 

@@ -70,7 +70,7 @@ fn tuning_respects_its_ranges() {
         assert_mentions(tune([start..end], gradient).unwrap_err(), &["range 1", cause]);
     }
     let hopeless = tune([1.0..2.0], gradient).unwrap();
-    assert_eq!(hopeless.report().verdict(), Verdict::Diverges);
+    assert_eq!(hopeless.report().answer(), Answer::Diverges);
     assert_mentions(hopeless, &["No parameters"]);
     let invalid = tune([-2.0..-1.0], |[gamma]| ProximalPoint { gamma }.analysis(class(1.0, 2.0)));
     assert!(matches!(invalid, Err(Error::StepNotPositive { .. })));
@@ -120,7 +120,10 @@ fn exports_keep_labels_as_text() {
     let label = "=α_1, \"x\" & 5%\\";
     let result = sweep(axes(label), proximal_gradient).unwrap();
     let (csv, point) = (result.to_csv(), &result.points()[7]);
-    assert_eq!(csv.lines().next().unwrap(), r#""'=α_1, ""x"" & 5%\",L,rate,lower_bound,verdict,lifting,error"#);
+    assert_eq!(
+        csv.lines().next().unwrap(),
+        r#""'=α_1, ""x"" & 5%\",L,rate,lower_bound,answer,lifting,error,attained,converges"#
+    );
     assert_eq!(csv.lines().nth(8).unwrap().split(',').nth(2).unwrap().parse().ok(), point.rate());
     assert_eq!(csv.lines().count(), 31);
 
@@ -128,6 +131,14 @@ fn exports_keep_labels_as_text() {
     assert_eq!((json["axes"][0]["label"].as_str(), json["points"][7]["rate"].as_f64()), (Some(label), point.rate()));
     assert_mentions(&json["points"][0]["error"], &["exceeds smoothness"]);
     assert_mentions(result.to_latex(), &[r#"{=\ensuremath{\alpha}\_1, "x" \& 5\%\textbackslash{}}"#]);
+}
+
+#[test]
+fn no_two_columns_of_a_table_have_one_name() {
+    for (label, names) in [("rate", "rate_,L,rate,"), ("L", "L,L_,rate,"), ("converges", "converges_,L,rate,")] {
+        let csv = sweep(axes(label), proximal_gradient).unwrap().to_csv();
+        assert!(csv.starts_with(names), "{csv}");
+    }
 }
 
 #[test]

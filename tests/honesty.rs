@@ -32,12 +32,13 @@ fn no_scale_makes_a_convergent_method_diverge() {
 fn a_tiny_step_is_never_said_to_stall() {
     for alpha in [1e-12, 1e-14, 1e-16, 1e-20, 1e-80] {
         let report = Gradient { alpha }.analysis(class(1.0, 2.0)).certify().unwrap();
-        assert!(!matches!(report.verdict(), Verdict::NoLinearRate | Verdict::Diverges), "{report}");
+        assert!(!matches!(report.answer(), Answer::NoLinearRate | Answer::NeverSettles | Answer::Diverges), "{report}");
+        assert!(report.witness().rate() < 1.0, "{report}");
         // The true rate is 1 − α, and this subtraction is exact.
         assert!(1.0 - report.lower_bound() >= alpha && report.lower_bound() > 1.0 - 1e-9, "{report}");
     }
     let barely = Gradient { alpha: 1.0 + f64::EPSILON }.analysis(class(1.0, 2.0)).certify().unwrap();
-    assert_eq!(barely.verdict(), Verdict::Diverges);
+    assert_eq!(barely.answer(), Answer::Diverges);
 }
 
 #[primal_dual]

@@ -95,7 +95,7 @@ fn a_stopped_analysis_keeps_its_best_rate() {
     assert_mentions(stopped, &["stopped early"]);
 
     let at_once = analysis.certify_with(|_| ControlFlow::Break(())).unwrap();
-    assert_eq!((at_once.rate(), at_once.verdict()), (None, Verdict::Undecided));
+    assert_eq!((at_once.rate(), at_once.answer()), (None, Answer::Undecided));
     assert_mentions(at_once, &["stopped early"]);
 }
 

@@ -137,7 +137,7 @@ fn heavy_ball_gets_no_rate_where_it_cycles() {
     for formulation in [Formulation::Standard, Formulation::Cdc2023] {
         for lifting in 1..=5 {
             let report = method.analysis(f).formulation(formulation).lifting(lifting).certify().unwrap();
-            assert_eq!((report.rate(), report.verdict()), (None, Verdict::Diverges));
+            assert_eq!((report.rate(), report.answer()), (None, Answer::Diverges));
         }
     }
 }

@@ -140,7 +140,7 @@ fn alternating_penalty(
 #[test]
 fn two_lines_at_an_angle_refute_a_changing_penalty() {
     let report = AlternatingPenalty { penalties: [1.0, 2.0] }.analysis(convex(), convex()).certify().unwrap();
-    assert_eq!(report.verdict(), Verdict::Diverges);
+    assert_eq!(report.answer(), Answer::Diverges);
     assert!(report.witness().rate() > 1.22647, "{report}");
 }
 
@@ -183,7 +183,7 @@ fn relaxed(
 /// The trajectory of a witness that never settles, whose samples a convex function with this smoothness fits.
 fn assert_never_settles(analysis: &Analysis, smoothness: &[f64]) -> pdlyap::Trajectory {
     let report = analysis.certify().unwrap();
-    assert_eq!(report.answer(), "never settles", "{report}");
+    assert_eq!(report.answer(), Answer::NeverSettles, "{report}");
     let witness = Witness::from_json(report.witness().to_json()).unwrap();
     assert!(witness.is_about(analysis) && witness.to_latex().unwrap().contains("do not converge"));
     let trajectory = witness.trajectory(30).unwrap();

@@ -34,7 +34,7 @@ fn every_reference_rate_is_attained_in_any_units() {
             row.line
         );
         assert!((report.lower_bound() - column(row, 0).unwrap()).abs() < 2e-6, "{}\n{report}", row.line);
-        assert_eq!(report.verdict() == Verdict::Diverges, column(row, 2).is_none(), "{}\n{report}", row.line);
+        assert_eq!(report.answer() == Answer::Diverges, column(row, 2).is_none(), "{}\n{report}", row.line);
         assert_eq!(report.converges(), Some(column(row, 2).is_some()));
     }
 }

@@ -46,10 +46,9 @@ fn gap_bound(proof: &ConvergenceCertificate) -> Option<f64> {
 
 pub fn findings(report: &Report) -> Value {
     let own = json!({
-        "answer": report.answer(),
+        "answer": report.answer().to_string(),
         "rate": report.rate(),
         "converges": report.converges(),
-        "verdict": report.verdict().to_string(),
         "lower_bound": report.lower_bound(),
         "attained": report.witness().rate(),
         "iterations_per_digit": report.iterations_per_digit(),

@@ -227,11 +227,7 @@ impl Report {
     }
 
     fn answer(&self) -> Result<Job> {
-        self.ask(pdlyap::Report::answer)
-    }
-
-    fn verdict(&self) -> Result<Job> {
-        self.ask(|report| report.verdict().to_string())
+        self.ask(|report| report.answer().to_string())
     }
 
     fn lower_bound(&self) -> Result<Job> {

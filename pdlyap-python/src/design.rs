@@ -4,7 +4,7 @@ use std::any::Any;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
 
-use pdlyap::__private::scan;
+use pdlyap::__private::{answer_in_words, axis_columns, scan};
 use pdlyap::catalogue::Gradient;
 use pdlyap::plot::{BoundPlot, RateMap, RatePlot};
 use pdlyap::{After, Axis, BoundCurve, Error, FunctionClass, SweepPoint};
@@ -136,7 +136,7 @@ struct Record {
     lower_bound: Option<f64>,
     attained: Option<f64>,
     converges: Option<bool>,
-    answer: &'static str,
+    answer: String,
     lifting: Option<usize>,
     error: Option<String>,
 }
@@ -144,6 +144,7 @@ struct Record {
 /// A sweep over any number of axes.
 trait Table: Any + Send + Sync {
     fn records(&self) -> (Vec<Record>, bool);
+    fn axis_columns(&self) -> Vec<String>;
     fn export(&self, format: &str) -> String;
 }
 
@@ -155,16 +156,20 @@ impl<const N: usize> Table for pdlyap::Sweep<N> {
             lower_bound: point.lower_bound(),
             attained: point.attained(),
             converges: point.converges(),
-            answer: point.answer(),
+            answer: answer_in_words(point),
             lifting: point.lifting(),
             error: point.error().map(Error::to_string),
         };
         (self.points().iter().map(record).collect(), self.is_complete())
     }
 
+    fn axis_columns(&self) -> Vec<String> {
+        axis_columns(self.axes())
+    }
+
     fn export(&self, format: &str) -> String {
         match format {
-            "csv" => self.to_full_csv(),
+            "csv" => self.to_csv(),
             "json" => self.to_json(),
             _ => self.to_latex(),
         }
@@ -238,6 +243,10 @@ impl Sweep {
     /// With whether it ran to its end.
     fn records(&self) -> (Vec<Record>, bool) {
         self.0.records()
+    }
+
+    fn axis_columns(&self) -> Vec<String> {
+        self.0.axis_columns()
     }
 
     fn export(&self, format: &str) -> String {

@@ -14,7 +14,7 @@ UNIT = pd.FunctionClass(0, 1)
 def test_a_rate_and_the_problem_that_attains_it():
     report = descent(0.125).analysis(f=SMOOTH).certify()
     assert 0.875 <= report.rate <= 0.87501 and report.lower_bound == pytest.approx(0.875)
-    assert (report.converges, report.answer, report.verdict, report.lifting) == (True, "tight", "tight", 1)
+    assert (report.converges, report.answer, report.lifting) == (True, "tight", 1)
     assert (report.solution, report.dual_solution, report.convergence_certificate, report.is_complete) == ("x", None, None, True)
     assert report.iterations_per_digit == pytest.approx(-1 / math.log10(0.875), rel=1e-3)
     assert report.worst_case.terms["f"].hessian.tolist() == [[1]]

@@ -30,7 +30,7 @@ pub use pdlyap_kernel::error::Error;
 pub use pdlyap_kernel::method::Oracle;
 pub use pdlyap_kernel::window::Formulation;
 
-pub use self::analysis::{After, Always, AlwaysReport, Analysis, BoundReport, ForAll, RangeReport, Report, Verdict};
+pub use self::analysis::{After, Always, AlwaysReport, Analysis, Answer, BoundReport, ForAll, RangeReport, Report};
 #[cfg(feature = "design")]
 pub use self::design::{
     Axis, BoundCurve, CurvePoint, StepLimit, Sweep, SweepPoint, Tuned, curve, curve_with, step_limit, step_limit_with,
@@ -55,7 +55,7 @@ pub mod __private {
 
     pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded, same_family};
     #[cfg(feature = "design")]
-    pub use crate::design::{Scan, scan};
+    pub use crate::design::{Scan, answer_in_words, axis_columns, scan};
     pub use crate::method::{AnyMatrixClass, AnyTermClass, Limits, classes};
     pub use crate::proof::storage::{read, readable, write};
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use pdlyap::__private::{Worded, limits, scan};
 use pdlyap::plot::{RateMap, RatePlot};
-use pdlyap::{Axis, RangeReport, Report};
+use pdlyap::{Answer, Axis, RangeReport, Report};
 use serde_json::json;
 
 use super::analyse::summary;
@@ -98,7 +98,7 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
             "parameter": range.name,
             "proved": limit.proved.as_ref().map(|(value, _)| value),
             "refuted": limit.refuted.as_ref().map(|(value, _)| value),
-            "answer": decisive.map_or("undecided", Report::answer),
+            "answer": decisive.map_or(Answer::Undecided, Report::answer).to_string(),
             "checked": checked.collect::<Vec<_>>(),
             "interval": interval.as_ref().map(prove::summary),
             "complete": limit.complete && interval.as_ref().is_none_or(RangeReport::is_complete),
@@ -193,10 +193,10 @@ fn tabulate<const N: usize>(
         let size: usize = sweep.axes().iter().map(|axis| axis.values().len()).product();
         note(format!("the sweep was stopped after {} of its {size} points", sweep.points().len()));
     }
-    let saved = save(options.csv.as_deref(), || Ok(sweep.to_full_csv()));
+    let saved = save(options.csv.as_deref(), || Ok(sweep.to_csv()));
     let printed = match options.json {
         true => print(sweep.to_json()),
-        false if options.csv.is_none() || saved.is_err() => print(sweep.to_full_csv()),
+        false if options.csv.is_none() || saved.is_err() => print(sweep.to_csv()),
         false => Ok(()),
     };
     saved.and(draw(&sweep)).and(printed)

@@ -39,7 +39,7 @@ from ._measure import Measure
 from ._method import Instance, Method, primal_dual
 from ._progress import Progress
 from ._proofs import AlwaysCertificate, BoundCertificate, Certificate, ConvergenceCertificate, Proof, RangeCertificate, Witness
-from ._reports import AlwaysReport, BoundReport, RangeReport, Report
+from ._reports import AlwaysReport, Answer, BoundReport, RangeReport, Report
 from ._run import Lyapunov, Run, Solution
 from ._symbols import where
 from ._tables import Axis, BoundCurve, Sweep, curve, sweep
@@ -48,7 +48,7 @@ from ._tuning import StepLimit, Tuned, step_limit, tune, tune_bound
 __version__: str = _native.VERSION
 
 __all__ = [
-    "After", "Always", "AlwaysCertificate", "AlwaysReport", "Analysis", "ArgumentError", "Axis", "BoundCertificate",
+    "After", "Always", "AlwaysCertificate", "AlwaysReport", "Analysis", "Answer", "ArgumentError", "Axis", "BoundCertificate",
     "BoundCurve", "BoundReport", "Certificate", "CertificateError", "ConditionMultipliers", "ConvergenceCertificate",
     "ConvexSet", "DivergedError", "Dual", "EquationError", "Error", "Figure", "FixedPointError", "ForAll", "Function",
     "FunctionClass", "Horizon", "InputError", "Instance", "InternalError", "Iteration", "LabelledMatrix", "Latex", "Lfr",

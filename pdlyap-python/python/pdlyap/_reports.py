@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar
 
 from . import _native
 from ._display import Shown
@@ -27,6 +27,7 @@ from ._wording import Words
 from ._work import translated, wait
 
 T = TypeVar("T")
+Answer = Literal["tight", "gap", "converges", "diverges", "never settles", "no linear rate", "undecided"]
 
 
 class Report(Shown, Guiding):
@@ -64,18 +65,13 @@ class Report(Shown, Guiding):
         return self._ask(self._compiled.converges)
 
     @property
-    def answer(self) -> str:
+    def answer(self) -> Answer:
         """The whole answer in a word or two.
 
         `tight` and `gap` have a linear rate, which a problem attains or may not. `converges` has none. With `diverges`
         or `never settles` there is a counterexample. `no linear rate` proves only that, and `undecided` nothing.
         """
         return self._ask(self._compiled.answer)
-
-    @property
-    def verdict(self) -> str:
-        """What is known of the linear rate alone: `tight`, `gap`, `diverges`, `no linear rate` or `undecided`."""
-        return self._ask(self._compiled.verdict)
 
     @property
     def lower_bound(self) -> float:

@@ -113,18 +113,13 @@ class Sweep(_Records):
         self._compiled, self._axes, self._words = native, axes, words
         with translated(words):
             records, self.is_complete = native.records()
-        names = [axis.label for axis in axes]
+        names = native.axis_columns()
         for record in records:
             # After Ctrl-C, a slow function is not asked for the points that were next.
             if record["error"] == "the search was ended":
                 self.is_complete = False
                 continue
-            point, at = _typed(axes, record.pop("at")), {}
-            for label, value in zip(names, point, strict=True):
-                key = label
-                while key in record or key in at or (key != label and key in names):
-                    key += "_"
-                at[key] = value
+            at = dict(zip(names, _typed(axes, record.pop("at")), strict=True))
             self.append({**at, **record, "error": record["error"] and words(record["error"])})
 
     def to_csv(self) -> str:

@@ -10,7 +10,6 @@ use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model, Shape};
 use super::Analysis;
 use super::conservation::{Conserved, conserved_quantity};
 use super::findings::Findings;
-use super::verdict::Verdict;
 use crate::proof::Certificate;
 use crate::search::{LowerBound, Monitor, Outlook, Progress};
 
@@ -77,8 +76,8 @@ impl Adviser<'_> {
         if findings.stop.has_cut() {
             return Counsel::default();
         }
-        let (promising, stalls) =
-            (findings.promising_lifting(), Verdict::of(findings) == Verdict::NoLinearRate && !findings.is_refuted());
+        let promising = findings.promising_lifting();
+        let stalls = findings.stalls();
         let start = stalls.then(|| self.start()).flatten();
         let parameters = (!findings.is_proved() && start.is_none()).then(|| self.smaller_parameters()).flatten();
         let rank = stalls.then(|| self.full_row_rank()).flatten();

@@ -121,9 +121,14 @@ impl Findings {
         self.divergence.get_or_init(|| is_open.then(search)?.map(Witness::new)).as_ref()
     }
 
-    /// The witness that decides the verdict. A quadratic problem that diverges does, and is the simplest to show.
+    /// The witness that decides the answer. A quadratic problem that diverges does, and is the simplest to show.
     pub fn decisive(&self) -> &Witness {
         if self.quadratic().theorem.rate() > &Rational::ONE { self.quadratic() } else { self.witness() }
+    }
+
+    /// Whether a problem attains the rate 1, and none is known on which the method fails.
+    pub fn stalls(&self) -> bool {
+        self.certificate.is_none() && self.decisive().theorem.rate().is_one() && !self.is_refuted()
     }
 
     /// The simplest witness that refutes convergence, if [`is_refuted`](Self::is_refuted).

@@ -2,6 +2,7 @@
 
 mod advice;
 mod always;
+mod answer;
 mod bound;
 mod closing;
 mod conservation;
@@ -11,7 +12,6 @@ mod instance;
 mod range;
 mod range_report;
 mod report;
-mod verdict;
 mod wording;
 
 use std::ops::ControlFlow;
@@ -26,6 +26,7 @@ use pdlyap_kernel::window::{self, Formulation};
 
 pub use self::advice::Advice;
 pub use self::always::{Always, AlwaysReport};
+pub use self::answer::Answer;
 pub use self::bound::{After, BoundReport};
 pub use self::family::same_family;
 use self::findings::Findings;
@@ -33,9 +34,6 @@ pub use self::instance::{Embedded, Instance};
 pub use self::range::ForAll;
 pub use self::range_report::RangeReport;
 pub use self::report::Report;
-pub use self::verdict::Verdict;
-#[cfg(feature = "design")]
-pub(crate) use self::verdict::answer;
 #[cfg(feature = "design")]
 pub(crate) use self::wording::in_rust;
 pub use self::wording::{Dialect, Setting, Worded};

@@ -8,8 +8,8 @@ use pdlyap_kernel::decimal::iterations_per_digit;
 
 use super::Analysis;
 use super::advice::{Adviser, Counsel};
+use super::answer::Answer;
 use super::findings::Findings;
-use super::verdict::{Verdict, answer};
 use crate::method::Limits;
 use crate::proof::{Certificate, ConvergenceCertificate, Witness};
 use crate::search::QuadraticProblem;
@@ -17,7 +17,7 @@ use crate::search::QuadraticProblem;
 /// Whether a method converges and how fast, with the proofs.
 ///
 /// The linear rate is found at once. What only [`converges`](Self::converges), [`witness`](Self::witness),
-/// [`verdict`](Self::verdict) or printing needs is found on first use, and kept.
+/// [`answer`](Self::answer) or printing needs is found on first use, and kept.
 #[derive(Clone)]
 pub struct Report {
     analysis: Analysis,
@@ -67,17 +67,9 @@ impl Report {
         self.limits().first(false)
     }
 
-    /// The whole answer in a word or two, as a sweep has it.
-    ///
-    /// | answer | what is proved |
-    /// |---|---|
-    /// | `tight`, `gap` | a linear rate, which a problem attains or may not |
-    /// | `converges` | convergence, with no linear rate |
-    /// | `diverges`, `never settles` | on one problem the error grows, or the state has no limit |
-    /// | `no linear rate` | only that there is none |
-    /// | `undecided` | nothing |
-    pub fn answer(&self) -> &'static str {
-        answer(self.verdict(), self.converges())
+    /// What is proved, in a word or two.
+    pub fn answer(&self) -> Answer {
+        Answer::of(&self.findings)
     }
 
     /// `Some(true)` if the state is proved to converge, and [`solution`](Self::solution) to tend to a solution, on every
@@ -99,7 +91,7 @@ impl Report {
         self.findings.model.lfr().channels.len()
     }
 
-    /// The rate of the witness behind the verdict. Where a quadratic problem diverges, no slower one is sought.
+    /// The rate of the witness behind the answer. Where a quadratic problem diverges, no slower one is sought.
     #[cfg(feature = "design")]
     pub(crate) fn attained(&self) -> f64 {
         self.findings.decisive().rate()
@@ -153,11 +145,6 @@ impl Report {
     pub fn is_complete(&self) -> bool {
         !self.findings.stop.has_cut()
     }
-
-    /// What the two bounds establish together.
-    pub fn verdict(&self) -> Verdict {
-        Verdict::of(&self.findings)
-    }
 }
 
 impl fmt::Debug for Report {
@@ -166,7 +153,7 @@ impl fmt::Debug for Report {
             .field("method", &self.findings.model.lfr().label)
             .field("rate", &self.rate())
             .field("lower_bound", &self.lower_bound())
-            .field("verdict", &self.verdict())
+            .field("answer", &self.answer())
             .finish_non_exhaustive()
     }
 }

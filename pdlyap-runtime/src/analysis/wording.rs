@@ -8,8 +8,8 @@ use pdlyap_kernel::theorem::{Evidence, Increment};
 use pdlyap_kernel::window::Formulation;
 
 use super::advice::{Advice, Counsel};
+use super::answer::Answer;
 use super::report::Report;
-use super::verdict::Verdict;
 use crate::proof::describe_path;
 use crate::search::{Depth, Obstacle, Outlook, Quadratic, STAGNANT, is_synthesisable};
 
@@ -200,15 +200,15 @@ impl Report {
             }
             tried => format!("for a linear rate, no Lyapunov function was found up to ℓ = {tried}"),
         };
-        match (self.verdict(), self.converges()) {
-            (Verdict::Tight, _) => "the problem above attains the rate".to_owned(),
-            (Verdict::Diverges, _) => "it does not converge, since on the problem above the error grows".to_owned(),
-            (Verdict::NoLinearRate, Some(false)) => "on the problem above, the state does not converge".to_owned(),
-            (Verdict::NoLinearRate, Some(true)) => format!("the class has no linear rate, since {stalls}"),
+        match self.answer() {
+            Answer::Tight => "the problem above attains the rate".to_owned(),
+            Answer::Diverges => "it does not converge, since on the problem above the error grows".to_owned(),
+            Answer::NeverSettles => "on the problem above, the state does not converge".to_owned(),
+            Answer::Converges if findings.stalls() => format!("the class has no linear rate, since {stalls}"),
             _ if !self.is_complete() => "the search was stopped early".to_owned(),
-            (Verdict::Gap, _) => "the worst case lies between the lower bound and the rate".to_owned(),
-            (Verdict::NoLinearRate, None) => stalls.to_owned(),
-            (Verdict::Undecided, _) => no_rate(),
+            Answer::Gap => "the worst case lies between the lower bound and the rate".to_owned(),
+            Answer::NoLinearRate => stalls.to_owned(),
+            Answer::Converges | Answer::Undecided => no_rate(),
         }
     }
 

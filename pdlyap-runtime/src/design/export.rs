@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::axis::Axis;
 use super::sweep::{Sweep, SweepPoint};
 use pdlyap_kernel::decimal::{Short, approximately, rate_above, rate_below};
 use pdlyap_kernel::method::names::latex_text;
@@ -20,40 +21,52 @@ pub fn csv_text(records: impl Iterator<Item = impl IntoIterator<Item = String>>)
     String::from_utf8_lossy(&writer.into_inner().expect("memory can be flushed")).into_owned()
 }
 
+/// Those of a CSV file, after the axes.
+const COLUMNS: [&str; 7] = ["rate", "lower_bound", "answer", "lifting", "error", "attained", "converges"];
+
+/// The answer at a point, as every table has it.
+pub fn answer_in_words<const N: usize>(point: &SweepPoint<N>) -> String {
+    point.answer().map_or_else(|| "error".to_owned(), |answer| answer.to_string())
+}
+
+/// The label of each axis, with underscores added where another column has that name.
+pub fn axis_columns(axes: &[Axis]) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for axis in axes {
+        let is_of_another = |name: &str| name != axis.label() && axes.iter().any(|other| other.label() == name);
+        let mut name = axis.label().to_owned();
+        while COLUMNS.contains(&name.as_str()) || names.contains(&name) || is_of_another(&name) {
+            name.push('_');
+        }
+        names.push(name);
+    }
+    names
+}
+
 impl<const N: usize> Sweep<N> {
-    /// A column for each axis, then `rate`, `lower_bound`, `verdict`, `lifting` and `error`. Numbers keep
-    /// all their digits. A label that a spreadsheet would take for a formula gets a leading `'`.
+    /// A column for each axis, then `rate`, `lower_bound`, `answer`, `lifting`, `error`, `attained` and `converges`.
+    ///
+    /// Numbers keep all their digits. A label that another column has gets a trailing `_`, and one that a spreadsheet would
+    /// take for a formula gets a leading `'`.
     pub fn to_csv(&self) -> String {
-        self.csv(5)
-    }
-
-    /// The columns of [`to_csv`](Self::to_csv), and then `attained` and `converges`.
-    pub fn to_full_csv(&self) -> String {
-        self.csv(7)
-    }
-
-    fn csv(&self, columns: usize) -> String {
-        let labels = self.axes().iter().map(|axis| inert(axis.label()));
-        let header: Vec<String> = labels
-            .chain(["rate", "lower_bound", "verdict", "lifting", "error", "attained", "converges"].map(str::to_owned))
-            .collect();
+        let labels = axis_columns(self.axes()).into_iter().map(|label| inert(&label));
+        let header: Vec<String> = labels.chain(COLUMNS.map(str::to_owned)).collect();
         let record = |point: &SweepPoint<N>| {
             let number = |value: Option<f64>| value.map(|value| Short(value).to_string()).unwrap_or_default();
             let mut record: Vec<String> =
                 point.at().map(Some).into_iter().chain([point.rate(), point.lower_bound()]).map(number).collect();
-            record.push(point.answer().to_owned());
+            record.push(answer_in_words(point));
             record.push(point.lifting().map(|lifting| lifting.to_string()).unwrap_or_default());
             record.push(point.error().map(|error| inert(&error.to_string())).unwrap_or_default());
             record.push(number(point.attained()));
             record.push(point.converges().map(|converges| converges.to_string()).unwrap_or_default());
             record
         };
-        let records = std::iter::once(header).chain(self.points().iter().map(record));
-        csv_text(records.map(|record| record.into_iter().take(N + columns)))
+        csv_text(std::iter::once(header).chain(self.points().iter().map(record)))
     }
 
     /// An object with `axes`, `complete` and `points`. Each point has `at` and the columns of
-    /// [`to_full_csv`](Self::to_full_csv), and has the verdict as `answer` too.
+    /// [`to_csv`](Self::to_csv).
     pub fn to_json(&self) -> String {
         let axes: Vec<_> =
             self.axes().iter().map(|axis| json!({ "label": axis.label(), "values": axis.values() })).collect();
@@ -63,8 +76,7 @@ impl<const N: usize> Sweep<N> {
                 "rate": point.rate(),
                 "lower_bound": point.lower_bound(),
                 "attained": point.attained(),
-                "verdict": point.answer(),
-                "answer": point.answer(),
+                "answer": answer_in_words(point),
                 "converges": point.converges(),
                 "lifting": point.lifting(),
                 "error": point.error().map(ToString::to_string),
@@ -76,9 +88,9 @@ impl<const N: usize> Sweep<N> {
 
     /// A `tabular`, with the rates rounded up and the lower bounds down.
     pub fn to_latex(&self) -> String {
-        let labels = self.axes().iter().map(|axis| format!("{{{}}}", latex_text(axis.label())));
+        let labels = axis_columns(self.axes()).into_iter().map(|label| format!("{{{}}}", latex_text(&label)));
         let header: Vec<String> =
-            labels.chain(["rate", "lower bound", "attained", "verdict"].map(str::to_owned)).collect();
+            labels.chain(["rate", "lower bound", "attained", "answer"].map(str::to_owned)).collect();
         let mut table = format!("\\begin{{tabular}}{{{}l}}\n{} \\\\\n\\hline\n", "r".repeat(N + 3), header.join(" & "));
         for point in self.points() {
             let bounds =
@@ -89,7 +101,7 @@ impl<const N: usize> Sweep<N> {
                 .iter()
                 .map(|&value| approximately(value).to_string())
                 .chain(bounds)
-                .chain([point.answer().to_owned()])
+                .chain([answer_in_words(point)])
                 .collect();
             table += &format!("{} \\\\\n", cells.join(" & "));
         }

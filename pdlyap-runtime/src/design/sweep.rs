@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::axis::{Axis, POINTS};
 use super::caption::Caption;
-use crate::analysis::{Analysis, Verdict, answer};
+use crate::analysis::{Analysis, Answer};
 use crate::search::{Monitor, Progress, Stop, Watch};
 use pdlyap_kernel::error::{Error, Result, at_most};
 
@@ -17,8 +17,7 @@ struct Summary {
     rate: Option<f64>,
     lower_bound: f64,
     attained: f64,
-    verdict: Verdict,
-    converges: Option<bool>,
+    answer: Answer,
     lifting: Option<usize>,
 }
 
@@ -45,24 +44,19 @@ impl<const N: usize> SweepPoint<N> {
         Some(self.outcome.as_ref().ok()?.lower_bound)
     }
 
-    /// The rate of the witness behind the verdict, which need not be quadratic, unless the point failed.
+    /// The rate of the witness behind the answer, which need not be quadratic, unless the point failed.
     pub fn attained(&self) -> Option<f64> {
         Some(self.outcome.as_ref().ok()?.attained)
     }
 
-    /// The verdict, unless the point failed.
-    pub fn verdict(&self) -> Option<Verdict> {
-        Some(self.outcome.as_ref().ok()?.verdict)
+    /// [`Report::answer`](crate::analysis::Report::answer), unless the point failed.
+    pub fn answer(&self) -> Option<Answer> {
+        Some(self.outcome.as_ref().ok()?.answer)
     }
 
     /// [`Report::converges`](crate::analysis::Report::converges), or `None` if the point failed.
     pub fn converges(&self) -> Option<bool> {
-        self.outcome.as_ref().ok()?.converges
-    }
-
-    /// [`Report::answer`](crate::analysis::Report::answer), or `error` if the point failed.
-    pub fn answer(&self) -> &'static str {
-        self.verdict().map_or("error", |verdict| answer(verdict, self.converges()))
+        self.answer()?.converges()
     }
 
     /// The ℓ with which the rate was proved.
@@ -161,8 +155,7 @@ pub fn sweep_with<const N: usize>(
             rate: report.rate(),
             lower_bound: report.lower_bound(),
             attained: report.attained(),
-            verdict: report.verdict(),
-            converges: report.converges(),
+            answer: report.answer(),
             lifting: report.lifting(),
         });
         // A point that was cut short would pass for an undecided one.

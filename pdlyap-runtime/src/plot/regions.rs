@@ -4,25 +4,26 @@ use plotters::style::RGBColor;
 
 use super::canvas::Mark;
 use super::scale::Scale;
+use crate::analysis::Answer;
 use crate::design::{Axis, SweepPoint};
 
-/// The kinds of point that have no linear rate: the name in an export, that in the legend, and the colour.
-const REGIONS: [(&str, &str, RGBColor); 6] = [
-    ("converges", "converges, O(1/k)", RGBColor(160, 205, 240)),
-    ("diverges", "diverges", RGBColor(222, 222, 222)),
-    ("never settles", "never settles", RGBColor(150, 150, 150)),
-    ("no linear rate", "no linear rate, convergence open", RGBColor(245, 215, 120)),
-    ("undecided", "undecided", RGBColor(240, 170, 130)),
-    ("error", "invalid input", RGBColor(30, 30, 30)),
+/// The kinds of point that have no linear rate: the answer, its name in the legend, and the colour.
+const REGIONS: [(Option<Answer>, &str, RGBColor); 6] = [
+    (Some(Answer::Converges), "converges, O(1/k)", RGBColor(160, 205, 240)),
+    (Some(Answer::Diverges), "diverges", RGBColor(222, 222, 222)),
+    (Some(Answer::NeverSettles), "never settles", RGBColor(150, 150, 150)),
+    (Some(Answer::NoLinearRate), "no linear rate, convergence open", RGBColor(245, 215, 120)),
+    (Some(Answer::Undecided), "undecided", RGBColor(240, 170, 130)),
+    (None, "invalid input", RGBColor(30, 30, 30)),
 ];
 
 pub fn colour<const N: usize>(point: &SweepPoint<N>) -> Option<RGBColor> {
-    REGIONS.iter().find(|(name, ..)| *name == point.answer()).map(|(.., colour)| *colour)
+    REGIONS.iter().find(|(answer, ..)| *answer == point.answer()).map(|(.., colour)| *colour)
 }
 
 /// The kinds that occur.
 pub fn legend<const N: usize>(points: &[SweepPoint<N>]) -> Vec<(Mark, &'static str)> {
-    let occurring = REGIONS.iter().filter(|(name, ..)| points.iter().any(|point| point.answer() == *name));
+    let occurring = REGIONS.iter().filter(|(answer, ..)| points.iter().any(|point| point.answer() == *answer));
     occurring.map(|&(_, label, colour)| (Mark::Patch(colour), label)).collect()
 }
 
