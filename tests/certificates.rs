@@ -130,12 +130,24 @@ fn the_way_the_text_was_saved_makes_no_difference() {
 }
 
 #[test]
+fn a_proof_of_any_length_loads() {
+    let label = "x".repeat(17 << 20);
+    let long = edited("/label", json!(label)).unwrap();
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("long.json");
+    long.save(&path).unwrap();
+    assert_eq!(Certificate::load(&path).unwrap().rate(), long.rate());
+    std::fs::remove_file(path).unwrap();
+}
+
+#[test]
 fn a_malformed_file_gets_a_clear_error() {
     let text = SAVED[0].0;
     let failures = [
         (Certificate::from_json(""), "empty or cut short"),
         (Certificate::from_json(&text[..text.len() / 2]), "cut short"),
-        (Certificate::from_json([0xC3, 0x28]), "UTF-8"),
+        (Certificate::from_json([0xC3, 0x28]), "neither UTF-8 nor UTF-16"),
+        (Certificate::from_json([0xFF, 0xFE, b'{']), "neither UTF-8 nor UTF-16"),
+        (Certificate::from_json([b'{', 0, b'}', 0]), "neither UTF-8 nor UTF-16"),
         (Certificate::from_json("[".repeat(100_000)), "not a valid certificate"),
         (Certificate::from_json(vec![b' '; 17 << 20]), "limit is 16777216"),
         (Certificate::from_json(r#"{"format": "pdlyap-certificate", "version": 2, "other": []}"#), "version 2"),

@@ -14,7 +14,7 @@ use pdlyap::Measure;
 Example:
   pdlyap analyse gradient --set alpha=2/11 --class f=1,10
 
-Exit codes: 0 an answer, 1 a rejected proof, 2 bad input, 130 stopped by Ctrl-C"
+Exit codes: 0 an answer, 1 a rejected proof, 2 bad input, 3 nothing to save over an earlier file, 130 stopped by Ctrl-C"
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -152,6 +152,13 @@ pub enum Formulation {
     Cdc2023,
 }
 
+#[derive(Args)]
+pub struct Replacing {
+    /// Replace a file even if it is no earlier output of the same kind
+    #[arg(long)]
+    pub force: bool,
+}
+
 /// Where a proof goes.
 #[derive(Args)]
 pub struct Keeping {
@@ -164,6 +171,8 @@ pub struct Keeping {
     /// Print one JSON object in place of the text
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub replacing: Replacing,
 }
 
 #[derive(Args)]
@@ -186,7 +195,7 @@ pub struct Bound {
     #[command(flatten)]
     pub subject: Subject,
     /// The number of steps, or `all`; or for a curve, a list such as `1,2,5`, or `1..1000` with up to 21 points or `:POINTS`
-    #[arg(long, short = 'n', value_name = "N")]
+    #[arg(long, short = 'n', value_name = "N", allow_negative_numbers = true)]
     pub steps: String,
     /// What is bounded, such as `gap:x,y`, `distance:x` or `gap:x+0.5*distance:x`
     #[arg(long, value_name = MEASURE, value_parser = crate::numbers::measure)]
@@ -261,7 +270,7 @@ pub struct Simplify {
     /// A proof of a rate, or of convergence
     pub proof: PathBuf,
     /// The rate to prove [default: a short decimal that gives up 2 to 10% of the distance to 1]
-    #[arg(long, value_name = "NUMBER", value_parser = crate::numbers::constant)]
+    #[arg(long, value_name = "NUMBER", value_parser = crate::numbers::constant, allow_negative_numbers = true)]
     pub rate: Option<f64>,
     #[command(flatten)]
     pub keeping: Keeping,
@@ -274,6 +283,8 @@ pub struct Typeset {
     /// Write the document here [default: standard output]
     #[arg(long, short = 'o', alias = "output", value_name = "FILE")]
     pub latex: Option<PathBuf>,
+    #[command(flatten)]
+    pub replacing: Replacing,
 }
 
 #[derive(Args)]
@@ -308,11 +319,13 @@ pub struct Sweep {
     #[arg(long, value_name = "FILE")]
     pub svg: Option<PathBuf>,
     /// Prove a box of the two parameters, such as `0.1..1,0..0.5`, and hatch what is proved on the map
-    #[arg(long, value_name = "LOW..HIGH,LOW..HIGH", requires = "svg")]
+    #[arg(long, value_name = "LOW..HIGH,LOW..HIGH", requires = "svg", allow_hyphen_values = true)]
     pub prove: Vec<String>,
     /// Print one JSON object in place of the table
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub replacing: Replacing,
 }
 
 #[derive(Args)]

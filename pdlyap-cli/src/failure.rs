@@ -1,4 +1,4 @@
-//! The ways in which the command ends with no answer, and their exit codes.
+//! The ways in which the command fails, and their exit codes.
 
 use std::io::Write;
 
@@ -7,6 +7,7 @@ use crate::host::reworded;
 const REJECTED: u8 = 1;
 /// The same as clap's, for a mistake on the command line.
 pub const BAD_INPUT: u8 = 2;
+const STALE: u8 = 3;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -16,6 +17,8 @@ pub enum Failure {
     Source(String),
     /// A proof that does not prove its claim, or is about something else.
     Rejected(String),
+    /// There was nothing to write, and the name of the output has an earlier file.
+    Stale(String),
 }
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -53,6 +56,7 @@ impl Failure {
             Self::Input(message) => (format!("error: {}", reworded(&message)), BAD_INPUT),
             Self::Source(drawing) => (drawing, BAD_INPUT),
             Self::Rejected(message) => (format!("rejected: {}", reworded(&message)), REJECTED),
+            Self::Stale(message) => (message, STALE),
         };
         // There is nowhere to report that this failed.
         let _ = writeln!(anstream::stderr(), "{text}");

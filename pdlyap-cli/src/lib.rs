@@ -9,13 +9,15 @@
 //! | `numbers`, `settings` | the values of its parameters, and its classes |
 //! | `classes`, `tuning` | the library's typed calls, for a method that is known only at run time |
 //! | `command` | one file for each kind of work |
-//! | `output`, `json`, `dialect`, `progress` | what is printed and saved |
+//! | `saved_curve` | a table that is read again |
+//! | `destination`, `output`, `json`, `dialect`, `progress` | what is printed and saved |
 //! | `failure`, `interrupt` | how the command ends |
 #![doc(hidden)]
 
 mod arguments;
 pub mod classes;
 mod command;
+mod destination;
 mod dialect;
 mod failure;
 pub mod host;
@@ -24,6 +26,7 @@ mod json;
 mod numbers;
 mod output;
 mod progress;
+mod saved_curve;
 mod settings;
 mod source;
 pub mod tuning;

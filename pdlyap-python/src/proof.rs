@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use pdlyap::__private::storage::{self, Format};
 use pdlyap::__private::theorem_of;
 use pdlyap::Proof::{Always, Bound, Convergence, Range, Rate, Witness};
 use pdlyap::nalgebra::DVector;
@@ -115,10 +116,11 @@ pub fn parse(json: Vec<u8>) -> Result<Job> {
     Job::start(|_| Ok(Proof(pdlyap::Proof::from_json(json)?)))
 }
 
-/// An existing file is replaced only once the new one is whole.
+/// A figure, or else a LaTeX document. An existing file is replaced only once the new one is whole.
 #[pyfunction]
-pub fn write(path: PathBuf, text: String) -> Result<Job> {
-    Job::start(move |_| Ok(pdlyap::__private::write(&path, &text)?))
+pub fn write(path: PathBuf, text: String, is_figure: bool) -> Result<Job> {
+    let format = if is_figure { Format::Figure } else { Format::Latex };
+    Job::start(move |_| Ok(storage::write(&path, format, &text)?))
 }
 
 #[pymethods]

@@ -201,7 +201,7 @@ GAP = pd.Measure.gap("x")
         (lambda: descent(1).certify(), AttributeError, "`.analysis(...).certify`"),
         (lambda: DESCENT.after(2).certify(), AttributeError, "`.bound(measure)`"),
         (lambda: DESCENT.certify().save("p.json"), AttributeError, "`.proof.save`"),
-        (lambda: DESCENT.certify().proof.save("p.tex"), pd.InputError, "`.to_latex().save(path)`"),
+        (lambda: DESCENT.certify().proof.save("p.tex"), pd.InputError, "would hold a proof in JSON; end its name in `.json`"),
         (lambda: DESCENT.certify().witness.plot().save("p.png"), pd.InputError, "SVG"),
         (lambda: DESCENT.certify().witness.plot(3, 5), pd.ArgumentError, "the title"),
         (lambda: pickle.dumps(DESCENT.certify()), pd.ArgumentError, "a proof can"),

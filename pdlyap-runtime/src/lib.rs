@@ -55,9 +55,11 @@ pub mod __private {
 
     pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded, same_family};
     #[cfg(feature = "design")]
-    pub use crate::design::{Scan, answer_in_words, axis_columns, scan};
+    pub use crate::design::{Scan, answer_in_words, axis_columns, is_table, scan};
     pub use crate::method::{AnyMatrixClass, AnyTermClass, Limits, classes};
-    pub use crate::proof::storage::{read, readable, write};
+    #[cfg(feature = "plot")]
+    pub use crate::plot::canvas::is_figure;
+    pub use crate::proof::{is_latex_proof, storage};
 
     pub fn theorem_of(proof: &crate::Proof) -> &Theorem {
         &proof.subject().theorem

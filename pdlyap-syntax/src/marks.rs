@@ -1,6 +1,7 @@
 //! Marks from other languages and from papers. They are found among the tokens, since the parser would read them as
 //! something else, or refuse them in its own words.
 
+use pdlyap_kernel::method::names::is_invisible;
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::{Error, Expr, Ident, Result};
@@ -25,7 +26,7 @@ pub fn foreign_character(character: char) -> Option<String> {
         '√' => "write a root as in `t.sqrt()`",
         '∇' => "write a gradient as in `f.grad(x)`",
         '⊤' | '′' | '’' => "write `a.t()` for a transpose, and `f.grad(x)` for a derivative",
-        '\u{AD}' | '\u{200B}'..='\u{200D}' | '\u{2060}' | '\u{FEFF}' => {
+        _ if is_invisible(character) || matches!(character, '\u{AD}' | '\u{200B}' | '\u{2060}' | '\u{FEFF}') => {
             return Some(format!("there is an invisible character U+{:04X} here; delete it", u32::from(character)));
         }
         _ => return None,

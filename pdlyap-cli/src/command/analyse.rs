@@ -1,6 +1,7 @@
 //! One analysis.
 
 use pdlyap::__private::Worded;
+use pdlyap::__private::storage::Format;
 use pdlyap::Report;
 use serde_json::{Value, json};
 
@@ -8,13 +9,13 @@ use crate::arguments::Analyse;
 use crate::dialect::in_options;
 use crate::failure::Result;
 use crate::json::{findings, merged, parameters};
-use crate::output::{decisive_proof, reserve, save};
+use crate::output::{decisive_proof, save_witness};
 use crate::progress::Meter;
 use crate::settings::Study;
 
 pub fn analyse(Analyse { subject, effort, keeping, witness }: &Analyse) -> Result<()> {
     let study = Study::new(subject.choice.definition()?, subject, effort, &[])?;
-    reserve(&[&keeping.save, &keeping.latex, witness], subject.choice.file())?;
+    keeping.replacing.reserve(&keeping.outputs(&[(witness, Format::Proof)]), subject.choice.file())?;
     let (analysis, meter) = (study.analysis(&[], &study.fixed_classes()?), Meter::start(false));
     let report = analysis.certify_with(meter.observer())?;
     // Each of these may search further, for a proof of convergence or a counterexample.
@@ -23,7 +24,7 @@ pub fn analyse(Analyse { subject, effort, keeping, witness }: &Analyse) -> Resul
     let slowest = witness.as_ref().map(|_| report.witness().to_json());
     drop(meter);
     let delivered = keeping.deliver(&text, object, decisive_proof(&report));
-    delivered.and(save(witness.as_deref(), || Ok(slowest.unwrap_or_default())))
+    save_witness(witness.as_deref(), slowest).and(delivered)
 }
 
 /// The report at a point of a study, with the `text` that would be printed.

@@ -1,8 +1,7 @@
 //! A bound after some steps or after every number, and a curve of them.
 
-use std::path::Path;
-
-use pdlyap::__private::{Worded, read};
+use pdlyap::__private::Worded;
+use pdlyap::__private::storage::Format;
 use pdlyap::plot::BoundPlot;
 use pdlyap::{After, Always, Analysis, BoundReport, CurvePoint, Measure, Proof};
 use serde_json::{Value, json};
@@ -12,8 +11,9 @@ use crate::dialect::in_options;
 use crate::failure::{Failure, Result, refuse};
 use crate::json::{merged, parameters};
 use crate::numbers;
-use crate::output::{note, print, reserve, save};
+use crate::output::{note, print, save};
 use crate::progress::Meter;
+use crate::saved_curve;
 use crate::settings::Study;
 
 pub fn after(analysis: &Analysis, steps: usize, start: Option<&Measure>) -> After {
@@ -42,7 +42,7 @@ pub fn bound(options: &Bound) -> Result<()> {
     let study = Study::new(subject.choice.definition()?, subject, effort, &[])?;
     let analysis = study.analysis(&[], &study.fixed_classes()?);
     let inputs = subject.choice.file().into_iter().chain(options.with.iter().map(AsRef::as_ref));
-    reserve(&[&keeping.save, &keeping.latex, csv, svg], inputs)?;
+    keeping.replacing.reserve(&keeping.outputs(&[(csv, Format::Table), (svg, Format::Figure)]), inputs)?;
     if options.steps.trim().eq_ignore_ascii_case("all") {
         return always(options, &study, &analysis);
     }
@@ -87,7 +87,7 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
     if options.keeping.save.is_some() || options.keeping.latex.is_some() {
         return refuse("a proof is about one number of steps; give one, or leave out `--save` and `--latex`");
     }
-    let others = options.with.iter().map(|path| saved_curve(path)).collect::<Result<Vec<_>>>()?;
+    let others = options.with.iter().map(|path| saved_curve::read(path)).collect::<Result<Vec<_>>>()?;
     let (meter, after) = (Meter::start(true), |steps: usize| after(analysis, steps, options.relative_to.as_ref()));
     let curve = pdlyap::curve_with(steps, options.measure.clone(), after, meter.observer())?;
     drop(meter);
@@ -97,7 +97,7 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
     if let Some(CurvePoint { steps, .. }) = curve.points().iter().find(|point| point.bound.is_none()) {
         note(format!("there is no bound after {steps} steps; `--steps {steps}` alone says why"));
     }
-    let saved = save(options.csv.as_deref(), || Ok(curve.to_csv()));
+    let saved = save(options.csv.as_deref(), Format::Table, || Ok(curve.to_csv()));
     let point = |point: &CurvePoint| json!({ "steps": point.steps, "bound": point.bound, "attained": point.attained, "lifting": point.lifting });
     let printed = match options.keeping.json {
         true => print(format!(
@@ -107,33 +107,7 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
         false if options.csv.is_none() || saved.is_err() => print(curve.to_csv()),
         false => Ok(()),
     };
-    let figure = others.into_iter().fold(BoundPlot::new(&curve), |figure, (label, points)| figure.curve(label, points));
-    saved.and(save(options.svg.as_deref(), || figure.to_svg())).and(printed)
-}
-
-/// The label and the points of a curve that `--csv` has written.
-fn saved_curve(path: &Path) -> Result<(String, Vec<(f64, f64)>)> {
-    let wrong = |fault: String| Failure::Input(format!("{} is no table of a curve: {fault}", path.display()));
-    let bytes = read(path)?;
-    let text = pdlyap_kernel::file::decode(&bytes).map_err(|_| wrong("it is not text, or is too long".to_owned()))?;
-    // A spreadsheet may have saved it again, with another separator.
-    let separator = text.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let header = reader.headers().map_err(|error| wrong(error.to_string()))?.clone();
-    let column = |name: &str| {
-        let place = header.iter().position(|own| own.eq_ignore_ascii_case(name));
-        place.ok_or_else(|| wrong(format!("its first line has no column `{name}`")))
-    };
-    let ([steps, bound], mut points) = ([column("steps")?, column("bound")?], Vec::new());
-    let mut label = path.file_stem().unwrap_or_default().display().to_string();
-    for record in reader.records() {
-        let record = record.map_err(|error| wrong(error.to_string()))?;
-        let cell = |column: usize| record.get(column).filter(|cell| !cell.is_empty());
-        let number = |cell: &str| cell.parse().map_err(|_| wrong(format!("`{cell}` is no number")));
-        let Some(count) = cell(steps) else { continue };
-        points.push((number(count)?, cell(bound).map_or(Ok(f64::NAN), number)?));
-        label = column("method").ok().and_then(cell).map_or(label, str::to_owned);
-    }
-    if points.is_empty() { Err(wrong("it has no rows".to_owned())) } else { Ok((label, points)) }
+    let figure =
+        others.into_iter().fold(BoundPlot::new(&curve), |figure, other| figure.curve(other.label, other.points));
+    saved.and(save(options.svg.as_deref(), Format::Figure, || figure.to_svg())).and(printed)
 }

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use pdlyap::__private::storage::Format;
 use pdlyap::__private::{Worded, limits, scan};
 use pdlyap::plot::{RateMap, RatePlot};
 use pdlyap::{Answer, Axis, RangeReport, Report};
@@ -14,7 +15,7 @@ use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
 use crate::json::{merged, solution};
 use crate::numbers::{Range, constant, list};
-use crate::output::{decisive_proof, note, print, reserve, save, save_counterexample};
+use crate::output::{decisive_proof, note, print, save, save_witness};
 use crate::progress::Meter;
 use crate::settings::{Study, entries};
 use crate::tuning::{Best, Tuning};
@@ -41,7 +42,8 @@ pub fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
         }
     }
     let study = Study::new(definition, &options.subject, &options.effort, &all)?;
-    reserve(&[&options.keeping.save, &options.keeping.latex, &options.witness], options.subject.choice.file())?;
+    let outputs = options.keeping.outputs(&[(&options.witness, Format::Proof)]);
+    options.keeping.replacing.reserve(&outputs, options.subject.choice.file())?;
     Ok((study, all))
 }
 
@@ -65,7 +67,7 @@ pub fn tune(Tune { search: options, steps, measure, relative_to }: &Tune) -> Res
     drop(meter);
     let object = object.map(|(summary, complete)| merged(summary, json!({ "complete": complete })));
     let delivered = keeping.deliver(&text, object, proof);
-    delivered.and(save(options.witness.as_deref(), || Ok(slowest.unwrap_or_default())))
+    save_witness(options.witness.as_deref(), slowest).and(delivered)
 }
 
 pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
@@ -113,14 +115,15 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     let proof = whole.or(decisive.and_then(decisive_proof));
     let slowest = options.witness.as_ref().and(refuted).map(|report| report.witness().to_json());
     drop(meter);
-    let delivered = options.keeping.deliver(&text, object, proof).and(failed);
-    delivered.and(save_counterexample(options.witness.as_deref(), slowest))
+    let delivered = options.keeping.deliver(&text, object, proof);
+    failed.and(delivered).and(save_witness(options.witness.as_deref(), slowest))
 }
 
 pub fn sweep(options: &Sweep) -> Result<()> {
     let ranges = ranges(&options.range)?;
     let study = Study::new(options.subject.choice.definition()?, &options.subject, &options.effort, &ranges)?;
-    reserve(&[&options.csv, &options.svg], options.subject.choice.file())?;
+    let outputs = [(&options.csv, Format::Table), (&options.svg, Format::Figure)];
+    options.replacing.reserve(&outputs, options.subject.choice.file())?;
     let axis = |Range { name, low, high, points, logarithmic }: &Range| {
         let spaced = if *logarithmic { Axis::logarithmic } else { Axis::linear };
         spaced(name.clone(), *low..=*high, points.unwrap_or(POINTS))
@@ -129,12 +132,12 @@ pub fn sweep(options: &Sweep) -> Result<()> {
     let (svg, title) = (options.svg.as_deref(), &title(&study, &options.subject));
     let proofs = options.prove.iter().map(|text| proved_box(&study, &ranges, text)).collect::<Result<Vec<_>>>()?;
     match axes.len() {
-        1 => {
-            tabulate(&study, &axes, options, |sweep| save(svg, || RatePlot::new(sweep).answers().title(title).to_svg()))
-        }
+        1 => tabulate(&study, &axes, options, |sweep| {
+            save(svg, Format::Figure, || RatePlot::new(sweep).answers().title(title).to_svg())
+        }),
         2 => tabulate(&study, &axes, options, |sweep| {
             let certificates = proofs.iter().filter_map(RangeReport::certificate);
-            save(svg, || certificates.fold(RateMap::new(sweep).title(title), RateMap::proved).to_svg())
+            save(svg, Format::Figure, || certificates.fold(RateMap::new(sweep).title(title), RateMap::proved).to_svg())
         }),
         _ if svg.is_some() => {
             refuse("a figure shows one range or two; leave out `--svg`, or fix a parameter with `--set`")
@@ -193,7 +196,7 @@ fn tabulate<const N: usize>(
         let size: usize = sweep.axes().iter().map(|axis| axis.values().len()).product();
         note(format!("the sweep was stopped after {} of its {size} points", sweep.points().len()));
     }
-    let saved = save(options.csv.as_deref(), || Ok(sweep.to_csv()));
+    let saved = save(options.csv.as_deref(), Format::Table, || Ok(sweep.to_csv()));
     let printed = match options.json {
         true => print(sweep.to_json()),
         false if options.csv.is_none() || saved.is_err() => print(sweep.to_csv()),

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use pdlyap::__private::storage::Format;
 use pdlyap::__private::{proof_of, same_family, theorem_of};
 use pdlyap::{Error, Proof};
 use pdlyap_kernel::method::Instance;
@@ -15,7 +16,7 @@ use crate::failure::{Failure, Result, refuse};
 use crate::host::{reworded, reworded_value};
 use crate::json::{claim, merged};
 use crate::numbers::constant;
-use crate::output::{print, reserve, save};
+use crate::output::{print, save};
 use crate::progress::Meter;
 use crate::settings::{Quantity, all_parameters, given_classes, given_parameters};
 
@@ -118,7 +119,7 @@ pub fn relaxed(rate: f64) -> f64 {
 }
 
 pub fn simplify(Simplify { proof: path, rate, keeping }: &Simplify) -> Result<()> {
-    reserve(&[&keeping.save, &keeping.latex], Some(path.as_path()))?;
+    keeping.replacing.reserve(&keeping.outputs(&[]), Some(path.as_path()))?;
     let meter = Meter::waiting();
     let simple = match (load(path)?, rate) {
         (Proof::Rate(proof), _) => Proof::Rate(proof.simplify(rate.unwrap_or_else(|| relaxed(proof.rate())))?),
@@ -139,8 +140,8 @@ pub fn simplify(Simplify { proof: path, rate, keeping }: &Simplify) -> Result<()
     keeping.deliver(&text, keeping.json.then(|| merged(claim(&simple), json!({ "report": text }))), Some(simple))
 }
 
-pub fn typeset(Typeset { proof: path, latex }: &Typeset) -> Result<()> {
-    reserve(&[latex], Some(path.as_path()))?;
+pub fn typeset(Typeset { proof: path, latex, replacing }: &Typeset) -> Result<()> {
+    replacing.reserve(&[(latex, Format::Latex)], Some(path.as_path()))?;
     let proof = load(path)?;
-    if latex.is_some() { save(latex.as_deref(), || proof.to_latex()) } else { print(proof.to_latex()?) }
+    if latex.is_some() { save(latex.as_deref(), Format::Latex, || proof.to_latex()) } else { print(proof.to_latex()?) }
 }

@@ -10,7 +10,7 @@ use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
 use crate::json::{boxes, merged, parameters};
 use crate::numbers::Range;
-use crate::output::save_counterexample;
+use crate::output::save_witness;
 use crate::progress::Meter;
 use crate::settings::Study;
 
@@ -51,5 +51,5 @@ pub fn prove(Prove { search, varying }: &Prove) -> Result<()> {
     let delivered =
         search.keeping.deliver(&text, search.keeping.json.then(|| merged(summary(&report), own())), proof_of(&report));
     let counterexample = search.witness.as_ref().and(report.witness()).map(Witness::to_json);
-    save_counterexample(search.witness.as_deref(), counterexample).and(delivered)
+    delivered.and(save_witness(search.witness.as_deref(), counterexample))
 }

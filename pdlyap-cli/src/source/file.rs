@@ -5,6 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use pdlyap::__private::storage;
 use proc_macro2::{Span, TokenStream};
 use unicode_normalization::UnicodeNormalization;
 
@@ -31,16 +32,16 @@ impl File {
     }
 
     pub fn read(path: &Path) -> Result<Rc<Self>> {
-        let (bytes, name) = (pdlyap::__private::read(path)?, path.display());
+        let (bytes, name) = (storage::read(path)?, path.display());
         if bytes.len() > BYTES {
             return refuse(format!(
                 "{name} is too large: the limit is {} MiB; put the method in a file of its own",
                 BYTES >> 20
             ));
         }
-        match pdlyap_kernel::file::decode(&bytes) {
-            Ok(text) => Ok(Self::new(name, text.trim_start_matches('\u{FEFF}'))),
-            Err(_) => refuse(format!("{name} is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8")),
+        match storage::decode(&bytes) {
+            Some(text) => Ok(Self::new(name, text.trim_start_matches('\u{FEFF}'))),
+            None => refuse(format!("{name} is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8")),
         }
     }
 

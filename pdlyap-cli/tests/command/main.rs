@@ -3,6 +3,7 @@
 mod analyses;
 mod bounds;
 mod catalogue;
+mod files;
 mod interrupts;
 mod literature;
 mod numbers;

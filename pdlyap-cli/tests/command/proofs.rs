@@ -59,16 +59,3 @@ fn a_simple_proof_is_saved_and_typeset() {
     assert!((folder.json("simplify proof.json")["rate"].as_f64().unwrap() - 0.83).abs() < 1e-15);
     folder.refuses("simplify proof.json --rate 0.8", &["at least the proved rate"]);
 }
-
-#[test]
-fn no_file_is_lost() {
-    let folder = with_proof();
-    let (proof, analyse) = (folder.read("proof.json"), "analyse m.rs --set alpha=0.1 --class f=1,10");
-    folder.refuses(&format!("{analyse} --save ./m.rs"), &["would be lost"]);
-    folder.refuses(&format!("{analyse} --save proof.json --latex proof.json"), &["would be lost"]);
-    folder.refuses(&format!("{analyse} --save proof.json --latex absent/proof.tex"), &["no folder absent"]);
-    folder.refuses(&format!("{analyse} --save ."), &["is a folder"]);
-    folder.refuses("analyse m.rs --set alpha=0.1 --class f=1,inf --save proof.json", &["smooth"]);
-    folder.refuses("simplify proof.json --save proof.json", &["would be lost"]);
-    assert_eq!((folder.read("m.rs"), folder.read("proof.json")), (DESCENT.to_owned(), proof));
-}

@@ -18,12 +18,11 @@ mod witness;
 
 use serde::Deserialize;
 
-pub use self::text::{BYTES, decode};
 use crate::error::{Error, Result, malformed};
 use crate::exact::Budget;
 use crate::theorem::Theorem;
 
-const FORMAT: &str = "pdlyap-certificate";
+pub const FORMAT: &str = "pdlyap-certificate";
 const VERSION: u32 = 3;
 
 /// What every version starts from.
@@ -46,17 +45,21 @@ pub fn write(theorem: &Theorem) -> String {
     text.expect("strings and finite numbers serialise") + "\n"
 }
 
+/// Whether a text is meant as a proof, of any version. Nothing is checked.
+pub fn is_proof(text: &str) -> bool {
+    text::parse::<Header>(text).is_ok_and(|header| header.format == FORMAT)
+}
+
 /// Reads a file and checks it afresh.
-pub fn read(bytes: &[u8]) -> Result<Theorem> {
-    let text = text::decode(bytes)?;
-    let header: Header = text::parse(&text)?;
+pub fn read(text: &str) -> Result<Theorem> {
+    let header: Header = text::parse(text)?;
     if header.format != FORMAT {
         return Err(malformed(format!("its \"format\" is not \"{FORMAT}\"")));
     }
     let budget = &mut Budget::default();
     match header.version.as_u64() {
-        Some(1) => Ok(Theorem::Rate(text::parse_strictly::<version1::File>(&text)?.check(budget)?.into())),
-        Some(version @ 2..=3) => match text::parse_strictly::<version2::File>(&text) {
+        Some(1) => Ok(Theorem::Rate(text::parse_strictly::<version1::File>(text)?.check(budget)?.into())),
+        Some(version @ 2..=3) => match text::parse_strictly::<version2::File>(text) {
             Err(Error::MalformedCertificate { fault }) => Err(malformed(format!("as version {version}, {fault}"))),
             parsed => parsed?.check(budget),
         },

@@ -1,4 +1,4 @@
-//! The words of a file: its encoding, its names and its numbers. Each is read in one strict form.
+//! The words of a file: its names and its numbers. Each is read in one strict form.
 
 use dashu_int::{IBig, UBig};
 use serde::de::DeserializeOwned;
@@ -7,26 +7,10 @@ use serde_json::Value;
 
 use crate::error::{Result, at_most, malformed};
 use crate::exact::{self, Budget, Rational, Row};
+use crate::method::names::is_invisible;
 
-/// The most bytes in a file.
-pub const BYTES: usize = 16 << 20;
 /// The most characters in an exact coefficient: enough for `exact::BITS` bits.
 const DIGITS: usize = exact::BITS * 31 / 100;
-
-pub fn decode(bytes: &[u8]) -> Result<String> {
-    at_most("the part of the certificate read so far, in bytes,", bytes.len(), BYTES)?;
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| match rest.as_chunks() {
-        (pairs, []) => String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<u16>>()).ok(),
-        _ => None,
-    };
-    let text = match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
-    };
-    let text = text.filter(|text| !text.contains('\0'));
-    text.ok_or_else(|| malformed("the text is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8"))
-}
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text).map_err(|error| {
@@ -67,12 +51,8 @@ pub fn label(text: &str) -> Result<String> {
 
 /// A Rust identifier, without the few letters that print as a space or as nothing.
 pub fn name(text: &str) -> Result<String> {
-    let invisible = |letter: char| {
-        matches!(letter, '\u{34F}' | '\u{115F}' | '\u{1160}' | '\u{17B4}' | '\u{17B5}' | '\u{180B}'..='\u{180F}')
-            || matches!(letter, '\u{200C}' | '\u{200D}' | '\u{3164}' | '\u{FE00}'..='\u{FE0F}' | '\u{FFA0}' | '\u{E0100}'..)
-    };
     let starts = text.starts_with(|letter: char| letter == '_' || unicode_ident::is_xid_start(letter));
-    if starts && text.chars().all(|letter| unicode_ident::is_xid_continue(letter) && !invisible(letter)) {
+    if starts && text.chars().all(|letter| unicode_ident::is_xid_continue(letter) && !is_invisible(letter)) {
         return Ok(text.to_owned());
     }
     Err(malformed(format!("the name {:?} is not an identifier", excerpt(text))))

@@ -1,4 +1,10 @@
-//! Names and labels in LaTeX. They stay text, and never become a command.
+//! Names and labels. In LaTeX they stay text, and never become a command.
+
+/// Whether it is one of the few letters of an identifier that print as a space or as nothing. No name in a proof has one.
+pub fn is_invisible(letter: char) -> bool {
+    matches!(letter, '\u{34F}' | '\u{115F}' | '\u{1160}' | '\u{17B4}' | '\u{17B5}' | '\u{180B}'..='\u{180F}')
+        || matches!(letter, '\u{200C}' | '\u{200D}' | '\u{3164}' | '\u{FE00}'..='\u{FE0F}' | '\u{FFA0}' | '\u{E0100}'..)
+}
 
 pub fn latex_text(text: &str) -> String {
     let escape = |letter: char| match letter {

@@ -119,8 +119,8 @@ fn squares_may_mix_two_vectors_and_the_powers_of_k() {
 fn a_file_is_checked_afresh() {
     let theorem = Theorem::Always(check(of(Quantity::Distance, 0), &|_| {}).unwrap().into());
     let text = write(&theorem);
-    assert_eq!(write(&read(text.as_bytes()).unwrap()), text);
-    assert_rejected(read(text.replace("\"power\":2", "\"power\":3").as_bytes()), "not the sum");
+    assert_eq!(write(&read(&text).unwrap()), text);
+    assert_rejected(read(&text.replace("\"power\":2", "\"power\":3")), "not the sum");
     assert!(theorem.about_family(&harmonic(2.0)).is_ok());
     assert_rejected(theorem.about_family(&harmonic(3.0)), "not the sum");
 }

@@ -143,5 +143,5 @@ fn a_proof_bounds_the_gaps_of_the_calls_that_it_names() {
         assert_rejected(naming(calls), "must be in order");
     }
     let text = write(&Theorem::Convergence(bare.into()));
-    assert!(text.contains("\"version\": 3") && write(&read(text.as_bytes()).unwrap()) == text);
+    assert!(text.contains("\"version\": 3") && write(&read(&text).unwrap()) == text);
 }

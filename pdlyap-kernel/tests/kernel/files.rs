@@ -1,7 +1,7 @@
 //! Saved files: each has one reading, and is checked afresh.
 
 use pdlyap_kernel::error::{Error, Result};
-use pdlyap_kernel::file::{BYTES, read, write};
+use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::problem::Block;
 use pdlyap_kernel::theorem::Theorem;
 use pdlyap_kernel::theorem::{LinearRate, Witness};
@@ -25,14 +25,14 @@ const SAVED: [(&str, f64); 4] = [
 fn edited(text: &str, pointer: &str, value: Value) -> Result<Theorem> {
     let mut file: Value = serde_json::from_str(text).unwrap();
     *file.pointer_mut(pointer).unwrap() = value;
-    read(file.to_string().as_bytes())
+    read(&file.to_string())
 }
 
 #[test]
 fn a_saved_proof_is_written_back_unchanged_and_holds_on_runs() {
     let draws = &mut Draws(8);
     for (text, attained) in SAVED {
-        let theorem = read(text.as_bytes()).unwrap();
+        let theorem = read(text).unwrap();
         assert_eq!(write(&theorem), text.replace("\r\n", "\n"));
         let Theorem::Rate(theorem) = theorem else { panic!("version 1 holds rates alone") };
         for kind in [Kind::Piecewise, Kind::Quadratic, Kind::Extreme] {
@@ -59,17 +59,9 @@ fn a_proof_does_not_carry_over_to_a_larger_class() {
 }
 
 #[test]
-fn three_encodings_are_read_and_no_other() {
+fn a_name_may_have_any_visible_letter() {
     let text = SAVED[3].0.replace("\"name\": \"y\"", "\"name\": \"_λ1\"").replace("\r\n", "\n");
-    let marked = format!("\u{feff}{text}");
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> { text.encode_utf16().flat_map(bytes).collect() };
-    for bytes in [marked.clone().into(), utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)] {
-        assert_eq!(write(&read(&bytes).unwrap()), text);
-    }
-    for bytes in [vec![0xC3, 0x28], vec![0xFF, 0xFE, b'{'], utf16("{}", u16::to_le_bytes)] {
-        assert_fails(read(&bytes), "neither UTF-8 nor UTF-16");
-    }
-    assert_fails(read(&vec![0; BYTES + 1]), "limit is 16777216");
+    assert_eq!(write(&read(&text).unwrap()), text);
 }
 
 #[test]
@@ -96,14 +88,14 @@ fn a_file_has_one_spelling() {
     for (pointer, value, cause) in faults {
         assert_fails(edited(text, pointer, value), cause);
     }
-    assert_fails(read(&text.as_bytes()[..text.len() / 2]), "cut short");
-    assert_fails(read(text.replacen("\"rate\"", "\"rate\": 0.1, \"rate\"", 1).as_bytes()), "duplicate field");
-    assert_fails(read(text.replacen("\"rate\"", "\"note\": 0.1, \"rate\"", 1).as_bytes()), "unknown field");
+    assert_fails(read(&text[..text.len() / 2]), "cut short");
+    assert_fails(read(&text.replacen("\"rate\"", "\"rate\": 0.1, \"rate\"", 1)), "duplicate field");
+    assert_fails(read(&text.replacen("\"rate\"", "\"note\": 0.1, \"rate\"", 1)), "unknown field");
 }
 
 #[test]
 fn version_2_holds_every_theorem_and_checks_it_afresh() {
-    let Ok(Theorem::Rate(saved)) = read(SAVED[0].0.as_bytes()) else { panic!("version 1 holds rates alone") };
+    let Ok(Theorem::Rate(saved)) = read(SAVED[0].0) else { panic!("version 1 holds rates alone") };
     let rate =
         LinearRate::check(saved.conditions().clone(), saved.rate() + ratio(1, 3).pow(40), saved.lyapunov().clone())
             .unwrap();
@@ -143,7 +135,7 @@ fn saved_files_of_versions_2_and_3_are_written_back_unchanged() {
         include_str!("../../../tests/data/certificates/v3-sets.json"),
         include_str!("../../../tests/data/certificates/v3-osqp.json"),
     ] {
-        assert_eq!(write(&read(text.as_bytes()).unwrap()), text.replace("\r\n", "\n"));
+        assert_eq!(write(&read(text).unwrap()), text.replace("\r\n", "\n"));
     }
 }
 
@@ -152,7 +144,7 @@ fn every_kind_of_model_survives_a_round_trip() {
     let models = WINDOWS.iter().rev().map(|conditions| conditions.window().model.clone()).step_by(3);
     for model in models.chain([statements::scaled(2.0).unwrap()]) {
         let text = write(&Theorem::Witness(Witness::trivial(&model).into()));
-        assert!(read(text.as_bytes()).unwrap().model().is_same(&model), "{text}");
+        assert!(read(&text).unwrap().model().is_same(&model), "{text}");
     }
     let later_oracle = edited(SAVED[0].0, "/channels/0/oracle", json!({ "apply": { "function": 0 } }));
     assert_fails(later_oracle, "version 1 has no such oracle");

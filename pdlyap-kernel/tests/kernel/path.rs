@@ -141,7 +141,7 @@ fn a_lipschitz_operator_fits_a_path_through_its_cocoercive_members() {
 #[test]
 fn a_path_is_saved_in_version_3() {
     let text = write(&Theorem::Witness(drift(|_| ()).unwrap().into()));
-    let Ok(Theorem::Witness(loaded)) = read(text.as_bytes()) else { panic!("{text}") };
+    let Ok(Theorem::Witness(loaded)) = read(&text) else { panic!("{text}") };
     assert!(matches!(loaded.evidence(), Evidence::Path(_)) && write(&Theorem::Witness(loaded)) == text);
-    assert_fails(read(text.replace("\"version\": 3", "\"version\": 2").as_bytes()), "belongs to version 3");
+    assert_fails(read(&text.replace("\"version\": 3", "\"version\": 2")), "belongs to version 3");
 }

@@ -202,13 +202,13 @@ fn a_file_is_checked_afresh() {
     let own = descent((0.25, 1.75), Course::Varying, (0.0, 1.0));
     let theorem = Theorem::Range(Range::check(&own, [(1, nonexpansive((0.25, 1.75)))]).unwrap().into());
     let text = write(&theorem);
-    assert_eq!(write(&read(text.as_bytes()).unwrap()), text);
+    assert_eq!(write(&read(&text).unwrap()), text);
     assert!(theorem.about_family(&own).is_ok() && theorem.family().is_some_and(|family| family.is_same(&own)));
     assert_rejected(theorem.about_family(&descent((0.25, 1.75), Course::Varying, (0.0, 2.0))), "not positive definite");
     let changed = |pointer: &str, value: Value| {
         let mut file: Value = serde_json::from_str(&text).unwrap();
         *file.pointer_mut(&format!("/proof/range{pointer}")).unwrap() = value;
-        read(file.to_string().as_bytes())
+        read(&file.to_string())
     };
     let step = "/family/step/rows/0/1/1/numerator";
     assert!(changed("/family/variables/0", json!("steps[2]")).is_ok());
@@ -245,7 +245,7 @@ fn a_saved_theorem_with_a_matrix_is_written_back_as_it_was_read() {
         include_str!("../../../docs/proofs/chambolle-pock-every-sigma.json"),
         include_str!("../../../docs/proofs/accelerated-chambolle-pock-every-k.json"),
     ] {
-        assert_eq!(write(&read(text.as_bytes()).unwrap()), text);
-        assert_rejected(read(text.replace("\"high\":1.0", "\"high\":1.01").as_bytes()), "condition");
+        assert_eq!(write(&read(text).unwrap()), text);
+        assert_rejected(read(&text.replace("\"high\":1.0", "\"high\":1.01")), "condition");
     }
 }

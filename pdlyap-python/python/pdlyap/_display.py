@@ -8,17 +8,11 @@ import re
 from collections.abc import Iterable, Sequence
 
 from . import _native
-from ._errors import ArgumentError, InputError
+from ._errors import ArgumentError
 from ._numbers import expect, type_of
 from ._work import wait
 
 Path = str | os.PathLike[str]
-
-_FORMATS = {
-    ".svg": "SVG; end its name in `.svg`, and convert that with a tool such as `rsvg-convert` or Inkscape",
-    ".json": "JSON; end its name in `.json`, or write `.to_latex().save(path)` for a document",
-    ".tex": "LaTeX source; end its name in `.tex`",
-}
 
 # The bar beside a result: proved, refuted, or neither. Text has the notebook's own colours.
 _TONES = {True: "#2e8b57", False: "#c0392b", None: "#909090"}
@@ -27,20 +21,11 @@ _CELL = "text-align:left;vertical-align:top;padding:1px 12px 1px 0;border:none;b
 _KEY = 15
 
 
-def file(path: object, holds: str | None = None) -> str:
-    """The name of a file. One that is to be written must not have the ending of another format than it `holds`."""
+def file(path: object) -> str:
+    """The name of a file."""
     if not isinstance(path, (str, bytes, os.PathLike)):
         raise ArgumentError(f"a path must be a `str` or a `Path`, but is {type_of(path)}")
-    name = os.fsdecode(path)
-    ending = os.path.splitext(name)[1].lower()
-    if holds is not None and ending != holds and ending in (*_FORMATS, ".pdf", ".png", ".jpg", ".jpeg", ".eps"):
-        raise InputError(f"`{name}` would hold {_FORMATS[holds]}")
-    return name
-
-
-def save_text(path: Path, text: str, ending: str) -> None:
-    """An existing file is replaced only once the new one is whole."""
-    wait(_native.write(file(path, ending), text))
+    return os.fsdecode(path)
 
 
 def title_of(title: object) -> str | None:
@@ -120,7 +105,7 @@ class Figure:
 
     def save(self, path: Path) -> None:
         """Writes it to an SVG file."""
-        save_text(path, self._svg, ".svg")
+        wait(_native.write(file(path), self._svg, is_figure=True))
 
     def _repr_svg_(self) -> str:
         return self._svg

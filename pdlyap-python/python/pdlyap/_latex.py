@@ -5,8 +5,10 @@ from __future__ import annotations
 import itertools
 import re
 
-from ._display import Path, save_text
+from . import _native
+from ._display import Path, file
 from ._wording import Rule, labels
+from ._work import wait
 
 # A notebook takes many seconds to typeset more characters than this.
 _TYPESET = 40_000
@@ -61,7 +63,7 @@ class Latex(str):
 
     def save(self, path: Path) -> None:
         """Writes it to a file."""
-        save_text(path, self, ".tex")
+        wait(_native.write(file(path), self, is_figure=False))
 
     def _repr_markdown_(self) -> str:
         if len(self) > _TYPESET:

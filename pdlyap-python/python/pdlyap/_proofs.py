@@ -91,7 +91,7 @@ class Proof(Shown):
 
     def save(self, path: Path) -> None:
         """Writes `to_json()` to a file. An existing file is replaced only once the new one is whole."""
-        wait(self._compiled.save(file(path, ".json")))
+        wait(self._compiled.save(file(path)))
 
     def to_latex(self) -> Latex:
         """The claim and its proof as a LaTeX document in which every number is exact. A notebook typesets it."""

@@ -7,7 +7,7 @@ use pdlyap_kernel::error::{Result, at_most, invalid};
 use pdlyap_kernel::problem::STEPS;
 use rayon::prelude::*;
 
-use super::export::{csv_text, inert};
+use super::export::{CURVE_COLUMNS, csv_text, inert};
 use crate::analysis::{After, BoundReport};
 use crate::method::Measure;
 use crate::search::{Monitor, Progress, Stop, Watch};
@@ -52,7 +52,7 @@ impl BoundCurve {
 
     /// The columns are `steps`, `bound`, `attained`, `lifting`, `method`, `measure` and `relative_to`. Numbers keep all their digits.
     pub fn to_csv(&self) -> String {
-        let header = ["steps", "bound", "attained", "lifting", "method", "measure", "relative_to"].map(str::to_owned);
+        let header = CURVE_COLUMNS.map(str::to_owned);
         let record = |point: &CurvePoint| {
             let [bound, attained] = [point.bound, point.attained]
                 .map(|value| value.map(|value| Short(value).to_string()).unwrap_or_default());

@@ -21,8 +21,17 @@ pub fn csv_text(records: impl Iterator<Item = impl IntoIterator<Item = String>>)
     String::from_utf8_lossy(&writer.into_inner().expect("memory can be flushed")).into_owned()
 }
 
-/// Those of a CSV file, after the axes.
+/// The columns of the CSV file of a sweep, after the axes.
 const COLUMNS: [&str; 7] = ["rate", "lower_bound", "answer", "lifting", "error", "attained", "converges"];
+
+/// Those of the CSV file of a curve.
+pub const CURVE_COLUMNS: [&str; 7] = ["steps", "bound", "attained", "lifting", "method", "measure", "relative_to"];
+
+/// Whether a text begins as the table of a sweep or of a curve does, with no column added.
+pub fn is_table(text: &str) -> bool {
+    let header = text.lines().next().unwrap_or_default();
+    header.ends_with(&COLUMNS.join(",")) || header == CURVE_COLUMNS.join(",")
+}
 
 /// The answer at a point, as every table has it.
 pub fn answer_in_words<const N: usize>(point: &SweepPoint<N>) -> String {

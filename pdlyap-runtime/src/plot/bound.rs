@@ -93,6 +93,6 @@ impl BoundPlot {
     /// # Errors
     /// As there, or if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        storage::write(path.as_ref(), &self.to_svg()?)
+        storage::write(path.as_ref(), storage::Format::Figure, &self.to_svg()?)
     }
 }

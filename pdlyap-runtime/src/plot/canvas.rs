@@ -14,6 +14,9 @@ const WIDTH: i32 = 600;
 const CHART_HEIGHT: i32 = 380;
 const LINE_HEIGHT: i32 = 21;
 
+/// The second line of every figure.
+const SIGNATURE: &str = "\n<!-- Drawn by pdlyap. -->\n";
+
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
 pub type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
@@ -66,6 +69,11 @@ impl Mark {
     }
 }
 
+/// Whether a text is a figure as pdlyap has written it. A program for drawing saves it with another head.
+pub fn is_figure(text: &str) -> bool {
+    text.starts_with("<svg ") && text.lines().nth(1) == Some(SIGNATURE.trim())
+}
+
 pub fn font(size: i32) -> TextStyle<'static> {
     // plotters divides the size by 1.24 on its way into the SVG.
     ("sans-serif", f64::from(size * UNIT) * 1.24).into_font().color(&BLACK)
@@ -105,7 +113,7 @@ impl Canvas<'_> {
         drawn.map_err(|error| invalid("the figure", format!("could not be drawn: {error}")))?;
         // The view box keeps the drawing units.
         let size = |factor: i32| format!("width=\"{}\" height=\"{}\"", WIDTH * factor, height * factor);
-        Ok(svg.replacen(&size(UNIT), &size(1), 1))
+        Ok(svg.replacen(&size(UNIT), &size(1), 1).replacen('\n', SIGNATURE, 1))
     }
 
     fn caption_lines(&self) -> Vec<String> {

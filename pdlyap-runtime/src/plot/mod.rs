@@ -5,7 +5,7 @@
 //! of viridis, which colour-blind readers can tell apart.
 
 mod bound;
-mod canvas;
+pub(crate) mod canvas;
 mod curves;
 mod map;
 mod regions;

@@ -93,15 +93,15 @@ macro_rules! subject_methods {
             /// # Errors
             /// If the text is not a proof of this kind, has an unknown version, is past a size limit, or fails the check.
             pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
-                pdlyap_kernel::file::read(json.as_ref()).and_then(Self::from_theorem)
+                pdlyap_kernel::file::read(&super::storage::proof_text(json.as_ref())?).and_then(Self::from_theorem)
             }
 
             /// Writes [`to_json`](Self::to_json) to a file. An existing file is replaced only once the new one is whole.
             ///
             /// # Errors
-            /// If the file cannot be written, or would be too long to be read again.
+            /// If the file cannot be written, is read-only, or has the ending of another format.
             pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
-                super::storage::write(path.as_ref(), &super::storage::readable(self.to_json())?)
+                super::storage::write(path.as_ref(), super::storage::Format::Proof, &self.to_json())
             }
 
             /// Reads a file with [`from_json`](Self::from_json).

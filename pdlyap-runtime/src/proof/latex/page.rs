@@ -11,7 +11,7 @@ use crate::search::simplify::digits::{lengths, magnitude, power_of_ten};
 const INLINE: usize = 36;
 
 /// A formula is running mathematics, so that TeX breaks it over lines and pages however long it is.
-const PREAMBLE: &str = r"\documentclass{article}
+pub const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,amsthm}
 \newtheorem*{theorem}{Theorem}
