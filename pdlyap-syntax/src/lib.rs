@@ -13,13 +13,14 @@
 //!
 //! `limits`, `marks` and `ignored` screen the source for what is too large, of another language, or of no effect.
 //! `signature` gives each argument its role and `options` reads the attribute. `interpret` runs the body, the starts
-//! and the stated problem on symbols (`scalar`, `lfr`), `render` typesets that `derivation`, and `method`
+//! and the stated problem on symbols (`scalar`, `floats`, `lfr`), `render` typesets that `derivation`, and `method`
 //! hands it over as the kernel's `Definition`. The kinds of term and the oracles are tabled in the kernel, and the other
 //! kinds of argument in `argument`.
 
 mod argument;
 mod assumption;
 mod derivation;
+mod floats;
 mod ignored;
 mod interpret;
 mod lfr;

@@ -14,7 +14,7 @@ use crate::derivation::Derivation;
 use crate::lfr::{Combination, Lfr};
 use crate::options::{self, Options};
 use crate::routine::{Constant, Routine};
-use crate::scalar::{self, Algebra, Moving, Scalar, Term};
+use crate::scalar::{self, Algebra, Moving, NodeId, Scalar, Term};
 use crate::signature::{Argument, Signature};
 use crate::{argument, ignored, interpret, limits, marks, render};
 
@@ -135,18 +135,14 @@ impl Source {
         let signature = &self.signature;
 
         ignored::screen(&self.function, signature, &self.options)?;
-        let derivation = interpret::derive(signature, &self.function.block, &self.options)?;
+        let derivation = interpret::derive(signature, &self.function, &self.options)?;
         let (table, latex) = (render::table(&derivation, signature), render::latex(&derivation, signature));
         let Derivation { mut algebra, step, start, sequences, problem, spaces, assumptions } = derivation;
         let step = map(step, &mut algebra);
         let start = start.map(|start| (signature.started().collect(), map(start, &mut algebra)));
         let problem = problem.map(|problem| with_nodes(problem, &mut algebra));
-        let sequence = |(argument, [start, next]): (&Argument, [Scalar; 2])| Sequence {
-            name: argument.name(),
-            start: algebra.node(&start),
-            next: algebra.node(&next),
-        };
-        let sequences = signature.with_role(Role::Sequence).zip(sequences).map(sequence).collect();
+        let names = signature.with_role(Role::Sequence).map(Argument::name).collect();
+        let sequences = with_twins(names, &sequences, &mut algebra);
         let term = |((term, _), space): ((&Argument, _), _)| {
             Some(Function { name: term.name(), space, kind: term.role.term()?.0 })
         };
@@ -191,6 +187,20 @@ fn map(lfr: Lfr, algebra: &mut Algebra) -> Map {
     }
 }
 
+/// The sequences, and then their twins in floats if those are needed.
+fn with_twins(names: Vec<String>, sequences: &[[Scalar; 2]], algebra: &mut Algebra) -> Vec<Sequence> {
+    let needs_twins = algebra.needs_twins();
+    let mut list = |node: fn(&mut Algebra, &Scalar) -> NodeId| -> Vec<Sequence> {
+        let sequence = |(name, [start, next]): (&String, &[Scalar; 2])| Sequence {
+            name: name.clone(),
+            start: node(algebra, start),
+            next: node(algebra, next),
+        };
+        names.iter().zip(sequences).map(sequence).collect()
+    };
+    [list(Algebra::node), if needs_twins { list(Algebra::in_floats) } else { Vec::new() }].concat()
+}
+
 fn with_nodes(problem: Problem<Scalar>, algebra: &mut Algebra) -> Problem {
     let mut expression = |Expression { space, conjugate, terms }: Expression<Scalar>| {
         let terms = terms
@@ -216,13 +226,14 @@ fn plain(node: scalar::Node, routines: &[Routine], constants: &mut Vec<Constant>
         scalar::Node::Sum(value) | scalar::Node::Decimal { value, .. } => {
             Node::Sum(value.terms().iter().map(monomial).collect())
         }
-        scalar::Node::Rounded { routine, arguments } => match &routines[routine] {
-            Routine::Named(name) => Node::Rounded(name.clone(), arguments),
+        scalar::Node::Rounded { routine, inputs, .. } => match &routines[routine] {
+            Routine::Named(name) => Node::Rounded(name.clone(), inputs),
             Routine::Constant(constant) => {
                 constants.push(constant.clone());
                 Node::Constant(constant.name(), constants.len() - 1)
             }
         },
+        scalar::Node::Power { base, count, offset, .. } => Node::Power { base, count, offset },
         scalar::Node::Choice { condition, then, otherwise } => Node::Choice(condition, then, otherwise),
         scalar::Node::Moving { kind: Moving::Iteration, .. } => Node::Iteration,
         scalar::Node::Moving { kind: Moving::Horizon, name } => Node::Horizon(name),

@@ -6,8 +6,12 @@
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use pdlyap_kernel::method;
+
+use crate::floats::Written;
 use crate::routine::Routine;
 
 /// The longest polynomial that is kept expanded.
@@ -76,12 +80,46 @@ pub struct Term {
 }
 
 /// A sum of nonzero terms, sorted by their factors.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Scalar(Rc<[Term]>);
+#[derive(Clone, Debug)]
+pub struct Scalar {
+    terms: Rc<[Term]>,
+    /// Its place among [`Algebra::operations`], if the user wrote it as the result of one. That is no part of its value.
+    operation: Option<usize>,
+}
+
+impl PartialEq for Scalar {
+    fn eq(&self, other: &Self) -> bool {
+        self.terms == other.terms
+    }
+}
+
+impl Eq for Scalar {}
+
+impl Hash for Scalar {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.terms.hash(state);
+    }
+}
 
 impl Scalar {
+    fn sum(terms: Rc<[Term]>) -> Self {
+        Self { terms, operation: None }
+    }
+
+    pub fn with_operation(self, operation: usize) -> Self {
+        Self { operation: Some(operation), ..self }
+    }
+
+    pub fn operation(&self) -> Option<usize> {
+        self.operation
+    }
+
+    pub fn of_node(node: NodeId) -> Self {
+        Self::power(node, 1)
+    }
+
     pub fn constant(value: Ratio) -> Self {
-        if value.numerator == 0 { Self(Rc::new([])) } else { Self::term(value, Rc::new([])) }
+        if value.numerator == 0 { Self::sum(Rc::new([])) } else { Self::term(value, Rc::new([])) }
     }
 
     pub fn one() -> Self {
@@ -89,7 +127,7 @@ impl Scalar {
     }
 
     fn term(coefficient: Ratio, factors: Rc<[(NodeId, i32)]>) -> Self {
-        Self(Rc::new([Term { coefficient, factors }]))
+        Self::sum(Rc::new([Term { coefficient, factors }]))
     }
 
     fn power(node: NodeId, exponent: i32) -> Self {
@@ -97,7 +135,7 @@ impl Scalar {
     }
 
     pub fn terms(&self) -> &[Term] {
-        &self.0
+        &self.terms
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
@@ -105,12 +143,12 @@ impl Scalar {
     }
 
     pub fn is_zero(&self) -> bool {
-        self.0.is_empty()
+        self.terms.is_empty()
     }
 
     /// Its value, if no node is in it.
     pub fn as_constant(&self) -> Option<Ratio> {
-        match &*self.0 {
+        match &*self.terms {
             [] => Some(Ratio::integer(0)),
             [only] if only.factors.is_empty() => Some(only.coefficient),
             _ => None,
@@ -118,11 +156,11 @@ impl Scalar {
     }
 
     pub fn negated(&self) -> Self {
-        let mut terms = self.0.to_vec();
+        let mut terms = self.terms.to_vec();
         for term in &mut terms {
             term.coefficient.numerator = -term.coefficient.numerator;
         }
-        Self(terms.into())
+        Self::sum(terms.into())
     }
 
     /// The sum, or `None` if a coefficient overflows.
@@ -153,7 +191,7 @@ impl Scalar {
     fn expanded(&self, other: &Self) -> Option<Self> {
         let mut product: Vec<Term> = Vec::new();
         for left in self.terms() {
-            let mut part = Vec::with_capacity(other.0.len());
+            let mut part = Vec::with_capacity(other.terms.len());
             for right in other.terms() {
                 part.push(Term {
                     coefficient: left.coefficient.times(right.coefficient)?,
@@ -163,7 +201,7 @@ impl Scalar {
             part.sort_by(|a, b| a.factors.cmp(&b.factors));
             product = if product.is_empty() { part } else { Self::merged(&product, &part)? };
         }
-        Some(Self(product.into()))
+        Some(Self::sum(product.into()))
     }
 }
 
@@ -205,6 +243,15 @@ pub enum Node {
     Rounded {
         routine: usize,
         arguments: Vec<NodeId>,
+        /// What it is computed from: the arguments, or if it jumps, what floats make of them.
+        inputs: Vec<NodeId>,
+    },
+    /// A power whose `exponent` is not known, but is an integer: `count` + `offset`.
+    Power {
+        base: NodeId,
+        exponent: NodeId,
+        count: NodeId,
+        offset: i32,
     },
     /// `then` if `condition` is not zero, else `otherwise`.
     Choice {
@@ -240,6 +287,7 @@ impl Node {
             Self::Parameter { .. } | Self::Decimal { .. } | Self::Moving { .. } => Vec::new(),
             Self::Sum(sum) => sum.nodes().collect(),
             Self::Rounded { arguments, .. } => arguments.clone(),
+            Self::Power { base, exponent, .. } => vec![*base, *exponent],
             Self::Choice { condition, then, otherwise } => vec![*condition, *then, *otherwise],
             Self::Entry { index, entries, .. } => [&[*index], &entries[..]].concat(),
         }
@@ -253,6 +301,8 @@ pub struct Algebra {
     pub routines: Vec<Routine>,
     /// Every divisor with its source text: one that cancels must still not be zero.
     pub divisors: Vec<(NodeId, String)>,
+    /// The operations on scalars, as the user wrote them.
+    pub operations: Vec<Written>,
     degrees: Vec<u32>,
     /// Whether each node is made of a [`Node::Moving`].
     changing: Vec<bool>,
@@ -262,16 +312,16 @@ pub struct Algebra {
 
 impl Algebra {
     pub fn parameter(&mut self, index: usize, name: String) -> Scalar {
-        Scalar::power(self.intern(Node::Parameter { index, name }), 1)
+        Scalar::of_node(self.intern(Node::Parameter { index, name }))
     }
 
     pub fn moving(&mut self, kind: Moving, name: String) -> Scalar {
-        Scalar::power(self.intern(Node::Moving { name, kind }), 1)
+        Scalar::of_node(self.intern(Node::Moving { name, kind }))
     }
 
     pub fn entry(&mut self, text: String, index: &Scalar, entries: &[Scalar]) -> Scalar {
         let (index, entries) = (self.node(index), entries.iter().map(|entry| self.node(entry)).collect());
-        Scalar::power(self.intern(Node::Entry { text, index, entries }), 1)
+        Scalar::of_node(self.intern(Node::Entry { text, index, entries }))
     }
 
     /// Whether it depends on the step, or on the number of steps.
@@ -303,7 +353,7 @@ impl Algebra {
         }
         let (first, rest) = digits.split_at(1);
         let text = format!("{first}{}{rest}e{}", if rest.is_empty() { "" } else { "." }, exponent + rest.len() as i32);
-        Scalar::power(self.intern(Node::Decimal { text, value }), 1)
+        Scalar::of_node(self.intern(Node::Decimal { text, value }))
     }
 
     /// Exactly `value`.
@@ -315,17 +365,29 @@ impl Algebra {
     }
 
     pub fn rounded(&mut self, routine: Routine, arguments: &[Scalar]) -> Scalar {
+        let jumps = method::Routine::jumps(&routine.name());
         let routine = *self.routine_index.entry(routine.name()).or_insert_with(|| {
             self.routines.push(routine);
             self.routines.len() - 1
         });
-        let arguments = arguments.iter().map(|argument| self.node(argument)).collect();
-        Scalar::power(self.intern(Node::Rounded { routine, arguments }), 1)
+        let exact: Vec<NodeId> = arguments.iter().map(|argument| self.node(argument)).collect();
+        let inputs =
+            if jumps { arguments.iter().map(|argument| self.in_floats(argument)).collect() } else { exact.clone() };
+        Scalar::of_node(self.intern(Node::Rounded { routine, arguments: exact, inputs }))
+    }
+
+    /// For an exponent that is an integer, but not a known one.
+    pub fn integer_power(&mut self, base: &Scalar, exponent: &Scalar) -> Scalar {
+        let constant = exponent.terms().iter().find(|term| term.factors.is_empty()).map(|term| term.coefficient);
+        let offset = constant.and_then(|constant| i8::try_from(constant.numerator).ok()).unwrap_or(0);
+        let count = self.add(exponent, &Scalar::constant(Ratio::integer(-i64::from(offset))));
+        let [base, exponent, count] = [base, exponent, &count].map(|part| self.node(part));
+        Scalar::of_node(self.intern(Node::Power { base, exponent, count, offset: offset.into() }))
     }
 
     pub fn choice(&mut self, condition: &Scalar, then: &Scalar, otherwise: &Scalar) -> Scalar {
         let (condition, then, otherwise) = (self.node(condition), self.node(then), self.node(otherwise));
-        Scalar::power(self.intern(Node::Choice { condition, then, otherwise }), 1)
+        Scalar::of_node(self.intern(Node::Choice { condition, then, otherwise }))
     }
 
     /// The node with the value of `scalar`.
@@ -347,7 +409,11 @@ impl Algebra {
                 Node::Sum(sum) => self.degree(sum).max(1),
                 Node::Choice { then, otherwise, .. } => self.degrees[*then].max(self.degrees[*otherwise]),
                 Node::Entry { entries, .. } => entries.iter().map(|&entry| self.degrees[entry]).max().unwrap_or(1),
-                Node::Parameter { .. } | Node::Decimal { .. } | Node::Rounded { .. } | Node::Moving { .. } => 1,
+                Node::Parameter { .. }
+                | Node::Decimal { .. }
+                | Node::Rounded { .. }
+                | Node::Power { .. }
+                | Node::Moving { .. } => 1,
             });
             let changes = matches!(node, Node::Moving { .. }) || node.parts().iter().any(|&part| self.changing[part]);
             self.changing.push(changes);
@@ -370,13 +436,13 @@ impl Algebra {
     }
 
     fn folded(&mut self, scalar: &Scalar) -> Scalar {
-        Scalar::power(self.node(scalar), 1)
+        Scalar::of_node(self.node(scalar))
     }
 
     pub fn add(&mut self, left: &Scalar, right: &Scalar) -> Scalar {
         match Scalar::merged(left.terms(), right.terms()) {
-            Some(sum) if sum.len() <= TERMS => Scalar(sum.into()),
-            Some(sum) => self.folded(&Scalar(sum.into())),
+            Some(sum) if sum.len() <= TERMS => Scalar::sum(sum.into()),
+            Some(sum) => self.folded(&Scalar::sum(sum.into())),
             None => {
                 let (left, right) = (self.folded(left), self.folded(right));
                 self.add(&left, &right)
@@ -385,8 +451,8 @@ impl Algebra {
     }
 
     pub fn multiply(&mut self, left: &Scalar, right: &Scalar) -> Scalar {
-        let (short, long) = if left.0.len() <= right.0.len() { (left, right) } else { (right, left) };
-        let product = if short.0.len() * long.0.len() <= TERMS {
+        let (short, long) = if left.terms.len() <= right.terms.len() { (left, right) } else { (right, left) };
+        let product = if short.terms.len() * long.terms.len() <= TERMS {
             short.expanded(long)
         } else {
             short.expanded(&self.folded(long))

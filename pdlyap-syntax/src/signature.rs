@@ -233,7 +233,13 @@ impl Signature {
             return refuse(&extra.ident, &format!("a method has at most {} states; use fewer", limits::STATES));
         }
         if self.functions().all(|(term, _)| !term.role.in_problem()) {
-            return refuse(&source.ident, "a method needs an objective; add an argument such as `f: Function`");
+            let game = "; for a bilinear game, also add `f.grad(x)` where the step uses Aᵀy, and give `f` the class F(0, 0) of the \
+                        linear functions";
+            let game = if self.name_of(Role::Matrix(Space::Dual)).is_some() { game } else { "" };
+            return refuse(
+                &source.ident,
+                &format!("a method needs an objective; add an argument such as `f: Function`{game}"),
+            );
         }
         self.validate_output(source)
     }

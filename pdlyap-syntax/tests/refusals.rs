@@ -181,8 +181,17 @@ fn a_name_has_one_meaning() {
 }
 
 #[test]
-fn a_comment_is_a_comment_whatever_it_says() {
-    assert_values(&[("t//the step", 3.0), ("t // 2", 3.0), ("t // (3.1)", 3.0)]);
+fn a_comment_that_could_be_a_divisor_is_refused() {
+    let divisors =
+        ["t // 2", "t//2.5", "2.0 * t // r", "(t + 1.0) // (2.0 * t)", "t.sqrt() // steps[0] # half", "t // -2;"];
+    assert_refused(with_factor, &divisors.map(|factor| (factor, "is a comment in Rust, and no division")));
+    assert_refused(
+        with_statements,
+        &[("let é = { t // 2\n};", "no division"), ("x = x - f.grad(x) // 10\n;", "no division")],
+    );
+    let comments =
+        ["t//the step", "t // step", "t // (3.1)", "t // 2 steps", "t // x", "t // 1/L", "t; // 2", "t /* 1 // 2 */"];
+    assert_values(&comments.map(|factor| (factor, 3.0)));
 }
 
 #[test]
@@ -323,4 +332,25 @@ fn a_coefficient_that_changes_may_not_depend_on_a_vector() {
         |head| format!("fn m({head}, f: Function) -> (Primal, Sequence) {{ (x - t * f.grad(x), t) }}"),
         &heads,
     );
+}
+
+#[test]
+fn what_cannot_be_stated_is_named_in_place_of_a_hint() {
+    let whole = |text: &str| text.to_owned();
+    let two = "fn m(x: Primal, u: Dual, f: Function, g: Function, a: Matrix, b: Matrix<1>, c: Rhs) -> (Primal, Dual)";
+    let stated = format!("#[primal_dual(minimize = f(x) + g(z), subject_to = a * x + b * z == c)] {two} {{ (x, u) }}");
+    let mirror = "#[primal_dual(minimize = f(x))] fn m(x: Primal, f: Function, h: Function) -> Primal";
+    let cases = [
+        (stated, "Ax + Bz = c with two general matrices cannot be stated"),
+        (format!("{two} {{ (x, u + a * x + b * x - c) }}"), "Ax + Bz = c with two general matrices cannot be stated"),
+        (format!("{two} {{ (b.t() * u, u) }}"), "Ax + Bz = c with two general matrices cannot be stated"),
+        (format!("{mirror} {{ h.conj().grad(h.grad(x) - f.grad(x)) }}"), "Bregman kernel, cannot be stated"),
+        (format!("{mirror} {{ h.prox(1.0, x - f.grad(x)) }}"), "add `+ h(..)`"),
+        ("fn m(x: Primal, y: Dual, a: Matrix) -> (Primal, Dual) { (x - a.t() * y, y + a * x) }".to_owned(), "F(0, 0)"),
+        (
+            "fn m(x\u{3164}: Primal, f: Function) -> Primal { f.grad(x\u{3164}) }".to_owned(),
+            "invisible character U+3164",
+        ),
+    ];
+    assert_refused(whole, &cases.each_ref().map(|(text, words)| (text.as_str(), *words)));
 }

@@ -9,7 +9,7 @@ use super::{Function, Matrix, Oracle, Space, Summand, Variable};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Monomial(pub i64, pub i64, pub Vec<(usize, i32)>);
 
-/// A scalar, in terms of earlier ones. All but `Rounded` are exact.
+/// A scalar, in terms of earlier ones. All are exact but `Rounded`, and a `Power` that is too long.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Node {
     Parameter(usize),
@@ -18,6 +18,12 @@ pub enum Node {
     Sum(Vec<Monomial>),
     /// The name of a [`Routine`](super::Routine), and its arguments.
     Rounded(String, Vec<usize>),
+    /// The `base` to the power `count` + `offset`, where the count is an integer that changes or that the parameters choose.
+    Power {
+        base: usize,
+        count: usize,
+        offset: i32,
+    },
     /// A condition, the value if it is not zero, and the value if it is. The other value may be undefined.
     Choice(usize, usize, usize),
     /// The steps done so far.

@@ -13,6 +13,9 @@ use crate::decimal::Short;
 use crate::error::{Error, Result, invalid};
 use crate::exact::{self, Budget, Rational, Row};
 
+/// The most bits in an exact power. Past them, the powers of a long run would outgrow the limits on exact arithmetic.
+const POWER_BITS: usize = 4096;
+
 /// A method with values for its parameters.
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -239,6 +242,17 @@ impl Instance {
                     format!("{name}({})", shown.join(", "))
                 })
             }
+            Node::Power { base, count, offset } => {
+                let power = |exponent: i32| Monomial(1, 1, vec![(base, exponent)]);
+                let times = exact::rounded(earlier.get(count)?);
+                if times.abs() * exact::bits(earlier.get(base)?) as f64 <= POWER_BITS as f64 {
+                    return self.monomial(&power(offset.saturating_add(times as i32)), earlier, budget);
+                }
+                // Only qᵏ is rounded, so that qᵏ⁺¹ is still q·qᵏ.
+                let rounded = Node::Rounded("powf".to_owned(), vec![base, count]);
+                Ok(self.evaluate(&rounded, moment, earlier, budget)?
+                    * self.monomial(&power(offset), earlier, budget)?)
+            }
             Node::Sum(ref terms) => terms.iter().try_fold(Rational::ZERO, |sum, term| {
                 let sum = sum + self.monomial(term, earlier, budget)?;
                 budget.charge(&sum).map(|()| sum)
@@ -254,10 +268,12 @@ impl Instance {
             if exponent < 0 && base.is_zero() {
                 return Err(self.division_by_zero(self.divisor(node)));
             }
-            for _ in 0..exponent.unsigned_abs() {
-                product = if exponent > 0 { product * base } else { product / base };
-                budget.charge(&product)?;
-            }
+            let times = exponent.unsigned_abs() as usize;
+            // Numerator and denominator each have a leading bit, which a power does not repeat.
+            exact::within_limit(exact::bits(base).saturating_sub(2).saturating_mul(times))?;
+            let power = base.pow(times as _);
+            product = if exponent > 0 { product * power } else { product / power };
+            budget.charge(&product)?;
         }
         Ok(product)
     }

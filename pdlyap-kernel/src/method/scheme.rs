@@ -121,6 +121,10 @@ impl Symbols<'_> {
         self.fractions[node].as_ref().map_err(Clone::clone)
     }
 
+    fn is_variable(&self, node: usize) -> bool {
+        self.get(node).is_ok_and(|fraction| fraction.as_constant().is_none())
+    }
+
     fn scheme(&self, map: &Map) -> Result<Scheme> {
         let entries = |row: &Vec<(usize, usize)>| {
             let weights = row.iter().map(|&(column, node)| Ok((column, self.get(node)?.clone())));
@@ -184,10 +188,17 @@ impl Symbols<'_> {
             (Node::Sequence(at), _) => {
                 Err(self.not_rational(&format!("the sequence `{}`", definition.sequences[*at].name)))
             }
-            (Node::Rounded(name, arguments), _)
-                if arguments.iter().any(|&at| self.get(at).is_ok_and(|argument| argument.as_constant().is_none())) =>
-            {
-                Err(self.not_rational(&format!("`{name}`")))
+            (Node::Rounded(name, arguments), _) if arguments.iter().any(|&at| self.is_variable(at)) => {
+                // An operator is rounded only on its way into a function that jumps.
+                let is_operator = ["+", "-", "*", "/"].contains(&name.as_str());
+                Err(self.not_rational(&if is_operator {
+                    "a comparison or a rounding".to_owned()
+                } else {
+                    format!("`{name}`")
+                }))
+            }
+            (&Node::Power { base, count, .. }, _) if self.is_variable(base) || self.is_variable(count) => {
+                Err(self.not_rational("a power whose exponent is not fixed"))
             }
             (Node::Sum(terms), _) => {
                 terms.iter().try_fold(0.into(), |sum: Fraction, term| sum.plus(&self.monomial(term, budget)?, budget))
@@ -196,7 +207,7 @@ impl Symbols<'_> {
                 self.get(self.constants.choice(condition, then, otherwise)?).cloned()
             }
             (Node::Entry(text, index, entries), _) => self.get(self.constants.entry(text, *index, entries)?).cloned(),
-            (Node::Parameter(_) | Node::Constant(..) | Node::Rounded(..), _) => {
+            (Node::Parameter(_) | Node::Constant(..) | Node::Rounded(..) | Node::Power { .. }, _) => {
                 Ok(self.method.evaluate(node, &Default::default(), &self.constants, budget)?.into())
             }
         }

@@ -9,6 +9,7 @@ use pdlyap_kernel::method::Space;
 use syn::ext::IdentExt;
 use syn::{BinOp, Expr, ExprBinary, Ident, UnOp};
 
+use super::arithmetic::between_two_matrices;
 use super::value::Value;
 use super::{Interpreter, Outcome, refuse, source};
 use crate::argument::{Role, zero_of};
@@ -151,9 +152,10 @@ impl<'a> Interpreter<'a> {
     pub(super) fn affine_sum(&mut self, binary: &'a ExprBinary, unknowns: &mut Unknowns<'a>) -> Outcome<'a, Affine> {
         let (mut sum, addend) = (self.affine(&binary.left, unknowns)?, self.affine(&binary.right, unknowns)?);
         if let Err((left, right)) = unknowns.unify(sum.place, addend.place) {
+            let remedy = between_two_matrices(left, right)
+                .unwrap_or("map one across with the matrix, or correct which terms are declared with `<Dual>`");
             let message = format!(
-                "`{}` is {left} and `{}` is {right} in this problem; map one across with the matrix, or correct which \
-                 terms are declared with `<Dual>`",
+                "`{}` is {left} and `{}` is {right} in this problem; {remedy}",
                 source::text(&binary.left),
                 source::text(&binary.right)
             );

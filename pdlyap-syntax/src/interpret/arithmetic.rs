@@ -12,6 +12,14 @@ use crate::oracle::Oracle;
 use crate::routine::Comparison;
 use crate::scalar::Scalar;
 
+/// What to say where the spaces of two matrices meet. No product takes one to the other.
+pub fn between_two_matrices(first: Space, second: Space) -> Option<&'static str> {
+    (first != Space::Primal && second != Space::Primal).then_some(
+        "each matrix maps to a space of its own, so Ax + Bz = c with two general matrices cannot be stated; \
+         where B is the identity or its negative, leave it out and declare z as `Dual`",
+    )
+}
+
 impl<'a> Interpreter<'a> {
     pub(super) fn unary(&mut self, unary: &'a ExprUnary) -> Outcome<'a> {
         if let (UnOp::Neg(_), Expr::Lit(literal)) = (&unary.op, &*unary.expr) {
@@ -31,6 +39,10 @@ impl<'a> Interpreter<'a> {
                 Ok(Value::Truth(self.lfr.algebra.add(&Scalar::one(), &truth.negated())))
             }
             (UnOp::Neg(_), Value::Integer(integer)) => self.integer_negation(&integer, unary).map(Value::Integer),
+            (UnOp::Neg(_), Value::Scalar(scalar)) => {
+                let operands = [Scalar::one().negated(), scalar.clone()];
+                Ok(Value::Scalar(self.lfr.algebra.result_of("*", &operands, scalar.negated())))
+            }
             (UnOp::Neg(_), value) => self.scaled(&Scalar::one().negated(), &value, unary),
             (_, value) => refuse(unary, format!("`!` negates a condition, but this is {}; write `-`", value.kind())),
         }
@@ -71,6 +83,17 @@ impl<'a> Interpreter<'a> {
             }
             (Rem(_), ..) => return refuse(&binary.op, "`%` applies to integers only; use `+`, `-`, `*` or `/`"),
             _ => return unknown_operator(binary),
+        };
+        let value = match (value, left.scalar().zip(right.scalar())) {
+            (Value::Scalar(exact), Some(operands)) => {
+                let sign = binary.op.to_token_stream().to_string();
+                Value::Scalar(self.lfr.algebra.result_of(
+                    sign.trim_end_matches('='),
+                    &<[Scalar; 2]>::from(operands),
+                    exact,
+                ))
+            }
+            (value, _) => value,
         };
         if assigns { self.assign(&binary.left, value) } else { Ok(value) }
     }
@@ -116,9 +139,11 @@ impl<'a> Interpreter<'a> {
             }
         }
         // A constant difference does not settle it: both sides may round to one `f64`.
-        match (first.as_constant(), second.as_constant()) {
-            (Some(first), Some(second)) => Ok(Value::truth(comparison.holds(first.nearest(), second.nearest()))),
-            _ if first == second && self.lfr.algebra.is_defined(&first) => Ok(Value::truth(comparison.holds(0, 0))),
+        let algebra = &self.lfr.algebra;
+        let is_same = first == second && first.operation() == second.operation();
+        match [&first, &second].map(|side| side.as_constant().and(algebra.float_constant(side))) {
+            [Some(first), Some(second)] => Ok(Value::truth(comparison.holds(first, second))),
+            _ if is_same && algebra.is_defined(&first) => Ok(Value::truth(comparison.holds(0, 0))),
             _ => Ok(Value::Truth(self.lfr.algebra.rounded(comparison.routine(), &[first, second]))),
         }
     }
@@ -135,10 +160,12 @@ impl<'a> Interpreter<'a> {
             }
             (Value::Vector(first), Value::Vector(second)) => {
                 let a = self.matrix_between(first.space, second.space);
+                let across = format!("map one across with `{a} * ..` or `{a}.t() * ..`");
                 let message = format!(
-                    "cannot add {} and {}: they are in different spaces; map one across with `{a} * ..` or `{a}.t() * ..`{}",
+                    "cannot add {} and {}: they are in different spaces; {}{}",
                     left.kind(),
                     right.kind(),
+                    between_two_matrices(first.space, second.space).unwrap_or(&across),
                     self.spaces_hint()
                 );
                 refuse(binary, message)
@@ -181,10 +208,15 @@ impl<'a> Interpreter<'a> {
                     }
                     _ => "in the other space".to_owned(),
                 };
+                let sides = format!("`{a}` takes primal vectors and `{a}.t()` dual ones");
+                let unjoined = match right {
+                    Value::Vector(vector) => between_two_matrices(operator.domain(), vector.space),
+                    _ => None,
+                };
                 let message = format!(
-                    "this matrix takes {} vectors, and is applied {place}; \
-                     `{a}` takes primal vectors and `{a}.t()` dual ones{}",
+                    "this matrix takes {} vectors, and is applied {place}; {}{}",
                     operator.domain(),
+                    unjoined.unwrap_or(&sides),
                     self.spaces_hint()
                 );
                 refuse(binary, message)
@@ -288,6 +320,11 @@ impl<'a> Interpreter<'a> {
         }
         let all_primal = self.signature.arguments.iter().all(|argument| argument.role.dual().is_none());
         let matrix = self.signature.name_of(Role::Matrix(Space::Dual)).filter(|_| all_primal);
-        matrix.map(|w| format!("; if `{w}` averages over a network, declare `{w}: Mixing`")).unwrap_or_default()
+        let declared = |w: String| {
+            format!(
+                "; a state in the space of `{w} * x` is declared as `Dual`, and if `{w}` averages over a network, declare `{w}: Mixing`"
+            )
+        };
+        matrix.map(declared).unwrap_or_default()
     }
 }

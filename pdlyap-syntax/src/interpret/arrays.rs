@@ -5,6 +5,7 @@ use syn::{Expr, ExprIndex, ExprMethodCall, ExprRange, RangeLimits, parse_quote};
 
 use super::value::{Integer, Value};
 use super::{Interpreter, Outcome, UNBOUNDED, refuse, source, too_many_iterations};
+use crate::floats::Operation;
 use crate::limits;
 use crate::scalar::Scalar;
 
@@ -25,7 +26,8 @@ impl<'a> Interpreter<'a> {
         match parts.iter().map(|part| part.clone().peeled().0.scalar()).collect::<Option<Vec<Scalar>>>() {
             Some(entries) => {
                 let text = format!("{}[{}]", source::text(&access.expr), source::text(&access.index));
-                Ok(Value::Scalar(self.lfr.algebra.entry(text, index, &entries)))
+                let value = self.lfr.algebra.entry(text.clone(), index, &entries);
+                Ok(Value::Scalar(self.lfr.algebra.written(value, Operation::Entry(text, index.clone(), entries))))
             }
             None => refuse(
                 access,

@@ -202,8 +202,11 @@ impl<'a> Interpreter<'a> {
         }
         let name = method.to_string();
         let value = match (name.as_str(), scalars.as_slice()) {
-            ("from" | "into", [value]) => value.clone(),
-            ("recip", [_]) => self.reciprocal(&operands[0].0, operands[0].1)?,
+            ("from" | "into", [value]) => return Ok(Value::Scalar(value.clone())),
+            ("recip", [value]) => {
+                let exact = self.reciprocal(&operands[0].0, operands[0].1)?;
+                return Ok(Value::Scalar(self.lfr.algebra.result_of("/", &[Scalar::one(), value.clone()], exact)));
+            }
             ("powi", [_, exponent]) if !matches!(operands[1].0, Value::Integer(_)) && !self.is_count(exponent) => {
                 return refuse(operands[1].1, "the exponent of `powi` is an integer; write `powf` for any other");
             }
@@ -216,14 +219,14 @@ impl<'a> Interpreter<'a> {
             {
                 self.power(&operands[0], power.numerator, call)?
             }
-            ("powi", [_, _]) => self.rounded("powf", &scalars),
+            ("powi", [base, exponent]) => self.lfr.algebra.integer_power(base, exponent),
             ("mul_add", [left, right, addend]) => {
                 let product = self.times(left, right, call)?;
                 self.lfr.algebra.add(&product, addend)
             }
             ("clamp", [value, low, high]) => {
-                let raised = self.rounded("max", &[value.clone(), low.clone()]);
-                self.rounded("min", &[raised, high.clone()])
+                let raised = self.routine("max", &[value.clone(), low.clone()]);
+                return Ok(Value::Scalar(self.routine("min", &[raised, high.clone()])));
             }
             _ if method::Routine::find(&name, scalars.len()).is_some() => self.rounded(&name, &scalars),
             _ => {
@@ -234,18 +237,26 @@ impl<'a> Interpreter<'a> {
                 return refuse(method, message);
             }
         };
-        Ok(Value::Scalar(value))
+        Ok(Value::Scalar(self.lfr.algebra.result_of(&name, &scalars, value)))
     }
 
-    /// Whether it is a sum of whole multiples of products of k and n, and so an integer.
+    /// A rounded function, as the user's own operation.
+    fn routine(&mut self, name: &str, arguments: &[Scalar]) -> Scalar {
+        let value = self.rounded(name, arguments);
+        self.lfr.algebra.result_of(name, arguments, value)
+    }
+
+    /// Whether it changes, and is a sum of whole multiples of products of k, n and rounded numbers. It is then an integer.
     fn is_count(&self, scalar: &Scalar) -> bool {
-        let counts = |&(node, exponent): &(NodeId, i32)| {
-            exponent > 0
-                && matches!(
-                    self.lfr.algebra.nodes[node],
-                    Node::Moving { kind: Moving::Iteration | Moving::Horizon, .. }
-                )
+        let algebra = &self.lfr.algebra;
+        let is_whole = |node: NodeId| match algebra.nodes[node] {
+            Node::Moving { kind, .. } => matches!(kind, Moving::Iteration | Moving::Horizon),
+            Node::Rounded { routine, .. } => {
+                ["ceil", "floor", "round", "trunc"].contains(&&*algebra.routines[routine].name())
+            }
+            _ => false,
         };
+        let counts = |&(node, exponent): &(NodeId, i32)| exponent > 0 && is_whole(node);
         self.lfr.algebra.changes(scalar)
             && scalar.terms().iter().all(|term| term.coefficient.denominator == 1 && term.factors.iter().all(counts))
     }

@@ -6,6 +6,7 @@ mod affine;
 mod arithmetic;
 mod arrays;
 mod calls;
+mod comments;
 mod inference;
 mod integer;
 mod literal;
@@ -22,12 +23,14 @@ use std::rc::Rc;
 
 use pdlyap_kernel::method::Space;
 use quote::ToTokens;
-use syn::{Block, Expr, ExprBinary, ExprField, ExprForLoop, ExprIf, ExprIndex, Item, Member, Pat, Stmt};
+use syn::{Block, Expr, ExprBinary, ExprField, ExprForLoop, ExprIf, ExprIndex, Item, ItemFn, Member, Pat, Stmt};
 
+use self::comments::Divisors;
 use self::inference::Inference;
 use self::value::{Access, Closure, Operator, Scope, Term, Value};
 use crate::argument::Role;
 use crate::derivation::Derivation;
+use crate::floats::Operation;
 use crate::lfr::{Lfr, Recorder, Vector};
 use crate::options::Options;
 use crate::scalar::{Moving, Scalar};
@@ -64,13 +67,15 @@ struct Interpreter<'a> {
     inference: Inference<'a>,
     /// The last value that each variable of the source was bound to.
     bound: HashMap<*const Pat, Value<'a>>,
+    divisors: Divisors,
     iterations: usize,
     work: usize,
     depth: usize,
 }
 
-/// Runs `body`, the starts and the stated problem.
-pub fn derive(signature: &Signature, body: &Block, options: &Options) -> syn::Result<Derivation> {
+/// Runs the body, the starts and the stated problem.
+pub fn derive(signature: &Signature, function: &ItemFn, options: &Options) -> syn::Result<Derivation> {
+    let body = &*function.block;
     let mut interpreter = Interpreter {
         signature,
         lfr: Recorder::default(),
@@ -80,6 +85,7 @@ pub fn derive(signature: &Signature, body: &Block, options: &Options) -> syn::Re
         guards: Vec::new(),
         inference: Inference::default(),
         bound: HashMap::new(),
+        divisors: Divisors::within(&[function.sig.paren_token.span.join(), body.brace_token.span.join()]),
         iterations: 0,
         work: 0,
         depth: 0,
@@ -93,7 +99,7 @@ pub fn derive(signature: &Signature, body: &Block, options: &Options) -> syn::Re
     let (step, later) = interpreter.body(body).map_err(refusal)?;
     let (start, first) = interpreter.start().map_err(refusal)?;
     let sequences = first.into_iter().zip(later).map(<[Scalar; 2]>::from).collect();
-    let problem = interpreter.problem(options).map_err(refusal)?;
+    let problem = interpreter.problem(options, &step).map_err(refusal)?;
     let spaces = interpreter.spaces();
     let assumptions = interpreter.inference.finish()?;
     Ok(Derivation { algebra: interpreter.lfr.algebra, step, start, sequences, problem, spaces, assumptions })
@@ -168,7 +174,10 @@ impl<'a> Interpreter<'a> {
                 Role::Iteration => Value::Scalar(self.lfr.algebra.moving(Moving::Iteration, argument.name())),
                 Role::Horizon => Value::Scalar(self.lfr.algebra.moving(Moving::Horizon, argument.name())),
                 Role::Sequence => {
-                    Value::Scalar(self.lfr.algebra.moving(Moving::Sequence(next(&mut sequences)), argument.name()))
+                    let index = next(&mut sequences);
+                    let twin = self.signature.with_role(Role::Sequence).count() + index;
+                    let value = self.lfr.algebra.moving(Moving::Sequence(index), argument.name());
+                    Value::Scalar(self.lfr.algebra.written(value, Operation::Sequence { name: argument.name(), twin }))
                 }
             };
             let value = barred(argument).map_or(value.behind(argument.references), Value::Barred);
@@ -256,7 +265,8 @@ impl<'a> Interpreter<'a> {
     /// The value as a variable would hold it, with its references.
     fn held(&mut self, expression: &'a Expr) -> Outcome<'a> {
         self.spend(1, expression)?;
-        self.deeper(expression, |this| this.dispatch(expression))
+        let value = self.deeper(expression, |this| this.dispatch(expression))?;
+        self.no_floor_division(expression, &value).map(|()| value)
     }
 
     fn deeper<T>(&mut self, tokens: &dyn ToTokens, run: impl FnOnce(&mut Self) -> Outcome<'a, T>) -> Outcome<'a, T> {
@@ -430,7 +440,8 @@ impl<'a> Interpreter<'a> {
                 self.integer_choice(&condition, [then, otherwise], branch).map(Value::Integer)
             }
             (then, otherwise) if let (Some(then), Some(otherwise)) = (then.scalar(), otherwise.scalar()) => {
-                Ok(Value::Scalar(self.lfr.algebra.choice(&condition, &then, &otherwise)))
+                let value = self.lfr.algebra.choice(&condition, &then, &otherwise);
+                Ok(Value::Scalar(self.lfr.algebra.written(value, Operation::Choice(condition, then, otherwise))))
             }
             _ => refuse(&branch.cond, PARAMETER_BRANCH),
         };

@@ -3,6 +3,7 @@
 use pdlyap_kernel::method::Space;
 use syn::Expr;
 
+use super::arithmetic::between_two_matrices;
 use super::value::Value;
 use super::{Exit, Interpreter, Outcome, refuse};
 use crate::argument::Role;
@@ -52,6 +53,9 @@ impl<'a> Interpreter<'a> {
         let kind = value.kind();
         let fix = match value {
             Value::Vector(vector) if vector.space == space => return Ok(vector),
+            Value::Vector(vector) if let Some(unjoined) = between_two_matrices(vector.space, space) => {
+                unjoined.to_owned()
+            }
             Value::Vector(_) if space != Space::Primal => {
                 format!("map it across with `{} * ..`", self.matrix_between(Space::Primal, space))
             }

@@ -9,7 +9,9 @@ use syn::{BinOp, Expr, Token};
 use super::affine::{Affine, Place, Source, Unknowns};
 use super::{Interpreter, Outcome, refuse, source};
 use crate::argument::Role;
+use crate::lfr::Lfr;
 use crate::options::Options;
+use crate::oracle::Oracle;
 use crate::scalar::Scalar;
 
 const SUM: &str = "the objective is a sum of the `Function`, `Monotone` and `ConvexSet` arguments, each as `f(..)` or \
@@ -56,7 +58,7 @@ fn summands(objective: &Expr) -> Vec<&Expr> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn problem(&mut self, options: &'a Options) -> Outcome<'a, Option<Problem<Scalar>>> {
+    pub(super) fn problem(&mut self, options: &'a Options, step: &Lfr) -> Outcome<'a, Option<Problem<Scalar>>> {
         let Some(objective) = &options.minimize else { return Ok(None) };
         if let Some(w) = self.signature.name_of(Role::Mixing) {
             let message =
@@ -68,7 +70,7 @@ impl<'a> Interpreter<'a> {
             (!in_factor).then_some("cannot stand here; a factor in the problem is made of parameters and the matrix")
         });
         let mut unknowns = Unknowns::default();
-        let mut applied = self.objective(objective, &mut unknowns)?;
+        let mut applied = self.objective(objective, &mut unknowns, step)?;
         let constraints: Vec<Affine> = options
             .subject_to
             .iter()
@@ -115,6 +117,7 @@ impl<'a> Interpreter<'a> {
         &mut self,
         objective: &'a Expr,
         unknowns: &mut Unknowns<'a>,
+        step: &Lfr,
     ) -> Outcome<'a, BTreeMap<usize, (Affine, bool)>> {
         let terms = self.signature.functions().enumerate().filter(|(_, (term, _))| term.role.in_problem());
         let terms: Vec<_> = terms.collect();
@@ -149,9 +152,13 @@ impl<'a> Interpreter<'a> {
             };
             let affine = self.affine(argument, unknowns)?;
             if let Err((found, _)) = unknowns.unify(affine.place, Place::Known(space)) {
+                let across = if found == Space::Primal || space == Space::Primal {
+                    "map it across with the matrix, or "
+                } else {
+                    ""
+                };
                 let message = format!(
-                    "`{f}` takes a {space} vector, but this is {found} in this problem; map it across with the matrix, \
-                     or declare `{f}: {}`",
+                    "`{f}` takes a {space} vector, but this is {found} in this problem; {across}declare `{f}: {}`",
                     term.role.type_on(found)
                 );
                 return refuse(argument, message);
@@ -159,9 +166,19 @@ impl<'a> Interpreter<'a> {
             applied.insert(index, (varying(affine, argument)?, conjugate));
         }
         match terms.iter().find(|(index, _)| !applied.contains_key(index)) {
-            Some((_, (missing, _))) => {
+            Some(&(function, (missing, _))) => {
                 let f = missing.name();
-                refuse(objective, format!("`{f}` is an argument but not in the objective; add `+ {f}(..)`"))
+                // A method inverts the gradient of its kernel.
+                let remedy = match step
+                    .channels
+                    .iter()
+                    .any(|channel| channel.oracle == Oracle::ConjugateGradient { function })
+                {
+                    true => "a function that is no term of the problem, such as a Bregman kernel, cannot be stated"
+                        .to_owned(),
+                    false => format!("add `+ {f}(..)`"),
+                };
+                refuse(objective, format!("`{f}` is an argument but not in the objective; {remedy}"))
             }
             None => Ok(applied),
         }

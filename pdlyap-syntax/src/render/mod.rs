@@ -118,7 +118,11 @@ impl<'a> Printer<'a> {
                 };
                 (text, false)
             }
-            Node::Rounded { routine, arguments } => {
+            Node::Power { base, exponent, .. } => match self.style {
+                Style::Text => (format!("{}^{}", self.nodes[*base].factor, self.nodes[*exponent].factor), false),
+                Style::Latex => (format!("{{{{{}}}^{{{}}}}}", self.nodes[*base].factor, bare(exponent)), true),
+            },
+            Node::Rounded { routine, arguments, .. } => {
                 let name = &self.derivation.algebra.routines[*routine].name();
                 let arguments: Vec<&str> = arguments.iter().map(bare).collect();
                 match (self.style, arguments.as_slice()) {
