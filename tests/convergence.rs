@@ -112,7 +112,7 @@ fn a_method_with_a_spurious_fixed_point_is_never_proved_convergent() {
     assert_mentions(exceptional, &["at one singular value"]);
     let still = Gradient { alpha: 0.0 }.analysis(class(0.0, 1.0)).certify().unwrap();
     assert_eq!(still.converges(), None);
-    assert_mentions(still, &["can rest at a point that is no solution"]);
+    assert_mentions(still, &["are no solution of the optimality conditions"]);
 }
 
 #[cfg(feature = "design")]

@@ -28,6 +28,9 @@ fn advised(advice: &Advice, report: &Report) -> Value {
         Advice::Start { state, value, rate, .. } => {
             json!({ "kind": "start", "state": state, "start": value, "rate": rate })
         }
+        Advice::Nearest { state, term, value, rate, .. } => {
+            json!({ "kind": "nearest point", "state": state, "term": term, "value": value, "rate": rate })
+        }
         Advice::Quadratics { functions, rate } => {
             json!({ "kind": "quadratic", "functions": functions.iter().map(|(name, _)| name).collect::<Vec<_>>(), "rate": rate })
         }

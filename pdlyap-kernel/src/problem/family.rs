@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::fixed_point::remedy_for_unused;
 use super::{FunctionClass, MatrixClass, Model, Relations};
 use crate::error::{Result, at_most, invalid, malformed};
 use crate::exact::{Budget, Domain, Fraction, Interval, Poly, Rational};
@@ -82,7 +83,7 @@ impl Family {
         {
             return Err(invalid(
                 format!("`{}`", shape.functions[term].name),
-                "is never called; use it in the update, or take it out of the arguments",
+                format!("is never called. {}", remedy_for_unused(shape, term)),
             ));
         }
         for (channel, (oracle, _)) in scheme.maps(shape).flat_map(|(map, channels)| channels.iter().zip(&map.channels))

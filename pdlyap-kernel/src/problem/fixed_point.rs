@@ -4,11 +4,21 @@ use super::system::{Implication, System};
 use super::{Block, Blocks, MatrixClass};
 use crate::error::{Error, Result, require};
 use crate::exact::{Budget, Row};
-use crate::method::{Channel, Lfr, Oracle};
+use crate::method::{Channel, Function, Kind, Lfr, Oracle};
 
-/// What to look for in a method that does not rest at the solution.
-const SLIPS: &str = "a penalty in place of a multiplier, a prox whose step differs from the gradient's, or weights that \
-                     do not sum to exactly 1";
+/// What to do about a term that a method never calls. The last one cannot be taken out.
+pub(super) fn remedy_for_unused(lfr: &Lfr, function: usize) -> String {
+    let Function { name, kind, .. } = &lfr.functions[function];
+    let others = lfr.functions.iter().filter(|other| other.kind.in_problem && other.name != *name);
+    match (others.count(), kind) {
+        (0, Kind::Function) => format!(
+            "Use it in the update. If the problem has no such term, as a bilinear game has none, use `{name}.grad(..)` all the \
+             same, with the class F(0, 0) of the linear functions"
+        ),
+        (0, _) => "Use it in the update".to_owned(),
+        _ => "Use it in the update, or take it out of the arguments".to_owned(),
+    }
+}
 
 /// Requires a state that rests at any optimal pairs, for all but finitely many singular values of the class.
 ///
@@ -17,20 +27,13 @@ const SLIPS: &str = "a penalty in place of a multiplier, a prox whose step diffe
 /// at one σ never exceeds its generic rank. With several matrices there is no exception.
 pub fn require_fixed_point(lfr: &Lfr, matrix: Option<MatrixClass>, invariants: &Blocks<Vec<Row>>) -> Result<()> {
     let (statement, budget) = (lfr.statement(), &mut Budget::default());
-    let fault = |symptom: String, hint: String| {
-        let problem = statement.spell(lfr.vocabulary());
-        Err(Error::WrongFixedPoint { problem, symptom, remark: format!(". {hint}") })
-    };
-    let wrong = |symptom: String| {
-        let forgotten: String =
-            lfr.rhs_names().filter(|b| !b.is_empty()).map(|b| format!("a forgotten `- {b}`, ")).collect();
-        let term = if lfr.has_several() { "a matrix whose term is missing, " } else { "" };
-        fault(symptom, format!("Look for {term}{forgotten}{SLIPS}"))
+    let fault = |symptom: String, remark: String| {
+        Err(Error::WrongFixedPoint { problem: statement.spell(lfr.vocabulary()), symptom, remark })
     };
     for (index, function) in lfr.functions.iter().enumerate() {
         if lfr.channels.iter().all(|channel| channel.oracle.function() != Some(index)) {
-            let hint = "Use it in the update, or take it out of the arguments".to_owned();
-            return fault(format!("the next state does not depend on `{}`", function.name), hint);
+            let remedy = format!(". {}", remedy_for_unused(lfr, index));
+            return fault(format!("the next state does not depend on `{}`", function.name), remedy);
         }
     }
     for &block in System::blocks(lfr, matrix) {
@@ -39,12 +42,12 @@ pub fn require_fixed_point(lfr: &Lfr, matrix: Option<MatrixClass>, invariants: &
         let Implication { unmet, pivots: [_, of_solutions], .. } =
             system.implies(optimal, resting, 0..lfr.states.len())?;
         let channel = unmet.and_then(|row| lfr.channels.get(row.checked_sub(lfr.states.len())?));
-        return wrong(match (unmet, channel) {
+        let symptom = match (unmet, channel) {
             (None, _) if !system.has_exception(&of_solutions)? => continue,
             (None, _) => "the constraints degenerate at one singular value of the class".to_owned(),
             (_, Some(Channel { label, oracle: Oracle::Noise { .. }, .. })) => {
                 let hint =
-                    "An error is relative to its argument, so that must be zero there, as a step or a residual is";
+                    ". An error is relative to its argument, so that must be zero there, as a step or a residual is";
                 return fault(format!("the argument of `{label}` does not vanish at the solution"), hint.to_owned());
             }
             (_, Some(Channel { label, .. })) => format!("`{label}` is not evaluated at the solution"),
@@ -54,7 +57,8 @@ pub fn require_fixed_point(lfr: &Lfr, matrix: Option<MatrixClass>, invariants: &
             (Some(_), None) => {
                 "the prescribed start gives a conserved quantity another value than it has there".to_owned()
             }
-        });
+        };
+        return fault(symptom, String::new());
     }
     Ok(())
 }
@@ -75,11 +79,16 @@ pub fn require_rest_at_solutions_only(
         resting.extend(system.rhs().into_iter().map(|rhs| (0, rhs)));
         let solves = system.implies(resting, optimal, system.variables())?;
         require(exists.unmet.or(solves.unmet).is_none(), || {
-            let is_exact = !lfr.has_several() && !lfr.is_feasibility;
-            if is_exact {
-                "the method can rest at a point that is no solution"
-            } else {
-                "it is not shown that the method rests only at solutions"
+            match (lfr.has_several() || lfr.is_feasibility, lfr.has_only_sets()) {
+                (true, _) => "it is not shown that the method rests only at solutions",
+                (false, true) => {
+                    "the method's equations let it rest where the normals of the sets do not cancel, which is no solution of the \
+                     optimality conditions even if its point is in every set"
+                }
+                (false, false) => {
+                    "the method's equations let it rest where the points and subgradients of its calls are no solution of the \
+                     optimality conditions"
+                }
             }
             .to_owned()
         })?;

@@ -23,7 +23,7 @@ pub use self::fixed_point::{fixed_answers, require_fixed_point, require_rest_at_
 pub use self::invariants::{conserved, invariants};
 pub use self::measure::{Gauge, Measure, Quantity};
 pub use self::model::Model;
-pub use self::projection::fitted;
+pub use self::projection::{fitted, with_resting_steps};
 pub use self::relations::{Element, Relations};
 pub use self::schedule::{STEPS, Schedule};
-pub use self::solution::{Limit, Unknown, limits};
+pub use self::solution::{Converging, Limit, Unknown, limits, unknowns};

@@ -224,15 +224,6 @@ impl fmt::Display for Model {
             .map(|(function, class)| format!("{} in {class}", function.name));
         let matrix =
             self.lfr.matrices.iter().zip(&self.matrices).map(|(matrix, class)| format!("{}: {class}", matrix.name));
-        write!(out, "\n  class        {}", functions.chain(matrix).collect::<Vec<_>>().join("; "))?;
-        if self.lfr.mixing {
-            write!(out, " (each term is of the stacked vector, separable or not)")?;
-        }
-        if !self.loose_calls().is_empty() {
-            write!(out, "\n  argmin       any minimiser may be taken; a proof covers the runs in which they exist")?;
-        }
-        let Some(start) = &self.lfr.start else { return Ok(()) };
-        let names: Vec<&str> = start.states.iter().map(|&state| self.lfr.states[state].name.as_str()).collect();
-        write!(out, "\n  start        only with {} as prescribed; the other states are free", names.join(" and "))
+        write!(out, "\n  class        {}", functions.chain(matrix).collect::<Vec<_>>().join("; "))
     }
 }

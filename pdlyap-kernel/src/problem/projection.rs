@@ -18,19 +18,15 @@ pub fn fitted(mut lfr: Lfr, matrix: Option<MatrixClass>) -> Result<Lfr> {
         return Ok(lfr);
     }
     // A start that projects as the step does must go on doing so.
-    let (old, mut fitting) = (lfr.channels.clone(), lfr.clone());
-    let changes = changes(&lfr, matrix, &calls).ok().flatten();
-    for (&call, change) in calls.iter().zip(changes.iter().flatten()) {
-        if let Oracle::Project { step, .. } = &mut fitting.channels[call].oracle {
-            *step += change;
-        }
-    }
+    let (old, found) = (lfr.channels.clone(), with_resting_steps(&lfr, matrix, &calls));
+    let is_found = found.is_some();
+    let mut fitting = found.unwrap_or_else(|| lfr.clone());
     for channel in fitting.start.iter_mut().flat_map(|start| &mut start.channels) {
         if let Some(call) = old.iter().position(|call| call.oracle == channel.oracle) {
             channel.oracle = fitting.channels[call].oracle.clone();
         }
     }
-    if changes.is_some() && fitting.validate().is_ok() {
+    if is_found && fitting.validate().is_ok() {
         return Ok(fitting);
     }
     let is_idle = |call: &&Channel| matches!(&call.oracle, Oracle::Project { step, .. } if step.is_zero());
@@ -41,6 +37,15 @@ pub fn fitted(mut lfr: Lfr, matrix: Option<MatrixClass>) -> Result<Lfr> {
     }
     lfr.is_feasibility = lfr.has_only_sets();
     Ok(lfr)
+}
+
+/// The same method with the steps of some projections or proxes changed so that it rests at a solution. They need not be positive.
+pub fn with_resting_steps(lfr: &Lfr, matrix: Option<MatrixClass>, calls: &[usize]) -> Option<Lfr> {
+    let mut changed = lfr.clone();
+    for (&call, change) in calls.iter().zip(changes(lfr, matrix, calls).ok()??) {
+        changed.channels[call].oracle = lfr.channels[call].oracle.map(|step| step + &change);
+    }
+    Some(changed)
 }
 
 /// What to add to the step of each of `calls`.

@@ -9,15 +9,15 @@ use std::sync::Arc;
 
 use super::system::{Equations, Form, System};
 use super::{Block, Blocks, FunctionClass, Gauge, MatrixClass, Measure, Model, require_fixed_point};
-use crate::error::{Error, Result, at_most, at_step, invalid, malformed};
+use crate::error::{Error, Result, at_most, at_step, invalid, malformed, with_remark};
 use crate::exact::{Budget, Echelon, Row};
-use crate::method::{Instance, Lfr};
+use crate::method::{Channel, Instance, Lfr};
 
 /// The most steps.
 pub const STEPS: usize = 2000;
 
 const MOVING: &str =
-    ". The argument z of a prox rests at x + γ·g, which moves when the step γ does; keep x and g = (z − x)/γ as states";
+    "The argument z of a prox rests at x + γ·g, which moves when the step γ does; keep x and g = (z − x)/γ as states";
 
 /// It exists only if each step's calls have answers, and all steps rest together at the solution.
 #[derive(Debug)]
@@ -127,18 +127,27 @@ impl Schedule {
             && self.gauges.iter().zip(&other.gauges).all(|(ours, theirs)| ours.measure == theirs.measure)
     }
 
+    /// Explains a wrong fixed point, if the step of some prox changes and a state keeps the argument of that prox.
+    fn with_moving_hint(&self, error: Error) -> Error {
+        let first = self.model().lfr();
+        let is_moving = |step: &Arc<Model>| {
+            let lfr = step.lfr();
+            let is_kept = |call: &Channel| {
+                lfr.next.contains(&call.query) || (0..lfr.states.len()).any(|state| call.query == Row::unit(state))
+            };
+            lfr.channels
+                .iter()
+                .zip(&first.channels)
+                .any(|(call, earlier)| call.oracle != earlier.oracle && is_kept(call))
+        };
+        with_remark(error, || self.steps.iter().any(is_moving).then(|| MOVING.to_owned()))
+    }
+
     /// The check of the module's text. It returns the starts that are released.
     fn require_rest(&self) -> Result<Blocks<Vec<usize>>> {
         let (lfr, matrix, statement) = (self.model().lfr(), self.model().matrix(), self.model().lfr().statement());
-        let rests_alone = |lfr: &Lfr| {
-            require_fixed_point(lfr, matrix, &Blocks::default()).map_err(|mut error| {
-                if let (Error::WrongFixedPoint { remark, .. }, true) = (&mut error, self.steps.len() > 1) {
-                    *remark += MOVING;
-                }
-                error
-            })
-        };
-        rests_alone(lfr)?;
+        let rests_alone = |lfr: &Lfr| require_fixed_point(lfr, matrix, &Blocks::default());
+        rests_alone(lfr).map_err(|error| self.with_moving_hint(error))?;
         let (blocks, mut budgets) = (System::blocks(lfr, matrix), <[Budget; 3]>::default());
         let mut rests = Vec::new();
         for (&block, budget) in blocks.iter().zip(&mut budgets) {
@@ -149,14 +158,14 @@ impl Schedule {
         };
         for (done, step) in self.steps.iter().enumerate() {
             if !all_admit(&mut rests, step.lfr())? {
-                rests_alone(step.lfr()).map_err(|error| at_step(done, error))?;
-                let (symptom, remark) = match done {
-                    0 => ("at one singular value of the class, no state may rest there", ""),
-                    _ => ("this step and the earlier ones do not rest at the same state", MOVING),
+                rests_alone(step.lfr()).map_err(|error| at_step(done, self.with_moving_hint(error)))?;
+                let symptom = match done {
+                    0 => "at one singular value of the class, no state may rest there",
+                    _ => "this step and the earlier ones do not rest at the same state",
                 };
-                let (problem, [symptom, remark]) =
-                    (statement.spell(lfr.vocabulary()), [symptom, remark].map(Into::into));
-                return Err(at_step(done, Error::WrongFixedPoint { problem, symptom, remark }));
+                let problem = statement.spell(lfr.vocabulary());
+                let error = Error::WrongFixedPoint { problem, symptom: symptom.to_owned(), remark: String::new() };
+                return Err(at_step(done, self.with_moving_hint(error)));
             }
         }
         for Gauge { measure, probes, .. } in &self.gauges {

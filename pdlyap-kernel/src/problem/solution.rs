@@ -38,9 +38,37 @@ pub struct Limit {
     pub form: Option<Row>,
 }
 
-/// The variables first. The multiplier of a network's consensus is left out, as its size is a matter of convention.
-pub fn limits(model: &Model) -> Result<Vec<Limit>> {
-    let (lfr, statement, mut limits) = (model.lfr(), model.lfr().statement(), Vec::new());
+/// What the theorems show to converge, besides the state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Converging {
+    /// The points and subgradients of the calls, to a solution.
+    Both,
+    /// Only the subgradients, to a dual solution. A loose minimiser need not converge.
+    Dual,
+    /// The same, where the statement has the conjugate of its function. The multipliers are then those minimisers.
+    Neither,
+}
+
+impl Converging {
+    pub fn of(model: &Model) -> Self {
+        let (lfr, loose) = (model.lfr(), model.loose_calls());
+        let mut functions = loose.iter().filter_map(|&call| lfr.channels[call].oracle.function());
+        match functions.any(|function| lfr.statement().arguments[function].conjugate) {
+            _ if loose.is_empty() => Self::Both,
+            false => Self::Dual,
+            true => Self::Neither,
+        }
+    }
+
+    pub fn covers(self, unknown: Unknown) -> bool {
+        self == Self::Both || (self == Self::Dual && !matches!(unknown, Unknown::Variable(_)))
+    }
+}
+
+/// The parts of a solution, with the variables first. The multiplier of a network's consensus is left out, as its size is a matter of
+/// convention.
+pub fn unknowns(lfr: &Lfr) -> Vec<(Unknown, Space)> {
+    let statement = lfr.statement();
     let variables =
         statement.variables.iter().enumerate().map(|(at, variable)| (Unknown::Variable(at), variable.space));
     let constraints = statement.constraints.iter().enumerate().filter(|_| !lfr.mixing);
@@ -52,16 +80,16 @@ pub fn limits(model: &Model) -> Result<Vec<Limit>> {
     let duals = constraints
         .map(|(at, constraint)| (Unknown::Multiplier(at), constraint.space))
         .chain(composed.map(|(at, value)| (Unknown::Slope(at), value.space)));
-    let unknowns = variables.chain(duals.filter(|_| !lfr.is_feasibility));
-    // A loose minimiser need not converge, and no limit of the state need belong to a primal solution. Where the statement has
-    // the conjugate of its function, the multipliers are that primal solution.
-    let loose = model.loose_calls();
-    let mut functions = loose.iter().filter_map(|&call| lfr.channels[call].oracle.function());
-    let is_dual = functions.any(|function| statement.arguments[function].conjugate);
-    for (unknown, space) in unknowns {
+    variables.chain(duals.filter(|_| !lfr.is_feasibility)).collect()
+}
+
+/// One for each of the [`unknowns`].
+pub fn limits(model: &Model) -> Result<Vec<Limit>> {
+    let (lfr, statement, mut limits) = (model.lfr(), model.lfr().statement(), Vec::new());
+    let (loose, converging) = (model.loose_calls(), Converging::of(model));
+    for (unknown, space) in unknowns(lfr) {
         let form = match unknown {
-            Unknown::Variable(_) if !loose.is_empty() => None,
-            _ if is_dual => None,
+            _ if !converging.covers(unknown) => None,
             _ if lfr.has_several() => first_that_solves(model, &statement, &limits, (unknown, space))?,
             _ => misfits(model, &statement, &limits, (unknown, space))?
                 .map(|misfits| combination(lfr, space, &misfits))

@@ -74,7 +74,7 @@ fn a_method_that_cycles_diverges_or_stands_still_has_no_proof() {
     assert_rejected(plain(1.0, (2.0, 2.0), 1.0, &[&[1.0]], generous()), "the state moves");
     assert_rejected(plain(1.0, (2.0, 2.0), 1.0, &[], generous()), "not positive definite");
     assert_rejected(plain(1.5, (2.0, 2.0), -1.0, &[], generous()), "positivity condition");
-    assert_rejected(plain(0.0, (0.0, 1.0), 1.0, &[&[1.0]], generous()), "can rest at a point that is no solution");
+    assert_rejected(plain(0.0, (0.0, 1.0), 1.0, &[&[1.0]], generous()), "are no solution of the optimality conditions");
 }
 
 #[test]

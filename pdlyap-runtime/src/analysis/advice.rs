@@ -8,7 +8,7 @@ use pdlyap_kernel::method::Instance;
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model, Shape};
 
 use super::Analysis;
-use super::conservation::{Conserved, conserved_quantity};
+use super::conservation::{Conserved, Nearest, conserved_quantity, nearest_point_form};
 use super::findings::Findings;
 use crate::proof::Certificate;
 use crate::search::{LowerBound, Monitor, Outlook, Progress};
@@ -38,6 +38,14 @@ pub enum Advice {
         state: String,
         value: String,
         replaces: bool,
+        rate: Option<f64>,
+    },
+    /// A new `term` for the squared distance from a conserved quantity, and a `value` that it gives in place of a state.
+    Nearest {
+        quantity: String,
+        state: String,
+        term: String,
+        value: String,
         rate: Option<f64>,
     },
     /// A matrix of full row rank, with singular values between two bounds.
@@ -78,7 +86,7 @@ impl Adviser<'_> {
         }
         let promising = findings.promising_lifting();
         let stalls = findings.stalls();
-        let start = stalls.then(|| self.start()).flatten();
+        let start = stalls.then(|| self.start().or_else(|| self.nearest())).flatten();
         let parameters = (!findings.is_proved() && start.is_none()).then(|| self.smaller_parameters()).flatten();
         let rank = stalls.then(|| self.full_row_rank()).flatten();
         let quadratics =
@@ -154,6 +162,15 @@ impl Adviser<'_> {
             replaces: lfr.start.as_ref().is_some_and(|start| replaces(&start.states)),
             rate: rate_of(&followed),
         })
+    }
+
+    fn nearest(&self) -> Option<Advice> {
+        let model = Some(&self.findings.model).filter(|_| !self.findings.is_proved())?;
+        let Nearest { quantity, state, term, value, rewritten } = nearest_point_form(model, &self.analysis.method)?;
+        let functions = [model.functions(), &[FunctionClass::new(1.0, 1.0).ok()?]].concat();
+        let rewritten = Model::new(rewritten, functions, model.matrices().to_vec()).ok()?;
+        let followed = self.follow(rewritten, None, 0.0).filter(Findings::is_proved)?;
+        Some(Advice::Nearest { quantity, state, term, value, rate: rate_of(&followed) })
     }
 
     /// The smooth functions as quadratics, or else all.

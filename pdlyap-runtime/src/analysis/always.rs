@@ -4,14 +4,14 @@ use std::fmt::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use pdlyap_kernel::error::{Error, Result, with_remark};
+use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::problem::{Course, Schedule};
 use pdlyap_kernel::theorem::Endless;
 
 use super::Analysis;
 use super::bound::write_proved;
 use super::wording::{Dialect, Setting, Worded, in_rust};
-use crate::method::{Measure, solved_problem};
+use crate::method::{Measure, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, spelled};
 use crate::search::family::{attempts, prove_always};
 use crate::search::{Monitor, Progress, Watch};
@@ -79,9 +79,8 @@ impl Always {
             [self.start.as_ref().unwrap_or(&Measure::of_free_states(first)).resolve(first)?, measure.resolve(first)?];
         let attempts = attempts(analysis.lifting, analysis.thorough);
         let watch = Watch::new(attempts.len(), &mut observer, analysis.stop());
-        let schedule = family
-            .first_steps(measures.clone())
-            .map_err(|error| with_remark(error, || solved_problem(first, family.model().matrix())));
+        let schedule =
+            family.first_steps(measures.clone()).map_err(|error| diagnosed(error, first, family.model().matrix()));
         let endless = |lifting: usize| Endless::new(&family, measures.clone(), lifting);
         let found = schedule.clone().and_then(|_| prove_always(&attempts, &endless, analysis.thorough, &watch));
         let (theorem, obstacle) = match found {

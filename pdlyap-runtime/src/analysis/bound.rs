@@ -4,13 +4,13 @@ use std::fmt::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use pdlyap_kernel::error::{Error, Result, invalid, with_remark};
+use pdlyap_kernel::error::{Error, Result, invalid};
 use pdlyap_kernel::problem::Schedule;
 use pdlyap_kernel::window::Formulation;
 
 use super::Analysis;
 use super::wording::{Dialect, Setting, Worded, in_rust};
-use crate::method::{Measure, solved_problem};
+use crate::method::{Measure, diagnosed};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
 use crate::search::bound::{Lack, MOST_STEPS, Search, why_none_is_sought};
 use crate::search::{Monitor, Progress, Watch};
@@ -47,9 +47,7 @@ impl Analysis {
         let first = lfrs[0].clone();
         let [start, end] = measures.map(|measure| measure.unwrap_or(&Measure::of_free_states(&first)).resolve(&first));
         let schedule = Schedule::new(lfrs, steps, &self.functions, &self.matrices, [start?, end?]);
-        schedule
-            .map(Arc::new)
-            .map_err(|error| with_remark(error, || solved_problem(&first, self.matrices.first().copied())))
+        schedule.map(Arc::new).map_err(|error| diagnosed(error, &first, self.matrices.first().copied()))
     }
 }
 

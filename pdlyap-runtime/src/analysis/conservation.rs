@@ -2,7 +2,7 @@
 //! fixed point.
 
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row};
-use pdlyap_kernel::method::{Channel, Instance, Lfr, Prescription};
+use pdlyap_kernel::method::{Channel, Function, Instance, Kind, Lfr, Oracle, Prescription, Space};
 use pdlyap_kernel::problem::{Block, Model, conserved, require_fixed_point};
 
 use crate::method::{Speller, has_numbered_call};
@@ -63,6 +63,55 @@ pub fn conserved_quantity(model: &Model, method: &Instance) -> Option<Conserved>
         value: code,
         started: with_start(lfr, state, &value),
     })
+}
+
+/// A method such as Dykstra's, rewritten so that the point that it projects is in the problem and not in the start.
+pub struct Nearest {
+    /// What is conserved, in words.
+    pub quantity: String,
+    /// The name of the state that is taken out, and that of the term that is added.
+    pub state: String,
+    pub term: String,
+    /// What stands in place of that state, as code.
+    pub value: String,
+    pub rewritten: Lfr,
+}
+
+/// If x + (other states) is always r, then x is ∇f*(−other states), for f = ½‖· − r‖².
+pub fn nearest_point_form(model: &Model, method: &Instance) -> Option<Nearest> {
+    let (lfr, budget) = (model.lfr(), &mut Budget::default());
+    (lfr.stated.is_none() && lfr.matrices.is_empty()).then_some(())?;
+    let count = lfr.states.len();
+    let quantities = conserved(lfr, None).ok()?;
+    let form = model.blocks().iter().flat_map(|&block| &quantities[block]).find(|form| form.len() <= count)?;
+    let is_free = |state: &usize| lfr.start.as_ref().is_none_or(|start| !start.states.contains(state));
+    let state = form.terms().map(|(state, _)| state).find(is_free)?;
+    let form = form.scaled(&(Rational::ONE / form.get(state)), budget).ok()?;
+    let mut query = Row::unit(state);
+    query.add(&Rational::NEG_ONE, &form, budget).ok()?;
+
+    let is_taken = |name: &String| {
+        let names = lfr.states.iter().map(|state| &state.name).chain(lfr.problem_names());
+        names.chain(&method.definition.parameters).any(|taken| taken == name)
+    };
+    let term =
+        std::iter::successors(Some("f".to_owned()), |name| Some(format!("{name}_"))).find(|name| !is_taken(name))?;
+    let speller = Speller::new(lfr, Some(method));
+    let value = format!("{term}.conj().grad({})", speller.spell(&query));
+
+    // The new call is the first, so its answer has the column of the last state.
+    let column = |old: usize| if old == state { count - 1 } else { old - usize::from(state < old && old < count) };
+    let moved = |row: &Row| Row::sparse(row.terms().map(|(at, weight)| (column(at), weight.clone())));
+    let mut rewritten = Lfr { start: None, is_feasibility: false, ..Lfr::clone(lfr) };
+    let oracle = Oracle::ConjugateGradient { function: lfr.functions.len() };
+    rewritten.channels.insert(0, Channel { label: value.clone(), oracle, query });
+    rewritten.functions.push(Function { name: term.clone(), space: Space::Primal, kind: Kind::Function });
+    let name = rewritten.states.remove(state).name;
+    rewritten.next.remove(state);
+    for row in rewritten.next.iter_mut().chain(rewritten.channels.iter_mut().map(|channel| &mut channel.query)) {
+        *row = moved(row);
+    }
+    Some(Nearest { quantity: format!("`{}`", speller.spell(&form)), state: name, term, value, rewritten })
 }
 
 /// The method in which `state` starts at `value`, a combination of the step's own columns.

@@ -18,7 +18,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use pdlyap_kernel::error::{Result, at_most, invalid, with_remark};
+use pdlyap_kernel::error::{Result, at_most, invalid};
 use pdlyap_kernel::method;
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model};
 use pdlyap_kernel::theorem::{Theorem, Witness};
@@ -37,7 +37,7 @@ pub use self::report::Report;
 #[cfg(feature = "design")]
 pub(crate) use self::wording::in_rust;
 pub use self::wording::{Dialect, Setting, Worded};
-use crate::method::solved_problem;
+use crate::method::diagnosed;
 use crate::proof::Certificate;
 use crate::search::{Depth, Ladder, Monitor, Progress, Stop, USUAL_LIFTING, Watch};
 
@@ -113,8 +113,9 @@ impl Analysis {
     /// # Errors
     /// As for [`certify`](Self::certify).
     pub fn certify_with(&self, mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send) -> Result<Report> {
-        let model = self.model().map_err(|error| {
-            with_remark(error, || solved_problem(&self.method.lfr().ok()?, self.matrices.first().copied()))
+        let model = self.model().map_err(|error| match self.method.lfr() {
+            Ok(lfr) => diagnosed(error, &lfr, self.matrices.first().copied()),
+            Err(_) => error,
         })?;
         Ok(Report::new(self.clone(), self.search(&model, &mut observer)?))
     }

@@ -9,7 +9,8 @@ use pdlyap_kernel::error::Error;
 use pdlyap_kernel::problem::{Course, Family};
 
 use super::wording::{Dialect, Setting, Worded, in_rust};
-use crate::proof::{RangeCertificate, Witness, describe_boxes, ends};
+use crate::method::Limits;
+use crate::proof::{RangeCertificate, Witness, describe_boxes, describe_family, ends};
 
 /// Values on which the method is proved not to converge.
 #[derive(Clone, Debug)]
@@ -97,7 +98,10 @@ impl RangeReport {
                 rate_above(rate)
             ),
             (Some(true), ..) => {
-                format!("Converges for every {whole}{changing}.\nThis is proved for every finite-dimensional {class}.")
+                let warning = Limits::warning_for_a_range(self.family.pattern());
+                format!(
+                    "Converges for every {whole}{changing}{warning}.\nThis is proved for every finite-dimensional {class}."
+                )
             }
             (.., [values]) => {
                 format!("Not safe: at {}, it does not converge on one problem of the class below.", point(values))
@@ -117,7 +121,8 @@ impl RangeReport {
 impl Worded for RangeReport {
     fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
         let family = &self.family;
-        write!(out, "{}\n  method       {}\n{}", self.headline(), family.model().lfr().label, family.pattern())?;
+        let premises = describe_family(family, self.certificate.as_ref().is_some_and(|proof| proof.rate().is_some()));
+        write!(out, "{}\n  method       {}\n{premises}", self.headline(), family.model().lfr().label)?;
         if let Some(certificate) = &self.certificate {
             write!(out, "\n{}", certificate.details())?;
         }

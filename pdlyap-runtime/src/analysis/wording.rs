@@ -10,7 +10,7 @@ use pdlyap_kernel::window::Formulation;
 use super::advice::{Advice, Counsel};
 use super::answer::Answer;
 use super::report::Report;
-use crate::proof::describe_path;
+use crate::proof::{describe_limit, describe_path};
 use crate::search::{Depth, Obstacle, Outlook, Quadratic, STAGNANT, is_synthesisable};
 
 /// Something that a user can ask for, and that each front end has its own words for.
@@ -76,6 +76,12 @@ impl Advice {
                 "no step changes {quantity}, so the limit depends on the start. To make it zero, put `#[start({value})]` \
                  on `{state}`{}; that proves {}",
                 if replaces { " in place of its start" } else { "" },
+                proves(rate)
+            ),
+            Self::Nearest { ref quantity, ref state, ref term, ref value, rate } => format!(
+                "no step changes {quantity}, so the limit depends on its first value r. To seek the point nearest to r, add \
+                 `{term}: Function` of the class F(1, 1) for ½‖x − r‖², write `{value}` in place of the state `{state}`, and \
+                 prescribe no start; that proves {}",
                 proves(rate)
             ),
             Self::Quadratics { ref functions, rate } => {
@@ -192,8 +198,9 @@ impl Report {
         let no_rate = || match findings.shortfall.lifting {
             _ if findings.slowest.estimate >= STAGNANT => format!(
                 "no linear rate was sought, since in floating point the rates on the class come up to {}, which the exact \
-                 check does not confirm. A gain of under 10⁻¹³ a step is past what the search can resolve",
-                approximately(findings.slowest.estimate)
+                 check does not confirm{}",
+                approximately(findings.slowest.estimate),
+                self.why_unconfirmed()
             ),
             tried if findings.shortfall.troubled => {
                 format!("for a linear rate, the solver could not settle the LMI up to ℓ = {tried}")
@@ -209,6 +216,17 @@ impl Report {
             Answer::Gap => "the worst case lies between the lower bound and the rate".to_owned(),
             Answer::NoLinearRate => stalls.to_owned(),
             Answer::Converges | Answer::Undecided => no_rate(),
+        }
+    }
+
+    /// Why the exact check finds less than the rate 1 that floating point saw, where that is known.
+    fn why_unconfirmed(&self) -> &'static str {
+        if self.lower_bound() > 1.0 - 1e-8 {
+            ". A gain of under 10⁻¹³ a step is past what the search can resolve"
+        } else if self.findings.model.lfr().start.is_some() {
+            " from the prescribed start. That the start keeps every run away from the slow states is not shown"
+        } else {
+            ""
         }
     }
 
@@ -241,7 +259,8 @@ impl Worded for Report {
         // Every search comes first, so that the text knows whether one was stopped.
         let (headline, answer, Counsel { advice, untried }) = (self.headline(), self.answer(), self.counsel());
         let model = &self.findings.model;
-        writeln!(out, "{headline}\n  method       {}\n{model}", model.lfr().label)?;
+        let premises = describe_limit(model, self.rate().is_some());
+        writeln!(out, "{headline}\n  method       {}\n{premises}", model.lfr().label)?;
         writeln!(out, "{}", self.limits().lines(self.converges() == Some(true)))?;
         self.write_proof(out, dialect)?;
         self.write_lower_bound(out, dialect)?;

@@ -37,7 +37,13 @@ impl<'a> Speller<'a> {
                 named(row.iter().find(|entry| entry.0 == column)?.1)
             };
             let query = speller.sum(&channel.query, weight);
-            let is_factor = matches!(channel.oracle.law(), Law::Product { .. }) && !is_simple(&query);
+            // Python's `@` takes no number, so a weight on the query needs brackets as a sum does.
+            let is_bare = channel.query.terms().map(|(_, weight)| weight).eq([&Rational::ONE]);
+            let is_factor = matches!(channel.oracle.law(), Law::Product { .. }) && !is_bare;
+            let query = match lfr.spaces(&channel.oracle.law()) {
+                Some((space, _)) if channel.query.is_zero() => space.zero(),
+                _ => query,
+            };
             let mut steps = own.into_iter().flat_map(|map| map.channels[index].1.steps()).map(named);
             let call =
                 channel.oracle.map(|value| steps.next().flatten().unwrap_or_else(|| speller.number(value))).spell(
@@ -95,7 +101,7 @@ impl<'a> Speller<'a> {
         let is_name = |text: &String| text.chars().all(|letter| letter.is_alphanumeric() || "_[]".contains(letter));
         let names: BTreeSet<String> = known.clone().filter(is_name).collect();
         let shortest = known.min_by_key(String::len);
-        let fraction = Some(literal(value)).filter(|text| text.len() <= 20);
+        let fraction = Some(literal(value)).filter(|text| text.len() <= LONGEST);
         // Of two parameters with this value, either name could be the wrong one.
         (names.first().filter(|_| names.len() == 1).cloned())
             .or(is_decimal.then(|| format!("{:?}", rounded(value))))
@@ -142,7 +148,12 @@ fn scalars(method: &Instance) -> Vec<Option<(Rational, String)>> {
                 let terms: Option<Vec<String>> = terms.iter().map(|term| monomial(term, text)).collect();
                 terms.filter(|terms| !terms.is_empty()).map(|terms| terms.join(" + ").replace("+ -", "- "))
             }
-            Node::Choice(..) | Node::Iteration | Node::Horizon(_) | Node::Sequence(_) | Node::Entry(..) => None,
+            Node::Power { .. }
+            | Node::Choice(..)
+            | Node::Iteration
+            | Node::Horizon(_)
+            | Node::Sequence(_)
+            | Node::Entry(..) => None,
         };
         scalars.push(values.get(index).ok().cloned().zip(spelt.filter(|text| text.len() <= LONGEST)));
     }

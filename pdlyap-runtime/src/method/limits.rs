@@ -2,9 +2,11 @@
 
 use pdlyap_kernel::exact::Row;
 use pdlyap_kernel::method::Instance;
-use pdlyap_kernel::problem::{Limit, Model, Unknown, limits};
+use pdlyap_kernel::problem::{Converging, Limit, Model, Unknown, limits, unknowns};
 
 use super::code::{Speller, has_numbered_call};
+
+const UNKNOWN: &str = "state is known to tend to the solution";
 
 /// One part of a primal-dual solution, and what tends to it.
 #[derive(Clone, Debug)]
@@ -53,7 +55,7 @@ impl Limits {
         let line = |Part { name, expression, .. }: &Part| match expression {
             Some(expression) if converges => format!("`{expression}` tends to {name}"),
             Some(expression) => format!("at the fixed point of a solution, `{expression}` is {name}"),
-            None => format!("no sum of states and calls is known to tend to {name}"),
+            None => nothing_tends_to(name),
         };
         let is_numbered = self.parts.iter().flat_map(|part| &part.expression).any(|text| has_numbered_call(text));
         let key = is_numbered.then(|| "where `out[i]` is call i in the table of the method's LFR".to_owned());
@@ -61,10 +63,31 @@ impl Limits {
         format!("  solution     {}", lines.join("\n               "))
     }
 
+    /// The same lines for a range of parameters, where the expressions would depend on the values.
+    pub fn lines_for_a_range(model: &Model) -> String {
+        let converging = Converging::of(model);
+        let known = match converging {
+            Converging::Both => {
+                Some("the points and subgradients of the calls tend to a solution of the optimality conditions")
+            }
+            Converging::Dual => Some("the subgradients of the calls tend to those of a dual solution"),
+            Converging::Neither => None,
+        };
+        let open = unknowns(model.lfr()).into_iter().filter(|(unknown, _)| !converging.covers(*unknown));
+        let open = open.map(|(unknown, _)| nothing_tends_to(&part_name(model, unknown)));
+        let lines: Vec<String> = open.chain(known.map(str::to_owned)).collect();
+        format!("  solution     {}", lines.join("\n               "))
+    }
+
+    /// The end of the first line of a range, if it says nothing of the solution.
+    pub fn warning_for_a_range(model: &Model) -> String {
+        if Converging::of(model) == Converging::Both { String::new() } else { format!(", but no {UNKNOWN}") }
+    }
+
     /// What a reader must learn first if no state is a variable of the problem, in words that follow "no".
     pub fn lack(&self) -> Option<&'static str> {
         let is_certain = self.is_complete && self.first(true).is_some();
-        let lack = if is_certain { "state tends to the solution" } else { "state is known to tend to the solution" };
+        let lack = if is_certain { "state tends to the solution" } else { UNKNOWN };
         (!self.parts.iter().any(|part| part.is_primal && part.is_state)).then_some(lack)
     }
 
@@ -79,6 +102,10 @@ impl Limits {
 pub fn known_limits(model: &Model) -> Vec<Limit> {
     let unknown = |at: usize| Limit { unknown: Unknown::Variable(at), form: None };
     limits(model).unwrap_or_else(|_| (0..model.lfr().statement().variables.len()).map(unknown).collect())
+}
+
+fn nothing_tends_to(part: &str) -> String {
+    format!("no sum of states and calls is known to tend to {part}")
 }
 
 fn part_name(model: &Model, unknown: Unknown) -> String {

@@ -2,6 +2,7 @@
 
 mod class;
 mod code;
+mod diagnosis;
 mod guess;
 mod lfr;
 mod limits;
@@ -14,7 +15,7 @@ pub use self::class::classes::{FunctionClass, MatrixClass};
 pub use self::class::{AnyMatrixClass, AnyTermClass, classes};
 pub(crate) use self::class::{curvatures, rounding_allowance};
 pub(crate) use self::code::{Speller, has_numbered_call};
-pub(crate) use self::guess::solved_problem;
+pub(crate) use self::diagnosis::diagnosed;
 pub use self::lfr::Lfr;
 pub use self::limits::Limits;
 pub(crate) use self::limits::known_limits;

@@ -8,8 +8,10 @@ use pdlyap_kernel::exact::{Fraction, Poly, Powers, Rational};
 use pdlyap_kernel::method::{Entries, Lfr, Scheme};
 use pdlyap_kernel::problem::{Course, Family};
 
-use super::wording::{describe_schedule, times_the_start, write_bound, write_label};
+use super::premises::{describe_family, describe_schedule};
+use super::wording::{times_the_start, write_bound, write_label};
 use super::{AlwaysCertificate, RangeCertificate, ends, spelled};
+use crate::method::Limits;
 use crate::search::simplify::digits::magnitude;
 
 /// As in "alpha in [0.1, 0.5] and beta in [0, 1]", with "or" between two boxes.
@@ -77,14 +79,8 @@ impl RangeCertificate {
             1 => format!("one Lyapunov function and lifting ℓ = {lifting}"),
             count => format!("{count} Lyapunov functions and liftings up to ℓ = {lifting}"),
         };
-        let solution = if family.pattern().loose_calls().is_empty() {
-            "points and subgradients of the calls tend"
-        } else {
-            "multiplier tends"
-        };
-        format!(
-            "{part}  solution     the {solution} to a solution of the optimality conditions\n{rate}  proof        checked exactly, with {functions}"
-        )
+        let solution = Limits::lines_for_a_range(family.pattern());
+        format!("{part}{solution}\n{rate}  proof        checked exactly, with {functions}")
     }
 }
 
@@ -101,7 +97,7 @@ impl fmt::Display for RangeCertificate {
             describe_boxes(family, &self.proved()),
             if family.course() == Course::Varying { ", even if the values change at every step" } else { "" }
         )?;
-        writeln!(out, "{}\n{}", family.pattern(), self.details())?;
+        writeln!(out, "{}\n{}", describe_family(family, self.rate().is_some()), self.details())?;
         if !self.is_whole() {
             writeln!(out, "  open         {}", describe_boxes(family, &self.open()))?;
         }

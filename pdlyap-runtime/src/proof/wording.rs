@@ -9,6 +9,7 @@ use pdlyap_kernel::theorem::{self, Direction, Evidence, Increment};
 use pdlyap_kernel::window::{Conditions, Window};
 
 use super::labels::coordinate_label;
+use super::premises::{describe_limit, describe_model, describe_schedule};
 use super::{BoundCertificate, Certificate, ConvergenceCertificate, Witness};
 use crate::method::Limits;
 
@@ -26,10 +27,17 @@ fn write_method(out: &mut fmt::Formatter<'_>, model: &Model) -> fmt::Result {
 }
 
 /// A claim about a whole class, with the lines that go into its `details`.
-fn write_claim(out: &mut fmt::Formatter<'_>, claim: &str, details: &str, window: &Window) -> fmt::Result {
+fn write_claim(
+    out: &mut fmt::Formatter<'_>,
+    claim: &str,
+    details: &str,
+    window: &Window,
+    has_rate: bool,
+) -> fmt::Result {
     let limits = Limits::new(&window.model, None);
+    let premises = describe_limit(&window.model, has_rate);
     let warning = limits.warning().map(|warning| format!(" But {warning}."));
-    writeln!(out, "Proved: {claim}{}\n{details}{}\n{}", warning.unwrap_or_default(), window.model, limits.lines(true))?;
+    writeln!(out, "Proved: {claim}{}\n{details}{premises}\n{}", warning.unwrap_or_default(), limits.lines(true))?;
     writeln!(out, "  lifting      ℓ = {}, formulation {:?}", window.lifting, window.formulation)?;
     write_method(out, &window.model)
 }
@@ -43,7 +51,7 @@ impl fmt::Display for Certificate {
         let claim = format!(
             "‖state − fixed point‖ ≤ c·ρᵏ with ρ = {shown}, on every problem of the class that has a solution."
         );
-        write_claim(out, &claim, "", self.numbers().window())?;
+        write_claim(out, &claim, "", self.numbers().window(), true)?;
         if out.alternate() {
             self.numbers().write(out, &format!("V⁺ ≤ ρ²V, with ρ = {}", exactly(rate)))
         } else {
@@ -73,7 +81,7 @@ impl fmt::Display for ConvergenceCertificate {
         };
         let claim =
             format!("{outcome}, on every finite-dimensional problem of the class that has a primal-dual solution.");
-        write_claim(out, &claim, &details, window)?;
+        write_claim(out, &claim, &details, window, false)?;
         if out.alternate() { self.numbers().write(out, "V⁺ ≤ V") } else { Ok(()) }
     }
 }
@@ -90,26 +98,6 @@ pub(super) fn times_the_start(schedule: &Schedule) -> String {
         "times {} at the start",
         if schedule.gauges()[0].measure.0.len() > 1 { format!("({start})") } else { start }
     )
-}
-
-/// The lines of a report that say what a bound is about.
-pub(crate) fn describe_schedule(schedule: &Schedule) -> String {
-    let (model, mut text) = (schedule.model(), schedule.model().to_string());
-    for &block in model.blocks() {
-        let names = schedule.released()[block].iter().map(|&state| &model.lfr().states[state]);
-        let names: Vec<&str> =
-            names.filter(|state| block.holds(state.space)).map(|state| state.name.as_str()).collect();
-        if !names.is_empty() {
-            let (names, place) = (names.join(" and "), model.block_name(block));
-            text += &format!(
-                "\n               the proof cannot use the start of {names} on {place}, since that is not where it rests"
-            );
-        }
-    }
-    if model.lfr().start.is_some() {
-        text += "\n               if several states rest at a solution, the measures are from one that has this start";
-    }
-    text
 }
 
 impl BoundCertificate {
@@ -176,7 +164,8 @@ impl fmt::Display for Witness {
         let outcome = if self.refutes_convergence() { "does not converge, and " } else { "" };
         writeln!(
             out,
-            "Proved: on one problem of the class, the state {outcome}has a rate of at least {rate}.\n{model}"
+            "Proved: on one problem of the class, the state {outcome}has a rate of at least {rate}.\n{}",
+            describe_model(model)
         )?;
         match (self.quadratic(), self.theorem.evidence()) {
             (Some(problem), _) => writeln!(out, "  witness      {problem}")?,

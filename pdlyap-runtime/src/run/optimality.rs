@@ -5,7 +5,7 @@
 //! squares, by conjugate gradients, and the residual decides.
 
 use nalgebra::DVector;
-use pdlyap_kernel::error::{Error, Result, with_remark};
+use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::exact::rounded;
 use pdlyap_kernel::method::{Affine, Definition, Lfr, Space, Statement, Summand};
 use pdlyap_kernel::problem::{
@@ -13,7 +13,7 @@ use pdlyap_kernel::problem::{
 };
 
 use super::{Run, Stage, State, Visit};
-use crate::method::{Operator, solved_problem};
+use crate::method::{Operator, diagnosed};
 
 type Vector = DVector<f64>;
 
@@ -55,7 +55,7 @@ impl Run<'_> {
         match check(class) {
             // Past the limits of exact arithmetic nothing is known against the method.
             Ok(()) | Err(Error::TooLarge { .. }) => Ok(()),
-            Err(error) => Err(with_remark(error, || solved_problem(lfr, class))),
+            Err(error) => Err(diagnosed(error, lfr, class)),
         }
     }
 

@@ -79,6 +79,9 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
 pub fn write_measures(setting: &Setting<'_>, schedule: &Schedule, last: &str, released: &str) {
     let (page, [start, end]) = (setting.page, schedule.gauges());
     page.section("The measures");
+    if setting.lfr.has_only_sets() && !setting.lfr.is_feasibility {
+        page.line("With sets alone, a bound is around the solutions at which each normal $\\mathsf{s}_i$ is zero. This proof covers the others too.");
+    }
     page.line(format!(
         "Fix a solution, and a state $\\xi^\\star$ at which every step rests there, and whose parts in a gap give each term its pair at that solution. \
          If the start is prescribed, let $\\xi^\\star$ satisfy those equations too, but for any part that {released}. \

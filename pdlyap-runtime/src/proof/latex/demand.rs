@@ -38,6 +38,9 @@ impl Sheet<'_> {
              $\\mathsf{E}_i \\ge 0$ is the Bregman distance of $\\mathsf{f} - \\frac{\\mathsf{m}}{2}\\sq{\\cdot}$ from the solution to $\\mathsf{p}_i$. Each \
              bracket with a weight is an interpolation inequality of Taylor, Hendrickx and Glineur (2017), or that of an operator or a noise, and is at least zero.",
         );
+        if setting.lfr.is_feasibility {
+            setting.page.line("For a set, $\\mathsf{e}_i$ is the normal that a projection finds. That at rest is zero, and so is each $\\mathsf{E}_i$.");
+        }
         if !setting.model.has_one_map() || setting.model.matrix().is_some() {
             setting.page.paragraph(
                 "If a symmetric map $\\mathsf{L}$ lies between $\\mathsf{a}$ and $\\mathsf{b}$ and is applied to $\\mathsf{v}_i$, let $\\mathsf{d}_i = (\\mathsf{L} - \\mathsf{a})\\mathsf{v}_i$ and \

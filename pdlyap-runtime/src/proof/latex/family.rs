@@ -5,7 +5,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{self, Domain, Fraction};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Entries, Law, Oracle, Scheme, fill};
-use pdlyap_kernel::problem::{Course, Family};
+use pdlyap_kernel::problem::{Converging, Course, Family};
 use pdlyap_kernel::theorem::{Always, Range};
 
 use super::bound::{decimal, write_measures};
@@ -14,6 +14,7 @@ use super::page::own;
 use super::setting::Setting;
 use super::symbols::{Symbols, parameter};
 use crate::proof::range::merged;
+use crate::search::simplify::digits::decimal as decimal_value;
 
 fn write_method(setting: &Setting<'_>, family: &Family) {
     let (page, lfr, k, symbols) = (setting.page, setting.lfr, setting.k, Symbols::new(setting, family, 1));
@@ -88,6 +89,14 @@ fn sides(names: &[String], part: &Domain) -> String {
     names.iter().zip(&part.0).map(side).collect::<Vec<_>>().join(" and ")
 }
 
+/// Whether some end of a box is printed as a decimal that it is not equal to.
+pub fn has_rounded_ends(theorem: &Range) -> bool {
+    let sides = theorem.patches().iter().flat_map(|patch| &patch.proof().domain.0);
+    let is_rounded =
+        |end: &exact::Rational| exactly(end).parse().is_ok_and(|float| decimal_value(float).as_ref() != Some(end));
+    sides.flat_map(|side| std::iter::once(&side.low).chain(&side.high)).any(is_rounded)
+}
+
 pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
     let (page, family, k) = (setting.page, theorem.family(), setting.k);
     let is_varying = family.course() == Course::Varying;
@@ -102,27 +111,41 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
             setting.state(k),
             rate_above(exact::above(rate))
         ),
-        None if family.pattern().loose_calls().is_empty() => {
-            "the state converges, and the points and subgradients of the calls tend to a solution".to_owned()
+        None => match Converging::of(family.pattern()) {
+            Converging::Both => "the state converges, and the points and subgradients of the calls tend to a solution",
+            Converging::Dual => {
+                "the state converges, and the subgradients of the calls tend to those of a dual solution"
+            }
+            Converging::Neither => "the state converges. Nothing is claimed to tend to a solution",
         }
-        None => "the state converges, to one at which the method rests with a solution of the dual problem".to_owned(),
+        .to_owned(),
     };
-    let each = if is_varying { format!(" for every ${k}$") } else { String::new() };
+    let each = if is_varying { format!(" for every ${k}$") } else { ", the same at each step".to_owned() };
     page.theorem(&format!(
         "Under these assumptions, let the problem have a solution, and let {values}{each}. Then from each {}, {claim}.",
         setting.starts()
     ));
-    page.line("Each end of an interval stands for the 64-bit float that is nearest to it.");
+    if has_rounded_ends(theorem) {
+        page.line("Each end of an interval stands for the 64-bit float that is nearest to it.");
+    }
 
     page.section("Proof");
-    page.line(
+    setting.write_minimisers(family.pattern());
+    let vanishing =
+        format!("the step,{} and the disagreement between the calls of each term", setting.what_else_vanishes());
+    let normals = if setting.lfr.is_feasibility {
+        " Since every normal is zero there, its point lies in all the sets."
+    } else {
+        ""
+    };
+    page.line(format!(
         "For every value there is a state $\\xi^\\star$ at which the method rests at any given solution. Each box below has a function \
-         $\\mathsf{V}$ of the deviations from it, which is at least a multiple of their square and which does not rise. If it falls by \
-         a factor at each step, that gives a rate. If not, it falls by at least a multiple of the squared step and of the squared disagreement \
-         between the calls of each term. The states then have a cluster point at which both are zero, and for those values the method rests \
-         only at solutions. Taken around that point, $\\mathsf{V}$ falls to zero. The facts about rest are linear algebra over polynomials, \
-         with no pivot that vanishes in the box.",
-    );
+         $\\mathsf{{V}}$ of the deviations from it, which is at least a multiple of their square and which does not rise. If it falls by \
+         a factor at each step, that gives a rate. If not, it falls by at least a multiple of the squares of {vanishing}. The states \
+         then have a cluster point at which all those are zero, and for those values the method rests only at solutions.{normals} Taken \
+         around that point, $\\mathsf{{V}}$ falls to zero. The facts about rest are linear algebra over polynomials, with no pivot \
+         that vanishes in the box.",
+    ));
     if setting.lfr.start.is_some() {
         page.line("The equations below include linear relations that hold at a prescribed start and that each step preserves. The state $\\xi^\\star$ satisfies them too.");
     }
@@ -141,7 +164,7 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
         page.section(&format!("The box {}", sides(&plain, &proof.domain)));
         sheet.write_window();
         sheet.write_potential(&proof.potential)?;
-        sheet.write_splitting(&proof.splittings[0], "the step and the disagreement between the calls of each term")?;
+        sheet.write_splitting(&proof.splittings[0], &vanishing)?;
         page.paragraph("That $\\mathsf{V}$ is positive needs only its own steps, which leave other vectors free.");
         let sheet = Sheet { demand: &positivity, ..sheet };
         sheet.write_window();

@@ -116,7 +116,8 @@ pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result
     let ceiling = ceiling(theorem);
     let start = ceiling.as_ref().map(|ceiling| {
         format!(
-            " If $\\xi^\\star$ is the fixed point of that solution, as chosen below, then {}.",
+            " If $\\xi^\\star$ is a fixed point at that solution{}, then {}.",
+            if setting.lfr.start.is_some() { " that has what the method conserves from such a start" } else { "" },
             below_ceiling(setting, &ceiling.constant, "0")
         )
     });
@@ -174,14 +175,7 @@ fn write_conclusion(setting: &Setting<'_>, has_gap: bool, [positive, falls]: [&s
          The least of ${k}$ squared steps is at most their mean, which gives its bound.{}",
         if has_gap { " A gap is convex in its point, so the gap at an average is at most the mean of the gaps." } else { "" }
     ));
-    if !setting.model.loose_calls().is_empty() {
-        page.paragraph(format!(
-            "\\emph{{The minimisers.}} Replace the function in each argmin by the closure of its infimum along the null space of \
-             ${}$. That is in the same class, has the same dual solutions, and allows the same run. Its least minimiser always exists \
-             and is continuous, so take that one. The rest of the proof is about the method for that function.",
-            setting.a
-        ));
-    }
+    setting.write_minimisers(setting.model);
     page.paragraph(format!(
         "\\emph{{A cluster point.}} By {falls}, ${v} \\le \\mathsf{{V}}_0$, so by {positive} the states are bounded. In finite dimensions, \
          some subsequence of ${state}$ then tends to a point $\\bar\\xi$. The answer of each call is continuous in the state{}, so along \
@@ -194,9 +188,7 @@ fn write_conclusion(setting: &Setting<'_>, has_gap: bool, [positive, falls]: [&s
          are linear combinations of those vectors. So the method rests at $\\bar\\xi$, and all calls of a term find one pair of a point and \
          a {}. Put $\\xi^{{{k}+1}} = {state}$ in the equations of the method. Eliminating the state then leaves the optimality conditions \
          of the problem for those pairs.",
-        [(setting.has(|kind| !kind.in_problem), " each error with its argument,"), (setting.lfr.is_feasibility, " each normal,")]
-            .map(|(is_there, words)| if is_there { words } else { "" })
-            .concat(),
+        setting.what_else_vanishes(),
         if setting.has(|kind| kind.has_values) { "subgradient" } else { "value" }
     ));
     page.paragraph(format!(

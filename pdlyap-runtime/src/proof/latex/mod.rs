@@ -62,8 +62,14 @@ pub fn document(original: &Theorem) -> Result<String> {
         Theorem::Always(theorem) => family::write_always(&setting, theorem)?,
     }
     page.section("Source");
+    let exactness = match theorem {
+        Theorem::Range(range) if family::has_rounded_ends(range) => {
+            "But for the ends of the intervals, the numbers here are exact."
+        }
+        _ => "Every number here is exact, the decimals too.",
+    };
     page.line(format!(
-        "Every number here is exact, the decimals too. {CREDIT}, and checked it in rational \
+        "{exactness} {CREDIT}, and checked it in rational \
          arithmetic, with each fact of linear algebra that it uses. Its label for the method, which is no part of the \
          claim, is ``{}''.",
         portable(&setting.lfr.label)

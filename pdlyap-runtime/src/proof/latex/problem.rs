@@ -51,6 +51,18 @@ impl Setting<'_> {
             page.line(format!("\\item ${}$ {}.", symbol(&matrix.name), self.matrix_class(class)));
         }
         page.line("\\end{itemize}");
+        if self.lfr.mixing {
+            page.line("Each term is a function of the stacked vector of all agents, separable or not.");
+        }
+        let normals = if self.lfr.is_feasibility {
+            " Here only those solutions count at which every $\\mathsf{s}_i$ is zero, so that each projection returns its argument."
+        } else {
+            ""
+        };
+        page.line(format!(
+            "The problem is the same at each step. A \\emph{{fixed point}} at a solution is a state that a step leaves as it is, and at \
+             which every call of a term finds that term's argument and its $\\mathsf{{s}}_i$. The method \\emph{{rests}} there.{normals}"
+        ));
     }
 
     fn term_class(&self, index: usize, class: &FunctionClass) -> String {
@@ -79,7 +91,9 @@ impl Setting<'_> {
             Shape::Square => "is invertible, and has its singular values",
             Shape::Tall => "has full column rank, and its singular values",
             Shape::Any => "is any matrix with its singular values",
-            Shape::Mixing => "is symmetric. It is the identity on the consensus space, and has its other eigenvalues",
+            Shape::Mixing => {
+                "is symmetric, and the same at each step. It is the identity on the consensus space, and has its other eigenvalues"
+            }
         };
         format!("{words} in $[{}, {}]$", self.page.bound(class.low()), self.page.bound(class.high()))
     }

@@ -201,6 +201,25 @@ impl<'a> Setting<'a> {
         }
     }
 
+    /// The step of a proof of convergence that deals with a loose `argmin`.
+    pub fn write_minimisers(&self, model: &Model) {
+        if !model.loose_calls().is_empty() {
+            self.page.paragraph(format!(
+                "\\emph{{The minimisers.}} Replace the function in each argmin by the closure of its infimum along the null space of \
+                 ${}$. That is in the same class, has the same dual solutions, and allows the same run. Its least minimiser always exists \
+                 and is continuous, so take that one. The rest of the proof is about the method for that function.",
+                self.a
+            ));
+        }
+    }
+
+    /// What a proof of convergence must show to tend to zero, besides the step and the disagreement of the calls.
+    pub fn what_else_vanishes(&self) -> String {
+        let errors = if self.has(|kind| !kind.in_problem) { " each error with its argument," } else { "" };
+        let normals = if self.lfr.is_feasibility { " each normal," } else { "" };
+        format!("{errors}{normals}")
+    }
+
     /// What a run of `model` must have: its minimisers, and its prescribed start. `answer` names each call of that.
     pub fn write_provisos(&self, model: &Model, answer: &dyn Fn(usize) -> String) {
         self.write_looseness(model);
