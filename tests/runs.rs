@@ -140,3 +140,42 @@ fn a_lyapunov_function_refuses_a_state_of_another_size_than_its_fixed_point() {
         assert_mentions(error.unwrap(), &["size 3", "fixed point"]);
     }
 }
+
+#[test]
+fn converged_means_solved_in_any_units() {
+    for (condition, unit, weight) in [1.0, 1e2, 1e8, 1e10].into_iter().flat_map(|condition| {
+        [1e-9, 1.0, 1e9].into_iter().flat_map(move |unit| [1e-9, 1.0, 1e9].map(|weight| (condition, unit, weight)))
+    }) {
+        let (hessian, solution) = (weight * dmatrix![1.0, 0.0; 0.0, 1.0 / condition], unit * dvector![1.0, -2.0]);
+        let f = Term::quadratic(hessian.clone(), -hessian * &solution).unwrap();
+        let run = Gradient { alpha: 0.5 / weight }.on(&f).unwrap();
+        let end = run.solve(&run.zeros().unwrap(), 1e-8, 10_000).unwrap();
+        assert_eq!(end.converged, condition <= 100.0, "{condition} {unit} {weight}");
+        assert_eq!(end.converged, (end.x - solution).norm() < 1e-5 * unit);
+    }
+}
+
+#[test]
+fn an_infeasible_problem_is_never_solved() {
+    for unit in [1e-9, 1.0, 1e9] {
+        let (f, a) = (distance_to(dvector![0.0]), dmatrix![1.0; 1.0]);
+        for (gap, is_feasible) in [(0.0, true), (1e-10, false), (1.0, false)] {
+            let b = unit * dvector![1.0, 1.0 + gap];
+            let run = METHOD.on(&f, &a, &b).unwrap();
+            assert_eq!(run.solve(&run.zeros().unwrap(), 1e-8, 2000).unwrap().converged, is_feasible, "{unit} {gap}");
+        }
+    }
+}
+
+#[test]
+fn a_transpose_or_a_prox_that_is_none_is_refused() {
+    let (f, b) = (distance_to(dvector![1.0, 2.0]), dvector![3.0]);
+    let a = Operator::from_fn(1, 2, |x| dvector![10.0 * x.sum()], |y| DVector::from_element(2, y[0]));
+    assert_mentions(MatrixClass::of(&a).unwrap_err(), &["not the adjoint"]);
+    let run = METHOD.on(&f, &a, &b).unwrap();
+    assert_mentions(run.solve(&run.zeros().unwrap(), 1e-8, 100).unwrap_err(), &["not the adjoint"]);
+
+    let g = Term::new().with_prox(|_, v| v.map(|entry| entry - entry.clamp(-1.0, 1.0)));
+    let run = ProximalGradient { alpha: 0.5 }.on(&f, &g).unwrap();
+    assert_mentions(run.solve(&run.zeros().unwrap(), 1e-8, 100).unwrap_err(), &["the prox of `g` is not one"]);
+}

@@ -21,5 +21,6 @@ pub use self::limits::Limits;
 pub(crate) use self::limits::known_limits;
 pub use self::measure::Measure;
 pub use self::operator::Operator;
+pub(crate) use self::operator::{DATA_ROUNDING, random_vector};
 pub use self::paper_form::PaperForm;
 pub use self::symbolic::SymbolicLfr;

@@ -3,12 +3,20 @@
 use std::fmt;
 use std::rc::Rc;
 
+use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
-
 use pdlyap_kernel::error::{Result, all_finite, at_most, invalid, same_size};
 
 /// The most entries in a dense copy of an operator.
 const DENSE_ENTRIES: usize = 100_000_000;
+
+/// The relative error that a check of the user's data puts down to rounding. It leaves room for 32-bit floats.
+pub(crate) const DATA_ROUNDING: f64 = 1e-5;
+
+/// A vector with entries all over [−1, 1].
+pub(crate) fn random_vector(size: usize, generator: &mut Rng) -> DVector<f64> {
+    DVector::from_fn(size, |_, _| 2.0 * generator.f64() - 1.0)
+}
 
 type Product<'a> = Rc<dyn Fn(&DVector<f64>) -> DVector<f64> + 'a>;
 
@@ -59,6 +67,45 @@ impl<'a> Operator<'a> {
     pub(crate) fn apply_transpose(&self, y: &DVector<f64>) -> Result<DVector<f64>> {
         let image = (self.backward)(y);
         same_size("the product Aᵀy", image.len(), self, self.columns).map(|()| image)
+    }
+
+    /// Whether ⟨Ax, y⟩ = ⟨x, By⟩ at some random vectors, where B is the `adjoint`.
+    fn has_adjoint(&self, adjoint: impl Fn(&DVector<f64>) -> Result<DVector<f64>>) -> Result<bool> {
+        let generator = &mut Rng::with_seed(0);
+        for _ in 0..2 {
+            let x = random_vector(self.columns, generator);
+            let y = random_vector(self.rows, generator);
+            let back = adjoint(&y)?;
+            let image = self.apply(&x)?;
+            // With random signs, an inner product has the size of one factor's norm, and so has its rounding error.
+            if (image.dot(&y) - x.dot(&back)).abs() > DATA_ROUNDING * (image.norm() + back.norm()) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Refuses two products that are not those of one matrix.
+    pub(crate) fn require_transpose(&self) -> Result<()> {
+        if self.has_adjoint(|y| self.apply_transpose(y))? {
+            return Ok(());
+        }
+        let fault = "is not the adjoint of its product with a vector: ⟨Ax, y⟩ and ⟨x, Aᵀy⟩ differ. Look for a factor, a sign or a \
+                     boundary that only one of the two products has";
+        Err(invalid(format!("the transpose of {self}"), fault))
+    }
+
+    /// Refuses a square matrix that is not symmetric, or that changes a constant vector.
+    pub(crate) fn require_mixing(&self) -> Result<()> {
+        let ones = DVector::from_element(self.columns, 1.0);
+        if (self.apply(&ones)? - ones).amax() > DATA_ROUNDING {
+            return Err(invalid("the mixing matrix", "has a row that does not sum to 1"));
+        }
+        if self.has_adjoint(|y| self.apply(y))? {
+            Ok(())
+        } else {
+            Err(invalid("the mixing matrix", "is not symmetric"))
+        }
     }
 
     pub(crate) fn to_dense(&self) -> Result<DMatrix<f64>> {

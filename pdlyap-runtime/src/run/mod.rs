@@ -1,7 +1,12 @@
 //! A method on real data. It executes the user's operations one by one, and never the derived matrices.
 
+mod data;
+mod equations;
+mod fixed_point;
+mod least_squares;
 mod optimality;
 mod program;
+mod solve;
 mod stage;
 mod state;
 mod term;
@@ -11,18 +16,20 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use nalgebra::DVector;
-use pdlyap_kernel::decimal::Short;
 use pdlyap_kernel::error::{Result, all_finite, invalid, same_size};
 use pdlyap_kernel::method::{Definition, Function, Instance, Kind, Space, Variable};
 
+pub use self::solve::Solution;
 use self::stage::Stage;
-pub use self::state::{Solution, State, States};
+pub use self::state::{State, States};
 pub use self::term::Term;
 use crate::method::Operator;
 
 /// What one call saw.
 #[derive(Clone)]
 pub(crate) struct Visit {
+    /// The argument of the call.
+    pub query: DVector<f64>,
     /// Where the function was evaluated, or the query of a product.
     pub point: DVector<f64>,
     /// The subgradient there.
@@ -207,34 +214,6 @@ impl<'a> Run<'a> {
     /// size, or the state stops being finite.
     pub fn states(&self, start: &[DVector<f64>]) -> Result<States<'a>> {
         Ok(States { run: self.clone(), stage: self.first()?.clone(), current: Some(self.state(start)?), iteration: 0 })
-    }
-
-    /// Iterates until a step moves the state by at most `tolerance`·max(1, ‖state‖), or for `max_iterations`.
-    /// At the rate ρ, the error that remains is of the order of that step over 1 − ρ.
-    ///
-    /// # Errors
-    /// As for [`states`](Self::states), if the tolerance is negative or NaN, or if the method does not rest at
-    /// the solution of its problem. To run out of iterations is not one.
-    pub fn solve(&self, start: &[DVector<f64>], tolerance: f64, max_iterations: usize) -> Result<Solution> {
-        if tolerance.is_nan() || tolerance < 0.0 {
-            return Err(invalid("the tolerance", format!("is {}, and must be at least 0", Short(tolerance))));
-        }
-        let mut stage = self.first.clone().or_else(|_| self.first_stage(Some(max_iterations)))?;
-        let mut state = self.state_with(Ok(&stage), start)?;
-        self.require_fixed_point(&stage.lfr)?;
-        let (mut iterations, mut residual, mut converged) = (0, f64::INFINITY, false);
-        while !converged && iterations < max_iterations {
-            iterations += 1;
-            let next = self.step(&mut stage, &state, iterations)?;
-            residual = next.distance(&state) / next.norm().max(1.0);
-            (state, converged) = (next, residual <= tolerance);
-        }
-        if stage.moment.iteration > 0 {
-            stage.lfr = self.fitted(stage.lfr)?;
-            self.require_fixed_point(&stage.lfr).map_err(|error| self.method.at_step(&stage.moment, error))?;
-        }
-        let converged = converged && self.is_solution(&stage, &state, tolerance)?;
-        Ok(Solution { x: self.minimiser(&stage, &state)?, state, iterations, residual, converged })
     }
 
     /// The first step, with each channel's visit.

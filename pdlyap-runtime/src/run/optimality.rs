@@ -1,206 +1,212 @@
-//! Whether a run that has stopped moving is at a solution.
+//! How well a state of a run meets the [optimality conditions](super::equations), in no particular units.
 //!
-//! For most methods that is a theorem, once the calls of each function agree. For one that conserves a quantity it
-//! depends on the start. Then the optimality conditions are solved for the variables and multipliers in the least
-//! squares, by conjugate gradients, and the residual decides.
+//! An equation is a sum that must vanish, and its residual is measured against its largest summand. That fails where all the
+//! summands vanish, as in ∇f(x) = 0. They are then measured against their *sensitivity*: how much they change, in proportion,
+//! when each entry of the state changes by a small share of itself. Neither scale depends on the start of the run.
 
+use fastrand::Rng;
 use nalgebra::DVector;
-use pdlyap_kernel::error::{Error, Result};
-use pdlyap_kernel::exact::rounded;
-use pdlyap_kernel::method::{Affine, Definition, Lfr, Space, Statement, Summand};
-use pdlyap_kernel::problem::{
-    Blocks, MatrixClass, Shape, fitted, invariants, require_fixed_point, require_rest_at_solutions_only,
-};
+use pdlyap_kernel::error::Result;
+use pdlyap_kernel::method::{Kind, Law, Side, Space};
 
-use super::{Run, Stage, State, Visit};
-use crate::method::{Operator, diagnosed};
+use super::equations::{Equation, Source, System, Values};
+use super::{Run, Stage, State};
+use crate::method::random_vector;
 
 type Vector = DVector<f64>;
 
-/// The class of a matrix. Singular values that agree to rounding error count as one short number, as a method that
-/// needs AAᵀ = I is given such a matrix.
-fn own_class(matrix: &Operator<'_>) -> Option<MatrixClass> {
-    let class = crate::method::MatrixClass::of(matrix).ok()?.0;
-    let (low, high) = (class.low(), class.high());
-    let short = |digits: usize| format!("{:.digits$e}", low.midpoint(high)).parse::<f64>().ok();
-    match (0..17).filter_map(short).find(|value| (low..=high).contains(value)).filter(|_| high - low <= 1e-9 * high) {
-        Some(value) => MatrixClass::new(class.shape(), value, value).ok(),
-        None => Some(class),
-    }
+/// The relative residual that is put down to rounding error.
+const ROUNDING: f64 = 1e-13;
+/// The share by which an entry is changed to find a sensitivity. It is small, and 32-bit floats still see it.
+const NUDGE: f64 = 1e-4;
+/// How many times longer the step of a prox is made, where its own is too short to move the argument.
+const STRETCH: f64 = 1e12;
+
+/// What the conditions say of one state.
+pub struct Assessment {
+    /// The problem's variable.
+    pub x: Vector,
+    /// The greatest relative residual of an equation.
+    pub residual: f64,
+    /// Whether every residual is rounding error.
+    pub is_exact: bool,
+    /// The least share by which the next step changes a residual that is not.
+    pub pace: f64,
 }
 
-/// A class that holds any first matrix that a run is likely to have.
-pub(super) fn wide_class(definition: &Definition) -> Result<Option<MatrixClass>> {
-    let (shape, low, high) =
-        if definition.mixing { (Shape::Mixing, -1.0, 1.0_f64.next_down()) } else { (Shape::Any, 0.0, 1e150) };
-    definition.matrices.first().map(|_| MatrixClass::new(shape, low, high)).transpose()
+/// What one step from a state shows.
+struct Sample {
+    /// The pair of each term, each b, and the unknowns that follow from those directly.
+    values: Values,
+    /// Vectors that may be multiples of the other unknowns.
+    guesses: Vec<(Space, Vector)>,
+    next: State,
 }
 
-impl Run<'_> {
-    /// Refuses a method that `certify` would refuse on the class of this matrix. Most rest at the solution for any
-    /// matrix, and then no decomposition is needed.
-    pub(super) fn require_fixed_point(&self, lfr: &Lfr) -> Result<()> {
-        let check = |class: Option<MatrixClass>| {
-            // A relation that one step keeps need not outlast the next, if that is another.
-            let kept = if self.definition.changes() { Blocks::default() } else { invariants(lfr, class)? };
-            require_fixed_point(lfr, class, &kept)
+/// The optimality conditions of a run's problem.
+pub struct Optimality<'r, 'a> {
+    run: &'r Run<'a>,
+    stage: Stage<'a>,
+    /// For each term of the problem, its index and the channel whose pair is taken.
+    calls: Vec<(usize, usize)>,
+    systems: Vec<System>,
+    /// The variable that is reported.
+    x: Source,
+}
+
+impl<'r, 'a> Optimality<'r, 'a> {
+    /// For states of the sizes of this one.
+    pub fn new(run: &'r Run<'a>, stage: &Stage<'a>, state: &State) -> Result<Self> {
+        let stage = run.with_fitted_projections(stage)?;
+        let (lfr, statement) = (&stage.lfr, stage.lfr.statement());
+        let last_call = |term: usize| {
+            let any = lfr.channels.iter().rposition(|channel| channel.oracle.function() == Some(term));
+            Some((term, lfr.live_calls(term).pop().or(any)?))
         };
-        let mut class = wide_class(&self.definition)?;
-        fitted(lfr.clone(), class)?;
-        if let (Err(Error::WrongFixedPoint { .. }), Some(matrix)) =
-            (check(class), self.matrices.first().filter(|_| !lfr.mixing && !lfr.has_several()))
-        {
-            class = own_class(matrix).or(class);
+        let terms = (0..lfr.functions.len()).filter(|&term| lfr.functions[term].kind.in_problem);
+        let mut calls: Vec<(usize, usize)> = terms.filter_map(last_call).collect();
+        // A variable is read from the first term that has it. The last prox is best, as that respects its domain.
+        calls.sort_by_key(|&(_, call)| (is_explicit(stage.step.channels[call].law), std::cmp::Reverse(call)));
+
+        let terms: Vec<usize> = calls.iter().map(|&(term, _)| term).collect();
+        let size = |space: Space| run.size(space).map_or(state[0].len(), |(size, _)| size);
+        let mut systems = Vec::from(System::of(&statement, &terms, size));
+        // With sets alone, zero is a normal of each, so a feasible point is a solution.
+        if lfr.has_only_sets() && statement.arguments.iter().all(|argument| !argument.conjugate) {
+            systems.truncate(1);
         }
-        match check(class) {
-            // Past the limits of exact arithmetic nothing is known against the method.
-            Ok(()) | Err(Error::TooLarge { .. }) => Ok(()),
-            Err(error) => Err(diagnosed(error, lfr, class)),
-        }
+        let x = Source::Variable(statement.variables.iter().position(|own| own.space == Space::Primal).unwrap_or(0));
+        Ok(Self { run, stage, calls, systems, x })
     }
 
-    /// A step of `tolerance` leaves an error of that over 1 − ρ, so the conditions get its square root.
-    pub(super) fn is_solution(&self, stage: &Stage<'_>, state: &State, tolerance: f64) -> Result<bool> {
-        let lfr = &stage.lfr;
-        let (visits, live) = (self.take(stage, state, true)?.1, lfr.live_channels());
-        let size = visits
-            .iter()
-            .fold(state.norm().max(1.0), |size, visit| size.max(visit.point.norm()).max(visit.slope.norm()));
-        let leeway = tolerance.sqrt().max(1e-7) * size;
-        let mut pairs = Vec::new();
-        for (index, function) in lfr.functions.iter().enumerate() {
-            let mut calls = (0..visits.len())
-                .filter(|&channel| live[channel] && stage.step.channels[channel].1.function() == Some(index))
-                .map(|channel| &visits[channel]);
-            let first = calls.next().filter(|_| function.kind.in_problem);
-            let differs = |first: &Visit, other: &Visit| {
-                (&first.point - &other.point).norm().max((&first.slope - &other.slope).norm()) > leeway
-            };
-            if first.map_or(function.kind.in_problem, |first| calls.any(|other| differs(first, other))) {
-                return Ok(false);
-            }
-            // A method for sets alone may rest between sets that do not meet.
-            if lfr.is_feasibility && first.is_some_and(|first| first.slope.norm() > leeway) {
-                return Ok(false);
-            }
-            pairs.push(first);
-        }
-        if require_rest_at_solutions_only(lfr, wide_class(&self.definition)?, &Blocks::default()).is_ok() {
-            return Ok(true);
-        }
-        Ok(Conditions::new(self, &lfr.statement(), &pairs, state[0].len())?.residual(leeway)? <= leeway)
-    }
-}
-
-/// A weight times some matrices times one unknown, in one equation.
-struct Entry {
-    equation: usize,
-    unknown: usize,
-    weight: f64,
-    /// From the unknown to the equation, and back.
-    routes: [Vec<Space>; 2],
-}
-
-/// The optimality conditions, as linear equations in the variables and the multipliers.
-struct Conditions<'a> {
-    run: &'a Run<'a>,
-    entries: Vec<Entry>,
-    /// The space of each unknown, and of each equation.
-    spaces: [Vec<Space>; 2],
-    targets: Vec<Vector>,
-    /// The size of x where no matrix gives it.
-    size: usize,
-}
-
-impl<'a> Conditions<'a> {
-    fn new(run: &'a Run<'a>, statement: &Statement, pairs: &[Option<&Visit>], size: usize) -> Result<Self> {
-        let Statement { variables, arguments, constraints } = statement;
-        let of_variables = variables.iter().map(|variable| variable.space);
-        let unknowns = of_variables.clone().chain(constraints.iter().map(|constraint| constraint.space)).collect();
-        // The first equations are those of stationarity, one for each variable.
-        let mut this =
-            Self { run, entries: Vec::new(), spaces: [unknowns, of_variables.collect()], targets: Vec::new(), size };
-        this.targets = this.zeros(1);
-        for (argument, pair) in arguments.iter().zip(pairs).filter_map(|(argument, pair)| Some((argument, (*pair)?))) {
-            let (point, slope) =
-                if argument.conjugate { (&pair.slope, &pair.point) } else { (&pair.point, &pair.slope) };
-            this.require(&argument.value, variables.len(), point.clone())?;
-            for term in argument.value.terms.iter().filter(|term| term.source < variables.len()) {
-                let pull = this.along(&term.back(), slope)?;
-                this.targets[term.source] -= rounded(&term.weight) * pull;
-            }
-        }
-        for (index, constraint) in constraints.iter().enumerate() {
-            this.require(constraint, variables.len(), this.zero(constraint.space))?;
-            let pulls = constraint.terms.iter().filter(|term| term.source < variables.len());
-            this.entries.extend(pulls.map(|term| Entry {
-                equation: term.source,
-                unknown: variables.len() + index,
-                weight: rounded(&term.weight),
-                routes: [term.back(), term.route.clone()],
-            }));
-        }
-        Ok(this)
-    }
-
-    /// Adds the equation that `affine` is `target`.
-    fn require(&mut self, affine: &Affine, variables: usize, mut target: Vector) -> Result<()> {
-        for term @ Summand { source, route, weight } in &affine.terms {
-            let (weight, routes) = (rounded(weight), [route.clone(), term.back()]);
-            match source.checked_sub(variables).and_then(|matrix| self.run.rhs[matrix].as_ref()) {
-                Some(rhs) => target -= weight * self.along(route, rhs)?,
-                None => self.entries.push(Entry { equation: self.targets.len(), unknown: *source, weight, routes }),
-            }
-        }
-        self.spaces[1].push(affine.space);
-        self.targets.push(target);
+    /// Goes on to a later step of the same run.
+    pub fn move_to(&mut self, stage: &Stage<'a>) -> Result<()> {
+        self.stage = self.run.with_fitted_projections(stage)?;
         Ok(())
     }
 
-    fn zero(&self, space: Space) -> Vector {
-        Vector::zeros(self.run.size(space).map_or(self.size, |(size, _)| size))
-    }
-
-    fn zeros(&self, side: usize) -> Vec<Vector> {
-        self.spaces[side].iter().map(|&space| self.zero(space)).collect()
-    }
-
-    /// A vector, times the matrices of a route.
-    fn along(&self, route: &[Space], vector: &Vector) -> Result<Vector> {
-        route.windows(2).try_fold(vector.clone(), |vector, pair| self.run.product(pair[0], pair[1], &vector))
-    }
-
-    /// From the unknowns, which are side 0, to the equations, or back by the transpose.
-    fn apply(&self, vectors: &[Vector], from: usize) -> Result<Vec<Vector>> {
-        let mut images = self.zeros(1 - from);
-        for &Entry { equation, unknown, weight, ref routes } in &self.entries {
-            let ends = [unknown, equation];
-            images[ends[1 - from]] += weight * self.along(&routes[from], &vectors[ends[from]])?;
-        }
-        Ok(images)
-    }
-
-    /// The least norm of the residual, or the first that is within `leeway`.
-    fn residual(&self, leeway: f64) -> Result<f64> {
-        let square = |vectors: &[Vector]| vectors.iter().map(Vector::norm_squared).sum::<f64>();
-        let (mut residual, mut direction, mut previous) = (self.targets.clone(), self.zeros(0), f64::INFINITY);
-        for _ in 0..100 + 4 * direction.iter().map(Vector::len).sum::<usize>() {
-            let descent = self.apply(&residual, 1)?;
-            let slope = square(&descent);
-            if square(&residual).sqrt() <= leeway || slope <= 1e-26 * square(&residual) {
-                break;
+    fn sample(&self, state: &State) -> Result<Sample> {
+        let (run, channels) = (self.run, &self.stage.step.channels);
+        let (next, visits) = run.take(&self.stage, state, true)?;
+        let mut values: Values = run
+            .rhs
+            .iter()
+            .enumerate()
+            .filter_map(|(matrix, side)| Some((Source::Rhs(matrix), side.clone()?)))
+            .collect();
+        // The slope of a prox is the move over the step, so it is zero too if rounding has swallowed the move.
+        let is_flat = self.calls.iter().all(|&(_, call)| visits[call].slope.iter().all(|entry| *entry == 0.0));
+        for &(term, call) in &self.calls {
+            let mut visit = visits[call].clone();
+            if let Law::Graph { function, point, slope, answer } = channels[call].law
+                && is_flat
+                && !is_explicit(channels[call].law)
+                && run.definition.functions[term].kind != Kind::Set
+                && let Ok(longer) =
+                    run.prepare(&channels[call].label, Law::Graph { function, point, slope: STRETCH * slope, answer })
+            {
+                visit = run.visit(&longer, &visit.query)?;
             }
-            direction
-                .iter_mut()
-                .zip(&descent)
-                .for_each(|(direction, descent)| direction.axpy(1.0, descent, slope / previous));
-            let image = self.apply(&direction, 0)?;
-            residual
-                .iter_mut()
-                .zip(&image)
-                .for_each(|(residual, change)| residual.axpy(-slope / square(&image), change, 1.0));
-            previous = slope;
+            values.extend([(Source::Point(term), visit.point), (Source::Slope(term), visit.slope)]);
         }
-        Ok(square(&residual).sqrt())
+        self.systems.iter().try_for_each(|system| system.substitute(run, &mut values))?;
+
+        let spaces = run.definition.states.iter().map(|state| state.space);
+        let mut guesses: Vec<(Space, Vector)> = spaces.zip(state.iter().cloned()).collect();
+        guesses.extend(channels.iter().zip(visits).filter_map(|(call, visit)| match call.law {
+            Law::Product { from, .. } => Some((from, visit.query)),
+            Law::Coupled { dual, .. } => Some((dual, visit.misfit)),
+            _ => None,
+        }));
+        Ok(Sample { values, guesses, next })
     }
+
+    /// The unknowns of a sample that do not follow directly. Each system gets at most `effort` steps for them.
+    fn fit(&mut self, sample: &Sample, effort: usize) -> Result<Values> {
+        let mut fitted = Values::new();
+        for system in &mut self.systems {
+            fitted.append(&mut system.fit(self.run, &sample.values, &sample.guesses, effort)?);
+        }
+        Ok(fitted)
+    }
+
+    /// It takes three steps: from the state, from the next one, and from a nudged one.
+    pub fn assess(&mut self, state: &State, effort: usize) -> Result<Assessment> {
+        let (run, generator) = (self.run, &mut Rng::with_seed(0));
+        let now = self.sample(state)?;
+        let fitted = self.fit(&now, effort)?;
+        let later = self.sample(&now.next)?;
+        let fitted_later = self.fit(&later, effort)?;
+        let nudged = self.sample(&state.map(|vector| vector + NUDGE * perturbation(vector, generator)))?;
+
+        let x = now.values.get(&self.x).or(fitted.get(&self.x)).unwrap_or(&state[0]).clone();
+        let mut assessment = Assessment { x, residual: 0.0, is_exact: true, pace: f64::INFINITY };
+        for equation in self.systems.iter().flat_map(|system| &system.equations) {
+            let rest = equation.sum(run, &fitted)?;
+            let residual = equation.sum(run, &now.values)? + &rest;
+            let (largest, sensitivity) = self.scales(equation, &now.values, &nudged.values, generator)?;
+            let (error, largest) = (residual.norm(), largest.max(rest.norm()));
+            let relative = if error == 0.0 {
+                0.0
+            } else if !error.is_finite() {
+                f64::INFINITY
+            } else if error <= ROUNDING * largest.max(sensitivity) {
+                error / largest.max(sensitivity)
+            } else {
+                (error / largest).min(largest.max(error) / sensitivity)
+            };
+            assessment.residual = assessment.residual.max(relative);
+            if relative > ROUNDING {
+                let change = equation.sum(run, &later.values)? + equation.sum(run, &fitted_later)? - residual;
+                assessment.pace = assessment.pace.min(change.norm() / error);
+                assessment.is_exact = false;
+            }
+        }
+        Ok(assessment)
+    }
+
+    /// The norm of the largest summand that has a value, and the sensitivity of the summands.
+    fn scales(&self, equation: &Equation, values: &Values, nudged: &Values, generator: &mut Rng) -> Result<(f64, f64)> {
+        let mut largest: f64 = 0.0;
+        let mut sensitivity: f64 = 0.0;
+        // Next to a kink, a short step makes the slope of a prox as sensitive as one likes. So of such summands the least counts.
+        let mut least = f64::INFINITY;
+        for (source, coefficient) in &equation.summands {
+            let Some((value, moved)) = values.get(source).zip(nudged.get(source)) else { continue };
+            let norm_of = |vector: &Vector| coefficient.times(self.run, vector).map(|image| image.norm());
+            let size = norm_of(value)?;
+            let response =
+                Some(norm_of(&(moved - value))? / NUDGE).filter(|response| response.is_finite()).unwrap_or(0.0);
+            largest = largest.max(size);
+            // A product may vanish where its factor does not, as Ax does under the constraint Ax = 0.
+            sensitivity = sensitivity.max(norm_of(&perturbation(value, generator))?);
+            if self.is_gradient(*source) {
+                sensitivity = sensitivity.max(response);
+            }
+            if size.max(response) > 0.0 {
+                least = least.min(size.max(response));
+            }
+        }
+        Ok((largest, if least.is_finite() { sensitivity.max(least) } else { sensitivity }))
+    }
+
+    /// Whether it is the answer of a call that has no step.
+    fn is_gradient(&self, source: Source) -> bool {
+        self.calls.iter().any(|&(term, call)| match self.stage.step.channels[call].law {
+            law @ Law::Graph { answer, .. } if is_explicit(law) => {
+                source == if answer == Side::Slope { Source::Slope(term) } else { Source::Point(term) }
+            }
+            _ => false,
+        })
+    }
+}
+
+/// Whether it is the gradient of a function or of its conjugate.
+fn is_explicit(law: Law<f64>) -> bool {
+    matches!(law, Law::Graph { point, slope, .. } if point == 0.0 || slope == 0.0)
+}
+
+/// Each entry times a random number of either sign, whose size is between 1/2 and 1.
+fn perturbation(vector: &Vector, generator: &mut Rng) -> Vector {
+    vector.component_mul(&random_vector(vector.len(), generator).map(|draw| (draw + draw.signum()) / 2.0))
 }

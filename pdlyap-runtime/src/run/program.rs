@@ -16,8 +16,17 @@ pub struct Program<'a> {
     results: Vec<usize>,
     /// The factor of each `Scale` instruction.
     factors: Vec<f64>,
-    /// For each channel: its label, its law with the step rounded, and for a term the closure that serves it.
-    pub channels: Vec<(String, Law<f64>, Option<Map<'a>>)>,
+    pub channels: Vec<Call<'a>>,
+}
+
+/// One channel, ready for data.
+#[derive(Clone)]
+pub struct Call<'a> {
+    pub label: String,
+    /// With its steps rounded.
+    pub law: Law<f64>,
+    /// The closure of a term that serves it. A product has none.
+    map: Option<Map<'a>>,
 }
 
 impl<'a> Run<'a> {
@@ -42,17 +51,10 @@ impl<'a> Run<'a> {
                 )),
             })?;
             let law = oracle.law().map(rounded);
-            if let Some(same) = earlier.channels.get(index).filter(|channel| channel.1 == law) {
-                return Ok(same.clone());
+            match earlier.channels.get(index).filter(|call| call.law == law) {
+                Some(same) => Ok(same.clone()),
+                None => self.prepare(label, law),
             }
-            let map = law.function().map(|function| {
-                self.terms[function].serve(
-                    law,
-                    &self.definition.functions[function],
-                    self.matrices.get(oracle.matrix()),
-                )
-            });
-            Ok((label.clone(), law, map.transpose()?))
         };
         let (instructions, results) = (map.program.clone(), map.results.clone());
         let factors = instructions.iter().map(factor).collect::<Result<_>>()?;
@@ -62,6 +64,21 @@ impl<'a> Run<'a> {
             factors,
             channels: channels.iter().enumerate().map(channel).collect::<Result<_>>()?,
         })
+    }
+
+    /// The call of this law, which need not be one of the method's own.
+    pub(super) fn prepare(&self, label: &str, law: Law<f64>) -> Result<Call<'a>> {
+        let matrix = match law {
+            Law::Coupled { dual, .. } => self.matrices.get(dual.joined(Space::Primal)),
+            _ => None,
+        };
+        let serve = |function: usize| self.terms[function].serve(law, &self.definition.functions[function], matrix);
+        Ok(Call { label: label.to_owned(), law, map: law.function().map(serve).transpose()? })
+    }
+
+    /// What a call sees at this query.
+    pub(super) fn visit(&self, call: &Call<'_>, query: &DVector<f64>) -> Result<Visit> {
+        Ok(self.call(call, query, true)?.1.expect("a call that is recorded has a visit"))
     }
 
     /// The results, with each channel's visit if `record` is set.
@@ -94,11 +111,16 @@ impl<'a> Run<'a> {
 
     fn call(
         &self,
-        (label, law, map): &(String, Law<f64>, Option<Map<'_>>),
+        Call { label, law, map }: &Call<'_>,
         query: &DVector<f64>,
         record: bool,
     ) -> Result<(DVector<f64>, Option<Visit>)> {
-        let visit = |point: DVector<f64>, slope: DVector<f64>| Visit { point, slope, misfit: DVector::zeros(0) };
+        let visit = |point: DVector<f64>, slope: DVector<f64>| Visit {
+            query: if record { query.clone() } else { DVector::zeros(0) },
+            point,
+            slope,
+            misfit: DVector::zeros(0),
+        };
         let sized = |result: DVector<f64>| {
             same_size(format_args!("`{label}`"), result.len(), "its argument", query.len()).map(|()| result)
         };
@@ -126,7 +148,7 @@ impl<'a> Run<'a> {
                 let misfit = if step.is_some() { image } else { image - query };
                 let mut slope = -penalty * self.product(dual, Space::Primal, &misfit)?;
                 step.into_iter().for_each(|step| slope += (query - &point) / step);
-                (point.clone(), Some(Visit { point, slope, misfit }))
+                (point.clone(), Some(Visit { misfit, ..visit(point, slope) }))
             }
             (_, map) => {
                 let answer = match *law {

@@ -1,11 +1,10 @@
 //! The steps of a run, one after another. Where the coefficients change, each is made ready when its turn comes.
 
-use nalgebra::DVector;
 use pdlyap_kernel::error::{Result, diverged};
-use pdlyap_kernel::method::{Law, Lfr, Moment, Space};
+use pdlyap_kernel::method::{Lfr, Moment};
 use pdlyap_kernel::problem::fitted;
 
-use super::optimality::wide_class;
+use super::fixed_point::wide_class;
 use super::program::Program;
 use super::{Run, State, Visit};
 
@@ -23,7 +22,7 @@ pub struct Stage<'a> {
 
 impl<'a> Run<'a> {
     /// A method that cannot be analysed can still be run.
-    pub(super) fn fitted(&self, lfr: Lfr) -> Result<Lfr> {
+    fn fitted(&self, lfr: Lfr) -> Result<Lfr> {
         Ok(fitted(lfr.clone(), wide_class(&self.definition)?).unwrap_or(lfr))
     }
 
@@ -51,6 +50,18 @@ impl<'a> Run<'a> {
         build().map_err(|error| self.method.at_step(&moment, error))
     }
 
+    /// The same step, with each projection read as the prox at which the method rests. Only a normal's length depends on that, so
+    /// a later step of a run does without it.
+    pub(super) fn with_fitted_projections(&self, stage: &Stage<'a>) -> Result<Stage<'a>> {
+        if stage.moment.iteration == 0 {
+            return Ok(stage.clone());
+        }
+        let lfr = self.fitted(stage.lfr.clone())?;
+        let scalars = self.method.scalars_at(&stage.moment)?;
+        let step = self.compile(&self.definition.step, &lfr.channels, &scalars, &stage.step)?;
+        Ok(Stage { lfr, step, ..stage.clone() })
+    }
+
     /// The state after iteration number `iteration`, unless it is not finite. `stage` is left at that iteration.
     pub(super) fn step(&self, stage: &mut Stage<'a>, state: &State, iteration: usize) -> Result<State> {
         if iteration > 1 && self.definition.changes() {
@@ -65,26 +76,5 @@ impl<'a> Run<'a> {
         self.watch.as_ref().map_or(Ok(()), |watch| watch())?;
         let (vectors, visits) = self.execute(&stage.step, state, record)?;
         Ok((State { names: state.names.clone(), vectors }, visits))
-    }
-
-    /// The point at which a function of x is evaluated, from a prox if there is one, as that respects its domain.
-    pub(super) fn minimiser(&self, stage: &Stage<'_>, state: &State) -> Result<DVector<f64>> {
-        let (next, mut visits) = self.take(stage, state, true)?;
-        let preference = |index: usize| {
-            let law = stage.step.channels[index].1;
-            let of_x = match law.function() {
-                Some(function) => {
-                    stage.lfr.functions[function].space == Space::Primal && !matches!(law, Law::Noise { .. })
-                }
-                None => matches!(law, Law::Product { from: Space::Primal, .. }),
-            };
-            let implicit = matches!(law, Law::Graph { slope, .. } if slope > 0.0) || matches!(law, Law::Coupled { .. });
-            of_x.then_some((law.function().is_some(), implicit, index))
-        };
-        let first_primal = stage.lfr.states.iter().position(|state| state.space == Space::Primal);
-        Ok(match ((0..visits.len()).filter_map(preference).max(), first_primal) {
-            (Some((true, _, index)), _) | (Some((.., index)), None) => visits.swap_remove(index).point,
-            (_, index) => next[index.unwrap_or(0)].clone(),
-        })
     }
 }

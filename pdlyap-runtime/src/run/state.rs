@@ -29,6 +29,11 @@ impl State {
         self.iter().zip(other).map(|(ours, theirs)| ours.metric_distance(theirs)).fold(0.0, f64::hypot)
     }
 
+    /// The same state, with each vector changed.
+    pub(super) fn map(&self, change: impl FnMut(&DVector<f64>) -> DVector<f64>) -> Self {
+        Self { names: self.names.clone(), vectors: self.iter().map(change).collect() }
+    }
+
     pub(super) fn norm(&self) -> f64 {
         self.iter().map(DVector::norm).fold(0.0, f64::hypot)
     }
@@ -65,21 +70,4 @@ impl Iterator for States<'_> {
         self.current = Some(state.clone());
         Some(Ok(state))
     }
-}
-
-/// Where [`Run::solve`] stopped.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Solution {
-    /// The estimate of the minimiser. It need not be a state: in Douglas–Rachford it is the answer of a prox.
-    pub x: DVector<f64>,
-    /// The last state.
-    pub state: State,
-    /// How many iterations were made.
-    pub iterations: usize,
-    /// How far the last iteration moved the state, over max(1, ‖state‖).
-    pub residual: f64,
-    /// Whether the residual met the tolerance, at a point that solves the problem. From a wrong start, a method that
-    /// conserves a quantity stops at one that does not.
-    pub converged: bool,
 }

@@ -46,9 +46,11 @@ impl MatrixClass {
     /// rank gives [`bounded`](Self::bounded). It takes a dense decomposition.
     ///
     /// # Errors
-    /// If the matrix is empty, not finite, or has more than 10⁸ entries.
+    /// If the matrix is empty, not finite, or has more than 10⁸ entries, or if its transpose is not its adjoint.
     pub fn of<'a>(matrix: impl Into<Operator<'a>>) -> Result<Self> {
-        let matrix = matrix.into().to_dense()?;
+        let operator = matrix.into();
+        let matrix = operator.to_dense()?;
+        operator.require_transpose()?;
         let (rows, columns) = matrix.shape();
         let values = svd::singular_values(matrix);
         let error = rounding_allowance(rows.max(columns)) * values.max();
