@@ -110,3 +110,149 @@ fn the_fixed_point_may_depend_on_the_singular_values() {
     assert_refused(Projected.analysis(f, wide(1.0, 1.001)), "`x`");
     assert!(rate(Filtered.analysis(f, wide(1.0, 1.5))) < 0.9);
 }
+
+#[primal_dual]
+fn decentralised_descent(x: Primal, f: Function, w: Mixing) -> Primal {
+    w * x - 0.1 * f.grad(x)
+}
+
+#[primal_dual]
+fn mirror_descent(x: Primal, f: Function, kernel: Function) -> Primal {
+    kernel.conj().grad(kernel.grad(x) - 0.1 * f.grad(x))
+}
+
+#[test]
+fn an_error_names_its_own_cause_and_no_other() {
+    let (f, a, w) = (class(1.0, 2.0), wide(1.0, 1.5), MixingClass::new(0.0, 0.5).unwrap());
+    let cases = [
+        (Forgetful.analysis(f, a), "look for a `_b` that is missing"),
+        (TwoSteps { forward: 0.5, backward: 0.4 }.analysis(f, convex()), "were 0.5"),
+        (MirrorDescent.analysis(f, f), "`kernel` is used as a Bregman kernel"),
+        (DecentralisedDescent.analysis(f, w), "the method is biased"),
+        (Flawed { share_of_b: 1.0, leak: 0.0, decay: 0.01 }.analysis(f, a), "do not sum to exactly 1"),
+    ];
+    for (analysis, cause) in &cases {
+        let error = analysis.certify().unwrap_err().to_string();
+        assert!(cases.iter().all(|(_, other)| error.contains(other) == (other == cause)), "{cause}: {error}");
+    }
+}
+
+#[primal_dual]
+fn dykstra(
+    x: Primal,
+    #[start(Primal::zero())] p: Primal,
+    #[start(Primal::zero())] q: Primal,
+    c: ConvexSet,
+    d: ConvexSet,
+) -> (Primal, Primal, Primal) {
+    let y = c.project(x + p);
+    let next = d.project(y + q);
+    (next, x + p - y, y + q - next)
+}
+
+#[primal_dual]
+fn dykstra_as_advised(p: Primal, q: Primal, c: ConvexSet, d: ConvexSet, f: Function) -> (Primal, Primal) {
+    let x = f.conj().grad(-p - q);
+    let y = c.project(x + p);
+    (x + p - y, y + q - d.project(y + q))
+}
+
+#[test]
+fn dykstras_method_is_told_the_form_that_works() {
+    let report = Dykstra.analysis().certify().unwrap().to_string();
+    assert_mentions(
+        &report,
+        &["normals of the sets do not cancel", "`f.conj().grad(-p - q)` in place of the state `x`"],
+    );
+    assert!(!report.contains("a point that is no solution"));
+    assert_eq!(DykstraAsAdvised.analysis(class(1.0, 1.0)).certify().unwrap().converges(), Some(true));
+}
+
+#[primal_dual]
+fn scaffold(
+    x: Primal,
+    #[start(Primal::zero())] server: Primal,
+    #[start(Primal::zero())] own: Primal,
+    f: Function,
+    w: Mixing,
+    t: f64,
+) -> (Primal, Primal, Primal) {
+    let mut y = x;
+    for _ in 0..3 {
+        y -= t * (f.grad(y) + server - own);
+    }
+    let new = own - server + (x - y) / (3.0 * t);
+    (w * y, server + w * (new - own), new)
+}
+
+#[test]
+fn a_start_may_keep_a_relation_that_needs_an_exact_average() {
+    let analysis = Scaffold { t: 0.01 }.analysis(class(1.0, 10.0), MixingClass::new(0.0, 0.0).unwrap());
+    // Three gradient steps on the flattest quadratic.
+    assert_tight(analysis.clone(), 0.99_f64.powi(3));
+    let file = analysis.certify().unwrap().certificate().unwrap().to_json();
+    assert!(Certificate::from_json(&file).unwrap().is_about(&analysis));
+    assert_mentions(&file, &["\"version\": 4", "\"one_eigenvalue\": true"]);
+    // The same numbers prove nothing once the matrix has other eigenvalues.
+    assert!(Certificate::from_json(file.replace("\"high\": 0.0", "\"high\": 0.001")).is_err());
+}
+
+#[primal_dual]
+fn reflections(z: Primal, c: ConvexSet, e: ConvexSet) -> Primal {
+    let p = c.project(z);
+    z + e.project(2.0 * p - z) - p
+}
+
+#[primal_dual]
+fn shadow(z: Primal, x: Primal, d: Primal, c: ConvexSet, e: ConvexSet) -> (Primal, Primal, Primal) {
+    let p = c.project(z);
+    (z + e.project(2.0 * p - z) - p, e.project(p), e.project(p) - x)
+}
+
+#[test]
+fn a_bound_over_sets_says_which_fixed_points_it_is_around() {
+    let bound = |analysis: Analysis, state: &str| {
+        analysis.after(2).relative_to(Measure::distance(["z"])).bound(Measure::distance([state])).unwrap()
+    };
+    assert_mentions(bound(Shadow.analysis(), "d"), &["every projection returns its argument"]);
+    let [plain, shadowed] = [Reflections.analysis(), Shadow.analysis()].map(|analysis| bound(analysis, "z"));
+    for report in [plain, shadowed] {
+        assert_mentions(&report, &["each normal is zero"]);
+        // A step is nonexpansive, and moves nothing where both sets are the whole space.
+        assert!((report.value().unwrap() - 1.0).abs() < 1e-5);
+    }
+}
+
+#[primal_dual(minimize = f.conj()(w) + h.conj()(y), subject_to = w + a.t() * y == 0)]
+fn loose(z: Dual, u: Dual, f: Function, h: Function<Dual>, a: Matrix, r: f64) -> (Dual, Dual) {
+    let v = a * f.argmin(a, r, z - u / r);
+    let next = h.prox(1.0 / r, v + u / r);
+    (next, u + r * (v - next))
+}
+
+#[test]
+fn a_range_claims_no_more_of_the_limit_than_one_value_does() {
+    let analysis = Loose { r: 1.0 }.analysis(convex(), convex(), MatrixClass::bounded(1.0).unwrap());
+    let range = analysis.for_all("r", 1.0..=1.25).certify().unwrap();
+    for text in [analysis.certify().unwrap().to_string(), range.to_string(), range.certificate().unwrap().to_string()] {
+        assert_mentions(&text, &["no sum of states and calls is known to tend to the multiplier"]);
+        assert!(!text.contains("tends to"), "{text}");
+    }
+    assert_mentions(range.certificate().unwrap().to_latex().unwrap(), &["Nothing is claimed to tend to a solution"]);
+}
+
+#[primal_dual]
+fn relaxed_projections(x: Primal, c: ConvexSet, d: ConvexSet, t: f64) -> Primal {
+    x + t * (d.project(c.project(x)) - x)
+}
+
+#[test]
+fn the_latex_of_a_range_over_sets_has_the_step_on_the_normals_and_says_what_is_exact() {
+    for (low, is_exact) in [(0.5, true), (0.3, false)] {
+        let report = RelaxedProjections { t: 1.0 }.analysis().for_all("t", low..=1.0).certify().unwrap();
+        let latex = report.certificate().unwrap().to_latex().unwrap().to_string().replace('\n', " ");
+        assert_mentions(&latex, &["Since every normal is zero there"]);
+        assert_eq!(latex.contains("Every number here is exact"), is_exact);
+        assert_eq!(latex.contains("stands for the 64-bit float"), !is_exact);
+    }
+}

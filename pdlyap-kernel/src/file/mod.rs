@@ -23,7 +23,7 @@ use crate::exact::Budget;
 use crate::theorem::Theorem;
 
 pub const FORMAT: &str = "pdlyap-certificate";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// What every version starts from.
 #[derive(Deserialize)]
@@ -59,7 +59,7 @@ pub fn read(text: &str) -> Result<Theorem> {
     let budget = &mut Budget::default();
     match header.version.as_u64() {
         Some(1) => Ok(Theorem::Rate(text::parse_strictly::<version1::File>(text)?.check(budget)?.into())),
-        Some(version @ 2..=3) => match text::parse_strictly::<version2::File>(text) {
+        Some(version @ 2..=4) => match text::parse_strictly::<version2::File>(text) {
             Err(Error::MalformedCertificate { fault }) => Err(malformed(format!("as version {version}, {fault}"))),
             parsed => parsed?.check(budget),
         },

@@ -32,6 +32,8 @@ pub struct Subject {
     pub further: Vec<Further>,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub feasibility: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub one_eigenvalue: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -201,6 +203,7 @@ impl Subject {
             rhs,
             further: matrices.collect(),
             feasibility: lfr.is_feasibility,
+            one_eigenvalue: model.uses_eigenvalue(),
             states: lfr.states.iter().zip(&lfr.next).map(state).collect(),
             channels: Call::write(&lfr.channels, others),
             start: lfr.start.as_ref().map(start),
@@ -210,7 +213,7 @@ impl Subject {
 
     pub fn read(&self, budget: &mut Budget) -> Result<Arc<Model>> {
         let (functions, matrices) = self.classes()?;
-        Model::new(self.lfr(budget)?, functions, matrices).map(Arc::new)
+        Model::with_invariants(self.lfr(budget)?, functions, matrices, self.one_eigenvalue).map(Arc::new)
     }
 
     pub fn classes(&self) -> Result<(Vec<FunctionClass>, Vec<MatrixClass>)> {

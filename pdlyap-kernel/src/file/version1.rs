@@ -71,6 +71,7 @@ impl File {
             problem: None,
             further: Vec::new(),
             feasibility: false,
+            one_eigenvalue: false,
         };
         if !subject.is_of_version_1() {
             return Err(malformed("version 1 has no such oracle or class"));

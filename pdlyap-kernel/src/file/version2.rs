@@ -1,4 +1,5 @@
-//! Format versions 2 and 3: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, bounds and families.
+//! Format versions 2 to 4: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, bounds and families,
+//! and version 4 one key.
 
 use serde::{Deserialize, Serialize};
 
@@ -75,7 +76,7 @@ impl Proof {
             Self::Witness(witness) => witness.is_path(),
             Self::Bound(_) | Self::Range(_) | Self::Always(_) => true,
         };
-        2 + u32::from(is_later || method.needs_version_3())
+        if method.one_eigenvalue { 4 } else { 2 + u32::from(is_later || method.needs_version_3()) }
     }
 }
 

@@ -3,6 +3,7 @@
 //! The method is run on symbols, with no deviation taken and no class assumed. Each answer is a new symbol, unless an
 //! earlier call had the same oracle and query. On the two null spaces and on the consensus space, a product is known.
 //! A relation is kept if the prescribed start satisfies it, and the kept relations at one step imply it at the next.
+//! So is one on the disagreement space, if the class of a mixing matrix has only one eigenvalue there.
 //! With several matrices the space is not split, and each relation holds in every block.
 
 use super::{Block, Blocks, MatrixClass};
@@ -15,8 +16,17 @@ type Symbolic = Blocks<Row>;
 
 /// For each block, forms in the columns of the LFR that vanish at every step from a prescribed start.
 pub fn invariants(lfr: &Lfr, matrix: Option<MatrixClass>) -> Result<Blocks<Vec<Row>>> {
+    invariants_at(lfr, matrix, None)
+}
+
+/// The same, where a mixing matrix is this `eigenvalue` times the identity on the disagreement space.
+pub(super) fn invariants_at(
+    lfr: &Lfr,
+    matrix: Option<MatrixClass>,
+    eigenvalue: Option<Rational>,
+) -> Result<Blocks<Vec<Row>>> {
     let Some(start) = &lfr.start else { return Ok(Blocks::default()) };
-    let mut run = Symbols::new(lfr, matrix);
+    let mut run = Symbols { eigenvalue, ..Symbols::new(lfr, matrix) };
     let mut state = run.free_state();
     let signals = run.signals(&start.channels, state.clone())?;
     for (&index, row) in start.states.iter().zip(&start.values) {
@@ -79,6 +89,7 @@ fn vanishing(
 struct Symbols<'a> {
     lfr: &'a Lfr,
     blocks: &'static [Block],
+    eigenvalue: Option<Rational>,
     count: usize,
     rhs: Vec<Symbolic>,
     /// Each call so far, with its query and answer.
@@ -92,6 +103,7 @@ impl<'a> Symbols<'a> {
         let mut run = Self {
             lfr,
             blocks: if lfr.has_several() { &[Block::Range] } else { Block::in_window(matrix) },
+            eigenvalue: None,
             count: 0,
             rhs: Vec::new(),
             calls: Vec::new(),
@@ -121,9 +133,10 @@ impl<'a> Symbols<'a> {
     /// A product counts only where it is not known.
     fn columns(&self, block: Block) -> Vec<Row> {
         let (lfr, live) = (self.lfr, self.lfr.live_channels());
+        let is_product_unknown = block == Block::Range && self.eigenvalue.is_none();
         let answer = |(channel, live): (&Channel, bool)| {
             let law = channel.oracle.law();
-            Some(lfr.spaces(&law)?.1).filter(|_| live && (law.function().is_some() || block == Block::Range))
+            Some(lfr.spaces(&law)?.1).filter(|_| live && (law.function().is_some() || is_product_unknown))
         };
         let states = lfr.states.iter().map(|state| Some(state.space));
         let rhs = lfr.matrices.iter().zip(&self.rhs).zip(Space::DUALS);
@@ -154,6 +167,8 @@ impl<'a> Symbols<'a> {
                 (None, Law::Product { from, to }) => {
                     let range = if query[Block::Range].is_zero() {
                         Row::default()
+                    } else if let Some(eigenvalue) = &self.eigenvalue {
+                        query[Block::Range].scaled(eigenvalue, &mut self.budget)?
                     } else {
                         self.fresh(to)[Block::Range].clone()
                     };

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::invariants::invariants_at;
 use super::{Block, Blocks, FunctionClass, MatrixClass, Rule, Shape, fitted, invariants, require_fixed_point};
 use crate::error::{Error, Result, invalid, malformed};
-use crate::exact::Row;
+use crate::exact::{self, Row};
 use crate::method::{Channel, Kind, Law, Lfr, Oracle};
 
 /// It exists only if the state determines the next state on the classes, but for a noise, and the method rests at the solution.
@@ -22,14 +23,36 @@ pub struct Model {
     matrices: Vec<MatrixClass>,
     blocks: Vec<Block>,
     invariants: Blocks<Vec<Row>>,
+    uses_eigenvalue: bool,
 }
 
 impl Model {
     /// The steps of its projections may be [`fitted`].
     pub fn new(lfr: Lfr, functions: Vec<FunctionClass>, matrices: Vec<MatrixClass>) -> Result<Self> {
+        Self::with_invariants(lfr, functions, matrices, true)
+    }
+
+    /// A proof's numbers depend on the invariants, so its file says whether they [use an eigenvalue](Self::uses_eigenvalue).
+    pub fn with_invariants(
+        lfr: Lfr,
+        functions: Vec<FunctionClass>,
+        matrices: Vec<MatrixClass>,
+        may_use_eigenvalue: bool,
+    ) -> Result<Self> {
         let mut model = Self::admitted(lfr, functions, matrices)?;
         model.invariants = invariants(&model.lfr, model.matrix())?;
+        let (low, high) = model.singular_bounds();
+        if may_use_eigenvalue && model.lfr.mixing && low == high {
+            let sharper = invariants_at(&model.lfr, model.matrix(), Some(exact::rational(low)?))?;
+            model.uses_eigenvalue = sharper != model.invariants;
+            model.invariants = sharper;
+        }
         require_fixed_point(&model.lfr, model.matrix(), &model.invariants).map(|()| model)
+    }
+
+    /// Whether the invariants rest on a mixing matrix that has only one eigenvalue on the disagreement space, as a server's average has.
+    pub fn uses_eigenvalue(&self) -> bool {
+        self.uses_eigenvalue
     }
 
     /// An [`answerable`](Self::answerable) step, with its projections [`fitted`].
@@ -81,7 +104,14 @@ impl Model {
         }
         let blocks =
             Block::in_window(matrix).iter().copied().chain(lfr.has_several().then_some(Block::Further)).collect();
-        Ok(Self { lfr: Arc::new(lfr), functions, matrices, blocks, invariants: Blocks::default() })
+        Ok(Self {
+            lfr: Arc::new(lfr),
+            functions,
+            matrices,
+            blocks,
+            invariants: Blocks::default(),
+            uses_eigenvalue: false,
+        })
     }
 
     /// The channels of the loose `argmin`s.
@@ -96,6 +126,11 @@ impl Model {
     /// Another method on the same classes.
     pub fn with_method(&self, lfr: Lfr) -> Result<Self> {
         Self::new(lfr, self.functions.clone(), self.matrices.clone())
+    }
+
+    /// The same iteration under other names, so that a proof about this one holds for it.
+    pub fn renamed(&self, lfr: Lfr) -> Result<Self> {
+        Self::with_invariants(lfr, self.functions.clone(), self.matrices.clone(), self.uses_eigenvalue)
     }
 
     /// The same method on other classes of its terms.
@@ -166,6 +201,7 @@ impl Model {
             matrices: self.matrices.clone(),
             blocks: self.blocks.clone(),
             invariants: Blocks::default(),
+            uses_eigenvalue: false,
         })
     }
 
@@ -178,6 +214,7 @@ impl Model {
             matrices,
             blocks,
             invariants: Blocks::default(),
+            uses_eigenvalue: false,
         }
     }
 

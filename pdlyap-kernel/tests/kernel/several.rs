@@ -53,7 +53,7 @@ fn each_matrix_must_have_its_term() {
     assert!(right.to_string().contains("min f0(x) + f1(a·x) + f2(m1·x)") && rests_at_solutions_only(&right));
     assert_eq!(found(&right), [0, 1, 2].map(|state| Some(Row::unit(state))));
     for weight in [0.0, -1.0, 0.5] {
-        assert_fails(model(chambolle_pock(weight), &[convex(); 3], &bounded()), "a matrix whose term is missing");
+        assert_fails(model(chambolle_pock(weight), &[convex(); 3], &bounded()), "fixed point is not the solution");
     }
     assert_fails(model(chambolle_pock(1.0), &[convex(); 3], &bounded()[..1]), "one class for each");
 }
