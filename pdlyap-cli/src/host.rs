@@ -15,6 +15,10 @@ pub trait Host: Send + Sync {
     /// is `None` if any will do.
     fn method(&self, place: usize, lengths: Option<Vec<(String, usize)>>) -> Result<Method, String>;
 
+    /// Runs the method that was read last on floats and arrays at these values, and compares that with its LFR at each of some
+    /// steps. With `None` that is a few of the first.
+    fn replay(&self, parameters: &[f64], steps: Option<usize>) -> Result<(), String>;
+
     /// A text of the library, in Python's notation if a method has been read from Python.
     fn reword(&self, text: &str) -> String;
 }
@@ -27,6 +31,11 @@ pub(crate) fn install(host: Box<dyn Host>) {
 
 pub(crate) fn installed() -> Option<&'static dyn Host> {
     HOST.get().map(Box::as_ref)
+}
+
+/// Refuses a method from Python that computes something else at these values than what was read.
+pub(crate) fn replay(parameters: &[f64], steps: Option<usize>) -> Result<(), String> {
+    installed().map_or(Ok(()), |host| host.replay(parameters, steps))
 }
 
 /// A text in the notation of the method's source.

@@ -243,7 +243,16 @@ impl<'a> Study<'a> {
         }
         let classes: Vec<Class> = classes.into_iter().flatten().collect();
         classes.iter().filter(|class| !class.varies()).try_for_each(|class| class.fixed().map(drop))?;
-        Ok(Self { definition, parameters, classes, effort })
+        let study = Self { definition, parameters, classes, effort };
+        study.replay(&Vec::from_iter(ranges.iter().map(|range| range.low)), None)?;
+        if !ranges.is_empty() {
+            study.replay(&Vec::from_iter(ranges.iter().map(|range| range.high)), None)?;
+        }
+        Ok(study)
+    }
+
+    pub fn replay(&self, point: &[f64], steps: Option<usize>) -> Result<()> {
+        crate::host::replay(&self.parameters(point), steps).map_err(Failure::Source)
     }
 
     pub fn parameters(&self, point: &[f64]) -> Vec<f64> {

@@ -41,6 +41,10 @@ impl Host for Reader {
         read(&text, &name).map_err(|error| error.0.to_string())
     }
 
+    fn replay(&self, parameters: &[f64], steps: Option<usize>) -> std::result::Result<(), String> {
+        self.call::<Py<PyAny>, _>("replay", (parameters.to_vec(), steps)).map(drop)
+    }
+
     fn reword(&self, text: &str) -> String {
         self.call("reword", (text.to_owned(),)).unwrap_or_else(|_| text.to_owned())
     }

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use pdlyap::__private::{AnyMatrixClass, AnyTermClass, Instance};
+use pdlyap::nalgebra::DMatrix;
 use pdlyap::{Formulation, FunctionClass, MixingClass};
 use pdlyap_cli::classes::{Built, Family, analysis_on};
-use pdlyap_kernel::method::Kind;
+use pdlyap_kernel::exact::{Row, rounded};
+use pdlyap_kernel::method::{self, Channel, Kind};
 use pdlyap_kernel::problem::Shape;
 use pdlyap_syntax::{Method, Source};
 use proc_macro2::TokenStream;
@@ -41,7 +43,7 @@ pub fn derive(text: String, name: String) -> Result<Job> {
 
 #[pyclass(frozen)]
 pub struct Definition {
-    definition: Arc<pdlyap_kernel::method::Definition>,
+    definition: Arc<method::Definition>,
     #[pyo3(get)]
     table: String,
     #[pyo3(get)]
@@ -61,6 +63,15 @@ impl Definition {
         Job::start(move |_| Ok(Lfr(method.lfr()?)))
     }
 
+    /// The start if one is prescribed, and the first `count` steps, or one if all are alike.
+    fn maps(&self, parameters: Vec<f64>, count: usize) -> Result<Job> {
+        let method = method::Instance::new(self.definition.clone(), &parameters);
+        Job::start(move |_| {
+            let steps = method.steps(count)?;
+            Ok((steps[0].start_map().as_ref().map(Map::of), steps.iter().map(Map::of).collect::<Vec<_>>()))
+        })
+    }
+
     fn analysis(
         &self,
         parameters: Vec<f64>,
@@ -73,6 +84,48 @@ impl Definition {
         let analysis = lifting.into_iter().fold(analysis, pdlyap::Analysis::lifting);
         let analysis = analysis.formulation(if cdc2023 { Formulation::Cdc2023 } else { Formulation::Standard });
         Analysis(if thorough { analysis.thorough() } else { analysis })
+    }
+}
+
+/// One step or a start in floats, as a replay reads it. Each row has a column for each state, each answer and each b.
+#[derive(IntoPyObject)]
+struct Map {
+    next: Matrix,
+    queries: Matrix,
+    calls: Vec<Call>,
+}
+
+#[derive(IntoPyObject)]
+struct Call {
+    label: String,
+    /// A product has none.
+    term: Option<usize>,
+    /// Whether it is through the conjugate or the inverse.
+    is_flipped: bool,
+    method: &'static str,
+    matrix: usize,
+    steps: Vec<f64>,
+}
+
+impl Map {
+    fn of(lfr: &method::Lfr) -> Self {
+        let columns = lfr.rhs_column() + lfr.rhs_count();
+        let matrix = |rows: Vec<&Row>| {
+            Matrix(DMatrix::from_fn(rows.len(), columns, |row, column| rounded(rows[row].get(column))))
+        };
+        let call = |Channel { label, oracle, .. }: &Channel| Call {
+            label: label.clone(),
+            term: oracle.function(),
+            is_flipped: oracle.spelling().receiver.is_some_and(|(_, is_flipped)| is_flipped),
+            method: oracle.spelling().method,
+            matrix: oracle.matrix(),
+            steps: oracle.map(rounded).steps(),
+        };
+        Self {
+            next: matrix(lfr.next.iter().collect()),
+            queries: matrix(lfr.channels.iter().map(|channel| &channel.query).collect()),
+            calls: lfr.channels.iter().map(call).collect(),
+        }
     }
 }
 

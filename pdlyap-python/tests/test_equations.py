@@ -45,10 +45,29 @@ def test_a_formula_has_its_meaning_in_python(text):
     assert weight(formula, 0.7) == pytest.approx(float(formula(np.float64(0.7))), rel=1e-12)
 
 
-@pytest.mark.parametrize("t", [0.1, 0.3, -0.1, 0.25, 1 / 3])
-def test_a_quotient_is_floored_exactly(t):
-    assert weight(lambda t: 1 // t, t) == 1 // t
-    assert weight(lambda t: 1 + 1 % t, t) == pytest.approx(1 + 1 % t, abs=1e-15)
+JUMPS = [
+    "1 // t", "t // 0.1", "-t // 0.1", "t // -0.1", "10 * t // 1", "1 + 1 % t", "1 + t % 0.1", "1 + t % -0.1", "math.floor(t / 0.1)",
+    "math.ceil(10 * t)", "np.trunc(t / 0.1)", "pd.where(1 - 10 * t >= 0, 3, 1)", "pd.where(3 * t == 0.3, 3, 1)",
+    "pd.where(t + 0.2 > 0.3, 3, 1)", "pd.where(t * t <= 0.01, 3, 1)", "pd.where(1 / t * t < 1, 3, 1)", "np.copysign(2, 1 - 10 * t)",
+    "pd.where(t / 3 * 3 != t, 3, 1)", "pd.where((t + 1) - 1 == t, 3, 1)", "pd.where(abs(1 - 10 * t) > 0, 3, 1)",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("text", JUMPS)
+def test_a_tie_goes_as_it_does_in_floats(text):
+    formula = eval(f"lambda t: {text}", {"np": np, "math": math, "pd": pd})
+    for t in (0.1, 0.2, 0.3, 0.7, -0.1, 0.25, 1 / 3, 1.0, 49.0):
+        assert weight(formula, t) == pytest.approx(formula(t), abs=1e-12)
+
+
+def test_a_power_of_a_count_is_exact():
+    @pd.primal_dual
+    def method(x: pd.Primal, f: pd.Function, k: pd.Iteration, q: float):
+        return q ** (k + 1) * x + (1 - q * q**k) * f.prox(1, x)
+
+    contraction = math.prod(1 - (1 - 0.9 ** (k + 1)) / 2 for k in range(4))
+    bound = method(0.9).analysis(f=SMOOTH).after(4).bound(pd.Measure.distance("x"))
+    assert bound.value == pytest.approx(contraction**2, rel=1e-4)
 
 
 class Quadratic:
@@ -63,17 +82,24 @@ class Quadratic:
 
 
 def random_step(seed):
+    """The draws are made beforehand, since a method may not reach a generator."""
+    generator = random.Random(seed)
+    table = [generator.random() for _ in range(5000)]
+
     def step(x: pd.Primal, y: pd.Dual, f: pd.Function, h: pd.Function[pd.Dual], A: pd.Matrix, s: float, t: float):
-        draw, vectors, numbers = random.Random(seed), ([x], [y]), [s, t, 0.5, -2]
+        draws, vectors, numbers = iter(table), ([x], [y]), [s, t, 0.5, -2]
+
+        def choice(options):
+            return options[int(next(draws) * len(options))]
 
         def number():
-            a, b = draw.choice(numbers), draw.choice(numbers)
-            numbers.append(draw.choice([a + b / 4, a - b, a * b / 2, -a, a / (1 + b**2)]))
+            a, b = choice(numbers), choice(numbers)
+            numbers.append(choice([a + b / 4, a - b, a * b / 2, -a, a / (1 + b**2)]))
             return numbers[-1]
 
         def vector(space, depth):
             if depth == 0:
-                return draw.choice(vectors[space])
+                return choice(vectors[space])
             term, across = (f, h)[space], (A.T, A)[space]
             same, other = (lambda: vector(space, depth - 1)), (lambda: vector(1 - space, depth - 1))
             makers = [
@@ -83,14 +109,14 @@ def random_step(seed):
                 lambda: number() * same(),
                 lambda: same() / (1 + number() ** 2),
                 lambda: term.grad(same()),
-                lambda: term.prox(draw.choice([0.5, s, 2 * t]), same()),
+                lambda: term.prox(choice([0.5, s, 2 * t]), same()),
                 lambda: across @ other(),
                 lambda: -(number() * across) @ other(),
                 lambda: (across / 4 @ (number() * -across.T)) @ same(),
                 lambda: other() @ across.T,
             ]
-            made = draw.choice(makers)()
-            vectors[space].extend([made] * (draw.random() < 0.3))
+            made = choice(makers)()
+            vectors[space].extend([made] * (next(draws) < 0.3))
             return made
 
         return x + vector(0, 5) - vector(0, 4), vector(1, 5) + y

@@ -47,6 +47,7 @@ pub fn bound(options: &Bound) -> Result<()> {
         return always(options, &study, &analysis);
     }
     let steps = numbers::steps(&options.steps).map_err(Failure::Input)?;
+    study.replay(&[], steps.iter().max().copied())?;
     let (&[steps], None, None) = (steps.as_slice(), csv, svg) else { return curve(options, &analysis, steps) };
     let meter = Meter::start(false);
     let report = after(&analysis, steps, relative_to.as_ref()).bound_with(measure.clone(), meter.observer())?;

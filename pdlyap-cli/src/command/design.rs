@@ -56,10 +56,12 @@ pub fn tune(Tune { search: options, steps, measure, relative_to }: &Tune) -> Res
     let (text, object, proof, slowest) = if let Some((steps, measure)) = steps.zip(measure.clone()) {
         let after = |point: &[f64]| bound::after(&analysis(point), steps, relative_to.as_ref());
         let Best { point, report, complete, text } = tuning.bound(measure, &after)?;
+        study.replay(&point, Some(steps))?;
         let object = keeping.json.then(|| (bound::summary(&study, &point, &report, &text), complete));
         (text, object, bound::proof_of(&report), None)
     } else {
         let Best { point, report, complete, text } = tuning.rate(&analysis)?;
+        study.replay(&point, None)?;
         let object = keeping.json.then(|| (summary(&study, &point, &report, &text), complete));
         (text, object, decisive_proof(&report), options.witness.as_ref().map(|_| report.witness().to_json()))
     };

@@ -13,7 +13,7 @@ use serde_json::json;
 use crate::arguments::{Simplify, Subject, Typeset, Verify};
 use crate::classes::classes_of;
 use crate::failure::{Failure, Result, refuse};
-use crate::host::{reworded, reworded_value};
+use crate::host::{replay, reworded, reworded_value};
 use crate::json::{claim, merged};
 use crate::numbers::constant;
 use crate::output::{print, save};
@@ -80,6 +80,8 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
         *value = value.take().or_else(|| labelled_value(&lfr.label, name).map(Quantity::Fixed));
     }
     let values: Vec<f64> = all_parameters(&definition, given)?.iter().map(|value| value.at(&[])).collect();
+    let steps = if let Proof::Bound(bound) = &proof { Some(bound.steps()) } else { None };
+    replay(&values, steps).map_err(Failure::Source)?;
     let instance = Instance::new(definition.clone(), &values);
     let label = if theorem.family().is_some() { definition.name.clone() } else { instance.label() };
     let differs = format!("not about {label}: its equations, start or problem differ");
@@ -98,7 +100,7 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
         }
         _ if definition.changes() => return other(format!("not about {label}, whose coefficients change")),
         _ => match fitted(instance.lfr()?, model.matrix())? {
-            method if method.same_iteration(lfr) => theorem.about(&model.with_method(method)?.into())?,
+            method if method.same_iteration(lfr) => theorem.about(&model.renamed(method)?.into())?,
             _ => return other(differs),
         },
     };

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
@@ -12,7 +13,7 @@ from ._equations import Definition
 from ._errors import InputError
 from ._hints import Guiding
 from ._measure import Measure, measure_of
-from ._names import stored
+from ._names import in_python, stored
 from ._numbers import Number, count, expect, interval
 from ._progress import Observer
 from ._reports import AlwaysReport, BoundReport, RangeReport, Report, always_report, bound_report, range_report
@@ -20,6 +21,9 @@ from ._work import search
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+# The steps that are replayed for a theorem about all of them.
+_SAMPLED_STEPS = 32
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +54,15 @@ class Analysis(Guiding):
         """With other values for some parameters."""
         pairs = zip(self._definition.parameters, self._values, strict=True)
         return replace(self, _values=tuple(values.get(name, value) for name, value in pairs))
+
+    def _replay(self, steps: int | None = None) -> None:
+        self._definition.replay(self._values, steps)
+
+    def _for_steps(self, steps: int) -> _native.Analysis:
+        """The first step was replayed when the method got its values, and later ones may differ from it."""
+        if self._definition.changes:
+            self._replay(steps)
+        return self._compiled
 
     def lifting(self, lifting: int) -> Analysis:
         """Fixes ℓ, the number of iterations that the LMI sees at once, from 1 to 16. Unset, it rises while that pays."""
@@ -120,7 +133,7 @@ class After(_Question):
 
     def bound(self, measure: Measure, *, progress: Observer = None) -> BoundReport:
         """Finds the least c that can be proved with measure ≤ c·start after the last step."""
-        native, end, words = self._analysis._compiled, measure_of(measure), self._analysis._definition.words
+        native, end, words = self._analysis._for_steps(self._steps), measure_of(measure), self._analysis._definition.words
         return search(
             lambda: native.bound(self._steps, self._start, end), lambda found: bound_report(found, words), words, progress
         )
@@ -141,7 +154,7 @@ class Always(_Question):
 
     def bound(self, measure: Measure, *, progress: Observer = None) -> AlwaysReport:
         """Finds a c with measure ≤ c·start/k**power after every k ≥ 1 steps, for the greater power of 1 and 2 that it can."""
-        native, end, words = self._analysis._compiled, measure_of(measure), self._analysis._definition.words
+        native, end, words = self._analysis._for_steps(_SAMPLED_STEPS), measure_of(measure), self._analysis._definition.words
         return search(lambda: native.always(self._start, end), lambda found: always_report(found, words), words, progress)
 
     def __repr__(self) -> str:
@@ -166,6 +179,9 @@ class ForAll(_Question):
 
     def certify(self, *, progress: Observer = None) -> RangeReport:
         """Seeks a proof for the whole box, or else a value that fails."""
+        # The library refuses more than three ranges.
+        for corner in itertools.product(*([(in_python(name), end) for end in ends] for name, *ends in self._ranges[:3])):
+            self._analysis._at(dict(corner))._replay()
         native, ranges, words = self._analysis._compiled, list(self._ranges), self._analysis._definition.words
         return search(lambda: native.for_all(ranges, self._is_varying), lambda found: range_report(found, words), words, progress)
 

@@ -18,7 +18,6 @@ from ._equations import Definition
 from ._errors import EquationError, Error, InternalError
 from ._method import IS_PATIENT, Method
 from ._names import in_python, stored
-from ._wording import Words
 from ._work import translated
 
 # The exit code of a defect, as Rust has it.
@@ -85,7 +84,7 @@ class Reader:
 
     def __init__(self) -> None:
         self._methods: list[Method] = []
-        self._words: Words = str
+        self._read: Definition | None = None
 
     def methods(self, path: str) -> list[tuple[str, str]]:
         """Imports a file. Its methods are those that it defines, or if it defines none, those that it imports."""
@@ -111,11 +110,20 @@ class Reader:
                 definition = _definition(self._methods[place], lengths)
         except Error as error:
             raise Error(f"error: {error}") from None
-        self._words = definition.words
+        self._read = definition
         return definition.text, definition.signature.name
 
+    def replay(self, parameters: list[float], steps: int | None) -> None:
+        """A method of the catalogue, or of a Rust file, was not read here."""
+        if self._read is not None:
+            try:
+                with _as_guest():
+                    self._read.replay(parameters, steps)
+            except Error as error:
+                raise Error(f"error: {error}") from None
+
     def reword(self, text: str) -> str:
-        return self._words(text)
+        return text if self._read is None else self._read.words(text)
 
 
 def main() -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from . import _native
@@ -13,9 +13,10 @@ from ._errors import ArgumentError, EquationError
 from ._kinds import Term
 from ._names import UNUSABLE, in_python, in_rust, listed, stored
 from ._numbers import real
+from ._purity import Reach
 from ._signature import Argument, Signature
 from ._symbols import Condition, Entries, Linear, Scalar, Symbol, Vector, described, is_zero, number, vector
-from ._trace import CURRENT, Node, Place, Trace, is_library, unmarked
+from ._trace import CURRENT, Node, Place, Trace, place_of_error, unmarked
 from ._wording import Words, words_for
 from ._work import wait
 
@@ -24,19 +25,41 @@ Arguments = list[tuple[inspect.Parameter, object]]
 
 # The most traces of one function that are remembered.
 _REMEMBERED = 64
+# The steps that are replayed where the coefficients change, and no number of steps has been asked about.
+_FIRST_STEPS = 3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Definition:
     """A method as the front end has read it."""
 
     native: _native.Definition
     text: str
-    signature: Signature
+    equations: Equations
     parameters: tuple[str, ...]
     """With a name such as `steps[0]` for each entry of an array."""
     free_states: tuple[str, ...]
     words: Words
+    reach: Reach = field(compare=False)
+    """What the function could reach when it was traced."""
+
+    @property
+    def signature(self) -> Signature:
+        return self.equations.signature
+
+    @property
+    def changes(self) -> bool:
+        """Whether its coefficients may depend on the step."""
+        return bool(self.signature.having("Iteration", "Horizon", "Sequence"))
+
+    def replay(self, values: Sequence[float], steps: int | None = None) -> None:
+        """Refuses values at which the function, run on floats and arrays, is not its LFR."""
+        # NumPy is loaded only now, since that takes longer than the rest of the package.
+        from ._replay import replay
+
+        # Once a helper or a constant has been defined again, the function that was traced is gone.
+        if self.equations.reach().change_since(self.reach) is None:
+            replay(self, values, _FIRST_STEPS if steps is None else steps)
 
     def __deepcopy__(self, memo: object) -> Definition:
         return self
@@ -56,22 +79,14 @@ class Definition:
         return f"{self.signature.name}({', '.join(f'{name}={value}' for name, value in self.named(values).items())})"
 
 
-def _place_of(error: BaseException, otherwise: Place) -> Place:
-    """The innermost line of the user's in its traceback."""
-    place, step = otherwise, error.__traceback__
-    while step is not None:
-        if not is_library(step.tb_frame):
-            place = Place(step.tb_frame.f_code, step.tb_lineno, step.tb_frame, step.tb_lasti)
-        step = step.tb_next
-    return place
-
-
 class _Reading:
     """One trace of a method."""
 
     def __init__(self, equations: Equations, lengths: Mapping[str, int]) -> None:
         self.signature, self.lengths = (signature := equations.signature), lengths
         self.trace = Trace(argument.name for argument in signature.arguments)
+        # The states whose arrays a step changes in place, then or later.
+        self._overwritten: set[str] = set()
         token = CURRENT.set(self.trace)
         try:
             self._body = self.body(equations.function)
@@ -128,7 +143,7 @@ class _Reading:
             # An `AttributeError` that has the symbol's own words needs no other.
             is_ours = isinstance(error, EquationError) or isinstance(getattr(error, "obj", None), Symbol)
             reason = str(error) if is_ours else f"the equations raised {type(error).__name__}: {error}"
-            raise _place_of(error, self.trace.end_of(code)).error(reason) from (None if is_ours else error)
+            raise place_of_error(error, self.trace.end_of(code)).error(reason) from (None if is_ours else error)
         if self.trace.mistake is not None:
             raise self.trace.mistake
         end = self.trace.end_of(code)
@@ -144,26 +159,35 @@ class _Reading:
 
     def body(self, function: Formula) -> tuple[Node, Place]:
         states, symbols = self.signature.states, [(own.parameter, self.symbol(own)) for own in self.signature.arguments]
+        given = {own.name: symbol for own, symbol in symbols}
 
         def finish(result: object) -> Node:
             values = result if isinstance(result, (tuple, list)) else [result]
             if result is None or len(values) != len(states):
-                given = "nothing" if result is None else f"{len(values)} value{'s' * (len(values) != 1)}"
-                raise EquationError(f"this returns {given}; return the next {listed(own.name for own in states)}, in that order")
+                count = "nothing" if result is None else f"{len(values)} value{'s' * (len(values) != 1)}"
+                raise EquationError(f"this returns {count}; return the next {listed(own.name for own in states)}, in that order")
             nodes = [self.value(state, value, f"the next `{state.name}`") for state, value in zip(states, values, strict=True)]
-            vectors = [value for value in values if isinstance(value, Vector)]
-            is_shared = len(set(map(id, vectors))) < len(vectors) or any(value._is_data for value in vectors)
-            if is_shared and any(isinstance(symbol, Vector) and symbol._is_overwritten for _, symbol in symbols):
-                raise EquationError(
-                    "this returns an array that another state or the data shares, and the next step changes a state in place; "
-                    "return a `.copy()`, or write `x = x + v` in place of `x += v`"
-                )
+            self.refuse_shared(given, {state.name: value for state, value in zip(states, values, strict=True)})
             return nodes[0] if len(nodes) == 1 else self.trace.group(nodes)
 
         return self.call(function, symbols, finish)
 
-    def formula(self, function: Formula, what: str, has_variables: bool, finish: Callable[[Any], Node]) -> tuple[Node, Place]:
-        """A function whose arguments are named as the method's are. In a problem, any other name is a variable."""
+    def refuse_shared(self, given: Mapping[str, object], results: Mapping[str, object]) -> None:
+        """In NumPy a next state is the very array that is returned, so a change in place reaches all that share it."""
+        vectors = {name: symbol for name, symbol in given.items() if name in results and isinstance(symbol, Vector)}
+        self._overwritten = {name for name, symbol in vectors.items() if symbol._is_overwritten}
+        for _ in vectors:
+            self._overwritten |= {old for old, symbol in vectors.items() for new in self._overwritten if results[new] is symbol}
+        for name, value in results.items():
+            is_shared = isinstance(value, Vector) and (value._is_data or sum(other is value for other in results.values()) > 1)
+            if is_shared and name in self._overwritten:
+                raise EquationError(
+                    "this returns an array that another state or the data shares, and a later step changes it in place; "
+                    "return a `.copy()`, or write `x = x + v` in place of `x += v`"
+                )
+
+    def arguments(self, function: Formula, what: str, has_variables: bool) -> Arguments:
+        """Those of a function, which are named as the method's are. In a problem, any other name is a variable."""
         known = {own.name: own for own in self.signature.arguments if not (has_variables and own in self.signature.states)}
         code = getattr(function, "__code__", None)
         place = self.signature.place if code is None else Place(code, code.co_firstlineno)
@@ -181,12 +205,23 @@ class _Reading:
                 raise place.error(f"`{own.name}` is no argument of the method, and a variable needs a name in lower case")
             else:
                 symbols.append((own, Vector(self.trace.leaf(in_rust(own.name)))))
-        return self.call(function, symbols, finish)
+        return symbols
 
     def start(self, state: Argument, given: object) -> tuple[Node, Place]:
         what = f"the start of `{state.name}`"
         if callable(given):
-            return self.formula(given, what, False, lambda value: self.value(state, value, what))
+            symbols = self.arguments(given, what, False)
+
+            def finish(value: object) -> Node:
+                for own, symbol in symbols:
+                    if value is symbol and isinstance(value, Vector) and {own.name, state.name} & self._overwritten:
+                        raise EquationError(
+                            f"`{state.name}` starts as the very array of `{own.name}`, and a step changes that in place, so in NumPy "
+                            f"both would change; start from `{own.name}.copy()`, or write `x = x + v` in place of `x += v`"
+                        )
+                return self.value(state, value, what)
+
+            return self.call(given, symbols, finish)
         if is_zero(given) or (state.role == "Sequence" and real(given) is not None):
             return self.value(state, given, what), self.signature.place
         raise self.signature.place.error(
@@ -205,7 +240,7 @@ class _Reading:
         parts = [] if minimize is None else [("minimize", minimize, objective)]
         parts += [("subject_to", constraint, equation) for constraint in constraints]
         self.trace.is_in_problem = True
-        return [(key, self.formula(function, f"`{key}`", True, finish)) for key, function, finish in parts]
+        return [(key, self.call(function, self.arguments(function, f"`{key}`", True), finish)) for key, function, finish in parts]
 
     def type_of(self, argument: Argument) -> str:
         if argument.kind is None:
@@ -235,17 +270,31 @@ class Equations:
             if name not in states:
                 raise signature.place.error(f"`start` names `{name}`, which is no state; those are {listed(states)}")
 
+    def reach(self) -> Reach:
+        functions = [self.function, *self.start.values(), self.minimize, *self.constraints]
+        return Reach(filter(callable, functions), self.signature.place)
+
+    def _pure_reading(self, lengths: Mapping[str, int]) -> tuple[_Reading, Reach]:
+        """A trace that every later call would repeat. A mistake in the trace comes first, since it says more."""
+        before = self.reach()
+        reading = _Reading(self, lengths)
+        after = self.reach()
+        if obstacle := before.obstacle or after.obstacle:
+            raise obstacle
+        # A table that is filled on the first call is harmless, if the second then does the same and changes nothing.
+        if change := after.change_since(before):
+            is_repeated = _Reading(self, lengths).fingerprint() == reading.fingerprint()
+            if not is_repeated or self.reach().change_since(after):
+                raise change
+        return reading, after
+
     def definition(self, lengths: Mapping[str, int]) -> Definition:
         """The method as it is now. It is traced at every use, since a helper or a global may have been defined again."""
-        reading, signature = _Reading(self, lengths), self.signature
+        (reading, reach), signature = self._pure_reading(lengths), self.signature
         if known := self._definitions.get(fingerprint := reading.fingerprint()):
-            return known
+            return replace(known, reach=reach)
         marked = reading.marked()
-        if unmarked(_Reading(self, lengths).marked()) != (text := unmarked(marked)):
-            raise signature.place.error(
-                "the function did two different things in two calls; use `pd.Iteration` in place of a counter, a state in place "
-                "of anything that is kept, and `pd.Noise` in place of random numbers"
-            )
+        text = unmarked(marked)
         words = words_for((stored(matrix.name) for matrix in signature.matrices), reading.trace.rounded)
         try:
             native = wait(_native.derive(text, signature.name))
@@ -261,4 +310,4 @@ class Equations:
         with self._lock:
             if len(self._definitions) >= _REMEMBERED:
                 self._definitions.clear()
-            return self._definitions.setdefault(fingerprint, Definition(native, text, signature, tuple(names), free, words))
+            return self._definitions.setdefault(fingerprint, Definition(native, text, self, tuple(names), free, words, reach))

@@ -40,6 +40,10 @@ class FixedPointError(InputError):
     __module__ = "pdlyap"
 
 
+class ReplayError(EquationError, InputError):
+    """At some values of its parameters, a function does not compute on floats what its equations say. A search goes on without them."""
+
+
 class CertificateError(Error, ValueError):
     """A file is not a proof, has an unknown version, or does not prove its claim."""
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, get_args, get_origin
 
 from ._errors import EquationError
@@ -19,6 +21,9 @@ else:
     Space = TypeVar("Space")
 
 V = TypeVar("V", bound=Vector)
+
+# What makes a zero vector where a function is called on arrays. Only a replay knows their size.
+ZERO: ContextVar[Callable[[], object]] = ContextVar("zero", default=float)
 
 _FIRST_ORACLES = ("grad", "prox", "apply", "resolvent", "project", "relative_to")
 
@@ -57,7 +62,7 @@ class _Space(Vector, Kind):
     def zero(cls) -> Self:
         """The zero vector of this space. Where the function is called on arrays, it is the number 0."""
         text = cls._type.replace("<", "::<") + "::zero()"
-        return Vector(current().leaf(text)) if is_tracing() else 0.0  # type: ignore[return-value]
+        return Vector(current().leaf(text)) if is_tracing() else ZERO.get()()  # type: ignore[return-value]
 
 
 class Primal(_Space):

@@ -122,9 +122,11 @@ class Method(Guiding):
         entries = {own.name: _entries(own, given[own.name]) for own in parameters}
         try:
             definition = equations.definition({name: len(numbers) for name, numbers in entries.items()})
+            flat = tuple(number for numbers in entries.values() for number in numbers)
+            definition.replay(flat)
         except EquationError as error:
             raise in_users_frames(error)
-        return Instance(definition, tuple(number for numbers in entries.values() for number in numbers))
+        return Instance(definition, flat)
 
     def _definition(self, lengths: Mapping[str, int]) -> Definition:
         equations = self._read()

@@ -104,6 +104,9 @@ def array(value: object, dimensions: int, what: str) -> Array:
     """A vector or a dense matrix of real numbers."""
     import numpy
 
+    parts = value if dimensions == 2 and isinstance(value, (list, tuple)) else [value]
+    if any(type(part) is not numpy.ndarray and numpy.ma.is_masked(part) for part in parts):
+        raise InputError(f"{what} has masked entries, which would count as the numbers under the mask; give them values with `.filled(...)`")
     try:
         found = numpy.asarray(value.toarray() if hasattr(value, "toarray") else value)
     except ValueError:

@@ -30,15 +30,15 @@ class Solution:
     """Where `Run.solve` stopped."""
 
     x: Array
-    """The estimate of the minimiser. It need not be a state: in Douglas–Rachford it is the answer of a prox."""
+    """The estimate of the minimiser, or of the first primal variable of a stated problem. It need not be a state: in Douglas–Rachford it is the answer of a prox."""
     state: State
     """The last state."""
     iterations: int
     """How many iterations were made."""
     residual: float
-    """How far the last iteration moved the state, over max(1, ‖state‖)."""
+    """The greatest relative residual of the optimality conditions at `x`."""
     converged: bool
-    """Whether the residual met the tolerance, at a point that solves the problem."""
+    """Whether the optimality conditions hold at `x`, to the tolerance or to rounding error."""
 
 
 class Run:
@@ -109,9 +109,10 @@ class Run:
         return map(self._named, Stream(functools.partial(self._compiled.states, vectors), self._words))
 
     def solve(self, start: Start | None = None, *, tolerance: Number = 1e-8, max_iterations: int = 10_000) -> Solution:
-        """Iterates from `start`, or from `zeros()`, until a step moves the state by at most tolerance·max(1, ‖state‖).
+        """Iterates from `start`, or from `zeros()`, until the optimality conditions hold to a relative `tolerance`.
 
-        To run out of iterations is no error: the solution then has `converged` false.
+        To run out of iterations is no error: the solution then has `converged` false. A transpose or a prox of the data that is
+        not one raises `InputError`.
         """
         most = count(max_iterations, "`max_iterations`")
         run = self.horizon(most) if self._lacks_horizon else self

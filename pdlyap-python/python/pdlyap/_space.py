@@ -80,6 +80,11 @@ class Space(Generic[Question]):
     def native(self, point: Sequence[float]) -> _native.Analysis | _native.Steps:
         try:
             made = self.at(point)
+            # A function of the user's has given the method its values itself, and so has had the first steps replayed.
+            if isinstance(made, After) and made._analysis._definition.changes:
+                made._analysis._replay(made._steps)
+            elif not callable(self._given):
+                analysis_of(made)._replay()
         except (ValueError, ArithmeticError) as error:
             self.failure = self.failure or f"{type(error).__name__}: {error}"
             raise

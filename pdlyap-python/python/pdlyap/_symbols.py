@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import operator
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar, overload
 
+from ._bytecode import scan
 from ._numbers import real, type_of
-from ._trace import ANY, ATOM, COMPARISON, CONJUNCTION, CURRENT, PRODUCT, SUM, UNARY, Node, Traced, current, refuse
+from ._trace import ANY, ATOM, COMPARISON, CONJUNCTION, CURRENT, KEPT, PRODUCT, SUM, UNARY, Node, Traced, current, is_library, refuse
 from ._wording import ROUTINES
 
 if TYPE_CHECKING:
@@ -74,11 +76,34 @@ def vector(value: object, what: str) -> Node:
     refuse(f"{what} must be a vector, but is {described(value)}{advice}")
 
 
-class Symbol(Traced):
+class Untyped:
+    """It stands for a number, an array or a list, and has neither the type of that nor its text."""
+
+    __slots__ = ()
+    _noun = "a symbol"
+
+    def __repr__(self) -> str:
+        if is_tracing():
+            refuse(f"{self._noun} has no value while the equations are read, so it cannot be printed or made into a text")
+        return f"<{self._noun} of a method>"
+
+    if not TYPE_CHECKING:
+
+        @property
+        def __class__(self) -> type:
+            """`isinstance` asks for this before it says no."""
+            frame = sys._getframe(1)
+            while frame.f_code.co_name == "__instancecheck__":
+                frame = frame.f_back
+            if not is_library(frame) and is_tracing() and frame.f_lineno in scan(frame.f_code).type_tests:
+                refuse(f"this tests the type of {self._noun}, which is a symbol while the equations are read; leave the test out")
+            return type(self)
+
+
+class Symbol(Untyped, Traced):
     """It has no value, so whatever would need one is refused."""
 
     __slots__ = ("_is_overwritten",)
-    _noun = "a symbol"
     # A lookup by one would be a branch that nothing sees.
     __hash__ = None  # type: ignore[assignment]
 
@@ -87,16 +112,13 @@ class Symbol(Traced):
 
     def _used(self) -> Node:
         if self._node.trace is not current():
-            refuse("this value was kept from another call; whatever one step passes to the next must be a state")
+            refuse(KEPT)
         if self._is_overwritten:
             refuse(
                 "this vector was changed in place under another name, which on NumPy arrays changes it here too; "
                 "write `x = x + v` in place of `x += v`, or keep a `.copy()`"
             )
         return self._node
-
-    def __repr__(self) -> str:
-        return f"<{self._noun} of a method>"
 
     def __copy__(self) -> Self:
         return self
@@ -160,6 +182,16 @@ class Condition(Symbol):
         refuse("conditions cannot be compared; join them with `&` and `|`")
 
 
+def _are_counts(*values: object) -> bool:
+    """Whether each is a whole number, or is made of those and of counts of steps, and so is whole too."""
+
+    def is_whole(value: object) -> bool:
+        constant = None if isinstance(value, Symbol) else real(value)
+        return constant is not None and constant % 1 == 0
+
+    return all(value._is_count if isinstance(value, Scalar) else is_whole(value) for value in values)
+
+
 def _arithmetic(sign: str, left: object, right: object) -> Any:
     """`+`, `-`, `*` or `/`, where either side is a symbol."""
     if isinstance(left, Linear) or isinstance(right, Linear):
@@ -171,6 +203,9 @@ def _arithmetic(sign: str, left: object, right: object) -> Any:
         return +right if sign == "+" else -right
     if is_sum and is_zero(right) and isinstance(left, (Scalar, Vector)):
         return +left
+    # An empty `sum` of vectors is the number 0, and so is a multiple of it.
+    if sign == "*" and not (left_vector or right_vector) and (is_zero(left) or is_zero(right)):
+        return 0.0
     if is_sum and left_vector != right_vector:
         other = described(right if left_vector else left)
         refuse(f"a vector can be added only to a vector, but this is {other}; a constant vector is an argument of type `pd.Rhs`")
@@ -179,7 +214,7 @@ def _arithmetic(sign: str, left: object, right: object) -> Any:
     level, what = SUM if is_sum else PRODUCT, f"each side of `{sign}`"
     first, second = (side._used() if isinstance(side, Vector) else number(side, what) for side in (left, right))
     node = current().record(f"{{}} {sign} {{}}", level, left_vector or right_vector, (first, level), (second, level + 1))
-    return Vector(node) if node.is_vector else Scalar(node)
+    return Vector(node) if node.is_vector else Scalar(node, is_count=sign != "/" and _are_counts(left, right))
 
 
 def _routine(name: str, first: object, *more: object) -> Scalar:
@@ -197,23 +232,23 @@ def _power(base: object, exponent: object) -> Scalar:
     if isinstance(exponent, Scalar) and exponent._is_count:
         return _routine("powi", base, exponent)
     if constant is not None and -(2**31) < constant < 2**31 and constant == int(constant):
-        return Scalar(current().record(f"{{}}.powi({int(constant)})", ATOM, False, (number(base, "a base"), ATOM)))
+        node = current().record(f"{{}}.powi({int(constant)})", ATOM, False, (number(base, "a base"), ATOM))
+        return Scalar(node, is_count=constant > 0 and _are_counts(base))
     return _routine("powf", base, exponent)
 
 
-def _floor_division(left: object, right: object) -> Any:
-    """`floor` sees the quotient rounded, which may have lifted it to an integer."""
-    quotient = _arithmetic("/", left, right)
-    floor = _routine("floor", quotient)
-    return floor - where(quotient - floor < 0, 1, 0)
+def _floor_division(left: object, right: object) -> Scalar:
+    """As for floats, where `1 // 0.1` is 9: it is the whole number that goes with the remainder."""
+    quotient = _routine("round", _arithmetic("/", _arithmetic("-", left, _remainder(left, right)), right))
+    return Scalar(quotient._node, is_count=_are_counts(left, right))
 
 
-def _remainder(left: object, right: object) -> Any:
-    """It has the sign of the divisor. Rust's own has that of the dividend, and is only for a count of steps."""
-    divisor = None if isinstance(right, Symbol) else real(right)
-    if isinstance(left, Scalar) and left._is_count and isinstance(divisor, Fraction) and divisor.denominator == 1 and divisor > 0:
-        return _arithmetic("%", left, right)
-    return _arithmetic("-", left, _arithmetic("*", right, _floor_division(left, right)))
+def _remainder(left: Any, right: Any) -> Any:
+    """It has the sign of the divisor, and Rust's `rem_euclid` is never negative."""
+    is_negative = right < 0
+    if not isinstance(is_negative, Condition) and not is_negative:
+        return _routine("rem_euclid", left, right)
+    return where(is_negative, -_routine("rem_euclid", -left, right), _routine("rem_euclid", left, right))  # type: ignore[arg-type]
 
 
 def _comparison(sign: str, left: object, right: object) -> Condition:
@@ -270,7 +305,7 @@ class Scalar(Symbol):
         return self
 
     def __neg__(self) -> Scalar:
-        return Scalar(current().record("-{}", UNARY, False, (self._used(), UNARY)))
+        return Scalar(current().record("-{}", UNARY, False, (self._used(), UNARY)), self._is_count)
 
     def __abs__(self) -> Scalar:
         return _routine("abs", self)
@@ -303,8 +338,10 @@ class Scalar(Symbol):
         )
 
 
-class Entries(Sequence[Scalar]):
+class Entries(Untyped, Sequence[Scalar]):
     """A parameter that is an array, or a slice of one. A count of steps can index the first."""
+
+    _noun = "an array of parameters"
 
     def __init__(self, entries: Sequence[Scalar], name: str | None = None) -> None:
         self._entries, self._name = tuple(entries), name
@@ -529,7 +566,8 @@ def _numpy(name: str, operands: Sequence[object], options: Mapping[str, object])
         )
     if any(isinstance(operand, Vector) for operand in operands):
         refuse(f"`{name}` of a vector {_NOT_LINEAR}. A projection or a threshold is an oracle: `c.project(v)` or `g.prox(t, v)`")
-    if routine is None:
+    # Rust rounds a half away from zero, and NumPy to the even number.
+    if routine in (None, "round"):
         refuse(f"`np.{name}` is not offered in a method; compute this outside, and pass it as a parameter")
     return _routine(routine, *operands)
 

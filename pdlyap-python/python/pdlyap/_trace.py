@@ -31,6 +31,8 @@ _FORMULA = 1000
 # The text of the node with this number is between the two marks.
 _MARKS = re.compile("\x01(\\d+)\x02|\x03")
 
+KEPT = "this value was kept from another call; whatever one step passes to the next must be a state"
+
 
 class Place(NamedTuple):
     """A line of the user's."""
@@ -40,25 +42,47 @@ class Place(NamedTuple):
     frame: FrameType | None = None
     instruction: int = -1
 
-    def error(self, reason: str) -> EquationError:
+    def error(self, reason: str, kind: type[EquationError] = EquationError) -> EquationError:
         """The error, with a traceback that ends here."""
         filename = self.code.co_filename
         source = linecache.getline(filename, self.line).strip()
         shown = f"\n    {source}" if source else ""
-        error = EquationError(f'{reason}\n  File "{filename}", line {self.line}, in {self.code.co_name}{shown}')
+        error = kind(f'{reason}\n  File "{filename}", line {self.line}, in {self.code.co_name}{shown}')
         error.reason, error.filename, error.lineno = reason, filename, self.line
         return error.with_traceback(self.frame and TracebackType(None, self.frame, self.instruction, self.line))
 
 
 def is_library(frame: FrameType) -> bool:
     """Whether it lies between the user's line and a symbol."""
-    return _is_library_module(str(frame.f_globals.get("__name__")))
+    return is_library_module(str(frame.f_globals.get("__name__")))
 
 
 @functools.lru_cache(256)
-def _is_library_module(module: str) -> bool:
+def is_library_module(module: str) -> bool:
     package = module.partition(".")[0]
     return module.startswith("pdlyap._") or package in ("numpy", "scipy") or package in sys.stdlib_module_names
+
+
+def users_place() -> Place:
+    """The user's line that is running."""
+    frame = sys._getframe(2)
+    while is_library(frame) and frame.f_back is not None:
+        frame = frame.f_back
+    return Place(frame.f_code, frame.f_lineno or frame.f_code.co_firstlineno, frame, frame.f_lasti)
+
+
+def last_line(code: CodeType) -> Place:
+    return Place(code, max((line for _, _, line in code.co_lines() if line), default=code.co_firstlineno))
+
+
+def place_of_error(error: BaseException, otherwise: Place) -> Place:
+    """The innermost line of the user's in its traceback."""
+    place, step = otherwise, error.__traceback__
+    while step is not None:
+        if not is_library(step.tb_frame):
+            place = Place(step.tb_frame.f_code, step.tb_lineno, step.tb_frame, step.tb_lasti)
+        step = step.tb_next
+    return place
 
 
 def in_users_frames(error: EquationError) -> EquationError:
@@ -113,18 +137,17 @@ class Trace:
 
     def here(self) -> Place:
         """The user's line that is running."""
-        frame = sys._getframe(2)
-        while is_library(frame) and frame.f_back is not None:
-            frame = frame.f_back
-        self._frames[frame] = None
-        return Place(frame.f_code, frame.f_lineno or frame.f_code.co_firstlineno, frame, frame.f_lasti)
+        place = users_place()
+        if place.frame is not None:
+            self._frames[place.frame] = None
+        return place
 
     def end_of(self, code: CodeType) -> Place:
         """The line at which a function has returned. If it has done nothing to a symbol, that is taken to be its last."""
         for frame in self._frames:
             if frame.f_code is code and frame.f_lineno:
                 return Place(code, frame.f_lineno, frame, frame.f_lasti)
-        return Place(code, max((line for _, _, line in code.co_lines() if line), default=code.co_firstlineno))
+        return last_line(code)
 
     def leaf(self, text: str, level: int = ATOM) -> Node:
         """An argument or a number."""

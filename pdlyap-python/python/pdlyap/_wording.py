@@ -17,7 +17,7 @@ ROUTINES = {
     "atan2": "arctan2", "atanh": "arctanh", "cbrt": "cbrt", "ceil": "ceil", "copysign": "copysign", "cos": "cos", "cosh": "cosh",
     "exp": "exp", "exp2": "exp2", "exp_m1": "expm1", "floor": "floor", "hypot": "hypot", "ln": "log", "ln_1p": "log1p",
     "log10": "log10", "log2": "log2", "max": "maximum", "min": "minimum", "sin": "sin", "sinh": "sinh", "sqrt": "sqrt",
-    "tan": "tan", "tanh": "tanh", "trunc": "trunc", "powf": "power", "powi": "power",
+    "tan": "tan", "tanh": "tanh", "trunc": "trunc", "powf": "power", "powi": "power", "rem_euclid": "remainder", "round": "rint",
 }  # fmt: skip
 
 _KINDS = "Primal|Dual|Function|Monotone|ConvexSet|Noise|Matrix|Mixing|Rhs|Iteration|Horizon|Sequence"
@@ -40,6 +40,7 @@ _PLAIN: list[Rule] = [
     (r"(?<=\w)\.t\(\)", ".T"),
     (r"\bif ([^{}\n]+?) \{ ([^{}\n]+) \} else \{ ([^{}\n]+) \}", r"pd.where(\1, \2, \3)"),
     (r"\br#", ""),
+    (r"(?<![\w.])lambda(?![\w:=]| \w)", "lambda_"),
 ]
 
 
@@ -115,7 +116,7 @@ def words_for(matrices: Iterable[str], rounded: Sequence[float] = ()) -> Words:
 
     def reword(text: str) -> str:
         text = labels(text)
-        if rounded and "fixed point is not the solution" in text:
+        if rounded and "do not sum to exactly 1" in text:
             text += (
                 f". The equations hold {rounded[0]!r}, which Python may have rounded, as in `1 - c` for a constant `c`. "
                 "Make `c` a parameter, or write `Fraction(c)`, so that such arithmetic is exact"
