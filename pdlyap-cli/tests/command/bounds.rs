@@ -73,8 +73,10 @@ fn curves_share_a_figure() {
     folder.write("c.csv", folder.read("a.csv").replace(',', ";").replace("steps", "Steps") + " \n;;;;;;\n");
     folder.answer(&format!("bound {FISTA} --steps 1,5 --measure gap:x --svg c.svg --with c.csv"));
     assert_eq!(folder.read("c.svg"), folder.read("b.svg"));
-    folder
-        .refuses(&format!("bound {FISTA} --steps 1,5 --measure gap:x --svg b.svg --with m.rs"), &["no column `steps`"]);
+    folder.refuses(
+        &format!("bound {FISTA} --steps 1,5 --measure gap:x --svg b.svg --with m.rs"),
+        &["no line has the columns `steps` and `bound`"],
+    );
     folder.refuses(
         &format!("bound {FISTA} --steps 1,5 --measure gap:x --svg b.svg --with a.csv --csv a.csv"),
         &["would be lost"],

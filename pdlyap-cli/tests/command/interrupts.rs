@@ -31,9 +31,10 @@ fn a_stopped_sweep_saves_its_points_and_replaces_no_file() {
     assert!((2..1_000_000).contains(&folder.read("rates.csv").lines().count()));
     assert!(notes.contains("rates.csv holds a partial result"), "{notes}");
 
-    folder.write("rates.csv", "a whole table");
+    folder.answer("sweep gradient -r alpha=0.01..0.19:3 -c f=1,10 --csv rates.csv");
+    let whole = folder.read("rates.csv");
     let [_, notes] = interrupted(&folder, line);
-    assert_eq!(folder.read("rates.csv"), "a whole table");
+    assert_eq!(folder.read("rates.csv"), whole);
     assert!(folder.read("rates.partial.csv").starts_with("alpha,") && notes.contains("rates.partial.csv"), "{notes}");
 }
 
