@@ -125,7 +125,8 @@ fn mirror_descent(x: Primal, f: Function, kernel: Function) -> Primal {
 fn an_error_names_its_own_cause_and_no_other() {
     let (f, a, w) = (class(1.0, 2.0), wide(1.0, 1.5), MixingClass::new(0.0, 0.5).unwrap());
     let cases = [
-        (Forgetful.analysis(f, a), "look for a `_b` that is missing"),
+        (Forgetful.analysis(f, a), "it solves min f(x) subject to a·x = 0"),
+        (Flawed { share_of_b: 0.7, leak: 0.0, decay: 0.0 }.analysis(f, a), "look for a `b` that is missing"),
         (TwoSteps { forward: 0.5, backward: 0.4 }.analysis(f, convex()), "were 0.5"),
         (MirrorDescent.analysis(f, f), "`kernel` is used as a Bregman kernel"),
         (DecentralisedDescent.analysis(f, w), "the method is biased"),

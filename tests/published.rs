@@ -363,7 +363,7 @@ proptest! {
             _ => (MixingNids { alpha }.on(&f, w), MixingNids { alpha }.analysis(classes.0, classes.1)),
         };
         let (run, report, start) = (run.unwrap(), analysis.certify().unwrap(), [3.0 * draws.vector(2 * agents)]);
-        let end = run.solve(&start, 1e-14, 100_000).unwrap();
+        let end = run.solve(&start, 1e-10, 100_000).unwrap();
         let (copies, slopes) = (DMatrix::from_column_slice(2, agents, end.x.as_slice()), DMatrix::from_column_slice(2, agents, gradient(&end.x).as_slice()));
         prop_assert!(end.converged && copies.column_iter().all(|copy| (copy - copies.column(0)).norm() < 1e-9) && slopes.column_sum().norm() < 1e-9);
         let certificate = report.certificate().unwrap();

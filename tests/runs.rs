@@ -146,7 +146,8 @@ fn converged_means_solved_in_any_units() {
     for (condition, unit, weight) in [1.0, 1e2, 1e8, 1e10].into_iter().flat_map(|condition| {
         [1e-9, 1.0, 1e9].into_iter().flat_map(move |unit| [1e-9, 1.0, 1e9].map(|weight| (condition, unit, weight)))
     }) {
-        let (hessian, solution) = (weight * dmatrix![1.0, 0.0; 0.0, 1.0 / condition], unit * dvector![1.0, -2.0]);
+        let hessian: DMatrix<f64> = dmatrix![weight, 0.0; 0.0, weight / condition];
+        let solution: DVector<f64> = dvector![unit, -2.0 * unit];
         let f = Term::quadratic(hessian.clone(), -hessian * &solution).unwrap();
         let run = Gradient { alpha: 0.5 / weight }.on(&f).unwrap();
         let end = run.solve(&run.zeros().unwrap(), 1e-8, 10_000).unwrap();

@@ -53,12 +53,14 @@ def test_a_blas_that_is_loaded_first_is_never_called(tmp_path):
 
 
 def test_an_import_and_an_analysis_load_nothing_heavy():
-    script = ANALYSIS + "import sys; print('pdlyap.catalogue' in sys.modules); analyse(); print('numpy' in sys.modules)"
+    script = ANALYSIS + "import sys; print({'pdlyap.catalogue', 'numpy'} & {*sys.modules} != set()); analyse()"
+    script += "; print({'scipy', 'matplotlib', 'pandas'} & {*sys.modules} != set())"
     assert python("-c", script)[0] == "False\nFalse\n"
 
 
 def test_all_that_is_public_has_a_docstring():
-    for name in pd.__all__:
+    # `Answer` is a `Literal`, which cannot have one.
+    for name in set(pd.__all__) - {"Answer"}:
         item = getattr(pd, name)
         members = inspect.getmembers(item, lambda member: inspect.isfunction(member) or isinstance(member, property))
         assert item.__doc__ and [key for key, member in members if not key.startswith("_") and not inspect.getdoc(member)] == []

@@ -137,7 +137,11 @@ def test_the_command_replays_too(tmp_path):
     source = "import pdlyap as pd\n@pd.primal_dual\ndef m(x: pd.Primal, f: pd.Function, t: float):\n"
     (tmp_path / "m.py").write_text(f"{source}    return x - ((1 + t) - 1) / t / 10 * f.grad(x)\n")
     assert "0.9" in command("analyse m.py --set t=1 --class f=1,10", cwd=tmp_path)[0]
-    for line in ("analyse m.py --set t=1e-17", "prove m.py --range t=1e-17..1", "bound m.py --set t=1e-17 --steps 2 --measure gap:x"):
+    for line in (
+        "analyse m.py --set t=1e-17",
+        "prove m.py --range t=1e-17..1",
+        "bound m.py --set t=1e-17 --steps 2 --measure gap:x",
+    ):
         assert "line 4" in command(f"{line} --class f=1,10", cwd=tmp_path, code=2)[1]
 
 

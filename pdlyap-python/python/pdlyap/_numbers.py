@@ -106,7 +106,9 @@ def array(value: object, dimensions: int, what: str) -> Array:
 
     parts = value if dimensions == 2 and isinstance(value, (list, tuple)) else [value]
     if any(type(part) is not numpy.ndarray and numpy.ma.is_masked(part) for part in parts):
-        raise InputError(f"{what} has masked entries, which would count as the numbers under the mask; give them values with `.filled(...)`")
+        raise InputError(
+            f"{what} has masked entries, which would count as the numbers under the mask; give them values with `.filled(...)`"
+        )
     try:
         found = numpy.asarray(value.toarray() if hasattr(value, "toarray") else value)
     except ValueError:

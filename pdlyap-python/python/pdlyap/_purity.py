@@ -36,10 +36,35 @@ _MAPPINGS = (dict, types.MappingProxyType)
 _SLOTS = (types.MemberDescriptorType, type(vars(collections.namedtuple("Pair", "first"))["first"]))
 _C_METHODS = (types.MethodDescriptorType, types.WrapperDescriptorType, types.ClassMethodDescriptorType)
 # The classes whose instances hold no more than their entries and attributes, by name or by module.
-_PLAIN_CLASSES = (
-    "object bool int float str list tuple set frozenset dict deque defaultdict OrderedDict Counter mappingproxy dict_keys "
-    "dict_values array SimpleNamespace Namespace _AttributeHolder itemgetter GenericAlias UnionType RClass CClass AxisConcatenator"
-).split()  # noqa: SIM905
+_PLAIN_CLASSES = [
+    "object",
+    "bool",
+    "int",
+    "float",
+    "str",
+    "list",
+    "tuple",
+    "set",
+    "frozenset",
+    "dict",
+    "deque",
+    "defaultdict",
+    "OrderedDict",
+    "Counter",
+    "mappingproxy",
+    "dict_keys",
+    "dict_values",
+    "array",
+    "SimpleNamespace",
+    "Namespace",
+    "_AttributeHolder",
+    "itemgetter",
+    "GenericAlias",
+    "UnionType",
+    "RClass",
+    "CClass",
+    "AxisConcatenator",
+]
 _PLAIN_MODULES = ("abc", "collections.abc", "enum", "typing", "numpy.polynomial", "pdlyap")
 _CONSTRUCTORS = ("__new__", "__init__", "__post_init__")
 _WRITTEN_BY_DATACLASS = ("__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__", "__lt__", "__le__", "__gt__", "__ge__")  # fmt: skip
@@ -92,7 +117,11 @@ def _is_users(value: object) -> bool:
 def _special_methods(kind: type) -> Iterator[tuple[str, object]]:
     """Those that the user has written in this class itself."""
     for name, member in vars(kind).items():
-        if not name.startswith("__") or name.startswith("__annotate") or not (callable(member) or isinstance(member, classmethod)):
+        if (
+            not name.startswith("__")
+            or name.startswith("__annotate")
+            or not (callable(member) or isinstance(member, classmethod))
+        ):
             continue
         is_borrowed = isinstance(member, types.FunctionType) and not _is_users(member)
         is_generated = (
@@ -280,7 +309,9 @@ class Reach:
         if vars(function):
             self._hold(function, origin)
 
-    def _code(self, code: types.CodeType, function: types.FunctionType, cells: dict[str, types.CellType], origin: _Origin) -> None:
+    def _code(
+        self, code: types.CodeType, function: types.FunctionType, cells: dict[str, types.CellType], origin: _Origin
+    ) -> None:
         found = scan(code)
         for line, reason in found.obstacles:
             raise origin.error(reason) if origin.is_foreign else Place(code, line).error(reason)

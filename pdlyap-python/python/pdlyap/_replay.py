@@ -34,10 +34,10 @@ _FACTORS = (0.8125, 0.6875, 0.59375, 0.90625)
 _CAUSES = "Either it treats a symbol and a number differently, or rounding changes a coefficient by more than a millionth"
 
 
-class _LenientArray(np.ndarray):  # type: ignore[type-arg]
+class _LenientArray(np.ndarray):
     """An array that takes a `Fraction` or a `Decimal` as the nearest float."""
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *operands: object, **options: Any) -> Any:  # type: ignore[override]
+    def __array_ufunc__(self, ufunc: Any, method: str, *operands: object, **options: Any) -> Any:
         def plain(value: object) -> object:
             return float(value) if isinstance(value, (Fraction, Decimal)) else np.asarray(value)
 

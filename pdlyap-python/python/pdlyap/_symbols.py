@@ -11,7 +11,22 @@ from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar, overload
 
 from ._bytecode import scan
 from ._numbers import real, type_of
-from ._trace import ANY, ATOM, COMPARISON, CONJUNCTION, CURRENT, KEPT, PRODUCT, SUM, UNARY, Node, Traced, current, is_library, refuse
+from ._trace import (
+    ANY,
+    ATOM,
+    COMPARISON,
+    CONJUNCTION,
+    CURRENT,
+    KEPT,
+    PRODUCT,
+    SUM,
+    UNARY,
+    Node,
+    Traced,
+    current,
+    is_library,
+    refuse,
+)
 from ._wording import ROUTINES
 
 if TYPE_CHECKING:

@@ -20,7 +20,7 @@ impl Run<'_> {
     }
 
     /// Tries each prox, projection and `argmin` of the user's at its query from this state. A wrong one may be flat there,
-    /// as a threshold is near zero, so it is also tried far off on the other side.
+    /// as a threshold is near zero, so it is also tried at multiples of the query of other sizes and signs.
     pub(super) fn check_proxes(&self, stage: &Stage<'_>, state: &State) -> Result<()> {
         let (_, visits) = self.take(stage, state, true)?;
         for (call, visit) in stage.step.channels.iter().zip(visits) {
@@ -28,8 +28,10 @@ impl Run<'_> {
             let Some(term) = call.law.function().filter(|&term| self.terms[term].dimension().is_none()) else {
                 continue;
             };
-            if !(self.is_resolvent(call, &visit.query)? && self.is_resolvent(call, &(-16.0 * visit.query))?) {
-                return Err(self.no_resolvent(term, call.law));
+            for factor in [1.0, -16.0, 1.0 / 16.0, -1.0 / 256.0] {
+                if !self.is_resolvent(call, &(factor * &visit.query))? {
+                    return Err(self.no_resolvent(term, call.law));
+                }
             }
         }
         Ok(())
