@@ -1,7 +1,7 @@
 //! A whole default `certify()` on each reference row, and the tunings that the manual quotes. With the argument
 //! `answers`, the times of what a report computes on first use. With `turns`, it times each row that it reads the number of.
 
-#[path = "../tests/support/reference.rs"]
+#[path = "../tests/library/support/reference.rs"]
 #[allow(dead_code)]
 mod reference;
 

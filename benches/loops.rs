@@ -1,7 +1,7 @@
 //! A whole default `certify()` of methods with inner loops, and the tuning of a cycle of steps. Each line has a name, a
 //! rate and the median seconds. Arguments choose cases by name. `peers/compare.py` reads the lines.
 
-#[path = "../tests/support/long.rs"]
+#[path = "../tests/library/support/long.rs"]
 #[allow(dead_code)]
 mod long;
 

@@ -3,7 +3,7 @@
 //! Each case runs in a process of its own, so that its peak memory is its own. That is read on Linux only. The argument `bounds`
 //! runs only those, and `peers/compare.py` runs single cases.
 
-#[path = "../tests/support/long.rs"]
+#[path = "../tests/library/support/long.rs"]
 #[allow(dead_code)]
 mod long;
 

@@ -1,6 +1,6 @@
 //! The time of a whole theorem, with its exact check: for a range of parameters, and for every k.
 
-#[path = "../tests/support/changing.rs"]
+#[path = "../tests/library/support/changing.rs"]
 #[allow(dead_code)]
 mod changing;
 

@@ -1,14 +1,11 @@
 //! Tuning and sweeps.
-#![cfg(feature = "design")]
-
-mod support;
 
 use std::ops::ControlFlow;
 
+use crate::support::{assert_mentions, class, wide};
 use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
 use pdlyap::{Error, Progress, Sweep, sweep_with, tune_with};
-use support::{assert_mentions, class, wide};
 
 fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
@@ -83,7 +80,7 @@ fn a_stopped_tuning_certifies_its_best_so_far() {
 }
 
 fn proximal_gradient([alpha, smoothness]: [f64; 2]) -> Result<Analysis, Error> {
-    Ok(ProximalGradient { alpha }.analysis(FunctionClass::new(1.0, smoothness)?, support::convex()))
+    Ok(ProximalGradient { alpha }.analysis(FunctionClass::new(1.0, smoothness)?, crate::support::convex()))
 }
 
 fn axes(label: &str) -> [Axis; 2] {

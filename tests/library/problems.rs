@@ -1,14 +1,9 @@
 //! Several matrices, quadratic terms, convex sets and the proximal argmin: their verdicts, files, documents and runs.
 
-#[path = "papers/reader.rs"]
-#[allow(dead_code)]
-mod reader;
-mod support;
-
+use crate::support::{assert_mentions, class};
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{self, DMatrix, DVector, dmatrix, dvector};
 use pdlyap::prelude::*;
-use support::{assert_mentions, class};
 
 fn convex() -> FunctionClass {
     class(0.0, f64::INFINITY)
@@ -32,7 +27,7 @@ fn proved(analysis: &Analysis) -> Report {
     let proof = Proof::from_json(&json).unwrap();
     assert!(proof.is_about(analysis) && proof.to_json() == json && json.contains("\"version\": 3"));
     let latex = proof.to_latex().unwrap();
-    assert!(reader::Paper::read(&latex).is_right(), "{latex}");
+    assert!(crate::support::latex_reader::Paper::read(&latex).is_right(), "{latex}");
     report
 }
 

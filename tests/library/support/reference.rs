@@ -39,7 +39,7 @@ pub struct Row {
 }
 
 pub fn rows() -> Vec<Row> {
-    rows_of(include_str!("../data/rates.csv"))
+    rows_of(include_str!("../../data/rates.csv"))
 }
 
 /// A parameter `t` is read as NaN, for [`Row::at`] to fill in.
@@ -150,5 +150,5 @@ pub fn theorem_rows() -> Vec<TheoremRow> {
         published: fields[2].parse().unwrap(),
         rates: [3, 4, 5].map(|column| fields[column].parse().ok()),
     };
-    records(include_str!("../data/theorem.csv")).map(row).collect()
+    records(include_str!("../../data/theorem.csv")).map(row).collect()
 }

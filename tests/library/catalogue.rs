@@ -1,12 +1,10 @@
 //! Each method's rate, and that it solves a problem. `reference.rs` has the rates of those not named here.
 
-mod support;
-
+use crate::support::problems::{Draws, catalogue};
+use crate::support::{assert_mentions, assert_tight, class, convex, rate, wide};
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{self, DMatrix, DVector, dmatrix};
 use pdlyap::prelude::*;
-use support::problems::{Draws, catalogue};
-use support::{assert_mentions, assert_tight, class, convex, rate, wide};
 
 #[test]
 fn every_method_is_certified_and_finds_the_planted_solution() {

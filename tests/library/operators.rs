@@ -1,13 +1,11 @@
 //! Monotone operators, relative noise, and the gradient of a conjugate.
 
-mod support;
-
+use crate::support::problems::{Draws, Vector};
+use crate::support::{assert_mentions, assert_tight, class, convex, rate, seeded, wide};
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{self, DMatrix, DVector, dmatrix, dvector};
 use pdlyap::prelude::*;
 use proptest::prelude::*;
-use support::problems::{Draws, Vector};
-use support::{assert_mentions, assert_tight, class, convex, rate, seeded, wide};
 
 fn monotone(m: f64, lipschitz: f64, cocoercivity: f64) -> MonotoneClass {
     MonotoneClass::new(m).unwrap().lipschitz(lipschitz).unwrap().cocoercive(cocoercivity).unwrap()
@@ -67,7 +65,7 @@ fn analysis(fields: &[&str], c: f64) -> Analysis {
 
 #[test]
 fn every_reference_row_is_met_in_any_units_and_its_proofs_survive_a_file() {
-    for line in include_str!("data/operators.csv").lines().skip(1) {
+    for line in include_str!("../data/operators.csv").lines().skip(1) {
         let fields: Vec<&str> = line.split(',').collect();
         for c in [1.0, 1e6, 1e-6] {
             let analysis = analysis(&fields, c);

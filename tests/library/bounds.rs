@@ -1,19 +1,15 @@
 //! Bounds after N steps, against the whole problem, closed forms and real runs.
 
-#[path = "support/changing.rs"]
-mod changing;
-mod support;
-
 use std::ops::ControlFlow;
 
-use changing::{Accelerated, Averaged, Harmonic, Inertial, Optimised};
+use crate::support::changing::{Accelerated, Averaged, Harmonic, Inertial, Optimised};
+use crate::support::{assert_mentions, class, convex};
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{DMatrix, DVector};
 use pdlyap::prelude::*;
 use pdlyap::{After, Trajectory};
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use support::{assert_mentions, class, convex};
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -55,11 +51,11 @@ fn rows() -> Vec<(Analysis, Measure, usize, f64)> {
         };
         let given = parameter.split_once('=').map_or(0.0, |(_, value)| value.parse().unwrap());
         let analysis = match method {
-            "gradient" => changing::Gradient { alpha: given }.analysis(smooth()),
-            "fista" => changing::Fista { alpha: given }.analysis(smooth(), convex()),
+            "gradient" => crate::support::changing::Gradient { alpha: given }.analysis(smooth()),
+            "fista" => crate::support::changing::Fista { alpha: given }.analysis(smooth(), convex()),
             "inertial" => Inertial { r: given }.analysis(smooth(), convex()),
             "optimised" => Optimised {}.analysis(smooth()),
-            "halpern" => changing::Halpern {}.analysis(monotone()),
+            "halpern" => crate::support::changing::Halpern {}.analysis(monotone()),
             "accelerated" => Accelerated { gamma: given }.analysis(class(given, INFINITY), convex(), unit()),
             "harmonic" => Harmonic {}.analysis(class(1.0, INFINITY), convex(), unit()),
             _ => Averaged { t: given }.analysis(convex(), convex(), unit()),
@@ -69,7 +65,7 @@ fn rows() -> Vec<(Analysis, Measure, usize, f64)> {
             if quantity == "gap" { Measure::gap(states.split(';')) } else { Measure::distance(states.split(';')) };
         Some((analysis, measure, steps.parse().ok()?, bound.parse().unwrap()))
     };
-    include_str!("data/bounds.csv").lines().skip(1).filter_map(row).collect()
+    include_str!("../data/bounds.csv").lines().skip(1).filter_map(row).collect()
 }
 
 #[test]
@@ -528,7 +524,7 @@ fn thorough_constants_are_near_the_true_ones() {
 }
 
 proptest! {
-    #![proptest_config(support::seeded(12))]
+    #![proptest_config(crate::support::seeded(12))]
 
     /// FISTA on a lasso whose solution is known: the data are made from it.
     #[test]

@@ -1,15 +1,13 @@
 //! Methods as their papers print them: prescribed starts, networks, and problems that are stated.
 
-mod support;
-
+use crate::support::files::{mutated, replacement};
+use crate::support::problems::{Draws, Vector};
+use crate::support::{assert_mentions, assert_tight, class, convex, rate, seeded, wide};
 use pdlyap::Error;
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{self, DMatrix, DVector, dmatrix, dvector};
 use pdlyap::prelude::*;
 use proptest::prelude::*;
-use support::files::{mutated, replacement};
-use support::problems::{Draws, Vector};
-use support::{assert_mentions, assert_tight, class, convex, rate, seeded, wide};
 
 fn network(low: f64, high: f64) -> MixingClass {
     MixingClass::new(low, high).unwrap()
@@ -324,8 +322,8 @@ fn a_plot_of_failures_gives_their_error() {
 
 /// Files written by format version 2. They never change.
 const SAVED: [(&str, f64); 2] = [
-    (include_str!("data/certificates/v2-tracking.json"), 0.96),
-    (include_str!("data/certificates/v2-stated.json"), 0.909),
+    (include_str!("../data/certificates/v2-tracking.json"), 0.96),
+    (include_str!("../data/certificates/v2-stated.json"), 0.909),
 ];
 
 #[test]

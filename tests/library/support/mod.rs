@@ -1,7 +1,9 @@
-//! What the test files share. Each uses a part of it.
-#![allow(dead_code)]
+//! What the tests share.
 
+pub mod changing;
 pub mod files;
+pub mod latex_reader;
+pub mod long;
 pub mod problems;
 pub mod reference;
 

@@ -1,11 +1,9 @@
 //! The macro takes equations as people write them, and gives them the meaning that Rust does.
 
-mod support;
-
+use crate::support::{assert_mentions, assert_tight, class, convex};
 use pdlyap::catalogue::Extrapolated;
 use pdlyap::nalgebra::{self, DMatrix, DVector, Matrix2, Vector2, dmatrix, dvector};
 use pdlyap::prelude::*;
-use support::{assert_mentions, assert_tight, class, convex};
 
 /// Types on which the same equations are ordinary Rust.
 mod plain {

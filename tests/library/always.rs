@@ -1,16 +1,11 @@
 //! Bounds for every k, against the reference constants, closed forms and the bounds after N steps.
 
-#[path = "support/changing.rs"]
-#[allow(dead_code)]
-mod changing;
-mod support;
-
 use std::ops::ControlFlow;
 
-use changing::{Averaged, Harmonic, Inertial};
+use crate::support::changing::{Averaged, Harmonic, Inertial};
+use crate::support::{assert_mentions, class, convex};
 use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
-use support::{assert_mentions, class, convex};
 
 fn gap() -> Measure {
     Measure::gap(["x"])
@@ -37,7 +32,7 @@ fn assert_always(analysis: &Analysis, measure: Measure, power: u32, reference: f
 
 #[test]
 fn every_reference_row_is_met() {
-    let rows = include_str!("data/bounds.csv").lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let rows = include_str!("../data/bounds.csv").lines().map(|line| line.split(',').collect::<Vec<_>>());
     let rows: Vec<Vec<&str>> = rows.filter(|row| row[4] == "all").collect();
     assert_eq!(rows.len(), 5);
     for row in rows {

@@ -1,13 +1,11 @@
 //! At the edges of floating point and of the file format, nothing false is said.
 
-mod support;
-
+use crate::support::{assert_mentions, class, wide};
 use pdlyap::Error;
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{self, DMatrix, dmatrix, dvector};
 use pdlyap::prelude::*;
 use serde_json::{Value, json};
-use support::{assert_mentions, class, wide};
 
 #[test]
 fn no_scale_makes_a_convergent_method_diverge() {
@@ -68,7 +66,7 @@ fn solve_refuses_a_method_that_rests_elsewhere() {
 
 #[test]
 fn a_file_has_one_spelling() {
-    let saved = include_str!("data/certificates/v1-extrapolated.json");
+    let saved = include_str!("../data/certificates/v1-extrapolated.json");
     let refusals = [
         ("/states/0/next/0", json!("_1_"), "not a fraction"),
         ("/states/0/next/0", json!("1/+1"), "not a fraction"),

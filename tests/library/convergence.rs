@@ -1,20 +1,18 @@
 //! Convergence with no linear rate, and the largest safe step.
 
-mod support;
-
+use crate::support::files::{mutated, replacement};
+use crate::support::problems::{Draws, Vector};
+use crate::support::reference::{Row, rows_of};
+use crate::support::{assert_mentions, class, convex, seeded, wide};
 use pdlyap::Error;
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{self, DMatrix, dvector};
 use pdlyap::prelude::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use support::files::{mutated, replacement};
-use support::problems::{Draws, Vector};
-use support::reference::{Row, rows_of};
-use support::{assert_mentions, class, convex, seeded, wide};
 
 fn rows() -> Vec<Row> {
-    rows_of(include_str!("data/convergence.csv"))
+    rows_of(include_str!("../data/convergence.csv"))
 }
 
 fn bounded(high: f64) -> MatrixClass {
@@ -118,7 +116,7 @@ fn a_method_with_a_spurious_fixed_point_is_never_proved_convergent() {
 #[cfg(feature = "design")]
 #[test]
 fn step_limits_reach_the_reference() {
-    for row in rows_of(include_str!("data/limits.csv")) {
+    for row in rows_of(include_str!("../data/limits.csv")) {
         let limit = step_limit(row.rest[0].parse::<f64>().unwrap()..4.0, |t| row.at(t).analysis()).unwrap();
         assert!(limit.proved() >= row.rest[2].parse::<f64>().unwrap() - 0.002, "{}\n{limit}", row.line);
         assert!(limit.refuted().is_some_and(|refuted| refuted > limit.proved()), "{}\n{limit}", row.line);
@@ -158,7 +156,7 @@ fn a_sweep_shows_convergence_as_a_region() {
 }
 
 /// Files written by format version 2. They never change.
-const SAVED: &str = include_str!("data/certificates/v2-convergence.json");
+const SAVED: &str = include_str!("../data/certificates/v2-convergence.json");
 
 fn saved_analysis(sigma: f64) -> Analysis {
     ChambollePock { tau: 1.0, sigma, theta: 1.0 }.analysis(convex(), convex(), bounded(1.0))
@@ -172,7 +170,7 @@ fn a_proof_is_read_saved_and_checked_again() {
     assert_eq!(proof.quadratic()[0].labels[..2], ["x", "y"]);
     assert_mentions(format!("{proof:#}"), &["converges to a solution", "·V(start)/k", "Multipliers for V⁺ ≤ V"]);
     assert_mentions(Certificate::from_json(SAVED).unwrap_err(), &["`ConvergenceCertificate`"]);
-    assert!(matches!(Proof::from_json(include_str!("data/certificates/v1-admm.json")), Ok(Proof::Rate(_))));
+    assert!(matches!(Proof::from_json(include_str!("../data/certificates/v1-admm.json")), Ok(Proof::Rate(_))));
 
     let rejections = [
         ("/proof/convergence/step_constant", json!("1/1000"), "not positive definite"),
@@ -193,7 +191,7 @@ fn a_proof_is_read_saved_and_checked_again() {
 
 #[test]
 fn the_shipped_proofs_past_the_published_limits_hold() {
-    let limits = rows_of(include_str!("data/limits.csv"));
+    let limits = rows_of(include_str!("../data/limits.csv"));
     for (name, row, value) in [
         ("chambolle-pock-0.35", 4, 2.35),
         ("chambolle-pock-0.2", 5, 1.88),

@@ -1,13 +1,11 @@
 //! The annotated function on real data.
 
-mod support;
-
+use crate::support::problems::Draws;
+use crate::support::{assert_mentions, class, wide};
 use pdlyap::Error;
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{self, DMatrix, DVector, dmatrix, dvector};
 use pdlyap::prelude::*;
-use support::problems::Draws;
-use support::{assert_mentions, class, wide};
 
 const METHOD: Papc = Papc { tau: 0.5, sigma: 0.5 };
 

@@ -1,16 +1,14 @@
 //! Theorems for a range of parameters, against closed forms, single values and real runs.
 
-mod support;
-
 use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::support::{assert_mentions, class, convex, seeded, wide};
 use pdlyap::ForAll;
 use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
 use proptest::prelude::*;
-use support::{assert_mentions, class, convex, seeded, wide};
 
 #[primal_dual]
 fn long_dual_admm(z: Dual, u: Dual, f: Function, h: Function<Dual>, a: Matrix, r: f64, t: f64) -> (Dual, Dual) {

@@ -1,15 +1,11 @@
 //! Methods with inner loops or nearly dependent states, and stopping a long analysis.
 
-#[path = "support/long.rs"]
-mod long;
-mod support;
-
 use std::ops::ControlFlow;
 
+use crate::support::{assert_mentions, assert_tight, class, convex, rate, wide};
 use pdlyap::catalogue::Momentum;
 use pdlyap::prelude::*;
 use pdlyap::{Progress, Report};
-use support::{assert_mentions, assert_tight, class, convex, rate, wide};
 
 #[track_caller]
 fn assert_rate(analysis: Analysis, expected: f64, tolerance: f64) -> Report {
@@ -24,18 +20,18 @@ fn gradient_steps_contract_by_the_power_of_one() {
         for (smoothness, share) in [(2.0, 1.0), (10.0, 1.0), (32.0, 1.0), (32.0, 0.4), (50.0, 1.01), (1e4, 0.9)] {
             let alpha = share * 2.0 / (1.0 + smoothness);
             let expected = f64::max(1.0 - alpha, alpha * smoothness - 1.0).powi(steps as i32);
-            assert_tight(long::gradient_steps(steps, alpha, class(1.0, smoothness)), expected);
+            assert_tight(crate::support::long::gradient_steps(steps, alpha, class(1.0, smoothness)), expected);
         }
     }
-    let scaled = long::gradient_steps(16, 2e-6 / 33.0, class(1e6, 32e6));
+    let scaled = crate::support::long::gradient_steps(16, 2e-6 / 33.0, class(1e6, 32e6));
     assert_tight(scaled, (31.0_f64 / 33.0).powi(16));
-    assert_tight(long::proximal_steps(16, 0.1, class(1.0, 10.0), convex()), 0.9_f64.powi(16));
+    assert_tight(crate::support::long::proximal_steps(16, 0.1, class(1.0, 10.0), convex()), 0.9_f64.powi(16));
 }
 
 #[test]
 fn silver_steps_have_their_published_rate() {
     for (doublings, smoothness) in [(2, 3.2), (3, 3.2), (4, 3.2), (4, 100.0)] {
-        let (analysis, expected) = long::silver(doublings, 0.1, smoothness);
+        let (analysis, expected) = crate::support::long::silver(doublings, 0.1, smoothness);
         assert_tight(analysis, expected);
     }
 }
@@ -43,15 +39,15 @@ fn silver_steps_have_their_published_rate() {
 /// The figures are PEPit's, for one turn.
 #[test]
 fn restarts_meet_the_worst_case_of_one_turn() {
-    assert_rate(long::restarted(20, class(1.0, 100.0)), 0.485690, 1e-5);
-    assert_rate(long::restarted(30, class(1.0, 100.0)), 0.332410, 1e-5);
+    assert_rate(crate::support::long::restarted(20, class(1.0, 100.0)), 0.485690, 1e-5);
+    assert_rate(crate::support::long::restarted(30, class(1.0, 100.0)), 0.332410, 1e-5);
 }
 
 #[test]
 fn inexact_subproblems_get_their_rates() {
-    assert_rate(long::uzawa(10, 0.15, 0.3, class(1.0, 10.0), wide(1.0, 2.0)), 0.970048, 1e-5);
+    assert_rate(crate::support::long::uzawa(10, 0.15, 0.3, class(1.0, 10.0), wide(1.0, 2.0)), 0.970048, 1e-5);
     for steps in [2, 3, 5] {
-        let analysis = long::chebyshev(steps, class(1.0, 100.0), steps as f64);
+        let analysis = crate::support::long::chebyshev(steps, class(1.0, 100.0), steps as f64);
         let report = assert_rate(analysis.clone(), 0.965225, 1e-5);
         assert!(Certificate::from_json(report.certificate().unwrap().to_json()).unwrap().is_about(&analysis));
     }
@@ -62,7 +58,9 @@ fn the_default_is_no_worse_than_the_first_lifting() {
     let f = class(1.0, 10.0);
     let Momentum { alpha, beta, eta } = Momentum::heavy_ball(f);
     // On both, two turns together are faster than the worst turn twice.
-    for analysis in [long::restarted_momentum(12, [alpha, beta, eta], f), long::restarted(12, f)] {
+    for analysis in
+        [crate::support::long::restarted_momentum(12, [alpha, beta, eta], f), crate::support::long::restarted(12, f)]
+    {
         assert!(rate(analysis.clone()) < rate(analysis.lifting(1)));
     }
 }
@@ -72,17 +70,17 @@ fn nearly_dependent_states_lose_nothing() {
     for condition in [5.0, 10.0, 150.0, 200.0, 1e4, 3e5] {
         for exponent in [0.5, 0.75, 1.0] {
             let (f, expected) = (class(1.0, condition), 1.0 - f64::powf(condition, -exponent));
-            let [alpha, beta, eta] = long::robust_weights(expected, 1.0, condition);
+            let [alpha, beta, eta] = crate::support::long::robust_weights(expected, 1.0, condition);
             let tolerance = ((1.0 - expected) / 10.0).min(1e-5);
             assert_rate(Momentum { alpha, beta, eta }.analysis(f), expected, tolerance);
-            assert_rate(long::ThreeStates { alpha, beta, eta }.analysis(f), expected, tolerance);
+            assert_rate(crate::support::long::ThreeStates { alpha, beta, eta }.analysis(f), expected, tolerance);
         }
     }
 }
 
 #[test]
 fn a_stopped_analysis_keeps_its_best_rate() {
-    let analysis = long::chebyshev(3, class(1.0, 100.0), 3.0);
+    let analysis = crate::support::long::chebyshev(3, class(1.0, 100.0), 3.0);
     let mut seen: Vec<Progress> = Vec::new();
     let stopped = analysis.certify_with(|progress| {
         seen.push(progress);
@@ -119,10 +117,10 @@ mod tuning {
     #[test]
     fn a_tuned_cycle_beats_the_silver_one() {
         let cycle = |[first, second, third, fourth]: [f64; 4]| {
-            long::Cycle { first, second, third, fourth }.analysis(class(1.0, 10.0))
+            crate::support::long::Cycle { first, second, third, fourth }.analysis(class(1.0, 10.0))
         };
         let tuned = tune([0.0..1.0, 0.0..1.0, 0.0..1.0, 0.0..1.0], cycle).unwrap();
-        assert!(tuned.report().rate().unwrap() < long::silver(2, 1.0, 10.0).1, "{tuned}");
+        assert!(tuned.report().rate().unwrap() < crate::support::long::silver(2, 1.0, 10.0).1, "{tuned}");
     }
 
     #[test]

@@ -1,10 +1,8 @@
 //! A method that rests anywhere but at the solution gets an error, never a rate.
 
-mod support;
-
+use crate::support::{assert_mentions, assert_tight, class, convex, rate, wide};
 use pdlyap::Error;
 use pdlyap::prelude::*;
-use support::{assert_mentions, assert_tight, class, convex, rate, wide};
 
 #[track_caller]
 fn assert_refused(analysis: Analysis, symptom: &str) {

@@ -1,13 +1,11 @@
 //! Tests that a false proof would fail: on random methods, classes and problems.
 
-mod support;
-
+use crate::support::problems::{Case, Draws, Problem, Vector, catalogue};
+use crate::support::{class, seeded, wide};
 use pdlyap::nalgebra::DMatrix;
 use pdlyap::prelude::*;
 use pdlyap::{Oracle, QuadraticProblem, Run, State};
 use proptest::prelude::*;
-use support::problems::{Case, Draws, Problem, Vector, catalogue};
-use support::{class, seeded, wide};
 
 /// One method of the catalogue, on a random class, with steps that may be too bold.
 fn any_case() -> impl Strategy<Value = (usize, f64, f64, f64, f64)> {

@@ -1,10 +1,8 @@
 //! Simplified proofs, and their LaTeX as a reader checks it.
 
-mod reader;
-
+use crate::support::latex_reader::Paper;
 use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
-use reader::Paper;
 use serde_json::Value;
 
 fn class(m: f64, l: f64) -> FunctionClass {
@@ -246,7 +244,7 @@ fn the_printed_identity_of_each_link_holds() {
         for (index, pair) in links.windows(2).enumerate() {
             let name = format!("\\mathsf{{V}}_{{{}}}", index + 2);
             let weights = |link| {
-                reader::terms(Paper::read(link).definitions[&*name])
+                crate::support::latex_reader::terms(Paper::read(link).definitions[&*name])
                     .into_iter()
                     .map(|term| (term.0, term.1))
                     .collect::<Vec<_>>()

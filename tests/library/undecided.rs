@@ -1,11 +1,9 @@
 //! Textbook methods that need more than a plain window or a quadratic counterexample.
 
-mod support;
-
+use crate::support::{assert_mentions, class};
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{DMatrix, DVector};
 use pdlyap::prelude::*;
-use support::{assert_mentions, class};
 
 fn convex() -> FunctionClass {
     class(0.0, f64::INFINITY)

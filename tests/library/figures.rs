@@ -1,13 +1,10 @@
 //! The SVG figures, read back with an XML parser.
-#![cfg(feature = "plot")]
 
-mod support;
-
+use crate::support::{assert_mentions, class};
 use pdlyap::Sweep;
 use pdlyap::catalogue::{Gradient, Momentum};
 use pdlyap::plot::{RateMap, RatePlot, RunPlot};
 use pdlyap::prelude::*;
-use support::{assert_mentions, class};
 
 const AWKWARD: &str = "<script>α & \"β\"</script><rect ";
 

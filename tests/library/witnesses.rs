@@ -1,20 +1,18 @@
 //! Witnesses beyond quadratics, and closing the gap to them.
 
-mod support;
-
+use crate::support::files::{mutated, replacement};
+use crate::support::problems::{Vector, catalogue};
+use crate::support::reference::{Row, rows_of};
+use crate::support::{assert_mentions, class, convex, seeded, wide};
 use pdlyap::catalogue::*;
 use pdlyap::nalgebra::{DMatrix, DVector};
 use pdlyap::prelude::*;
 use pdlyap::{Sample, Trajectory};
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use support::files::{mutated, replacement};
-use support::problems::{Vector, catalogue};
-use support::reference::{Row, rows_of};
-use support::{assert_mentions, class, convex, seeded, wide};
 
 fn rows() -> Vec<Row> {
-    rows_of(include_str!("data/gaps.csv"))
+    rows_of(include_str!("../data/gaps.csv"))
 }
 
 fn column(row: &Row, index: usize) -> Option<f64> {
@@ -169,7 +167,7 @@ fn a_quadratic_witness_can_be_held_too() {
 
 /// Files written by format version 2. They never change.
 const SAVED: [&str; 2] =
-    [include_str!("data/certificates/v2-orbit.json"), include_str!("data/certificates/v2-quadratic.json")];
+    [include_str!("../data/certificates/v2-orbit.json"), include_str!("../data/certificates/v2-quadratic.json")];
 
 #[test]
 fn a_witness_is_saved_and_checked_again() {

@@ -1,11 +1,9 @@
 //! The reference figures, in any units and at any lifting.
 
-mod support;
-
+use crate::support::reference::{Row, rows, theorem_rows};
+use crate::support::{class, rate, wide};
 use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
-use support::reference::{Row, rows, theorem_rows};
-use support::{class, rate, wide};
 
 fn assert_met(row: &Row, analysis: &Analysis) {
     let report = analysis.certify().unwrap();
@@ -92,7 +90,7 @@ fn the_units_of_a_state_do_not_matter() {
                 ("momentum", _) => MomentumWithVelocity { alpha: p[0], beta: p[1], eta: p[2], unit }.analysis(f),
                 ("admm", &[low, high]) => AdmmInUnits { r: p[0], lambda: p[1], unit }.analysis(
                     f,
-                    support::convex(),
+                    crate::support::convex(),
                     MatrixClass::square(low, high).unwrap(),
                 ),
                 _ => continue,
@@ -147,7 +145,7 @@ fn a_larger_lifting_is_never_worse() {
     let mut analyses: Vec<Analysis> = rows().iter().map(Row::analysis).collect();
     analyses.push(Admm { r: 10.0, lambda: 2.0 }.analysis(
         class(1.0, 1e4),
-        support::convex(),
+        crate::support::convex(),
         MatrixClass::square(1.0, 10.0).unwrap(),
     ));
     for analysis in analyses {

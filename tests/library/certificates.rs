@@ -1,22 +1,20 @@
 //! Reading, saving and re-checking certificates.
 
-mod support;
-
+use crate::support::files::{leaves, mutated, replacement};
+use crate::support::problems::catalogue;
+use crate::support::{assert_mentions, class, seeded, wide};
 use pdlyap::Error;
 use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use support::files::{leaves, mutated, replacement};
-use support::problems::catalogue;
-use support::{assert_mentions, class, seeded, wide};
 
 /// Files written by format version 1, with a rate that a quadratic problem attains. They never change.
 const SAVED: [(&str, f64); 4] = [
-    (include_str!("data/certificates/v1-extrapolated.json"), 0.866_025_4),
-    (include_str!("data/certificates/v1-cdc2023.json"), 0.866_025_4),
-    (include_str!("data/certificates/v1-admm.json"), 0.795_209_4),
-    (include_str!("data/certificates/v1-chambolle-pock.json"), 0.666_666_6),
+    (include_str!("../data/certificates/v1-extrapolated.json"), 0.866_025_4),
+    (include_str!("../data/certificates/v1-cdc2023.json"), 0.866_025_4),
+    (include_str!("../data/certificates/v1-admm.json"), 0.795_209_4),
+    (include_str!("../data/certificates/v1-chambolle-pock.json"), 0.666_666_6),
 ];
 
 fn analysis() -> Analysis {

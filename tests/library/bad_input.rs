@@ -1,12 +1,10 @@
 //! Bad input gets a typed error that names the value, and nothing panics.
 
-mod support;
-
+use crate::support::{assert_mentions, assert_tight, class, convex, seeded, wide};
 use pdlyap::Error;
 use pdlyap::catalogue::*;
 use pdlyap::prelude::*;
 use proptest::prelude::*;
-use support::{assert_mentions, assert_tight, class, convex, seeded, wide};
 
 macro_rules! assert_error {
     ($result:expr, $kind:ident, $($part:expr),+) => {{
