@@ -1,5 +1,6 @@
 //! Bounds after some steps: one, a curve, a tuning, and PEPit's examples.
 
+use crate::pinned::assert_no_worse;
 use crate::support::{DESCENT, Folder};
 
 const FISTA: &str = "fista --set alpha=1 --class f=0,1 --class g=0,inf";
@@ -17,6 +18,7 @@ fn the_examples_of_pepit_have_its_values() {
         // PEPit's values come from a solver, and have five or six digits.
         assert!((ratio - 1.0).abs() < 1e-5, "{case:?}\n{report:#}");
         assert_eq!(folder.json("verify p.json")["bound"], report["bound"], "{case:?}");
+        assert_no_worse(Some("pepit/methods.rs"), &format!("bound {}", case[2]), &report);
     }
 }
 

@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use crate::pinned::assert_no_worse;
 use crate::support::Folder;
 
 const CASES: &str = include_str!("../literature/cases.txt");
@@ -14,8 +15,10 @@ fn assert_all_converge(file: &str) {
         Folder::with(std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/literature").join(file)).unwrap());
     let cases: Vec<&str> = CASES.lines().filter_map(|line| line.strip_prefix(file)).collect();
     for case in &cases {
-        let report = folder.answer(&format!("analyse m.rs -m {case} --save p.json"));
-        assert!(report.starts_with("Converges"), "{case}\n{report}");
+        let command = format!("analyse m.rs -m{case}");
+        let found = folder.json(&format!("{command} --save p.json"));
+        assert!(found["report"].as_str().unwrap().starts_with("Converges"), "{case}\n{found:#}");
+        assert_no_worse(Some(&format!("literature/{file}")), &command, &found);
         assert_eq!(folder.json("verify p.json")["converges"], true, "{case}");
     }
     assert_eq!(cases.len(), 2 * folder.answer("list m.rs").lines().count(), "each method needs two cases");

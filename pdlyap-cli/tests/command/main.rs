@@ -7,6 +7,7 @@ mod files;
 mod interrupts;
 mod literature;
 mod numbers;
+mod pinned;
 mod problems;
 mod proofs;
 mod ranges;
