@@ -1,13 +1,15 @@
 //! Where the outputs go. Before any work, each place is refused if it cannot be written or its file would be lost.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
 use pdlyap::__private::storage::{self, Format};
-use pdlyap::__private::{is_figure, is_latex_proof, is_table};
+use pdlyap::__private::{is_curve, is_figure, is_latex_proof, is_sweep};
+use pdlyap::Proof;
 
 use crate::arguments::{Keeping, Replacing};
 use crate::failure::{Result, refuse};
-use crate::output::holds_something;
+use crate::output::{IS_OUTPUT_TAKEN, holds_something};
 
 /// An option that names an output, and what goes there.
 pub type Output<'a> = (&'a Option<PathBuf>, Format);
@@ -29,6 +31,7 @@ impl Replacing {
                 return refuse(format!("{name} is a folder; name a file in it"));
             }
             if storage::is_stream(path) {
+                IS_OUTPUT_TAKEN.fetch_or(storage::is_standard_output(path), Ordering::Relaxed);
                 continue;
             }
             let place = place_of(path)?;
@@ -63,8 +66,10 @@ fn is_earlier_output(path: &Path, format: Format) -> Result<bool> {
     let text = storage::decode(&bytes).unwrap_or_else(|| String::from_utf8_lossy(&bytes));
     Ok(match format {
         Format::Proof => pdlyap_kernel::file::is_proof(&text),
+        Format::Witness => matches!(Proof::from_json(&bytes), Ok(Proof::Witness(_))),
         Format::Latex => is_latex_proof(&text),
         Format::Figure => is_figure(&text),
-        Format::Table => is_table(&text),
+        Format::Sweep => is_sweep(&text),
+        Format::Curve => is_curve(&text),
     })
 }

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use pdlyap::__private::storage::{self, Format};
 use pdlyap::{Proof, Report};
@@ -13,8 +14,15 @@ use crate::failure::{Failure, Result, refuse};
 use crate::host::{reworded, reworded_value};
 use crate::interrupt::is_interrupted;
 
+/// Set once a file is sent to the standard output, which then holds nothing else.
+pub static IS_OUTPUT_TAKEN: AtomicBool = AtomicBool::new(false);
+
 /// Prints one or more whole lines. A reader that has gone away is no error.
 pub fn print(text: impl Display) -> Result<()> {
+    if IS_OUTPUT_TAKEN.load(Ordering::Relaxed) {
+        note(text);
+        return Ok(());
+    }
     match writeln!(std::io::stdout(), "{}", text.to_string().trim_end_matches('\n')) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => refuse(format!("standard output: {error}")),
         _ => Ok(()),
@@ -85,7 +93,7 @@ impl Keeping {
 /// Saves the text of a witness if a file is asked for, or says that there is none.
 pub fn save_witness(path: Option<&Path>, text: Option<String>) -> Result<()> {
     match text {
-        Some(text) => save(path, Format::Proof, || Ok(text)),
+        Some(text) => save(path, Format::Witness, || Ok(text)),
         None => leave(path, "no value was refuted"),
     }
 }

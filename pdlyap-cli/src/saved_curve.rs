@@ -12,17 +12,18 @@ pub struct SavedCurve {
     pub points: Vec<(f64, f64)>,
 }
 
-pub fn read(path: &Path) -> Result<SavedCurve> {
+/// Where the table names its measure and that of its start, they must be `measures`, since the curves share an axis.
+pub fn read(path: &Path, measures: &[String; 2]) -> Result<SavedCurve> {
     let bytes = storage::read(path)?;
     let text = storage::decode(&bytes).filter(|_| bytes.len() <= storage::BYTES);
     let label = path.file_stem().unwrap_or_default().display().to_string();
     let curve = text.ok_or("it is too long, or is not text in UTF-8; save it as CSV in UTF-8".to_owned());
     curve
-        .and_then(|text| parse(&text, label))
-        .map_err(|fault| Failure::Input(format!("{} is no table of a curve: {fault}", path.display())))
+        .and_then(|text| parse(&text, label, measures))
+        .map_err(|fault| Failure::Input(format!("{} is no table of a curve for this figure: {fault}", path.display())))
 }
 
-fn parse(text: &str, mut label: String) -> std::result::Result<SavedCurve, String> {
+fn parse(text: &str, mut label: String, measures: &[String; 2]) -> std::result::Result<SavedCurve, String> {
     // The separator is the one that gives the header. Lines above that, such as `sep=;` or a title, are passed over.
     let from_header = |separator: u8| {
         let mut format = csv::ReaderBuilder::new();
@@ -43,6 +44,11 @@ fn parse(text: &str, mut label: String) -> std::result::Result<SavedCurve, Strin
             return Err(format!(
                 "in line {line}, there are more cells than columns; write numbers with a decimal point"
             ));
+        }
+        for (name, wanted) in ["relative_to", "measure"].into_iter().zip(measures) {
+            if let Some(other) = cell(name).filter(|other| !other.eq_ignore_ascii_case(wanted)) {
+                return Err(format!("in line {line}, its `{name}` is {other}, and that of the figure is {wanted}"));
+            }
         }
         let count = whole_number(steps)
             .ok_or_else(|| format!("in line {line}, `{steps}` is no number of steps; write it in digits alone"))?;

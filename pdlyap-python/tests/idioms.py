@@ -24,6 +24,12 @@ LOG, MEMO, FLAG, CALLS, BUFFER = [], {}, [True], 0, np.ones(2)
 LOGGER, SERIES, MASKED, draw = logging.getLogger("mine"), pandas.Series([0.5, 0.25]), np.ma.array([0.5]), random.random
 kind_of = isinstance
 
+@functools.cache
+def warm_up(): return itertools.chain([1] * 50, itertools.repeat(3))
+@functools.lru_cache(4)
+def tally(): return {"calls": 0}
+@functools.lru_cache(4)
+def powers(count, *, first=1): return [first / 2**n for n in range(count)]
 def descend(f, step, v): return v - step * f.grad(v)
 def scaled(v, factor=0.5, *, extra=1): return factor * extra * v
 def total(*parts, **named): return sum(parts) + sum(named.values())
@@ -164,6 +170,7 @@ np.clip(t, 0, 0.2) | math.floor(10 * t) / 8 | math.ceil(t) / 4 | pd.where(t > 0.
 operator.mul(t, 0.5) | operator.neg(-t) | operator.itemgetter(1)(steps) | functools.reduce(operator.mul, steps) | math.prod(steps) | copy.deepcopy([t])[0]
 sum(steps) / len(steps) | steps[0] | steps[-1] | steps[1:][0] | [*steps][1] | tuple(steps)[1] | list(reversed(steps))[0] | next(iter(steps))
 list(itertools.accumulate(steps))[1] | sum(map(abs, steps)) / 2 | dict(zip("ab", steps))["b"] | sum(a * b for a, b in itertools.pairwise(steps))
+powers(3)[2] | powers(2, first=0.5)[1] | (t * ARRAY)[0] | (ARRAY / (1 + t)).sum() | (TABLEAU * t)[1, 0] | np.triu_indices(2)[1][1] / 4
 np.array([t, 2 * t]).sum() / 2 | (ARRAY * [t, t, t]).sum() | total(t, t, extra=t) / 3 | (lambda s=t: s / 2)() | (s := t / 2) + s | {"a": t}["a"] | [t][0]
 1 / (k + 2) | k / (k + 3) | (k - 1) / (k + 2) | 0.9**k | t ** (k + 1) | t ** (2 * k) | 2**-k | (-1) ** k * t | 1 / np.sqrt(k + 1) | 1 / (k + 1) ** 2 | (k + 1) ** -0.5
 steps[k % 2] | steps[(k + 1) % 2] | steps[(k - 1) % 2] | steps[k // 2 % 2] | t ** (k // 2) | (k % 3) / 4 | -k % 3 / 4 | k % -3 / 4 | pd.where(k == 0, 1, t)
@@ -235,7 +242,7 @@ random.random() | draw() | noisy() | late() | RNG.random() | SEEDED.random() | r
 default_rng().random() | SETTINGS["rng"].random() | SPACE.rng.random() | EXPERIMENT.rng.random() | Experiment().step | secrets.randbelow(2) | os.urandom(1)[0] | float(DICE) | DICE.roll
 t if random.random() < 0.999 else 1000 * t | random.choice(WEIGHTS) | (np if L else math).random.rand() | statistics.NormalDist().samples(1)[0] | Lottery().value
 np.frompyfunc(noisy, 0, 1)() | np.empty(1)[0] | np.empty_like(ARRAY)[0] | time.time() % 1 | os.getpid() | len(os.environ) | id(x) | hash(MODE) % 2
-next(COUNTER) | next(CYCLE) | next(STREAM) | next(SCHEDULE) | SCHEDULE() | tick() | ticks() | advance() | marked() | WEIGHTS.pop() | QUEUE.rotate() or QUEUE[0]
+next(warm_up()) | next(COUNTER) | next(CYCLE) | next(STREAM) | next(SCHEDULE) | SCHEDULE() | tick() | ticks() | advance() | marked() | WEIGHTS.pop() | QUEUE.rotate() or QUEUE[0]
 LOG.append(1) or t | LOG.append(x) or t | FLAG.pop() if FLAG else 0.5 | MEMO.setdefault(len(MEMO), t) | np.multiply(BUFFER, 2, out=BUFFER)[0] | LOGGER.info("step") or t
 t if isinstance(t, float) else 1 | t if isinstance(t, numbers.Real) else 1 | t if isinstance(k, int) else 1 | t if isinstance(x, np.ndarray) else 1
 t if isinstance(steps, list) else 1 | t if kind_of(t, float) else 1 | t if np.isscalar(t) else 1 | t if type(t) == float else 1 | t if t.__class__ == float else 1
@@ -255,6 +262,7 @@ match k:;  case 0: v = x;  case _: v = old
 Schedule.made += 1; v = x / Schedule.made
 SPACE.step /= 2; v = SPACE.step * x
 TABLE["fast"] /= 2; v = TABLE["fast"] * x
+tally()["calls"] += 1; v = x / tally()["calls"]
 BUFFER[0] += 1; v = x / BUFFER[0]
 weights = ARRAY; weights *= 2; v = weights[1] * x
 global L; L += 1; v = x / L

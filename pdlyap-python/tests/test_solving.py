@@ -90,6 +90,28 @@ def test_a_step_that_hardly_moves_is_no_solution(step):
         assert not run.solve(start, max_iterations=300).converged, run
 
 
+def box(low, high):
+    return pd.Term(projection=lambda v: np.clip(v, low, high), prox=lambda _, v: np.clip(v, low, high))
+
+
+@pytest.mark.parametrize("large", [1e6, 1e12, 1e15])
+def test_a_large_entry_hides_no_small_one_that_is_wrong(large):
+    slow = pd.Term.quadratic(np.diag([1, 1e-9]), [-large, -1e-9])
+    assert not descent(1).on(f=slow).solve(np.zeros(2), max_iterations=500).converged
+    low, high = box([large, 0], [large, 1]), box([large, 1.001], [large, 2])
+    for run in (alternating().on(c=low, d=high), METHODS.douglas_rachford(1, 1).on(f=low, g=high)):
+        assert not run.solve(np.zeros(2), max_iterations=500).converged, run
+
+
+@pytest.mark.parametrize("step", [1e-9, 1e-12, 1e-15])
+def test_an_entry_at_a_kink_hides_no_other_that_is_far(step):
+    f = pd.Term.quadratic(np.eye(2), [-9, -1])
+    # Minus the sum of the entries, on the box [0, 5]², is least at (5, 5).
+    slope = pd.Term(prox=lambda t, v: np.clip(v + t, 0, 5))
+    for run in (METHODS.proximal_gradient(step).on(f=f, g=box(0, 5)), METHODS.proximal_point(step).on(f=slope)):
+        assert not run.solve(np.array([5.0, 3.0]), max_iterations=300).converged, run
+
+
 def test_a_solution_with_zeros_is_found_and_a_start_at_one_is_known():
     found = descent(0.01).on(f=pd.Term.quadratic(np.diag([1.0, 0]))).solve(np.ones(2))
     assert found.converged and found.x.tolist() == [0, 1] and found.iterations < 2500
@@ -174,3 +196,16 @@ def test_agents_on_a_ring_agree_on_the_mean(name, agents, step):
     centres = np.random.default_rng(agents).normal(size=agents)
     found = getattr(METHODS, name)(step).on(f=pd.Term.quadratic(np.eye(agents), -centres), w=ring).solve()
     assert found.converged and error(found.x, np.full(agents, centres.mean())) < 1e-7
+
+
+@pd.primal_dual(start={"c": 0})
+def corrected(x: pd.Primal, c: pd.Primal, f: pd.Function, W: pd.Mixing):
+    local = x - 0.1 * (f.grad(x) - c)
+    local = local - 0.1 * (f.grad(local) - c)
+    return W @ local, c + (W @ local - local) / 0.2
+
+
+def test_a_server_takes_the_mean():
+    f = pd.Term.quadratic(np.diag([1.0, 2, 3]), [-6, 0, 0])
+    found = corrected().on(f=f, W=np.full((3, 3), 1 / 3)).solve()
+    assert found.converged and error(found.x, np.ones(3)) < 1e-7

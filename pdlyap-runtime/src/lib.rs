@@ -55,7 +55,7 @@ pub mod __private {
 
     pub use crate::analysis::{Advice, Dialect, Embedded, Instance, Setting, Worded, same_family};
     #[cfg(feature = "design")]
-    pub use crate::design::{Scan, answer_in_words, axis_columns, is_table, scan};
+    pub use crate::design::{Scan, answer_in_words, axis_columns, is_curve, is_sweep, scan};
     pub use crate::method::{AnyMatrixClass, AnyTermClass, Limits, classes};
     #[cfg(feature = "plot")]
     pub use crate::plot::canvas::is_figure;
@@ -67,6 +67,12 @@ pub mod __private {
 
     pub fn proof_of(theorem: Theorem) -> Result<crate::Proof, crate::Error> {
         crate::Proof::from_theorem(theorem)
+    }
+
+    /// Those of the start and of the end, in words.
+    #[cfg(feature = "design")]
+    pub fn measures(after: &crate::After, measure: &crate::Measure) -> Result<[String; 2], crate::Error> {
+        after.measures(measure)
     }
 
     pub fn advice(report: &crate::Report) -> &[Advice] {

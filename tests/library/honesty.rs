@@ -87,7 +87,7 @@ fn a_file_has_one_spelling() {
         assert_mentions(Certificate::from_json(file.to_string()).unwrap_err(), &[cause]);
     }
     let renamed = Certificate::from_json(saved.replace("\"name\": \"y\"", "\"name\": \"λ_1\"")).unwrap();
-    assert_mentions(renamed, &["λ_1", "on every problem of the class that has a solution"]);
+    assert_mentions(renamed, &["λ_1", "on every problem of the class that has a primal-dual solution"]);
 }
 
 #[primal_dual]

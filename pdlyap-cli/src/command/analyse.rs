@@ -15,7 +15,7 @@ use crate::settings::Study;
 
 pub fn analyse(Analyse { subject, effort, keeping, witness }: &Analyse) -> Result<()> {
     let study = Study::new(subject.choice.definition()?, subject, effort, &[])?;
-    keeping.replacing.reserve(&keeping.outputs(&[(witness, Format::Proof)]), subject.choice.file())?;
+    keeping.replacing.reserve(&keeping.outputs(&[(witness, Format::Witness)]), subject.choice.file())?;
     let (analysis, meter) = (study.analysis(&[], &study.fixed_classes()?), Meter::start(false));
     let report = analysis.certify_with(meter.observer())?;
     // Each of these may search further, for a proof of convergence or a counterexample.

@@ -1,7 +1,7 @@
 //! A bound after some steps or after every number, and a curve of them.
 
-use pdlyap::__private::Worded;
 use pdlyap::__private::storage::Format;
+use pdlyap::__private::{Worded, measures};
 use pdlyap::plot::BoundPlot;
 use pdlyap::{After, Always, Analysis, BoundReport, CurvePoint, Measure, Proof};
 use serde_json::{Value, json};
@@ -42,7 +42,7 @@ pub fn bound(options: &Bound) -> Result<()> {
     let study = Study::new(subject.choice.definition()?, subject, effort, &[])?;
     let analysis = study.analysis(&[], &study.fixed_classes()?);
     let inputs = subject.choice.file().into_iter().chain(options.with.iter().map(AsRef::as_ref));
-    keeping.replacing.reserve(&keeping.outputs(&[(csv, Format::Table), (svg, Format::Figure)]), inputs)?;
+    keeping.replacing.reserve(&keeping.outputs(&[(csv, Format::Curve), (svg, Format::Figure)]), inputs)?;
     if options.steps.trim().eq_ignore_ascii_case("all") {
         return always(options, &study, &analysis);
     }
@@ -88,7 +88,10 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
     if options.keeping.save.is_some() || options.keeping.latex.is_some() {
         return refuse("a proof is about one number of steps; give one, or leave out `--save` and `--latex`");
     }
-    let others = options.with.iter().map(|path| saved_curve::read(path)).collect::<Result<Vec<_>>>()?;
+    let measures = || {
+        measures(&after(analysis, steps.first().copied().unwrap_or(1), options.relative_to.as_ref()), &options.measure)
+    };
+    let others = options.with.iter().map(|path| saved_curve::read(path, &measures()?)).collect::<Result<Vec<_>>>()?;
     let (meter, after) = (Meter::start(true), |steps: usize| after(analysis, steps, options.relative_to.as_ref()));
     let curve = pdlyap::curve_with(steps, options.measure.clone(), after, meter.observer())?;
     drop(meter);
@@ -98,7 +101,7 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
     if let Some(CurvePoint { steps, .. }) = curve.points().iter().find(|point| point.bound.is_none()) {
         note(format!("there is no bound after {steps} steps; `--steps {steps}` alone says why"));
     }
-    let saved = save(options.csv.as_deref(), Format::Table, || Ok(curve.to_csv()));
+    let saved = save(options.csv.as_deref(), Format::Curve, || Ok(curve.to_csv()));
     let point = |point: &CurvePoint| json!({ "steps": point.steps, "bound": point.bound, "attained": point.attained, "lifting": point.lifting });
     let printed = match options.keeping.json {
         true => print(format!(

@@ -42,7 +42,7 @@ pub fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
         }
     }
     let study = Study::new(definition, &options.subject, &options.effort, &all)?;
-    let outputs = options.keeping.outputs(&[(&options.witness, Format::Proof)]);
+    let outputs = options.keeping.outputs(&[(&options.witness, Format::Witness)]);
     options.keeping.replacing.reserve(&outputs, options.subject.choice.file())?;
     Ok((study, all))
 }
@@ -124,7 +124,7 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
 pub fn sweep(options: &Sweep) -> Result<()> {
     let ranges = ranges(&options.range)?;
     let study = Study::new(options.subject.choice.definition()?, &options.subject, &options.effort, &ranges)?;
-    let outputs = [(&options.csv, Format::Table), (&options.svg, Format::Figure)];
+    let outputs = [(&options.csv, Format::Sweep), (&options.svg, Format::Figure)];
     options.replacing.reserve(&outputs, options.subject.choice.file())?;
     let axis = |Range { name, low, high, points, logarithmic }: &Range| {
         let spaced = if *logarithmic { Axis::logarithmic } else { Axis::linear };
@@ -198,7 +198,7 @@ fn tabulate<const N: usize>(
         let size: usize = sweep.axes().iter().map(|axis| axis.values().len()).product();
         note(format!("the sweep was stopped after {} of its {size} points", sweep.points().len()));
     }
-    let saved = save(options.csv.as_deref(), Format::Table, || Ok(sweep.to_csv()));
+    let saved = save(options.csv.as_deref(), Format::Sweep, || Ok(sweep.to_csv()));
     let printed = match options.json {
         true => print(sweep.to_json()),
         false if options.csv.is_none() || saved.is_err() => print(sweep.to_csv()),

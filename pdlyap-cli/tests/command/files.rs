@@ -28,11 +28,11 @@ fn only_an_earlier_output_of_the_same_kind_is_replaced_unasked() {
     folder.answer(&format!("{ANALYSE} --save proof.json"));
     let writers = [
         (format!("{ANALYSE} --save"), "proof"),
-        (format!("{ANALYSE} --witness"), "proof"),
+        (format!("{ANALYSE} --witness"), "witness"),
         (format!("{ANALYSE} --latex"), "latex"),
         ("typeset proof.json --latex".to_owned(), "latex"),
-        (format!("{SWEEP} --csv"), "table"),
-        (format!("{CURVE} --csv"), "table"),
+        (format!("{SWEEP} --csv"), "sweep"),
+        (format!("{CURVE} --csv"), "curve"),
         (format!("{SWEEP} --svg"), "figure"),
         (format!("{CURVE} --svg"), "figure"),
     ];
@@ -45,13 +45,15 @@ fn only_an_earlier_output_of_the_same_kind_is_replaced_unasked() {
         "def helper(): ...".to_owned(),
         format!("{{\"proofs\": [{}]}}", outputs[0].0),
         outputs[2].0.replace("\\begin{document}\n", "\\title{Mine}\n\\begin{document}\n"),
+        outputs[2].0.replace("\\subsection*{Source}", "My remark.\n\\subsection*{Source}"),
         outputs[4].0.replacen('\n', ",my notes\n", 1),
         "<svg xmlns=\"http://www.w3.org/2000/svg\">\n</svg>\n".to_owned(),
     ];
     for (line, kind) in &writers {
         for (text, other) in outputs.iter().cloned().chain(own_files.clone().map(|text| (text, "own"))) {
             folder.write("out", &text);
-            if other == *kind {
+            // `--save` writes a witness too, if that is the answer.
+            if other == *kind || (other, *kind) == ("witness", "proof") {
                 folder.answer(&format!("{line} out"));
             } else {
                 folder.refuses(&format!("{line} out"), &["would be lost", "--force"]);
@@ -108,19 +110,35 @@ fn a_log_is_appended_to() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_file_that_goes_to_the_standard_output_has_it_alone() {
+    let folder = Folder::with(DESCENT);
+    let [proof, report] = folder.ends(0, &format!("{ANALYSE} --save /dev/stdout"));
+    assert!(pdlyap::Proof::from_json(proof).is_ok() && report.starts_with("Converges"));
+}
+
+#[test]
+fn a_curve_of_another_measure_is_not_drawn() {
+    let folder = Folder::new();
+    let curve = "bound gradient --set alpha=1 --class f=0,1 --steps 1,2 --measure";
+    folder.answer(&format!("{curve} distance:x --csv other.csv"));
+    folder.refuses(&format!("{curve} gap:x --svg both.svg --with other.csv"), &["is distance(x)", "is gap(x)"]);
+}
+
 #[test]
 fn an_earlier_file_never_passes_for_a_new_result() {
     let folder = Folder::with(DESCENT);
     let unbounded = "bound m.rs --set alpha=1 --class f=0,1 --steps 2 --measure distance:x --relative-to gap:x";
     folder.answer(&format!("{unbounded} --save old.json"));
     assert!(!folder.path("old.json").exists());
-    folder.answer(&format!("{ANALYSE} --save old.json --latex old.tex"));
+    folder.answer(&format!("{ANALYSE} --save old.json --latex old.tex --witness slow.json"));
     let old = folder.read("old.json");
     let safe = "prove m.rs --range alpha=0.05..0.1 --class f=1,10";
     for line in [
         format!("{unbounded} --save old.json"),
         format!("{unbounded} --latex old.tex"),
-        format!("{safe} --witness old.json"),
+        format!("{safe} --witness slow.json"),
     ] {
         let [report, error] = folder.ends(3, &line);
         assert!(!report.is_empty() && error.contains("still holds what it held"), "{error}");

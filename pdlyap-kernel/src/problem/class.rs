@@ -316,6 +316,9 @@ pub struct MatrixClass {
 }
 
 impl MatrixClass {
+    /// The mixing matrices that give each agent the mean of all, as a server does.
+    pub const AVERAGE: Self = Self { shape: Shape::Mixing, low: 0.0, high: 0.0 };
+
     pub fn new(shape: Shape, low: f64, high: f64) -> Result<Self> {
         if shape == Shape::Mixing {
             let fault = || {

@@ -8,7 +8,7 @@
 
 use super::{Block, Blocks, MatrixClass};
 use crate::error::Result;
-use crate::exact::{Budget, Echelon, Rational, Row};
+use crate::exact::{Budget, Echelon, Rational, Row, rational};
 use crate::method::{Channel, Law, Lfr, Oracle, Space};
 
 /// A vector, as a combination of symbols in each subspace.
@@ -19,12 +19,13 @@ pub fn invariants(lfr: &Lfr, matrix: Option<MatrixClass>) -> Result<Blocks<Vec<R
     invariants_at(lfr, matrix, None)
 }
 
-/// The same, where a mixing matrix is this `eigenvalue` times the identity on the disagreement space.
-pub(super) fn invariants_at(
-    lfr: &Lfr,
-    matrix: Option<MatrixClass>,
-    eigenvalue: Option<Rational>,
-) -> Result<Blocks<Vec<Row>>> {
+/// The same, and those on the disagreement space if the class of a mixing matrix has only one eigenvalue there.
+pub fn sharpest_invariants(lfr: &Lfr, matrix: Option<MatrixClass>) -> Result<Blocks<Vec<Row>>> {
+    let known = matrix.filter(|class| lfr.mixing && class.low() == class.high());
+    invariants_at(lfr, matrix, known.map(|class| rational(class.low())).transpose()?)
+}
+
+fn invariants_at(lfr: &Lfr, matrix: Option<MatrixClass>, eigenvalue: Option<Rational>) -> Result<Blocks<Vec<Row>>> {
     let Some(start) = &lfr.start else { return Ok(Blocks::default()) };
     let mut run = Symbols { eigenvalue, ..Symbols::new(lfr, matrix) };
     let mut state = run.free_state();

@@ -3,10 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::invariants::invariants_at;
-use super::{Block, Blocks, FunctionClass, MatrixClass, Rule, Shape, fitted, invariants, require_fixed_point};
+use super::{
+    Block, Blocks, FunctionClass, MatrixClass, Rule, Shape, fitted, invariants, require_fixed_point,
+    sharpest_invariants,
+};
 use crate::error::{Error, Result, invalid, malformed};
-use crate::exact::{self, Row};
+use crate::exact::Row;
 use crate::method::{Channel, Kind, Law, Lfr, Oracle};
 
 /// It exists only if the state determines the next state on the classes, but for a noise, and the method rests at the solution.
@@ -41,9 +43,8 @@ impl Model {
     ) -> Result<Self> {
         let mut model = Self::admitted(lfr, functions, matrices)?;
         model.invariants = invariants(&model.lfr, model.matrix())?;
-        let (low, high) = model.singular_bounds();
-        if may_use_eigenvalue && model.lfr.mixing && low == high {
-            let sharper = invariants_at(&model.lfr, model.matrix(), Some(exact::rational(low)?))?;
+        if may_use_eigenvalue && model.lfr.mixing {
+            let sharper = sharpest_invariants(&model.lfr, model.matrix())?;
             model.uses_eigenvalue = sharper != model.invariants;
             model.invariants = sharper;
         }

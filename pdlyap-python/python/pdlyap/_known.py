@@ -21,7 +21,7 @@ _MODULES = (
 _NUMPY = frozenset({
     "arange", "array", "asanyarray", "asarray", "ascontiguousarray", "binary_repr", "dtype", "errstate", "eye", "finfo",
     "fromfunction", "fromiter", "full", "identity", "iinfo", "indices", "ndarray", "ndenumerate", "ndindex", "ones", "poly1d",
-    "tri", "vectorize", "zeros",
+    "tri", "tril_indices", "triu_indices", "diag_indices", "vectorize", "zeros",
 })  # fmt: skip
 # Those in the modules above that read an attribute by a text, test a type or an identity, or use what is outside their arguments.
 _EXCEPTIONS = frozenset({

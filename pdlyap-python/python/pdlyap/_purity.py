@@ -14,6 +14,7 @@ import contextlib
 import dataclasses
 import enum
 import functools
+import gc
 import inspect
 import sys
 import types
@@ -134,6 +135,17 @@ def _special_methods(kind: type) -> Iterator[tuple[str, object]]:
             yield name, member
 
 
+def _cached(wrapper: Any) -> list[object]:
+    """What a cache holds. It hands out the same object each time, so a list or an iterator in it outlasts a call."""
+    held = [part for part in gc.get_referents(wrapper) if part is not vars(wrapper) and not isinstance(part, type)]
+    # A bounded cache shows each key and result itself, beside a dictionary of its own links.
+    return [
+        part
+        for part in held
+        if not (type(part) is dict and "_lru_list_elem" in {type(entry).__name__ for entry in part.values()})
+    ]
+
+
 def _followed(value: object, use: Use) -> tuple[object, str]:
     """What is at the end of a path through modules and dictionaries, with its spelling. The rest of those is not reached."""
     label = use.name
@@ -226,8 +238,10 @@ class Reach:
             return [value.__objclass__]
         if isinstance(value, (functools.partial, functools.partialmethod)):
             return [value.func, value.args, value.keywords]
-        if isinstance(value, (staticmethod, classmethod, functools._lru_cache_wrapper)):
+        if isinstance(value, (staticmethod, classmethod)):
             return [value.__wrapped__]
+        if isinstance(value, functools._lru_cache_wrapper):
+            return [value.__wrapped__, *_cached(value)]
         if isinstance(value, property):
             return [value.fget, value.fset]
         if isinstance(value, functools.cached_property):

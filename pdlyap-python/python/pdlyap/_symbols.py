@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import operator
 import sys
@@ -148,7 +149,9 @@ class Symbol(Untyped, Traced):
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: object, **options: object) -> object:
         name = ufunc.__name__ if method == "__call__" else f"{ufunc.__name__}.{method}"
-        return _numpy(name, operands, options)
+        if method != "__call__" or ufunc.signature:
+            return _numpy(name, operands, options)
+        return _entrywise(lambda *entries: _numpy(name, entries, options), *operands)
 
     def __array_function__(
         self, function: Any, types: object, operands: Sequence[object], options: Mapping[str, object]
@@ -292,7 +295,24 @@ def where(condition: object, if_true: float, if_false: float) -> float:
 
 
 def _operator(rule: Callable[..., Any], *sign: str, reflected: bool = False) -> Callable[[Any, Any], Any]:
-    return lambda own, other: rule(*sign, other, own) if reflected else rule(*sign, own, other)
+    return lambda own, other: _entrywise(functools.partial(rule, *sign), *((other, own) if reflected else (own, other)))
+
+
+def _entrywise(rule: Callable[..., Any], *operands: Any) -> Any:
+    """A parameter with a table of numbers gives a table, as in NumPy. One of short floats would round, and is left to the rule."""
+    numpy = sys.modules.get("numpy")
+    tables = [operand for operand in operands if numpy is not None and type(operand) is numpy.ndarray and operand.ndim]
+    is_of_numbers = all(type(operand) is Scalar or not issubclass(type(operand), Symbol) for operand in operands)
+    if numpy is None or not (tables and is_of_numbers and all(table.dtype in (float, int, object) for table in tables)):
+        return rule(*operands)
+    shape = numpy.broadcast_shapes(*(table.shape for table in tables))
+    result = numpy.empty(shape, object)
+    for at in numpy.ndindex(shape):
+        entries = [
+            numpy.broadcast_to(operand, shape).item(at) if type(operand) is numpy.ndarray else operand for operand in operands
+        ]
+        result[at] = rule(*entries)
+    return result
 
 
 class Scalar(Symbol):

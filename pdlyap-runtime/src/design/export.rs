@@ -27,10 +27,14 @@ const COLUMNS: [&str; 7] = ["rate", "lower_bound", "answer", "lifting", "error",
 /// Those of the CSV file of a curve.
 pub const CURVE_COLUMNS: [&str; 7] = ["steps", "bound", "attained", "lifting", "method", "measure", "relative_to"];
 
-/// Whether a text begins as the table of a sweep or of a curve does, with no column added.
-pub fn is_table(text: &str) -> bool {
-    let header = text.lines().next().unwrap_or_default();
-    header.ends_with(&COLUMNS.join(",")) || header == CURVE_COLUMNS.join(",")
+/// Whether a text begins as the table of a sweep does, with no column added.
+pub fn is_sweep(text: &str) -> bool {
+    text.lines().next().is_some_and(|header| header.ends_with(&COLUMNS.join(",")))
+}
+
+/// The same for the table of a curve.
+pub fn is_curve(text: &str) -> bool {
+    text.lines().next() == Some(&CURVE_COLUMNS.join(","))
 }
 
 /// The answer at a point, as every table has it.

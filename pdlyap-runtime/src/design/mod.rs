@@ -16,7 +16,7 @@ mod tuner;
 
 pub use self::axis::Axis;
 pub use self::curve::{BoundCurve, CurvePoint, curve, curve_with};
-pub use self::export::{answer_in_words, axis_columns, is_table};
+pub use self::export::{answer_in_words, axis_columns, is_curve, is_sweep};
 pub use self::limit::{Scan, StepLimit, scan, step_limit, step_limit_with};
 pub use self::sweep::{Sweep, SweepPoint, sweep, sweep_with};
 pub use self::tune::{tune, tune_with};

@@ -4,7 +4,7 @@ use pdlyap_kernel::decimal::briefly;
 use pdlyap_kernel::error::{Error, with_remark};
 use pdlyap_kernel::exact::{Budget, Rational, Row};
 use pdlyap_kernel::method::{Kind, Lfr, Oracle};
-use pdlyap_kernel::problem::{Blocks, MatrixClass, require_fixed_point, with_resting_steps};
+use pdlyap_kernel::problem::{Blocks, MatrixClass, require_fixed_point, sharpest_invariants, with_resting_steps};
 
 use super::guess::solved_problem;
 
@@ -29,7 +29,9 @@ impl Case<'_> {
     }
 
     fn cause(&self) -> String {
-        if let Some(cause) = self.right_side().or_else(|| self.step()).or_else(|| self.kernel()) {
+        if let Some(cause) =
+            self.right_side().or_else(|| self.step()).or_else(|| self.kernel()).or_else(|| self.average())
+        {
             return cause;
         }
         let without_subgradients = Lfr { is_feasibility: true, ..without_right_sides(self.lfr) };
@@ -59,6 +61,13 @@ impl Case<'_> {
             (changed.validate().is_ok() && self.rests(&changed))
                 .then(|| format!("It would rest there if the step of `{}` were {step}", channel.label))
         })
+    }
+
+    fn average(&self) -> Option<String> {
+        let class = self.lfr.mixing.then_some(MatrixClass::AVERAGE);
+        require_fixed_point(self.lfr, Some(class?), &sharpest_invariants(self.lfr, class).ok()?).ok()?;
+        let name = self.lfr.matrix_name(0);
+        Some(format!("It rests there if `{name}` is the exact mean over all agents, whose class has 0 for both bounds"))
     }
 
     fn kernel(&self) -> Option<String> {

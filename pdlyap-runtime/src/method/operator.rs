@@ -95,6 +95,13 @@ impl<'a> Operator<'a> {
         Err(invalid(format!("the transpose of {self}"), fault))
     }
 
+    /// Whether a mixing matrix leaves no disagreement after one product, so that a second changes nothing.
+    pub(crate) fn is_average(&self) -> Result<bool> {
+        let vector = random_vector(self.columns, &mut Rng::with_seed(0));
+        let mixed = self.apply(&vector)?;
+        Ok(self.apply(&mixed)?.metric_distance(&mixed) <= DATA_ROUNDING * vector.norm())
+    }
+
     /// Refuses a square matrix that is not symmetric, or that changes a constant vector.
     pub(crate) fn require_mixing(&self) -> Result<()> {
         let ones = DVector::from_element(self.columns, 1.0);

@@ -109,7 +109,7 @@ pub fn describe_schedule(schedule: &Schedule) -> String {
 
     let has =
         |wanted: Quantity| schedule.gauges().iter().flat_map(|gauge| &gauge.measure.0).any(|term| term.1 == wanted);
-    let mut measures = vec!["both are taken around the same fixed point, which may be any".to_owned()];
+    let mut measures = vec!["both are taken around the same fixed point, which may be any of those".to_owned()];
     if has(Quantity::Distance) {
         measures
             .push("a distance is the sum of the squared distances of those states from their values there".to_owned());

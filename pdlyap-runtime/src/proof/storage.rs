@@ -24,19 +24,21 @@ const ENDINGS: [&str; 17] = [
 #[allow(missing_docs, reason = "only front ends name this")]
 pub enum Format {
     Proof,
+    Witness,
     Latex,
     Figure,
-    Table,
+    Sweep,
+    Curve,
 }
 
 impl Format {
     /// Refuses a name with the ending of another format, and a file that is marked as read-only.
     pub fn admit(self, path: &Path) -> Result<()> {
         let (own, content, remedy) = match self {
-            Self::Proof => ("json", "a proof in JSON", ""),
+            Self::Proof | Self::Witness => ("json", "a proof in JSON", ""),
             Self::Latex => ("tex", "LaTeX source", ", and make a PDF of that with `pdflatex`"),
             Self::Figure => ("svg", "SVG", ", and convert that with a tool such as `rsvg-convert` or Inkscape"),
-            Self::Table => ("csv", "CSV", ""),
+            Self::Sweep | Self::Curve => ("csv", "CSV", ""),
         };
         let ending = path.extension().unwrap_or_default();
         if ENDINGS.iter().any(|&other| other != own && ending.eq_ignore_ascii_case(other)) {
@@ -90,6 +92,12 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 fn standard_stream(path: &Path) -> Option<Handle> {
     let target = path.is_file().then(|| Handle::from_path(path).ok())??;
     [Handle::stdout(), Handle::stderr()].into_iter().flatten().find(|stream| *stream == target)
+}
+
+/// Whether a write goes to the standard output.
+pub fn is_standard_output(path: &Path) -> bool {
+    let is_named = ["/dev/stdout", "/dev/fd/1"].iter().any(|name| path == Path::new(name));
+    is_named || standard_stream(path).is_some_and(|stream| Handle::stdout().is_ok_and(|output| output == stream))
 }
 
 /// Whether a write adds to what is there: a device, a pipe, or a file that the process was given already open.

@@ -49,7 +49,7 @@ impl fmt::Display for Certificate {
         let is_short = (rate * Rational::from(10_000_000)).denominator().is_one();
         let shown = rate_above(if is_short { exact::below(rate) } else { exact::above(rate) });
         let claim = format!(
-            "‖state − fixed point‖ ≤ c·ρᵏ with ρ = {shown}, on every problem of the class that has a solution."
+            "‖state − fixed point‖ ≤ c·ρᵏ with ρ = {shown}, on every problem of the class that has a primal-dual solution."
         );
         write_claim(out, &claim, "", self.numbers().window(), true)?;
         if out.alternate() {

@@ -2,7 +2,7 @@
 
 use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::method::{Definition, Lfr};
-use pdlyap_kernel::problem::{Blocks, MatrixClass, Shape, fitted, invariants, require_fixed_point};
+use pdlyap_kernel::problem::{Blocks, MatrixClass, Shape, fitted, require_fixed_point, sharpest_invariants};
 
 use super::Run;
 use crate::method::{Operator, diagnosed};
@@ -32,15 +32,14 @@ impl Run<'_> {
     pub(super) fn require_fixed_point(&self, lfr: &Lfr) -> Result<()> {
         let check = |class: Option<MatrixClass>| {
             // A relation that one step keeps need not outlast the next, if that is another.
-            let kept = if self.definition.changes() { Blocks::default() } else { invariants(lfr, class)? };
+            let kept = if self.definition.changes() { Blocks::default() } else { sharpest_invariants(lfr, class)? };
             require_fixed_point(lfr, class, &kept)
         };
         let mut class = wide_class(&self.definition)?;
         fitted(lfr.clone(), class)?;
-        if let (Err(Error::WrongFixedPoint { .. }), Some(matrix)) =
-            (check(class), self.matrices.first().filter(|_| !lfr.mixing && !lfr.has_several()))
-        {
-            class = own_class(matrix).or(class);
+        if let (Err(Error::WrongFixedPoint { .. }), [matrix]) = (check(class), &self.matrices[..]) {
+            class = if lfr.mixing { matrix.is_average()?.then_some(MatrixClass::AVERAGE) } else { own_class(matrix) }
+                .or(class);
         }
         match check(class) {
             // Past the limits of exact arithmetic nothing is known against the method.

@@ -43,6 +43,15 @@ struct Sample {
     next: State,
 }
 
+/// What the residual of an equation is measured against.
+struct Scales {
+    /// The norm of the largest summand that has a value.
+    largest: f64,
+    sensitivity: f64,
+    /// For each entry, the greatest size or response of a summand there.
+    entries: Vector,
+}
+
 /// The optimality conditions of a run's problem.
 pub struct Optimality<'r, 'a> {
     run: &'r Run<'a>,
@@ -130,64 +139,88 @@ impl<'r, 'a> Optimality<'r, 'a> {
         Ok(fitted)
     }
 
-    /// It takes three steps: from the state, from the next one, and from a nudged one.
+    /// It takes five steps: two from the state, two from a nudged one, and one from another.
     pub fn assess(&mut self, state: &State, effort: usize) -> Result<Assessment> {
-        let (run, generator) = (self.run, &mut Rng::with_seed(0));
+        let run = self.run;
+        let generator = &mut Rng::with_seed(0);
         let now = self.sample(state)?;
         let fitted = self.fit(&now, effort)?;
         let later = self.sample(&now.next)?;
         let fitted_later = self.fit(&later, effort)?;
-        let nudged = self.sample(&state.map(|vector| vector + NUDGE * perturbation(vector, generator)))?;
+        let mut nudge = || self.sample(&state.map(|vector| vector + NUDGE * perturbation(vector, generator)));
+        let nudged = [nudge()?, nudge()?];
+        let after_nudge = self.sample(&nudged[0].next)?;
 
         let x = now.values.get(&self.x).or(fitted.get(&self.x)).unwrap_or(&state[0]).clone();
         let mut assessment = Assessment { x, residual: 0.0, is_exact: true, pace: f64::INFINITY };
         for equation in self.systems.iter().flat_map(|system| &system.equations) {
             let rest = equation.sum(run, &fitted)?;
             let residual = equation.sum(run, &now.values)? + &rest;
-            let (largest, sensitivity) = self.scales(equation, &now.values, &nudged.values, generator)?;
-            let (error, largest) = (residual.norm(), largest.max(rest.norm()));
+            let pairs = [(&now, &nudged[0]), (&now, &nudged[1]), (&later, &after_nudge)];
+            let Scales { largest, sensitivity, entries } = self.scales(equation, pairs, generator)?;
+            let error = residual.norm();
+            let largest = largest.max(rest.norm());
+            let is_rounding = error <= ROUNDING * largest.max(sensitivity);
             let relative = if error == 0.0 {
                 0.0
             } else if !error.is_finite() {
                 f64::INFINITY
-            } else if error <= ROUNDING * largest.max(sensitivity) {
+            } else if is_rounding {
                 error / largest.max(sensitivity)
             } else {
                 (error / largest).min(largest.max(error) / sensitivity)
             };
             assessment.residual = assessment.residual.max(relative);
-            if relative > ROUNDING {
-                let change = equation.sum(run, &later.values)? + equation.sum(run, &fitted_later)? - residual;
-                assessment.pace = assessment.pace.min(change.norm() / error);
+
+            // The rounding error of a large entry must not hide a small entry that is wrong, nor pass for its progress.
+            let is_open = residual.zip_map(&entries.sup(&rest.abs()), |entry, scale| entry.abs() > ROUNDING * scale);
+            let open_norm = |vector: &Vector| match is_open.iter().any(|is_open| *is_open) {
+                true => vector.zip_map(&is_open, |entry, is_open| if is_open { entry } else { 0.0 }).norm(),
+                false => vector.norm(),
+            };
+            if relative > ROUNDING || is_open.iter().any(|is_open| *is_open) {
+                let change = equation.sum(run, &later.values)? + equation.sum(run, &fitted_later)? - &residual;
+                assessment.pace = assessment.pace.min(open_norm(&change) / open_norm(&residual));
                 assessment.is_exact = false;
             }
         }
         Ok(assessment)
     }
 
-    /// The norm of the largest summand that has a value, and the sensitivity of the summands.
-    fn scales(&self, equation: &Equation, values: &Values, nudged: &Values, generator: &mut Rng) -> Result<(f64, f64)> {
-        let mut largest: f64 = 0.0;
-        let mut sensitivity: f64 = 0.0;
-        // Next to a kink, a short step makes the slope of a prox as sensitive as one likes. So of such summands the least counts.
+    /// Each of the `pairs` is a sample and a nudged one. The last pair is the first, one step later.
+    fn scales(&self, equation: &Equation, pairs: [(&Sample, &Sample); 3], generator: &mut Rng) -> Result<Scales> {
+        let mut scales = Scales { largest: 0.0, sensitivity: 0.0, entries: Vector::zeros(equation.size) };
+        // Next to a kink, a short step makes the answer of a prox as sensitive as one likes, until that step has undone the
+        // nudge. So of such summands the least counts, and of its responses the less.
         let mut least = f64::INFINITY;
         for (source, coefficient) in &equation.summands {
-            let Some((value, moved)) = values.get(source).zip(nudged.get(source)) else { continue };
-            let norm_of = |vector: &Vector| coefficient.times(self.run, vector).map(|image| image.norm());
-            let size = norm_of(value)?;
-            let response =
-                Some(norm_of(&(moved - value))? / NUDGE).filter(|response| response.is_finite()).unwrap_or(0.0);
-            largest = largest.max(size);
+            let Some(value) = pairs[0].0.values.get(source) else { continue };
+            let summand = coefficient.times(self.run, value)?;
+            let [first, second, lasting] = pairs.map(|(plain, nudged)| {
+                let response = coefficient.times(self.run, &(&nudged.values[source] - &plain.values[source]))? / NUDGE;
+                Ok(if response.norm().is_finite() { response } else { Vector::zeros(equation.size) })
+            });
+            let [first, second, lasting]: [Vector; 3] = [first?, second?, lasting?];
             // A product may vanish where its factor does not, as Ax does under the constraint Ax = 0.
-            sensitivity = sensitivity.max(norm_of(&perturbation(value, generator))?);
+            let of_factor = coefficient.times(self.run, &perturbation(value, generator))?;
+
+            scales.largest = scales.largest.max(summand.norm());
+            scales.sensitivity = scales.sensitivity.max(of_factor.norm());
             if self.is_gradient(*source) {
-                sensitivity = sensitivity.max(response);
+                scales.sensitivity = scales.sensitivity.max(first.norm());
             }
-            if size.max(response) > 0.0 {
-                least = least.min(size.max(response));
+            let size = summand.norm().max(first.norm().min(lasting.norm()));
+            if size > 0.0 {
+                least = least.min(size);
+            }
+            for vector in [summand, first, second, of_factor] {
+                scales.entries = scales.entries.sup(&vector.abs());
             }
         }
-        Ok((largest, if least.is_finite() { sensitivity.max(least) } else { sensitivity }))
+        if least.is_finite() {
+            scales.sensitivity = scales.sensitivity.max(least);
+        }
+        Ok(scales)
     }
 
     /// Whether it is the answer of a call that has no step.

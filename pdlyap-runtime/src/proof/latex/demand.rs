@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Poly, PolyRow, Rational, Row};
-use pdlyap_kernel::method::Law;
 use pdlyap_kernel::method::names::symbol;
+use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::Block;
 use pdlyap_kernel::theorem::{Demand, Occurrence, Potential, Splitting};
 use pdlyap_kernel::window::Vector;
@@ -38,6 +38,12 @@ impl Sheet<'_> {
              $\\mathsf{E}_i \\ge 0$ is the Bregman distance of $\\mathsf{f} - \\frac{\\mathsf{m}}{2}\\sq{\\cdot}$ from the solution to $\\mathsf{p}_i$. Each \
              bracket with a weight is an interpolation inequality of Taylor, Hendrickx and Glineur (2017), or that of an operator or a noise, and is at least zero.",
         );
+        if setting.lfr.functions.iter().any(|function| function.kind == Kind::Set) {
+            setting.page.line(
+                "A projection is the prox of the set's indicator at any step, so its argument is the projected point plus a positive \
+                 multiple of a normal. The equations below show which multiple is taken.",
+            );
+        }
         if setting.lfr.is_feasibility {
             setting.page.line("For a set, $\\mathsf{e}_i$ is the normal that a projection finds. That at rest is zero, and so is each $\\mathsf{E}_i$.");
         }
@@ -91,18 +97,21 @@ impl Sheet<'_> {
             let end = free.starts.get(stretch + 1).copied().unwrap_or(first);
             for (signal, element, call) in free.calls.iter().filter(|(signal, ..)| (first..end).contains(signal)) {
                 let what = match element.law {
-                    Law::Product { from, to } => format!("a product with ${}$", setting.product(from, to)),
-                    ref law => format!(
-                        "a call of ${}$",
-                        law.function().map(|function| setting.function(function)).unwrap_or_default()
-                    ),
+                    Law::Product { from, to } => {
+                        format!("the argument and the result of a product with ${}$", setting.product(from, to))
+                    }
+                    Law::Graph { function, .. } | Law::Coupled { function, .. } | Law::Noise { function } => {
+                        let pair = match setting.lfr.functions[function].kind {
+                            Kind::Function => "the point and the subgradient",
+                            Kind::Monotone => "the point and the value",
+                            Kind::Set => "the projected point and the normal",
+                            Kind::Noise => "the argument and the error",
+                        };
+                        format!("{pair} in a call of ${}$", setting.function(function))
+                    }
                 };
                 let point = call.point.map(|point| format!(" at ${}$", own('p', point))).unwrap_or_default();
-                meanings.push(format!(
-                    "${}$ and ${}$ are the argument and the result of {what}{point}",
-                    own('y', *signal),
-                    own('y', signal + 1)
-                ));
+                meanings.push(format!("${}$ and ${}$ are {what}{point}", own('y', *signal), own('y', signal + 1)));
             }
         }
         page.paragraph(format!(

@@ -22,16 +22,10 @@ use pdlyap_kernel::method::names::portable;
 use pdlyap_kernel::theorem::Theorem;
 use pdlyap_kernel::window::Formulation;
 
-use self::page::{PREAMBLE, Page};
+use self::page::Page;
+pub use self::page::is_latex_proof;
 use self::setting::Setting;
 use crate::search::simplify::in_fractions;
-
-const CREDIT: &str = "The program pdlyap found this proof";
-
-/// Whether a text is a [`document`]. A paper that one was pasted into has another preamble, or a title.
-pub fn is_latex_proof(text: &str) -> bool {
-    text.strip_prefix(PREAMBLE).is_some_and(|body| body.starts_with("\\section*{") && body.contains(CREDIT))
-}
 
 pub fn document(original: &Theorem) -> Result<String> {
     let shortened = in_fractions(original);
@@ -69,7 +63,7 @@ pub fn document(original: &Theorem) -> Result<String> {
         _ => "Every number here is exact, the decimals too.",
     };
     page.line(format!(
-        "{exactness} {CREDIT}, and checked it in rational \
+        "{exactness} The program pdlyap found this proof, and checked it in rational \
          arithmetic, with each fact of linear algebra that it uses. Its label for the method, which is no part of the \
          claim, is ``{}''.",
         portable(&setting.lfr.label)

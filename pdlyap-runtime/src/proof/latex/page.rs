@@ -11,7 +11,7 @@ use crate::search::simplify::digits::{lengths, magnitude, power_of_ten};
 const INLINE: usize = 36;
 
 /// A formula is running mathematics, so that TeX breaks it over lines and pages however long it is.
-pub const PREAMBLE: &str = r"\documentclass{article}
+const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,amsthm}
 \newtheorem*{theorem}{Theorem}
@@ -167,6 +167,19 @@ impl Page {
             let pieces: Vec<String> = digits.chunks(10).map(|piece| piece.iter().collect()).collect();
             self.equation(&own('N', index), &pieces.join("\\allowbreak"));
         }
-        format!("{PREAMBLE}{}\\end{{document}}\n", self.body.take())
+        sealed(&format!("{PREAMBLE}{}", self.body.take()))
     }
+}
+
+const SEAL: &str = "% Once this file is edited, pdlyap does not replace it unasked. Checksum:";
+
+/// A text with its checksum, and the end of a document.
+fn sealed(text: &str) -> String {
+    format!("{text}{SEAL} {:08x}\n\\end{{document}}\n", crc32fast::hash(text.as_bytes()))
+}
+
+/// Whether a text is a whole document as it was written, but for its line ends.
+pub fn is_latex_proof(text: &str) -> bool {
+    let text = text.replace("\r\n", "\n");
+    text.rsplit_once(SEAL).is_some_and(|(body, _)| sealed(body) == text)
 }
