@@ -76,7 +76,7 @@ pub mod __private {
     }
 
     pub fn advice(report: &crate::Report) -> &[Advice] {
-        &report.counsel().advice
+        &report.recommendations().advice
     }
 
     pub fn limits(report: &crate::Report) -> &Limits {

@@ -12,7 +12,7 @@ use crate::error::{Result, at_most, malformed};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::{Channel, Lfr};
 use crate::problem::{Block, Blocks, Measure, Quantity, STEPS, Schedule};
-use crate::theorem::{Attainment, Bound, LinkProof, Theorem, Weights, WorstRun};
+use crate::theorem::{Attainment, Bound, LinkProof, Multipliers, Theorem, WorstRun};
 use crate::window::{Chain, Layout};
 
 #[derive(Serialize, Deserialize)]
@@ -47,7 +47,7 @@ impl Term {
             quantity: *quantity,
             states: states.clone(),
         };
-        schedule.gauges().each_ref().map(|gauge| gauge.measure.0.iter().map(term).collect())
+        schedule.measure_calls().each_ref().map(|measured| measured.measure.0.iter().map(term).collect())
     }
 
     pub fn read(measures: [Vec<Self>; 2], budget: &mut Budget) -> Result<[Measure; 2]> {
@@ -132,7 +132,7 @@ impl Link {
         Ok(LinkProof {
             quadratic: Blocks::try_from_fn(|block: Block| read_triangle(&self.quadratic[block as usize], 1, budget))?,
             values: read_list(&self.values, budget)?,
-            weights: Weights {
+            weights: Multipliers {
                 pairs: read_list(&self.pairs, budget)?,
                 symmetric: read_triangle(&self.symmetric, 1, budget)?,
                 skew: read_triangle(&self.skew, -1, budget)?,

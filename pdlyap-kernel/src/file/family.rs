@@ -5,14 +5,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::bound::Term;
-use super::polynomial::{Monomial, Potential, Quotient, Splitting, read_terms, write_terms};
+use super::polynomial::{Monomial, PackedLyapunov, Quotient, StoredConditionProof, read_terms, write_terms};
 use super::subject::Subject;
 use super::text::{Number, Numeral, name};
 use crate::error::{Error, Result, at_most, malformed};
 use crate::exact::{Budget, Domain, Interval};
 use crate::method::{Channel, Entries, Scheme};
 use crate::problem::{self, Course};
-use crate::theorem::{self, AlwaysProof, Endless, PATCHES, PatchProof};
+use crate::theorem::{self, AlwaysProof, BOXES, BoxProof, EveryKWindows};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,19 +41,20 @@ type Side = (Number, Option<Number>);
 #[serde(deny_unknown_fields)]
 pub struct Range {
     family: Family,
-    patches: Vec<Patch>,
+    #[serde(rename = "patches")]
+    boxes: Vec<StoredBox>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Patch {
+struct StoredBox {
     domain: Vec<Side>,
     #[serde(deserialize_with = "Option::deserialize")]
     rate: Option<Number>,
     lifting: usize,
-    lyapunov: Vec<Monomial<Potential>>,
-    decrease: Splitting,
-    positivity: Splitting,
+    lyapunov: Vec<Monomial<PackedLyapunov>>,
+    decrease: StoredConditionProof,
+    positivity: StoredConditionProof,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,10 +66,10 @@ pub struct Always {
     relative_to: Vec<Term>,
     family: Family,
     lifting: usize,
-    lyapunov: Vec<Monomial<Potential>>,
-    start: Splitting,
-    decrease: Splitting,
-    end: Splitting,
+    lyapunov: Vec<Monomial<PackedLyapunov>>,
+    start: StoredConditionProof,
+    decrease: StoredConditionProof,
+    end: StoredConditionProof,
 }
 
 fn write_domain(domain: &Domain) -> Vec<Side> {
@@ -153,24 +154,24 @@ fn variable(text: &str) -> Result<String> {
 
 impl Range {
     pub fn write(range: &theorem::Range) -> Self {
-        let patch = |patch: &Arc<theorem::Patch>| {
-            let PatchProof { domain, rate, potential, splittings } = patch.proof();
-            let [decrease, positivity] = splittings.each_ref().map(Splitting::write);
+        let patch = |patch: &Arc<theorem::BoxTheorem>| {
+            let BoxProof { domain, rate, lyapunov, splittings } = patch.proof();
+            let [decrease, positivity] = splittings.each_ref().map(StoredConditionProof::write);
             let (domain, rate, lyapunov) =
-                (write_domain(domain), rate.as_ref().map(Number::of), write_terms(potential, Potential::write));
-            Patch { domain, rate, lifting: patch.stage().lifting(), lyapunov, decrease, positivity }
+                (write_domain(domain), rate.as_ref().map(Number::of), write_terms(lyapunov, PackedLyapunov::write));
+            StoredBox { domain, rate, lifting: patch.windows().lifting(), lyapunov, decrease, positivity }
         };
-        Self { family: Family::write(range.family()), patches: range.patches().iter().map(patch).collect() }
+        Self { family: Family::write(range.family()), boxes: range.boxes().iter().map(patch).collect() }
     }
 
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Range> {
-        at_most("the number of patches", self.patches.len(), PATCHES)?;
+        at_most("the number of patches", self.boxes.len(), BOXES)?;
         let (family, mut proofs) = (self.family.read(subject, budget)?, Vec::new());
-        for Patch { domain, rate, lifting, lyapunov, decrease, positivity } in self.patches {
-            let proof = PatchProof {
+        for StoredBox { domain, rate, lifting, lyapunov, decrease, positivity } in self.boxes {
+            let proof = BoxProof {
                 domain: read_domain(&domain, budget)?,
                 rate: rate.map(|rate| rate.read(budget)).transpose()?,
-                potential: read_terms(&lyapunov, Potential::read, budget)?,
+                lyapunov: read_terms(&lyapunov, PackedLyapunov::read, budget)?,
                 splittings: [decrease.read(budget)?, positivity.read(budget)?],
             };
             proofs.push((lifting, proof));
@@ -181,9 +182,9 @@ impl Range {
 
 impl Always {
     pub fn write(theorem: &theorem::Always) -> Self {
-        let (AlwaysProof { constant, power, potential, splittings }, endless) = (theorem.proof(), theorem.endless());
+        let (AlwaysProof { constant, power, lyapunov, splittings }, endless) = (theorem.proof(), theorem.endless());
         let ([relative_to, measure], [start, decrease, end]) =
-            (Term::write(endless.schedule()), splittings.each_ref().map(Splitting::write));
+            (Term::write(endless.schedule()), splittings.each_ref().map(StoredConditionProof::write));
         Self {
             constant: Number::of(constant),
             power: *power,
@@ -191,7 +192,7 @@ impl Always {
             relative_to,
             family: Family::write(endless.family()),
             lifting: endless.lifting(),
-            lyapunov: write_terms(potential, Potential::write),
+            lyapunov: write_terms(lyapunov, PackedLyapunov::write),
             start,
             decrease,
             end,
@@ -204,9 +205,9 @@ impl Always {
         let proof = AlwaysProof {
             constant: self.constant.read(budget)?,
             power: self.power,
-            potential: read_terms(&self.lyapunov, Potential::read, budget)?,
+            lyapunov: read_terms(&self.lyapunov, PackedLyapunov::read, budget)?,
             splittings: [self.start.read(budget)?, self.decrease.read(budget)?, self.end.read(budget)?],
         };
-        theorem::Always::check(&Endless::new(&family, measures, self.lifting)?, proof)
+        theorem::Always::check(&EveryKWindows::new(&family, measures, self.lifting)?, proof)
     }
 }

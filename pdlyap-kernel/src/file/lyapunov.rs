@@ -6,13 +6,13 @@ use super::text::{Numeral, read_list, write_list};
 use crate::error::{Result, malformed};
 use crate::exact::{Budget, Row};
 use crate::problem::{Block, Blocks};
-use crate::theorem::{Lyapunov, Weights};
+use crate::theorem::{LyapunovProof, Multipliers};
 
 type Table<N> = Vec<Vec<N>>;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Function<N> {
+pub struct StoredLyapunov<N> {
     range: Table<N>,
     primal_kernel: Table<N>,
     dual_kernel: Table<N>,
@@ -23,23 +23,23 @@ pub struct Function<N> {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Multipliers<N> {
+pub struct StoredMultipliers<N> {
     pairs: Vec<N>,
     symmetric: Table<N>,
     skew: Table<N>,
 }
 
 /// V, and the multipliers of the decrease and positivity conditions.
-pub type Parts<N> = (Function<N>, Multipliers<N>, Multipliers<N>);
+pub type Parts<N> = (StoredLyapunov<N>, StoredMultipliers<N>, StoredMultipliers<N>);
 
-pub fn write<N: Numeral>(lyapunov: &Lyapunov) -> Option<Parts<N>> {
+pub fn write<N: Numeral>(lyapunov: &LyapunovProof) -> Option<Parts<N>> {
     let square = |rows: &[Row]| -> Option<Table<N>> {
         rows.iter().map(|row| row.padded(rows.len()).map(|entry| N::write(&entry)).collect()).collect()
     };
-    let multipliers = |Weights { pairs, symmetric, skew }: &Weights| {
-        Some(Multipliers { pairs: write_list(pairs)?, symmetric: square(symmetric)?, skew: square(skew)? })
+    let multipliers = |Multipliers { pairs, symmetric, skew }: &Multipliers| {
+        Some(StoredMultipliers { pairs: write_list(pairs)?, symmetric: square(symmetric)?, skew: square(skew)? })
     };
-    let function = Function {
+    let function = StoredLyapunov {
         range: square(&lyapunov.quadratic[Block::Range])?,
         primal_kernel: square(&lyapunov.quadratic[Block::PrimalKernel])?,
         dual_kernel: square(&lyapunov.quadratic[Block::DualKernel])?,
@@ -49,7 +49,7 @@ pub fn write<N: Numeral>(lyapunov: &Lyapunov) -> Option<Parts<N>> {
     Some((function, multipliers(&lyapunov.decrease)?, multipliers(&lyapunov.positivity)?))
 }
 
-pub fn read<N: Numeral>((function, decrease, positivity): Parts<N>, budget: &mut Budget) -> Result<Lyapunov> {
+pub fn read<N: Numeral>((function, decrease, positivity): Parts<N>, budget: &mut Budget) -> Result<LyapunovProof> {
     let quadratic = Blocks([
         square(&function.range, "range", budget)?,
         square(&function.primal_kernel, "primal_kernel", budget)?,
@@ -57,11 +57,11 @@ pub fn read<N: Numeral>((function, decrease, positivity): Parts<N>, budget: &mut
         square(&function.further, "further", budget)?,
     ]);
     let values = read_list(&function.values, budget)?;
-    let mut weights = |Multipliers { pairs, symmetric, skew }: Multipliers<N>| -> Result<Weights> {
+    let mut weights = |StoredMultipliers { pairs, symmetric, skew }: StoredMultipliers<N>| -> Result<Multipliers> {
         let (symmetric, skew) = (square(&symmetric, "symmetric", budget)?, square(&skew, "skew", budget)?);
-        Ok(Weights { pairs: read_list(&pairs, budget)?, symmetric, skew })
+        Ok(Multipliers { pairs: read_list(&pairs, budget)?, symmetric, skew })
     };
-    Ok(Lyapunov { quadratic, values, decrease: weights(decrease)?, positivity: weights(positivity)? })
+    Ok(LyapunovProof { quadratic, values, decrease: weights(decrease)?, positivity: weights(positivity)? })
 }
 
 fn square<N: Numeral>(table: &Table<N>, name: &str, budget: &mut Budget) -> Result<Vec<Row>> {

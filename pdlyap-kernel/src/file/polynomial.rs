@@ -23,14 +23,14 @@ pub struct Quotient {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Potential {
+pub struct PackedLyapunov {
     quadratic: [Table; 4],
     values: Vec<Number>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Weights {
+struct PackedMultipliers {
     pairs: Vec<Number>,
     symmetric: Table,
     skew: Table,
@@ -38,8 +38,8 @@ struct Weights {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Splitting {
-    weights: Vec<Monomial<Weights>>,
+pub struct StoredConditionProof {
+    weights: Vec<Monomial<PackedMultipliers>>,
     degrees: [Vec<u8>; 2],
     flat: [Vec<Vec<Polynomial>>; 4],
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -90,21 +90,21 @@ impl Quotient {
     }
 }
 
-impl Potential {
-    pub fn write(theorem::Potential { quadratic, values }: &theorem::Potential) -> Self {
+impl PackedLyapunov {
+    pub fn write(theorem::Lyapunov { quadratic, values }: &theorem::Lyapunov) -> Self {
         Self { quadratic: quadratic.0.each_ref().map(write_rows), values: write_rows([values]).remove(0) }
     }
 
-    pub fn read(&self, budget: &mut Budget) -> Result<theorem::Potential> {
+    pub fn read(&self, budget: &mut Budget) -> Result<theorem::Lyapunov> {
         let quadratic = Blocks::try_from_fn(|block| read_rows(&self.quadratic[block as usize], budget))?;
-        Ok(theorem::Potential { quadratic, values: Row::new(read_list(&self.values, budget)?) })
+        Ok(theorem::Lyapunov { quadratic, values: Row::new(read_list(&self.values, budget)?) })
     }
 }
 
-impl Splitting {
-    pub fn write(theorem::Splitting { weights, degrees, flat, squares }: &theorem::Splitting) -> Self {
+impl StoredConditionProof {
+    pub fn write(theorem::ConditionProof { weights, degrees, flat, squares }: &theorem::ConditionProof) -> Self {
         let vector = |vector: &PolyRow| vector.0.iter().map(|entry| write_terms(entry, Number::of)).collect();
-        let multipliers = |theorem::Weights { pairs, symmetric, skew }: &theorem::Weights| Weights {
+        let multipliers = |theorem::Multipliers { pairs, symmetric, skew }: &theorem::Multipliers| PackedMultipliers {
             pairs: write_list(pairs),
             symmetric: write_triangle(symmetric),
             skew: write_triangle(skew),
@@ -119,10 +119,10 @@ impl Splitting {
         }
     }
 
-    pub fn read(&self, budget: &mut Budget) -> Result<theorem::Splitting> {
-        let weights = |Weights { pairs, symmetric, skew }: &Weights, budget: &mut Budget| {
+    pub fn read(&self, budget: &mut Budget) -> Result<theorem::ConditionProof> {
+        let weights = |PackedMultipliers { pairs, symmetric, skew }: &PackedMultipliers, budget: &mut Budget| {
             let (symmetric, skew) = (read_triangle(symmetric, 1, budget)?, read_triangle(skew, -1, budget)?);
-            Ok(theorem::Weights { pairs: read_list(pairs, budget)?, symmetric, skew })
+            Ok(theorem::Multipliers { pairs: read_list(pairs, budget)?, symmetric, skew })
         };
         let mut vector = |entries: &Vec<Polynomial>| {
             entries.iter().map(|entry| read_terms(entry, Number::read, budget)).collect::<Result<_>>().map(PolyRow)
@@ -133,6 +133,6 @@ impl Splitting {
         let squares =
             self.squares.as_ref().map(|all| Blocks::try_from_fn(|block| grams(&all[block as usize]))).transpose()?;
         let degrees = [read_powers(&self.degrees[0])?, read_powers(&self.degrees[1])?];
-        Ok(theorem::Splitting { weights: read_terms(&self.weights, weights, budget)?, degrees, flat, squares })
+        Ok(theorem::ConditionProof { weights: read_terms(&self.weights, weights, budget)?, degrees, flat, squares })
     }
 }

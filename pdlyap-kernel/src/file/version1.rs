@@ -8,7 +8,7 @@ use super::{FORMAT, lyapunov};
 use crate::error::{Result, malformed};
 use crate::exact::Budget;
 use crate::theorem::LinearRate;
-use crate::window::{Conditions, Formulation};
+use crate::window::{Formulation, Interpolation};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,15 +26,15 @@ pub struct File {
     rhs: Option<String>,
     states: Vec<State>,
     channels: Vec<Call>,
-    lyapunov: lyapunov::Function<f64>,
-    decrease: lyapunov::Multipliers<f64>,
-    positivity: lyapunov::Multipliers<f64>,
+    lyapunov: lyapunov::StoredLyapunov<f64>,
+    decrease: lyapunov::StoredMultipliers<f64>,
+    positivity: lyapunov::StoredMultipliers<f64>,
 }
 
 impl File {
     /// `None` if this version cannot hold it.
     pub fn write(theorem: &LinearRate) -> Option<Self> {
-        let window = theorem.conditions().window();
+        let window = theorem.interpolation().window();
         let Subject { label, functions, matrix, rhs, states, channels, .. } =
             Some(Subject::write(&window.model)).filter(Subject::is_of_version_1)?;
         let (lyapunov, decrease, positivity) = lyapunov::write(theorem.lyapunov())?;
@@ -77,8 +77,8 @@ impl File {
             return Err(malformed("version 1 has no such oracle or class"));
         }
         let model = subject.read(budget)?;
-        let conditions = Conditions::new(&model, self.formulation, self.lifting)?;
+        let interpolation = Interpolation::new(&model, self.formulation, self.lifting)?;
         let lyapunov = lyapunov::read((self.lyapunov, self.decrease, self.positivity), budget)?;
-        LinearRate::check(conditions, self.rate.read(budget)?, lyapunov)
+        LinearRate::check(interpolation, self.rate.read(budget)?, lyapunov)
     }
 }

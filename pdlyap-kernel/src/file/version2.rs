@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::lyapunov::{self, Function, Multipliers};
+use super::lyapunov::{self, StoredLyapunov, StoredMultipliers};
 use super::subject::Subject;
 use super::text::{Numeral, read_list, write_row};
 use super::{FORMAT, bound, family, witness};
@@ -11,7 +11,7 @@ use crate::error::{Result, malformed};
 use crate::exact::{Budget, Row};
 use crate::problem::{Block, Blocks};
 use crate::theorem::{Convergence, ConvergenceProof, Increment, LinearRate, Theorem};
-use crate::window::{Conditions, Extras, Formulation};
+use crate::window::{Extras, Formulation, Interpolation};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,9 +29,9 @@ enum Proof {
         rate: String,
         formulation: Formulation,
         lifting: usize,
-        lyapunov: Function<String>,
-        decrease: Multipliers<String>,
-        positivity: Multipliers<String>,
+        lyapunov: StoredLyapunov<String>,
+        decrease: StoredMultipliers<String>,
+        positivity: StoredMultipliers<String>,
     },
     Convergence {
         step_constant: String,
@@ -45,9 +45,9 @@ enum Proof {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         preimages: Vec<Vec<String>>,
         resting: Resting,
-        lyapunov: Function<String>,
-        decrease: Multipliers<String>,
-        positivity: Multipliers<String>,
+        lyapunov: StoredLyapunov<String>,
+        decrease: StoredMultipliers<String>,
+        positivity: StoredMultipliers<String>,
     },
     Witness(witness::File),
     Bound(bound::File),
@@ -87,12 +87,12 @@ impl File {
         let proof = match theorem {
             Theorem::Rate(theorem) => {
                 let (window, (lyapunov, decrease, positivity)) =
-                    (theorem.conditions().window(), parts(theorem.lyapunov()));
+                    (theorem.interpolation().window(), parts(theorem.lyapunov()));
                 let (rate, formulation, lifting) = (theorem.rate().to_string(), window.formulation, window.lifting);
                 Proof::Rate { rate, formulation, lifting, lyapunov, decrease, positivity }
             }
             Theorem::Convergence(theorem) => {
-                let (window, proof) = (theorem.conditions().window(), theorem.proof());
+                let (window, proof) = (theorem.interpolation().window(), theorem.proof());
                 let (lyapunov, decrease, positivity) = parts(&proof.lyapunov);
                 let [range, primal_kernel, dual_kernel, further] = Block::ALL.map(|block| {
                     proof.resting[block].iter().map(|row| write_row(row, window.coordinates[block].len())).collect()
@@ -131,9 +131,9 @@ impl File {
         let model = |budget: &mut Budget| self.method.read(budget);
         Ok(match self.proof {
             Proof::Rate { rate, formulation, lifting, lyapunov, decrease, positivity } => {
-                let conditions = Conditions::new(&model(budget)?, formulation, lifting)?;
+                let interpolation = Interpolation::new(&model(budget)?, formulation, lifting)?;
                 let lyapunov = lyapunov::read((lyapunov, decrease, positivity), budget)?;
-                Theorem::Rate(LinearRate::check(conditions, rate.read(budget)?, lyapunov)?.into())
+                Theorem::Rate(LinearRate::check(interpolation, rate.read(budget)?, lyapunov)?.into())
             }
             Proof::Convergence {
                 step_constant,
@@ -160,9 +160,9 @@ impl File {
                 };
                 let preimages =
                     preimages.iter().map(|row| read_list(row, budget).map(Row::new)).collect::<Result<_>>()?;
-                let conditions =
-                    Conditions::with(&model, Formulation::Standard, lifting, Extras { last_calls, preimages })?;
-                Theorem::Convergence(Convergence::check(conditions, proof)?.into())
+                let interpolation =
+                    Interpolation::with(&model, Formulation::Standard, lifting, Extras { last_calls, preimages })?;
+                Theorem::Convergence(Convergence::check(interpolation, proof)?.into())
             }
             Proof::Witness(witness) => Theorem::Witness(witness.check(&model(budget)?, budget)?.into()),
             Proof::Bound(bound) => bound.check(&self.method, budget)?,

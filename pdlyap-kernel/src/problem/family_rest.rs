@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::family_words::Columns;
-use super::system::{Form, System};
+use super::system::{LinearForm, System};
 use super::{Block, Blocks, Course, Family, Relations};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Domain, Interval, Poly, PolyRow, Rational, Row, Span, power_of, rational};
@@ -75,7 +75,7 @@ impl Along<'_> {
             .map(|()| sum)
     }
 
-    fn row(&mut self, form: &Form) -> Result<PolyRow> {
+    fn row(&mut self, form: &LinearForm) -> Result<PolyRow> {
         match &self.system.words {
             Some(words) => self.columns.row(form, words),
             None => form.iter().map(|entry| self.polynomial(entry)).collect::<Result<_>>().map(PolyRow),

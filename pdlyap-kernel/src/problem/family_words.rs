@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::system::Form;
+use super::system::LinearForm;
 use super::words::Words;
 use crate::error::{Result, at_most};
 use crate::exact::{Budget, Domain, PolyRow};
@@ -32,7 +32,7 @@ impl Columns {
             .map(|()| PolyRow::unit(place))
     }
 
-    pub fn row(&mut self, form: &Form, words: &Words) -> Result<PolyRow> {
+    pub fn row(&mut self, form: &LinearForm, words: &Words) -> Result<PolyRow> {
         let mut sum = PolyRow::default();
         for (unknown, (word, weight)) in
             form.iter().enumerate().flat_map(|(unknown, entry)| entry.terms().map(move |term| (unknown, term)))

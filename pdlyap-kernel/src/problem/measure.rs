@@ -30,7 +30,7 @@ pub struct Measure(pub Vec<(Rational, Quantity, Vec<usize>)>);
 
 /// A measure, in the terms of a method.
 #[derive(Clone, Debug)]
-pub struct Gauge {
+pub struct MeasureCalls {
     pub measure: Measure,
     /// Weights and states.
     pub distances: Vec<(Rational, usize)>,
@@ -188,7 +188,7 @@ impl Probes {
     }
 }
 
-impl Gauge {
+impl MeasureCalls {
     pub(super) fn new(model: &Model, measure: Measure) -> Result<Self> {
         let (lfr, mut probes, mut distances, mut gaps) = (model.lfr(), Probes::default(), Vec::new(), Vec::new());
         at_most("the number of terms in a measure", measure.0.len(), TERMS)?;

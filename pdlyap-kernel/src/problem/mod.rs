@@ -21,7 +21,7 @@ pub use self::class::{Datum, FunctionClass, InnerProduct, MatrixClass, Rule, Sco
 pub use self::family::{Course, Family, RANGES};
 pub use self::fixed_point::{fixed_answers, require_fixed_point, require_rest_at_solutions_only};
 pub use self::invariants::{conserved, invariants, sharpest_invariants};
-pub use self::measure::{Gauge, Measure, Quantity};
+pub use self::measure::{Measure, MeasureCalls, Quantity};
 pub use self::model::Model;
 pub use self::projection::{fitted, with_resting_steps};
 pub use self::relations::{Element, Relations};

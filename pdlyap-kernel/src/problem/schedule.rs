@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::system::{Equations, Form, System};
-use super::{Block, Blocks, FunctionClass, Gauge, MatrixClass, Measure, Model, require_fixed_point};
+use super::system::{Equations, LinearForm, System};
+use super::{Block, Blocks, FunctionClass, MatrixClass, Measure, MeasureCalls, Model, require_fixed_point};
 use crate::error::{Error, Result, at_most, at_step, invalid, malformed, with_remark};
 use crate::exact::{Budget, Echelon, Row};
 use crate::method::{Channel, Instance, Lfr};
@@ -26,7 +26,7 @@ pub struct Schedule {
     steps: Vec<Arc<Model>>,
     count: usize,
     /// Those of the start and of the end.
-    gauges: [Gauge; 2],
+    measure_calls: [MeasureCalls; 2],
     /// The states whose prescribed start is not used in a block.
     released: Blocks<Vec<usize>>,
 }
@@ -75,8 +75,8 @@ impl Schedule {
             let of_sets = |step: &Arc<Model>| step.for_map(Lfr { is_feasibility: true, ..Lfr::clone(step.lfr()) });
             steps = steps.iter().map(of_sets).collect();
         }
-        let [start, end] = measures.map(|measure| Gauge::new(&steps[0], measure));
-        let mut schedule = Self { steps, count, gauges: [start?, end?], released: Blocks::default() };
+        let [start, end] = measures.map(|measure| MeasureCalls::new(&steps[0], measure));
+        let mut schedule = Self { steps, count, measure_calls: [start?, end?], released: Blocks::default() };
         schedule.released = schedule.require_rest()?;
         Ok(schedule)
     }
@@ -100,12 +100,12 @@ impl Schedule {
         &self.steps
     }
 
-    pub fn gauges(&self) -> &[Gauge; 2] {
-        &self.gauges
+    pub fn measure_calls(&self) -> &[MeasureCalls; 2] {
+        &self.measure_calls
     }
 
     pub fn measures(&self) -> [Measure; 2] {
-        self.gauges.each_ref().map(|gauge| gauge.measure.clone())
+        self.measure_calls.each_ref().map(|measured| measured.measure.clone())
     }
 
     /// The same steps as `method` makes them, on these classes, if it does.
@@ -124,7 +124,7 @@ impl Schedule {
         let alike = |done: usize| self.step(done).is_same(other.step(done));
         self.count == other.count
             && (0..self.steps.len().max(other.steps.len())).all(alike)
-            && self.gauges.iter().zip(&other.gauges).all(|(ours, theirs)| ours.measure == theirs.measure)
+            && self.measure_calls.iter().zip(&other.measure_calls).all(|(ours, theirs)| ours.measure == theirs.measure)
     }
 
     /// Explains a wrong fixed point, if the step of some prox changes and a state keeps the argument of that prox.
@@ -168,7 +168,7 @@ impl Schedule {
                 return Err(at_step(done, self.with_moving_hint(error)));
             }
         }
-        for Gauge { measure, probes, .. } in &self.gauges {
+        for MeasureCalls { measure, probes, .. } in &self.measure_calls {
             if !all_admit(&mut rests, probes)? {
                 let fault = "is not zero where the method rests; name the states that tend to the solution itself, with \
                              no scale or shift";
@@ -214,7 +214,7 @@ impl<'a> Rest<'a> {
         Ok(Self { system, states, optimal, kept, span, columns })
     }
 
-    fn flattened(&mut self, form: &Form) -> Row {
+    fn flattened(&mut self, form: &LinearForm) -> Row {
         let entries = form.iter().enumerate();
         let terms = entries.flat_map(|(unknown, entry)| entry.terms().map(move |(at, weight)| ((unknown, at), weight)));
         Row::sparse(terms.map(|(key, weight)| {

@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use super::system::{Equations, Form, System};
+use super::system::{Equations, LinearForm, System};
 use super::{Block, Model};
 use crate::error::Result;
 use crate::exact::polynomial::Polynomial;
@@ -102,7 +102,7 @@ pub fn limits(model: &Model) -> Result<Vec<Limit>> {
     Ok(limits)
 }
 
-fn value(system: &System<'_>, statement: &Statement, unknown: Unknown) -> Form {
+fn value(system: &System<'_>, statement: &Statement, unknown: Unknown) -> LinearForm {
     let first = system.variables().start;
     match unknown {
         Unknown::Variable(at) => system.unknown(first + at, statement.variables[at].space),
@@ -117,10 +117,10 @@ fn value(system: &System<'_>, statement: &Statement, unknown: Unknown) -> Form {
 fn difference(
     system: &mut System<'_>,
     statement: &Statement,
-    signals: &[Form],
+    signals: &[LinearForm],
     form: &Row,
     unknown: Unknown,
-) -> Result<Form> {
+) -> Result<LinearForm> {
     let own = value(system, statement, unknown);
     let minus = Rational::NEG_ONE;
     let terms = form.terms().map(|(column, weight)| (weight, &signals[column])).chain([(&minus, &own)]);
@@ -200,7 +200,7 @@ fn misfits(
                 return Ok(None);
             }
         }
-        let length = parts.iter().flat_map(|(_, form): &(usize, Form)| form).map(Row::len).max().unwrap_or(0);
+        let length = parts.iter().flat_map(|(_, form): &(usize, LinearForm)| form).map(Row::len).max().unwrap_or(0);
         for (column, form) in parts {
             misfits[column].extend(form.iter().flat_map(|entry| entry.padded(length)));
         }

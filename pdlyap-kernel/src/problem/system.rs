@@ -18,10 +18,10 @@ use crate::exact::{Budget, Rational, Row, rational};
 use crate::method::{Affine, Law, Lfr, Side, Space, Statement};
 
 /// A linear form in the unknowns: the states, the pairs, the variables, the multipliers, each b, and a spare one.
-pub type Form = Vec<Polynomial>;
+pub type LinearForm = Vec<Polynomial>;
 
 /// Forms that vanish, each with the row of the LFR that it is about.
-pub type Equations = Vec<(usize, Form)>;
+pub type Equations = Vec<(usize, LinearForm)>;
 
 pub struct Implication {
     /// The row of a conclusion that does not follow.
@@ -95,12 +95,12 @@ impl<'a> System<'a> {
         self.lfr.states.iter().map(|state| state.space).chain(pairs).chain(unknowns).chain(rhs).collect()
     }
 
-    fn zero(&self) -> Form {
+    fn zero(&self) -> LinearForm {
         vec![Row::default(); self.spare() + 1]
     }
 
     /// The unknown in `column`, if its space meets the subspace.
-    pub fn unknown(&self, column: usize, space: Space) -> Form {
+    pub fn unknown(&self, column: usize, space: Space) -> LinearForm {
         let mut form = self.zero();
         if self.words.is_some() || self.block.holds(space) {
             form[column] = Row::unit(0);
@@ -108,20 +108,20 @@ impl<'a> System<'a> {
         form
     }
 
-    pub fn pair(&self, function: usize) -> [Form; 2] {
+    pub fn pair(&self, function: usize) -> [LinearForm; 2] {
         let [point, slope] = [0, 1]
             .map(|side| self.unknown(self.lfr.states.len() + 2 * function + side, self.lfr.functions[function].space));
         [point, if self.lfr.is_feasibility { self.zero() } else { slope }]
     }
 
-    pub fn rhs(&self) -> Vec<Form> {
+    pub fn rhs(&self) -> Vec<LinearForm> {
         (self.variables().end..self.spare())
             .zip(Space::DUALS)
             .map(|(column, space)| self.unknown(column, space))
             .collect()
     }
 
-    pub fn combination(&mut self, terms: &[(&Rational, &Form)]) -> Result<Form> {
+    pub fn combination(&mut self, terms: &[(&Rational, &LinearForm)]) -> Result<LinearForm> {
         let mut sum = self.zero();
         for (weight, form) in terms {
             sum.iter_mut().zip(*form).try_for_each(|(entry, term)| entry.add(weight, term, self.budget))?;
@@ -129,12 +129,12 @@ impl<'a> System<'a> {
         Ok(sum)
     }
 
-    fn times_sigma(&mut self, form: &Form) -> Result<Form> {
+    fn times_sigma(&mut self, form: &LinearForm) -> Result<LinearForm> {
         form.iter().map(|entry| product(&self.sigma, entry, self.budget)).collect()
     }
 
     /// The product with the matrix or transpose that takes a form to the space `to`.
-    fn taken_to(&mut self, to: Space, form: &Form) -> Result<Form> {
+    fn taken_to(&mut self, to: Space, form: &LinearForm) -> Result<LinearForm> {
         match &mut self.words {
             Some(words) => words.taken_to(to, form),
             None => self.times_sigma(form),
@@ -142,7 +142,10 @@ impl<'a> System<'a> {
     }
 
     /// The sum of each weight times its form, taken along its route.
-    fn routed<'r>(&mut self, terms: impl IntoIterator<Item = (&'r Rational, Vec<Space>, &'r Form)>) -> Result<Form> {
+    fn routed<'r>(
+        &mut self,
+        terms: impl IntoIterator<Item = (&'r Rational, Vec<Space>, &'r LinearForm)>,
+    ) -> Result<LinearForm> {
         let mut sum = self.zero();
         for (weight, route, form) in terms {
             let image = route[1..].iter().try_fold(form.clone(), |form, &to| self.taken_to(to, &form))?;
@@ -152,7 +155,10 @@ impl<'a> System<'a> {
     }
 
     /// Σ weight(σ)·form.
-    pub fn weighted<'w>(&mut self, terms: impl IntoIterator<Item = (&'w Polynomial, Form)>) -> Result<Form> {
+    pub fn weighted<'w>(
+        &mut self,
+        terms: impl IntoIterator<Item = (&'w Polynomial, LinearForm)>,
+    ) -> Result<LinearForm> {
         let mut sum = self.zero();
         for (weight, mut form) in terms {
             for power in 0..weight.len() {
@@ -167,7 +173,7 @@ impl<'a> System<'a> {
     pub fn optimal(&mut self) -> Result<Equations> {
         let Statement { variables, arguments, constraints } = self.statement;
         let spaces = variables.iter().map(|variable| variable.space).chain(constraints.iter().map(|row| row.space));
-        let unknowns: Vec<Form> =
+        let unknowns: Vec<LinearForm> =
             self.variables().zip(spaces).map(|(column, space)| self.unknown(column, space)).collect();
         let (values, multipliers) = unknowns.split_at(variables.len());
         let sources = [values.to_vec(), self.rhs()].concat();
@@ -201,16 +207,16 @@ impl<'a> System<'a> {
 
     /// The equations of a state that rests at the pairs, and that a run can approach. With them, the value there of each
     /// column of the LFR.
-    pub fn resting(&mut self, invariants: &Blocks<Vec<Row>>) -> Result<(Equations, Vec<Form>)> {
+    pub fn resting(&mut self, invariants: &Blocks<Vec<Row>>) -> Result<(Equations, Vec<LinearForm>)> {
         self.resting_under(self.lfr, invariants)
     }
 
     /// The same for another map of the same states and terms.
-    pub fn resting_under(&mut self, lfr: &Lfr, invariants: &Blocks<Vec<Row>>) -> Result<(Equations, Vec<Form>)> {
+    pub fn resting_under(&mut self, lfr: &Lfr, invariants: &Blocks<Vec<Row>>) -> Result<(Equations, Vec<LinearForm>)> {
         let (one, minus, rhs) = (&Rational::ONE, &Rational::NEG_ONE, self.rhs());
-        let mut signals: Vec<Form> =
+        let mut signals: Vec<LinearForm> =
             (0..lfr.states.len()).map(|index| self.unknown(index, lfr.states[index].space)).collect();
-        let apply = |this: &mut Self, row: &Row, signals: &[Form]| {
+        let apply = |this: &mut Self, row: &Row, signals: &[LinearForm]| {
             // The only columns past the answers so far are those of b.
             let signal = |column: usize| signals.get(column).unwrap_or_else(|| &rhs[column - lfr.rhs_column()]);
             let terms = row.terms().map(|(column, weight)| (weight, signal(column)));

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::system::{Equations, Form};
+use super::system::{Equations, LinearForm};
 use crate::error::{Result, at_most};
 use crate::exact::{Budget, Echelon, Rational, Row};
 use crate::method::Space;
@@ -119,7 +119,7 @@ fn place<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
 }
 
 impl Words {
-    pub fn taken_to(&mut self, to: Space, form: &Form) -> Result<Form> {
+    pub fn taken_to(&mut self, to: Space, form: &LinearForm) -> Result<LinearForm> {
         let mut entry = |entry: &Row| {
             Row::sparse(entry.terms().map(|(word, weight)| {
                 let longer = [&self.known[word][..], &[to]].concat();
@@ -130,7 +130,7 @@ impl Words {
         at_most("the number of products of matrices in a step", self.known.len(), WORDS).map(|()| image)
     }
 
-    fn sum(&self, form: &Form, is_kept: impl Fn(usize) -> bool) -> Sum {
+    fn sum(&self, form: &LinearForm, is_kept: impl Fn(usize) -> bool) -> Sum {
         let entries = form.iter().enumerate().filter(|(column, _)| is_kept(*column));
         let terms = entries
             .flat_map(|(column, entry)| entry.terms().map(move |(word, weight)| (column, &self.known[word], weight)));

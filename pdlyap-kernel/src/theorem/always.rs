@@ -13,7 +13,7 @@
 
 use std::sync::Arc;
 
-use super::{Demand, Occurrence, Potential, Splitting};
+use super::{ConditionProof, Demand, Lyapunov, Occurrence};
 use crate::error::{Result, at_most, require};
 use crate::exact::{Budget, DEGREE, Poly, PolyRow, Rational};
 use crate::method::Lfr;
@@ -21,7 +21,7 @@ use crate::problem::{Blocks, Course, Family, Measure, Relations, Schedule};
 use crate::window::{FreeWindow, Stretch, admit};
 
 /// The windows of the three demands, at one lifting.
-pub struct Endless {
+pub struct EveryKWindows {
     family: Arc<Family>,
     schedule: Arc<Schedule>,
     lifting: usize,
@@ -33,14 +33,14 @@ pub struct Endless {
 pub struct AlwaysProof {
     pub constant: Rational,
     pub power: u8,
-    pub potential: Poly<Potential>,
-    pub splittings: [Splitting; 3],
+    pub lyapunov: Poly<Lyapunov>,
+    pub splittings: [ConditionProof; 3],
 }
 
 /// For every k ≥ 1, the measure after k steps is at most the constant over k to the power, times the measure of the start. That holds
 /// in the sense of a [`Bound`](super::Bound).
 pub struct Always {
-    endless: Arc<Endless>,
+    endless: Arc<EveryKWindows>,
     proof: AlwaysProof,
 }
 
@@ -63,11 +63,11 @@ impl Family {
     }
 }
 
-impl Endless {
+impl EveryKWindows {
     pub fn new(family: &Arc<Family>, measures: [Measure; 2], lifting: usize) -> Result<Arc<Self>> {
         let (schedule, model) = (family.first_steps(measures)?, family.model());
         admit(model, Default::default(), Some(lifting))?;
-        let ([before, after], released) = (schedule.gauges(), schedule.released());
+        let ([before, after], released) = (schedule.measure_calls(), schedule.released());
         let steps = |count: usize, values: &[Poly]| {
             let step = |step: usize| {
                 Ok([
@@ -113,7 +113,7 @@ impl Endless {
 
     /// Those of the module's text.
     pub fn demands(&self, constant: &Rational, power: u8) -> Result<[Demand; 3]> {
-        let ([head, whole, short], [before, after]) = (&self.windows, self.schedule.gauges());
+        let ([head, whole, short], [before, after]) = (&self.windows, self.schedule.measure_calls());
         let (remembered, one, minus) = (2 * (self.lifting - 1), Rational::ONE, Rational::NEG_ONE);
         let first_step = head.starts.len() - 1 - remembered;
         let now = Occurrence { factor: one.clone(), first: 0, shift: Vec::new() };
@@ -143,18 +143,18 @@ impl Endless {
 }
 
 impl Always {
-    pub fn check(endless: &Arc<Endless>, proof: AlwaysProof) -> Result<Self> {
+    pub fn check(endless: &Arc<EveryKWindows>, proof: AlwaysProof) -> Result<Self> {
         require(proof.constant >= Rational::ZERO, || "the bound is negative".to_owned())?;
-        require(proof.potential.is_within(1), || "V may depend only on k".to_owned())?;
+        require(proof.lyapunov.is_within(1), || "V may depend only on k".to_owned())?;
         let demands = endless.demands(&proof.constant, proof.power)?;
         demands
             .iter()
             .zip(&proof.splittings)
-            .try_for_each(|(demand, splitting)| demand.check(&proof.potential, splitting))?;
+            .try_for_each(|(demand, splitting)| demand.check(&proof.lyapunov, splitting))?;
         Ok(Self { endless: endless.clone(), proof })
     }
 
-    pub fn endless(&self) -> &Arc<Endless> {
+    pub fn endless(&self) -> &Arc<EveryKWindows> {
         &self.endless
     }
 

@@ -53,7 +53,7 @@ impl Attainment {
             run.tracks.iter().map(|(direction, rows)| follow(links, direction, rows)).collect::<Result<_>>()?;
         let mut values: Vec<Vec<Rational>> = Vec::new();
         for (index, (link, given)) in links.iter().zip(&run.values).enumerate() {
-            let window = link.conditions.window();
+            let window = link.interpolation.window();
             let inherited = index
                 .checked_sub(1)
                 .into_iter()
@@ -97,7 +97,7 @@ impl Attainment {
         let (model, budget) = (self.chain.schedule().model(), &mut Budget::default());
         let zero = Rational::ZERO;
         let (mut vectors, mut values) = (vec![Row::default(); 2], vec![&zero]);
-        for (index, window) in self.chain.links().iter().map(|link| link.conditions.window()).enumerate() {
+        for (index, window) in self.chain.links().iter().map(|link| link.interpolation.window()).enumerate() {
             let points = window.points.iter().zip(&self.values[index]).skip(window.memory.points);
             for (point, value) in points.filter(|(point, _)| point.function == function) {
                 vectors.extend([self.vector(index, &point.position)?, self.vector(index, &point.excess)?]);
@@ -148,7 +148,7 @@ impl Attainment {
 fn follow(links: &[Link], direction: &Direction, given: &[Row]) -> Result<Vec<Row>> {
     let (block, mut inherited, mut all) = (direction.block, Vec::new(), Vec::new());
     for (link, given) in links.iter().zip(given) {
-        let (window, budget) = (link.conditions.window(), &mut Budget::default());
+        let (window, budget) = (link.interpolation.window(), &mut Budget::default());
         let (gain, mut equations) = (direction.excess_gain(window)?, Echelon::default());
         for (query, excess) in window.first_products().skip(window.memory.products).filter(|_| block == Block::Range) {
             let mut equation = excess.clone();

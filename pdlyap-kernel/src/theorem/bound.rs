@@ -12,11 +12,11 @@
 use std::sync::Arc;
 
 use super::condition::is_mirrored;
-use super::{Condition, Form, Weights};
+use super::{Condition, DenseForm, Multipliers};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Echelon, Matrix, Rational, Row};
 use crate::problem::{Block, Blocks};
-use crate::window::{Chain, Extent, Link, Tally};
+use crate::window::{Chain, Extent, Form, Link};
 
 /// The numbers of one link, not yet checked.
 #[derive(Clone, Debug)]
@@ -24,7 +24,7 @@ pub struct LinkProof {
     /// V. Both parts are empty in the first link.
     pub quadratic: Blocks<Vec<Row>>,
     pub values: Vec<Rational>,
-    pub weights: Weights,
+    pub weights: Multipliers,
     /// Vectors that span the null space of the slack.
     pub flat: Blocks<Vec<Row>>,
 }
@@ -38,8 +38,8 @@ pub struct Bound {
     links: Vec<LinkProof>,
 }
 
-impl Form {
-    pub fn of_tally(tally: &Tally, extent: &Extent, budget: &mut Budget) -> Result<Self> {
+impl DenseForm {
+    pub fn of_form(tally: &Form, extent: &Extent, budget: &mut Budget) -> Result<Self> {
         let products = tally.products.iter().enumerate();
         let weights: Vec<Row> = products
             .flat_map(|(at, (weight, ..))| [Row::sparse([(2 * at + 1, weight.clone())]), Row::default()])
@@ -53,15 +53,15 @@ impl Form {
 
 impl LinkProof {
     /// V, in what its link inherits.
-    pub fn form(&self, link: &Link) -> Result<Form> {
-        let memory = &link.conditions.window().memory;
+    pub fn form(&self, link: &Link) -> Result<DenseForm> {
+        let memory = &link.interpolation.window().memory;
         let fits = |block: Block| is_mirrored(&self.quadratic[block], memory.coordinates[block], &Rational::ONE);
         require(self.values.len() == memory.points && Block::ALL.into_iter().all(fits), || {
             "a V is not symmetric, or does not have the size of what its link inherits".to_owned()
         })?;
         let quadratic =
             Blocks::try_from_fn(|block| Matrix::from_rows(&self.quadratic[block], memory.coordinates[block]))?;
-        Ok(Form { quadratic, values: self.values.clone() })
+        Ok(DenseForm { quadratic, values: self.values.clone() })
     }
 }
 
@@ -76,14 +76,14 @@ impl Bound {
     }
 
     /// The slack of one link's condition, if that holds.
-    pub fn slack(&self, index: usize) -> Result<Form> {
+    pub fn slack(&self, index: usize) -> Result<DenseForm> {
         let (link, proof, budget) = (&self.chain.links()[index], &self.links[index], &mut Budget::default());
-        let extent = link.conditions.window().extent();
-        let mut fall = Form::zero(&extent);
+        let extent = link.interpolation.window().extent();
+        let mut fall = DenseForm::zero(&extent);
         fall.add(&Rational::ONE, &proof.form(link)?);
         for (tally, factor) in link.tallies.iter().zip([&self.constant, &Rational::NEG_ONE]) {
             if !(tally.products.is_empty() && tally.values.is_empty()) {
-                fall.add(factor, &Form::of_tally(tally, &extent, budget)?);
+                fall.add(factor, &DenseForm::of_form(tally, &extent, budget)?);
             }
         }
         if let Some((next, later)) = self.links.get(index + 1).zip(self.chain.links().get(index + 1)) {
@@ -105,7 +105,7 @@ impl Bound {
         let name = format!("the condition of link {}", index + 1);
         let condition =
             Condition { name: &name, extent: &extent, forms: [fall], weights: &proof.weights, null_space: &flat };
-        condition.check(&link.conditions, budget).map(|[slack]| slack)
+        condition.check(&link.interpolation, budget).map(|[slack]| slack)
     }
 
     pub fn chain(&self) -> &Arc<Chain> {

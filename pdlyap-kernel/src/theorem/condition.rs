@@ -12,11 +12,11 @@
 use crate::error::{Result, require};
 use crate::exact::{self, Budget, Echelon, Matrix, Rational, Row, is_semidefinite};
 use crate::problem::{Block, Blocks};
-use crate::window::{Conditions, Extent, Vector, Window};
+use crate::window::{Extent, Interpolation, Vector, Window};
 
 /// Weights for the inequalities of some first steps. A matrix is the list of its rows.
 #[derive(Clone, Debug, Default)]
-pub struct Weights {
+pub struct Multipliers {
     /// One for each scalar inequality.
     pub pairs: Vec<Rational>,
     /// R + S weighs the matrix inequality, with R ⪰ 0 symmetric and S skew. Neither joins products of unrelated maps.
@@ -26,7 +26,7 @@ pub struct Weights {
 
 /// A quadratic form on each block, and a coefficient for each Bregman distance.
 #[derive(Clone)]
-pub struct Form {
+pub struct DenseForm {
     pub quadratic: Blocks<Matrix>,
     pub values: Vec<Rational>,
 }
@@ -42,25 +42,25 @@ pub struct Condition<'a, const N: usize> {
     pub name: &'a str,
     /// The first steps of the window that it is about.
     pub extent: &'a Extent,
-    pub forms: [Form; N],
-    pub weights: &'a Weights,
+    pub forms: [DenseForm; N],
+    pub weights: &'a Multipliers,
     /// Exactly where each slack's quadratic part vanishes. Elsewhere it must be positive.
     pub null_space: &'a Blocks<Echelon>,
 }
 
 impl<const N: usize> Condition<'_, N> {
     /// The slacks, if it holds.
-    pub fn check(mut self, conditions: &Conditions, budget: &mut Budget) -> Result<[Form; N]> {
-        let multiples = self.weights.multiples(conditions, self.extent, self.name, budget)?;
+    pub fn check(mut self, interpolation: &Interpolation, budget: &mut Budget) -> Result<[DenseForm; N]> {
+        let multiples = self.weights.multiples(interpolation, self.extent, self.name, budget)?;
         self.forms.iter_mut().for_each(|form| form.add(&Rational::NEG_ONE, &multiples));
         for slack in &self.forms {
-            slack.require_semidefinite(self.null_space, conditions.window(), self.name, budget)?;
+            slack.require_semidefinite(self.null_space, interpolation.window(), self.name, budget)?;
         }
         Ok(self.forms)
     }
 }
 
-impl Form {
+impl DenseForm {
     pub(super) fn require_values(&self, window: &Window, name: &str) -> Result<()> {
         self.values.iter().enumerate().try_for_each(|(point, weight)| {
             require(*weight >= Rational::ZERO, || {
@@ -112,10 +112,16 @@ impl Form {
     }
 }
 
-impl Weights {
+impl Multipliers {
     /// The weighted sum of the inequalities, which is not negative on any problem of the class.
-    pub fn multiples(&self, conditions: &Conditions, extent: &Extent, name: &str, budget: &mut Budget) -> Result<Form> {
-        let sum = self.sum(conditions, extent, name, budget)?;
+    pub fn multiples(
+        &self,
+        interpolation: &Interpolation,
+        extent: &Extent,
+        name: &str,
+        budget: &mut Budget,
+    ) -> Result<DenseForm> {
+        let sum = self.sum(interpolation, extent, name, budget)?;
         self.require_signs(name, budget).map(|()| sum)
     }
 
@@ -135,12 +141,12 @@ impl Weights {
     /// The weighted sum, whatever the signs.
     pub(super) fn sum(
         &self,
-        conditions: &Conditions,
+        interpolation: &Interpolation,
         extent: &Extent,
         name: &str,
         budget: &mut Budget,
-    ) -> Result<Form> {
-        let mut sum = self.of_pairs(conditions, extent, name, budget)?;
+    ) -> Result<DenseForm> {
+        let mut sum = self.of_pairs(interpolation, extent, name, budget)?;
         let (size, Self { symmetric, skew, .. }) = (extent.products, self);
         require(is_mirrored(symmetric, size, &Rational::ONE), || {
             format!("in {name}, R is not a symmetric {size}×{size} matrix")
@@ -148,14 +154,14 @@ impl Weights {
         require(is_mirrored(skew, size, &Rational::NEG_ONE), || {
             format!("in {name}, S is not a skew-symmetric {size}×{size} matrix")
         })?;
-        let map = |product: usize| conditions.window().products[product].map;
+        let map = |product: usize| interpolation.window().products[product].map;
         let is_related = |i: usize| {
             symmetric[i].terms().all(|(j, _)| map(i) == map(j)) && skew[i].terms().all(|(j, _)| map(i).mirrors(map(j)))
         };
         require((0..size).all(is_related), || format!("in {name}, R or S joins the products of two maps"))?;
         let mut multiplier = Matrix::from_rows(symmetric, size)?;
         multiplier.add(&Rational::ONE, &Matrix::from_rows(skew, size)?);
-        let gram = conditions.gram(extent);
+        let gram = interpolation.gram(extent);
         for block in Block::ALL.into_iter().filter(|&block| gram.iter().any(|[left, _]| !left[block].is_zero())) {
             let [left, right] = [0, 1]
                 .map(|side| Matrix::from_rows(gram.iter().map(|sides| &sides[side][block]), extent.coordinates[block]));
@@ -166,8 +172,14 @@ impl Weights {
 
     /// The inequalities are summed as a form in the points' own vectors, where the numbers are short, and only
     /// that sum is written in the coordinates.
-    fn of_pairs(&self, conditions: &Conditions, extent: &Extent, name: &str, budget: &mut Budget) -> Result<Form> {
-        let (inequalities, weights) = (conditions.inequalities(extent), &self.pairs);
+    fn of_pairs(
+        &self,
+        interpolation: &Interpolation,
+        extent: &Extent,
+        name: &str,
+        budget: &mut Budget,
+    ) -> Result<DenseForm> {
+        let (inequalities, weights) = (interpolation.inequalities(extent), &self.pairs);
         let mut values = vec![Rational::ZERO; extent.points];
         require(weights.len() == inequalities.len(), || format!("{name} needs {} multipliers", inequalities.len()))?;
         let mut sum = vec![vec![Rational::ZERO; 2 * extent.points]; 2 * extent.points];
@@ -180,8 +192,8 @@ impl Weights {
                 budget.charge(&sum[left][right])?;
             }
         }
-        let vectors: Vec<&Vector> = (0..sum.len()).map(|index| conditions.window().point_vector(index)).collect();
+        let vectors: Vec<&Vector> = (0..sum.len()).map(|index| interpolation.window().point_vector(index)).collect();
         let sum: Vec<Row> = sum.into_iter().map(Row::new).collect();
-        Ok(Form { values, ..Form::of_vectors(&sum, &vectors, extent, budget)? })
+        Ok(DenseForm { values, ..DenseForm::of_vectors(&sum, &vectors, extent, budget)? })
     }
 }

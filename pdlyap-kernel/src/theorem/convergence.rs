@@ -15,17 +15,17 @@
 
 use std::sync::Arc;
 
-use super::{Condition, Form, Lyapunov, Weights};
+use super::{Condition, DenseForm, LyapunovProof, Multipliers};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Echelon, Rational, Row, rational};
 use crate::method::Lfr;
 use crate::problem::{Blocks, require_rest_at_solutions_only};
-use crate::window::{Call, Conditions, Vector, Window};
+use crate::window::{Call, Interpolation, Vector, Window};
 
 /// The numbers of a proof, not yet checked.
 #[derive(Clone, Debug)]
 pub struct ConvergenceProof {
-    pub lyapunov: Lyapunov,
+    pub lyapunov: LyapunovProof,
     /// Vectors that span the null space of Q.
     pub resting: Blocks<Vec<Row>>,
     /// The sum over all iterations of the squared step is at most this times V at the start.
@@ -74,12 +74,19 @@ impl Increment {
     }
 
     /// `fall` less this over `constant`.
-    pub fn taken_from(&self, fall: &Form, constant: &Rational, window: &Window, budget: &mut Budget) -> Result<Form> {
+    pub fn taken_from(
+        &self,
+        fall: &DenseForm,
+        constant: &Rational,
+        window: &Window,
+        budget: &mut Budget,
+    ) -> Result<DenseForm> {
         require(*constant > Rational::ZERO, || "a constant of the O(1/k) bounds is not positive".to_owned())?;
         let squares = self.squares.iter().enumerate();
         let (weights, vectors): (Vec<Row>, Vec<&Vector>) =
             squares.map(|(index, (weight, vector))| (Row::sparse([(index, weight.clone())]), vector)).unzip();
-        let (mut measure, mut rest) = (Form::of_vectors(&weights, &vectors, &window.extent(), budget)?, fall.clone());
+        let (mut measure, mut rest) =
+            (DenseForm::of_vectors(&weights, &vectors, &window.extent(), budget)?, fall.clone());
         self.points.iter().for_each(|&point| measure.values[point] += Rational::ONE);
         rest.add(&(Rational::NEG_ONE / constant), &measure);
         Ok(rest)
@@ -88,7 +95,7 @@ impl Increment {
 
 /// What vanishes if the first step rests: the step, the differences between the calls of each function, and each noise
 /// with its query. So does every normal, if the solution is taken with none.
-pub fn unrest(window: &Window, budget: &mut Budget) -> Result<Vec<Vector>> {
+pub fn fixed_point_residuals(window: &Window, budget: &mut Budget) -> Result<Vec<Vector>> {
     let mut vectors: Vec<Vector> = Increment::step(window, budget)?.squares.into_iter().map(|(_, step)| step).collect();
     for (function, class) in window.model.functions().iter().enumerate() {
         let (mut calls, solution) = (window.first_calls(function), Call::default());
@@ -107,22 +114,24 @@ pub fn unrest(window: &Window, budget: &mut Budget) -> Result<Vec<Vector>> {
 /// On every finite-dimensional problem of the class that has a solution, the state converges to a fixed point whose
 /// pairs are optimal. [`limits`](crate::problem::limits) says where in it the solution is.
 pub struct Convergence {
-    conditions: Arc<Conditions>,
+    interpolation: Arc<Interpolation>,
     proof: ConvergenceProof,
-    floor: Form,
+    floor: DenseForm,
 }
 
 impl Convergence {
-    pub fn check(conditions: Arc<Conditions>, proof: ConvergenceProof) -> Result<Self> {
-        let (window, budget) = (conditions.window(), &mut Budget::default());
+    pub fn check(interpolation: Arc<Interpolation>, proof: ConvergenceProof) -> Result<Self> {
+        let (window, budget) = (interpolation.window(), &mut Budget::default());
         window.require_standard()?;
-        let unrest = unrest(window, budget)?;
+        let fixed_point_residuals = fixed_point_residuals(window, budget)?;
         let flat = Blocks::try_from_fn(|block| {
             let (vectors, size) = (&proof.resting[block], window.coordinates[block].len());
             require(vectors.len() <= size && vectors.iter().all(|vector| vector.len() <= size), || {
                 format!("there must be at most {size} resting vectors of {size} entries")
             })?;
-            for (form, vector) in unrest.iter().flat_map(|form| vectors.iter().map(move |vector| (form, vector))) {
+            for (form, vector) in
+                fixed_point_residuals.iter().flat_map(|form| vectors.iter().map(move |vector| (form, vector)))
+            {
                 require(form[block].dot(vector, budget)?.is_zero(), || {
                     "along a resting vector the state moves, or two calls of a function disagree".to_owned()
                 })?;
@@ -140,32 +149,32 @@ impl Convergence {
             weights: &proof.lyapunov.decrease,
             null_space: &flat,
         };
-        decrease.check(&conditions, budget)?;
-        let floor = proof.lyapunov.floor(&conditions, budget)?;
+        decrease.check(&interpolation, budget)?;
+        let floor = proof.lyapunov.floor(&interpolation, budget)?;
         require_rest_at_solutions_only(window.model.lfr(), window.model.matrix(), window.model.invariants())?;
-        Ok(Self { conditions, proof, floor })
+        Ok(Self { interpolation, proof, floor })
     }
 
     /// Checks V ≤ `constant`·‖state‖², which turns a bound in V at the start into one in the distance there. It returns the slack.
-    pub fn ceiling(&self, constant: &Rational, weights: &Weights) -> Result<Form> {
-        let (window, budget) = (self.conditions.window(), &mut Budget::default());
+    pub fn ceiling(&self, constant: &Rational, weights: &Multipliers) -> Result<DenseForm> {
+        let (window, budget) = (self.interpolation.window(), &mut Budget::default());
         let free = Blocks::try_from_fn(|block| Echelon::of(window.minimisers(block), budget))?;
         let forms = [self.proof.lyapunov.headroom(window, constant, budget)?];
         let condition =
             Condition { name: "the ceiling of V", extent: &window.memory, forms, weights, null_space: &free };
-        condition.check(&self.conditions, budget).map(|[slack]| slack)
+        condition.check(&self.interpolation, budget).map(|[slack]| slack)
     }
 
     /// Whether the gaps that it bounds include one of each function, so that it bounds the Lagrangian gap.
     pub fn bounds_gap(&self) -> bool {
-        let lfr = self.conditions.window().model.lfr();
+        let lfr = self.interpolation.window().model.lfr();
         let is_covered =
             |function: usize| lfr.live_calls(function).iter().any(|call| self.proof.gap_calls.contains(call));
         (0..lfr.functions.len()).filter(|&function| lfr.functions[function].kind.has_values).all(is_covered)
     }
 
-    pub fn conditions(&self) -> &Arc<Conditions> {
-        &self.conditions
+    pub fn interpolation(&self) -> &Arc<Interpolation> {
+        &self.interpolation
     }
 
     pub fn proof(&self) -> &ConvergenceProof {
@@ -173,7 +182,7 @@ impl Convergence {
     }
 
     /// A positive definite form that V is not below.
-    pub fn floor(&self) -> &Form {
+    pub fn floor(&self) -> &DenseForm {
         &self.floor
     }
 }

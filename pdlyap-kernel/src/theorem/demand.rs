@@ -9,17 +9,17 @@
 use std::sync::Arc;
 
 use super::condition::is_mirrored;
-use super::{Form, Weights};
+use super::{DenseForm, Multipliers};
 use crate::error::{Result, require};
 use crate::exact::{
     Budget, DEGREE, Domain, ENTRY, Linear, Matrix, Poly, PolyRow, Powers, Rational, Row, is_semidefinite, power_of,
 };
 use crate::problem::{Block, Blocks, Course};
-use crate::window::{FreeWindow, Tally, Vector};
+use crate::window::{Form, FreeWindow, Vector};
 
 /// One coefficient of V = Σ Pᵢⱼ⟨sᵢ, sⱼ⟩ + Σ pᵢ·E(sᵢ), over some consecutive signals s. Only the query of a pair has an E.
 #[derive(Clone, Debug, Default)]
-pub struct Potential {
+pub struct Lyapunov {
     pub quadratic: Blocks<Vec<Row>>,
     pub values: Row,
 }
@@ -43,15 +43,15 @@ pub struct Demand {
     /// The number of signals in V.
     pub memory: usize,
     pub occurrences: Vec<Occurrence>,
-    pub measure: Option<(Poly, Tally)>,
+    pub measure: Option<(Poly, Form)>,
     /// The sum must be at least a positive multiple of the square of each.
     pub controlled: Vec<Vector>,
 }
 
 /// The numbers that show one demand, not yet checked.
 #[derive(Clone, Debug, Default)]
-pub struct Splitting {
-    pub weights: Poly<Weights>,
+pub struct ConditionProof {
+    pub weights: Poly<Multipliers>,
     /// Those at which the coefficients are taken: of the weights, and of the slack.
     pub degrees: [Powers; 2],
     /// Vectors in w, each of which has an axis of its own.
@@ -65,7 +65,7 @@ fn add_rows(rows: &mut Vec<Row>, factor: &Rational, others: &[Row], budget: &mut
     rows.iter_mut().zip(others).try_for_each(|(row, other)| row.add(factor, other, budget))
 }
 
-impl Linear for Weights {
+impl Linear for Multipliers {
     fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
         self.pairs.resize(self.pairs.len().max(other.pairs.len()), Rational::ZERO);
         self.pairs.iter_mut().zip(&other.pairs).try_for_each(|(own, other)| Linear::add(own, factor, other, budget))?;
@@ -74,9 +74,9 @@ impl Linear for Weights {
     }
 }
 
-impl Linear for Form {
+impl Linear for DenseForm {
     fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
-        Form::add(self, factor, other);
+        DenseForm::add(self, factor, other);
         self.values.iter().try_for_each(|value| budget.charge(value))?;
         self.quadratic.0.iter().try_for_each(|matrix| matrix.charge(budget))
     }
@@ -86,7 +86,7 @@ impl Linear for Form {
     }
 }
 
-impl Linear for Potential {
+impl Linear for Lyapunov {
     fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
         let mut blocks = self.quadratic.0.iter_mut().zip(&other.quadratic.0);
         blocks.try_for_each(|(own, other)| add_rows(own, factor, other, budget))?;
@@ -94,14 +94,14 @@ impl Linear for Potential {
     }
 }
 
-impl Potential {
-    fn form(&self, window: &FreeWindow, first: usize, memory: usize, budget: &mut Budget) -> Result<Form> {
-        let (signals, extent) = (&window.signals[first..][..memory], window.conditions.window().extent());
+impl Lyapunov {
+    fn form(&self, window: &FreeWindow, first: usize, memory: usize, budget: &mut Budget) -> Result<DenseForm> {
+        let (signals, extent) = (&window.signals[first..][..memory], window.interpolation.window().extent());
         let fits = |rows: &Vec<Row>| rows.len() <= memory && rows.iter().all(|row| row.len() <= memory);
         require(self.quadratic.0.iter().all(fits) && self.values.len() <= memory, || {
             format!("V may have only {memory} signals")
         })?;
-        let mut form = Form::zero(&extent);
+        let mut form = DenseForm::zero(&extent);
         for block in Block::ALL.into_iter().filter(|&block| !self.quadratic[block].is_empty()) {
             let vectors = |count: usize| {
                 Matrix::from_rows(signals[..count].iter().map(|signal| &signal[block]), extent.coordinates[block])
@@ -118,36 +118,38 @@ impl Potential {
 }
 
 impl Demand {
-    pub fn check(&self, potential: &Poly<Potential>, splitting: &Splitting) -> Result<()> {
-        let (name, conditions, budget) = (self.name, &self.window.conditions, &mut Budget::default());
-        let (window, extent) = (conditions.window(), conditions.window().extent());
-        let mut sum = Poly::constant(Form::zero(&extent));
+    pub fn check(&self, lyapunov: &Poly<Lyapunov>, splitting: &ConditionProof) -> Result<()> {
+        let (name, interpolation, budget) = (self.name, &self.window.interpolation, &mut Budget::default());
+        let (window, extent) = (interpolation.window(), interpolation.window().extent());
+        let mut sum = Poly::constant(DenseForm::zero(&extent));
         budget.spend(
-            ENTRY * Form::zero(&extent).entries() * (potential.terms().count() + splitting.weights.terms().count()),
+            ENTRY * DenseForm::zero(&extent).entries() * (lyapunov.terms().count() + splitting.weights.terms().count()),
         )?;
         for Occurrence { factor, first, shift } in &self.occurrences {
-            let own = potential.map(|coefficient| coefficient.form(&self.window, *first, self.memory, budget))?;
+            let own = lyapunov.map(|coefficient| coefficient.form(&self.window, *first, self.memory, budget))?;
             sum.add(&factor.clone().into(), &own.at(shift, budget)?, budget)?;
         }
         if let Some((factor, tally)) = &self.measure {
-            sum.add(factor, &Poly::constant(Form::of_tally(tally, &extent, budget)?), budget)?;
+            sum.add(factor, &Poly::constant(DenseForm::of_form(tally, &extent, budget)?), budget)?;
         }
         sum.add(
             &Poly::minus_one(),
-            &splitting.weights.map(|weights| weights.sum(conditions, &extent, name, budget))?,
+            &splitting.weights.map(|weights| weights.sum(interpolation, &extent, name, budget))?,
             budget,
         )?;
         for weights in
-            self.domain.coefficients(&splitting.weights, &splitting.degrees[0], &Weights::default(), budget)?
+            self.domain.coefficients(&splitting.weights, &splitting.degrees[0], &Multipliers::default(), budget)?
         {
             weights.require_signs(name, budget)?;
         }
 
         let quadratic = Blocks::try_from_fn(|block| self.across(&sum, block, &splitting.flat[block], budget))?;
         let axes = Blocks::from_fn(|block| self.window.spans[block].vectors.len() - splitting.flat[block].len());
-        let zero =
-            Form { quadratic: Blocks::from_fn(|block| Matrix::zeros(axes[block], axes[block])), ..Form::zero(&extent) };
-        let mut slack = sum.map(|form| Ok(Form { values: form.values.clone(), ..zero.clone() }))?;
+        let zero = DenseForm {
+            quadratic: Blocks::from_fn(|block| Matrix::zeros(axes[block], axes[block])),
+            ..DenseForm::zero(&extent)
+        };
+        let mut slack = sum.map(|form| Ok(DenseForm { values: form.values.clone(), ..zero.clone() }))?;
         for block in Block::ALL {
             let alone = |matrix: &Matrix| {
                 let mut form = zero.clone();
@@ -167,8 +169,15 @@ impl Demand {
     }
 
     /// Requires that the slack of one block, and all that is controlled, vanish along the flat vectors. It returns the slack on a complement.
-    fn across(&self, slack: &Poly<Form>, block: Block, flat: &[PolyRow], budget: &mut Budget) -> Result<Poly<Matrix>> {
-        let (name, window, columns) = (self.name, self.window.conditions.window(), &self.window.spans[block].vectors);
+    fn across(
+        &self,
+        slack: &Poly<DenseForm>,
+        block: Block,
+        flat: &[PolyRow],
+        budget: &mut Budget,
+    ) -> Result<Poly<Matrix>> {
+        let (name, window, columns) =
+            (self.name, self.window.interpolation.window(), &self.window.spans[block].vectors);
         let axes = self.domain.complement(flat, columns.len(), budget)?;
         for vector in flat {
             for form in &self.controlled {

@@ -3,23 +3,23 @@
 //! V = Σ Pᵢⱼ⟨zᵢ, zⱼ⟩ + Σ pᵢEᵢ, where z are the coordinates and E the Bregman distances of the window's
 //! first ℓ − 1 steps. V⁺ is the same, one step later.
 
-use super::condition::{Condition, Form, Weights, is_mirrored};
+use super::condition::{Condition, DenseForm, Multipliers, is_mirrored};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Echelon, Matrix, Rational, Row};
 use crate::problem::{Block, Blocks};
-use crate::window::{Conditions, Formulation, Window};
+use crate::window::{Formulation, Interpolation, Window};
 
 /// P and p, with the multipliers of both conditions, not yet checked.
 #[derive(Clone, Debug)]
-pub struct Lyapunov {
+pub struct LyapunovProof {
     pub quadratic: Blocks<Vec<Row>>,
     pub values: Vec<Rational>,
-    pub decrease: Weights,
-    pub positivity: Weights,
+    pub decrease: Multipliers,
+    pub positivity: Multipliers,
 }
 
-impl Lyapunov {
-    pub fn form(&self, window: &Window) -> Result<Form> {
+impl LyapunovProof {
+    pub fn form(&self, window: &Window) -> Result<DenseForm> {
         let memory = &window.memory;
         require(self.values.len() == memory.points, || {
             format!("there must be {} function-value weights", memory.points)
@@ -37,12 +37,12 @@ impl Lyapunov {
             })?;
             Matrix::from_rows(p, size)
         })?;
-        Ok(Form { quadratic, values: self.values.clone() })
+        Ok(DenseForm { quadratic, values: self.values.clone() })
     }
 
     /// θV − V⁺.
-    pub fn fall(&self, window: &Window, theta: &Rational, budget: &mut Budget) -> Result<Form> {
-        let (now, mut fall) = (self.form(window)?, Form::zero(&window.extent()));
+    pub fn fall(&self, window: &Window, theta: &Rational, budget: &mut Budget) -> Result<DenseForm> {
+        let (now, mut fall) = (self.form(window)?, DenseForm::zero(&window.extent()));
         fall.add(theta, &now);
         for block in Block::ALL {
             let shift = Matrix::from_rows(window.shifted(block), window.coordinates[block].len())?;
@@ -55,25 +55,25 @@ impl Lyapunov {
     }
 
     /// `constant`·‖state‖² − V.
-    pub fn headroom(&self, window: &Window, constant: &Rational, budget: &mut Budget) -> Result<Form> {
+    pub fn headroom(&self, window: &Window, constant: &Rational, budget: &mut Budget) -> Result<DenseForm> {
         let states: Vec<_> = window.trajectory[0].iter().collect();
         let weights: Vec<Row> = (0..states.len()).map(|state| Row::sparse([(state, constant.clone())])).collect();
-        let mut form = Form::of_vectors(&weights, &states, &window.memory, budget)?;
+        let mut form = DenseForm::of_vectors(&weights, &states, &window.memory, budget)?;
         form.add(&Rational::NEG_ONE, &self.form(window)?);
         Ok(form)
     }
 
     /// The condition V ≥ ε‖state‖². Its slack is a form that V is not below, which is positive definite but for the
     /// minimisers of loose calls. No state is made of those.
-    pub fn floor(&self, conditions: &Conditions, budget: &mut Budget) -> Result<Form> {
-        let free = Blocks::try_from_fn(|block| Echelon::of(conditions.window().minimisers(block), budget))?;
+    pub fn floor(&self, interpolation: &Interpolation, budget: &mut Budget) -> Result<DenseForm> {
+        let free = Blocks::try_from_fn(|block| Echelon::of(interpolation.window().minimisers(block), budget))?;
         let positivity = Condition {
             name: "the positivity condition V > 0",
-            extent: &conditions.window().memory,
-            forms: [self.form(conditions.window())?],
+            extent: &interpolation.window().memory,
+            forms: [self.form(interpolation.window())?],
             weights: &self.positivity,
             null_space: &free,
         };
-        positivity.check(conditions, budget).map(|[floor]| floor)
+        positivity.check(interpolation, budget).map(|[floor]| floor)
     }
 }

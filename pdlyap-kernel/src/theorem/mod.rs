@@ -16,22 +16,22 @@ mod witness;
 
 use std::sync::Arc;
 
-pub use self::always::{Always, AlwaysProof, Endless};
+pub use self::always::{Always, AlwaysProof, EveryKWindows};
 pub use self::attainment::{ATTAINED_STEPS, Attainment, WorstRun};
 pub use self::bound::{Bound, LinkProof};
-pub use self::condition::{Condition, Form, Weights};
-pub use self::convergence::{Convergence, ConvergenceProof, Increment, unrest};
-pub use self::demand::{Demand, Occurrence, Potential, Splitting};
-pub use self::lyapunov::Lyapunov;
+pub use self::condition::{Condition, DenseForm, Multipliers};
+pub use self::convergence::{Convergence, ConvergenceProof, Increment, fixed_point_residuals};
+pub use self::demand::{ConditionProof, Demand, Lyapunov, Occurrence};
+pub use self::lyapunov::LyapunovProof;
 pub use self::orbit::{Mode, Orbit};
 pub use self::path::{Path, Track};
 pub use self::quadratic::{Direction, LinearProblem, minimal_polynomial};
-pub use self::range::{PATCHES, Patch, PatchProof, Range, Stage};
+pub use self::range::{BOXES, BoxProof, BoxTheorem, Range, RangeWindows};
 pub use self::rate::LinearRate;
 pub use self::witness::{Evidence, Witness};
 use crate::error::{Result, invalid};
 use crate::problem::{Family, Model, Schedule};
-use crate::window::{Chain, Conditions};
+use crate::window::{Chain, Interpolation};
 
 #[derive(Clone)]
 pub enum Theorem {
@@ -47,13 +47,13 @@ pub enum Theorem {
 impl Theorem {
     /// The same numbers, checked afresh as a proof about `model`.
     pub fn about(&self, model: &Arc<Model>) -> Result<Self> {
-        let anew = |old: &Conditions| old.about(model);
+        let anew = |old: &Interpolation| old.about(model);
         Ok(match self {
             Self::Rate(old) => Self::Rate(
-                LinearRate::check(anew(old.conditions())?, old.rate().clone(), old.lyapunov().clone())?.into(),
+                LinearRate::check(anew(old.interpolation())?, old.rate().clone(), old.lyapunov().clone())?.into(),
             ),
             Self::Convergence(old) => {
-                Self::Convergence(Convergence::check(anew(old.conditions())?, old.proof().clone())?.into())
+                Self::Convergence(Convergence::check(anew(old.interpolation())?, old.proof().clone())?.into())
             }
             Self::Witness(old) => {
                 Self::Witness(Witness::check(model, old.evidence().clone(), old.rate().clone())?.into())
@@ -77,11 +77,11 @@ impl Theorem {
     pub fn about_family(&self, family: &Arc<Family>) -> Result<Self> {
         match self {
             Self::Range(old) => {
-                Range::check(family, old.patches().iter().map(|patch| (patch.stage().lifting(), patch.proof().clone())))
+                Range::check(family, old.boxes().iter().map(|patch| (patch.windows().lifting(), patch.proof().clone())))
                     .map(|range| Self::Range(range.into()))
             }
             Self::Always(old) => {
-                let endless = Endless::new(family, old.endless().schedule().measures(), old.endless().lifting())?;
+                let endless = EveryKWindows::new(family, old.endless().schedule().measures(), old.endless().lifting())?;
                 Always::check(&endless, old.proof().clone()).map(|always| Self::Always(always.into()))
             }
             _ => Err(invalid("this proof", "is not about a family")),
@@ -100,8 +100,8 @@ impl Theorem {
     /// What it is about. For a bound, that is the first step, and for a range the least values.
     pub fn model(&self) -> &Arc<Model> {
         match self {
-            Self::Rate(theorem) => &theorem.conditions().window().model,
-            Self::Convergence(theorem) => &theorem.conditions().window().model,
+            Self::Rate(theorem) => &theorem.interpolation().window().model,
+            Self::Convergence(theorem) => &theorem.interpolation().window().model,
             Self::Witness(theorem) => theorem.model(),
             Self::Bound(theorem, _) => theorem.chain().schedule().model(),
             Self::Range(theorem) => theorem.family().model(),

@@ -11,17 +11,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Demand, Occurrence, Potential, Splitting};
+use super::{ConditionProof, Demand, Lyapunov, Occurrence};
 use crate::error::{Result, at_most, require};
 use crate::exact::{self, Budget, Domain, Poly, PolyRow, Rational};
 use crate::problem::{Blocks, Course, Family};
 use crate::window::{FreeWindow, Stretch, admit};
 
 /// The most patches in one theorem, and the most boxes that they may leave.
-pub const PATCHES: usize = 1024;
+pub const BOXES: usize = 1024;
 
 /// The windows of one lifting: of ℓ steps, and of the ℓ − 1 on which V depends.
-pub struct Stage {
+pub struct RangeWindows {
     family: Arc<Family>,
     lifting: usize,
     invariants: Blocks<Vec<PolyRow>>,
@@ -30,30 +30,30 @@ pub struct Stage {
 
 /// The numbers of a patch, not yet checked.
 #[derive(Clone, Debug)]
-pub struct PatchProof {
+pub struct BoxProof {
     pub domain: Domain,
     /// `None` claims convergence alone.
     pub rate: Option<Rational>,
-    pub potential: Poly<Potential>,
+    pub lyapunov: Poly<Lyapunov>,
     /// For the decrease, and for V itself.
-    pub splittings: [Splitting; 2],
+    pub splittings: [ConditionProof; 2],
 }
 
 /// For every value in its domain, on every finite-dimensional problem of the class that has a solution and from every start, the state
 /// converges to a fixed point whose pairs are optimal. With a rate ρ, its distance is at most c·ρᵏ.
-pub struct Patch {
-    stage: Arc<Stage>,
-    proof: PatchProof,
+pub struct BoxTheorem {
+    stage: Arc<RangeWindows>,
+    proof: BoxProof,
 }
 
 /// Patches of one family.
 pub struct Range {
     family: Arc<Family>,
-    patches: Vec<Arc<Patch>>,
+    boxes: Vec<Arc<BoxTheorem>>,
     open: Vec<Domain>,
 }
 
-impl Stage {
+impl RangeWindows {
     pub fn new(family: &Arc<Family>, lifting: usize) -> Result<Arc<Self>> {
         require(family.course() != Course::Counting, || "a range needs bounded intervals".to_owned())?;
         admit(family.model(), Default::default(), Some(lifting))?;
@@ -98,16 +98,16 @@ impl Stage {
             window: whole.clone(),
             domain: family.over_steps(part, self.lifting)?,
             occurrences: vec![now(rate.map_or(Rational::ONE, Rational::sqr)), next],
-            controlled: if rate.is_some() { Vec::new() } else { whole.unrest(&mut Budget::default())? },
+            controlled: if rate.is_some() { Vec::new() } else { whole.fixed_point_residuals(&mut Budget::default())? },
             ..positivity.clone()
         };
         Ok([decrease, positivity])
     }
 }
 
-impl Patch {
-    pub fn check(stage: &Arc<Stage>, proof: PatchProof) -> Result<Self> {
-        let PatchProof { domain, rate, potential, splittings } = &proof;
+impl BoxTheorem {
+    pub fn check(stage: &Arc<RangeWindows>, proof: BoxProof) -> Result<Self> {
+        let BoxProof { domain, rate, lyapunov, splittings } = &proof;
         require(domain.is_valid() && stage.family.domain().contains(domain), || {
             "a patch is not within the range".to_owned()
         })?;
@@ -115,60 +115,60 @@ impl Patch {
             "a rate is not between 0 and 1".to_owned()
         })?;
         let demands = stage.demands(domain, rate.as_ref())?;
-        require(potential.is_within(demands[1].domain.0.len()), || {
+        require(lyapunov.is_within(demands[1].domain.0.len()), || {
             "V depends on a value that its steps do not have".to_owned()
         })?;
-        demands.iter().zip(splittings).try_for_each(|(demand, splitting)| demand.check(potential, splitting))?;
+        demands.iter().zip(splittings).try_for_each(|(demand, splitting)| demand.check(lyapunov, splitting))?;
         stage.family.require_rest(domain, &stage.invariants, rate.is_none())?;
         Ok(Self { stage: stage.clone(), proof })
     }
 
-    pub fn stage(&self) -> &Arc<Stage> {
+    pub fn windows(&self) -> &Arc<RangeWindows> {
         &self.stage
     }
 
-    pub fn proof(&self) -> &PatchProof {
+    pub fn proof(&self) -> &BoxProof {
         &self.proof
     }
 }
 
 impl Range {
     /// Checks each proof, at its lifting.
-    pub fn check(family: &Arc<Family>, proofs: impl IntoIterator<Item = (usize, PatchProof)>) -> Result<Self> {
-        let (mut stages, mut patches) = (BTreeMap::new(), Vec::new());
+    pub fn check(family: &Arc<Family>, proofs: impl IntoIterator<Item = (usize, BoxProof)>) -> Result<Self> {
+        let (mut stages, mut boxes) = (BTreeMap::new(), Vec::new());
         for (lifting, proof) in proofs {
-            let stage = stages.remove(&lifting).map_or_else(|| Stage::new(family, lifting), Ok)?;
-            patches.push(Patch::check(&stage, proof)?.into());
+            let stage = stages.remove(&lifting).map_or_else(|| RangeWindows::new(family, lifting), Ok)?;
+            boxes.push(BoxTheorem::check(&stage, proof)?.into());
             stages.insert(lifting, stage);
         }
-        Self::new(patches)
+        Self::new(boxes)
     }
 
-    pub fn new(patches: Vec<Arc<Patch>>) -> Result<Self> {
-        at_most("the number of patches", patches.len(), PATCHES)?;
-        require(!patches.is_empty(), || "a range needs a patch".to_owned())?;
-        let family = patches[0].stage.family.clone();
-        require(patches.iter().all(|patch| Arc::ptr_eq(&patch.stage.family, &family)), || {
+    pub fn new(boxes: Vec<Arc<BoxTheorem>>) -> Result<Self> {
+        at_most("the number of patches", boxes.len(), BOXES)?;
+        require(!boxes.is_empty(), || "a range needs a patch".to_owned())?;
+        let family = boxes[0].stage.family.clone();
+        require(boxes.iter().all(|patch| Arc::ptr_eq(&patch.stage.family, &family)), || {
             "the patches are of two families".to_owned()
         })?;
         // A run could move from one patch to another, and each has its own V.
-        require(family.course() == Course::Fixed || patches.len() == 1, || {
+        require(family.course() == Course::Fixed || boxes.len() == 1, || {
             "values that vary need a single patch".to_owned()
         })?;
         let mut open = vec![family.domain().clone()];
-        for patch in &patches {
+        for patch in &boxes {
             open = open.iter().flat_map(|part| part.without(&patch.proof.domain)).collect();
-            at_most("the number of boxes that the patches leave", open.len(), PATCHES)?;
+            at_most("the number of boxes that the patches leave", open.len(), BOXES)?;
         }
-        Ok(Self { family, patches, open })
+        Ok(Self { family, boxes, open })
     }
 
     pub fn family(&self) -> &Arc<Family> {
         &self.family
     }
 
-    pub fn patches(&self) -> &[Arc<Patch>] {
-        &self.patches
+    pub fn boxes(&self) -> &[Arc<BoxTheorem>] {
+        &self.boxes
     }
 
     /// Boxes that hold every value of the family that is in no patch.
@@ -178,6 +178,6 @@ impl Range {
 
     /// One that holds on every patch.
     pub fn rate(&self) -> Option<&Rational> {
-        self.patches.iter().map(|patch| patch.proof.rate.as_ref()).reduce(|a, b| a.zip(b).map(|(a, b)| a.max(b)))?
+        self.boxes.iter().map(|patch| patch.proof.rate.as_ref()).reduce(|a, b| a.zip(b).map(|(a, b)| a.max(b)))?
     }
 }

@@ -2,26 +2,26 @@
 
 use std::sync::Arc;
 
-use super::{Condition, Form, Lyapunov};
+use super::{Condition, DenseForm, LyapunovProof};
 use crate::error::{Result, require};
 use crate::exact::{self, Budget, Rational};
-use crate::window::{Conditions, Extras};
+use crate::window::{Extras, Interpolation};
 
 /// On every problem of the class that has a solution, ‖state − fixed point‖ ≤ c·ρᵏ.
 pub struct LinearRate {
-    conditions: Arc<Conditions>,
+    interpolation: Arc<Interpolation>,
     rate: Rational,
-    lyapunov: Lyapunov,
-    floor: Form,
+    lyapunov: LyapunovProof,
+    floor: DenseForm,
 }
 
 impl LinearRate {
-    pub fn check(conditions: Arc<Conditions>, rate: Rational, lyapunov: Lyapunov) -> Result<Self> {
+    pub fn check(interpolation: Arc<Interpolation>, rate: Rational, lyapunov: LyapunovProof) -> Result<Self> {
         require(Rational::ZERO < rate && exact::above(&rate) < 1.0, || {
             format!("the rate {} is not between 0 and 1", exact::rounded(&rate))
         })?;
         let budget = &mut Budget::default();
-        let window = conditions.window();
+        let window = interpolation.window();
         require(window.extras == Extras::default(), || "a rate needs a window of whole steps".to_owned())?;
         let decrease = Condition {
             name: "the decrease condition V⁺ ≤ ρ²V",
@@ -30,25 +30,25 @@ impl LinearRate {
             weights: &lyapunov.decrease,
             null_space: &Default::default(),
         };
-        decrease.check(&conditions, budget)?;
-        let floor = lyapunov.floor(&conditions, budget)?;
-        Ok(Self { conditions, rate, lyapunov, floor })
+        decrease.check(&interpolation, budget)?;
+        let floor = lyapunov.floor(&interpolation, budget)?;
+        Ok(Self { interpolation, rate, lyapunov, floor })
     }
 
-    pub fn conditions(&self) -> &Arc<Conditions> {
-        &self.conditions
+    pub fn interpolation(&self) -> &Arc<Interpolation> {
+        &self.interpolation
     }
 
     pub fn rate(&self) -> &Rational {
         &self.rate
     }
 
-    pub fn lyapunov(&self) -> &Lyapunov {
+    pub fn lyapunov(&self) -> &LyapunovProof {
         &self.lyapunov
     }
 
     /// A positive definite form that V is not below.
-    pub fn floor(&self) -> &Form {
+    pub fn floor(&self) -> &DenseForm {
         &self.floor
     }
 }

@@ -7,7 +7,7 @@ use crate::error::{Result, require};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::{Kind, Lfr};
 use crate::problem::Model;
-use crate::window::{Conditions, Formulation};
+use crate::window::{Formulation, Interpolation};
 
 /// The problem of a witness, with its start. Its solution is zero.
 #[derive(Clone, Debug)]
@@ -29,18 +29,18 @@ pub struct Witness {
 
 impl Witness {
     /// The window whose coordinates the evidence is written in. No start restricts it.
-    pub fn conditions(model: &Arc<Model>) -> Result<Arc<Conditions>> {
-        Conditions::new(&model.for_map(Lfr { start: None, ..Lfr::clone(model.lfr()) }), Formulation::Standard, 1)
+    pub fn interpolation(model: &Arc<Model>) -> Result<Arc<Interpolation>> {
+        Interpolation::new(&model.for_map(Lfr { start: None, ..Lfr::clone(model.lfr()) }), Formulation::Standard, 1)
     }
 
     /// The same for the map from a free state to the prescribed start, if there is one.
-    pub fn start_conditions(model: &Model) -> Result<Option<Arc<Conditions>>> {
-        model.lfr().start_map().map(|map| Conditions::new(&model.for_map(map), Formulation::Standard, 1)).transpose()
+    pub fn start_interpolation(model: &Model) -> Result<Option<Arc<Interpolation>>> {
+        model.lfr().start_map().map(|map| Interpolation::new(&model.for_map(map), Formulation::Standard, 1)).transpose()
     }
 
     /// The first state of a quadratic problem: its own, but for the states that have a prescribed start.
     pub fn first_state(model: &Model, problem: &LinearProblem, budget: &mut Budget) -> Result<Row> {
-        let Some(start) = Self::start_conditions(model)? else { return Ok(problem.start.clone()) };
+        let Some(start) = Self::start_interpolation(model)? else { return Ok(problem.start.clone()) };
         let rows = problem.iteration(start.window(), budget)?;
         rows.iter().map(|row| row.dot(&problem.start, budget)).collect()
     }
@@ -68,7 +68,7 @@ impl Witness {
         let budget = &mut Budget::default();
         problem.require_in_class(model, budget)?;
         let start = Self::first_state(model, &problem, budget)?;
-        let (rate, refutes) = problem.check(Self::conditions(model)?.window(), &start, rates, budget)?;
+        let (rate, refutes) = problem.check(Self::interpolation(model)?.window(), &start, rates, budget)?;
         Ok(Self { model: model.clone(), evidence: Evidence::Quadratic(problem), rate, refutes })
     }
 
@@ -79,14 +79,14 @@ impl Witness {
     pub fn orbit(model: &Arc<Model>, orbit: Orbit, rate: Rational) -> Result<Self> {
         require(model.lfr().start.is_none(), || "an orbit need not begin at the prescribed start".to_owned())?;
         require(Self::admits_orbits(model), || "an orbit needs one matrix, and no set or quadratic".to_owned())?;
-        orbit.check(Self::conditions(model)?.window(), &rate, &mut Budget::default())?;
+        orbit.check(Self::interpolation(model)?.window(), &rate, &mut Budget::default())?;
         Ok(Self { model: model.clone(), evidence: Evidence::Orbit(orbit), refutes: rate > Rational::ONE, rate })
     }
 
     pub fn path(model: &Arc<Model>, path: Path) -> Result<Self> {
         require(model.has_one_map(), || "a path needs one matrix, and no quadratic".to_owned())?;
-        let (start, step) = (Self::start_conditions(model)?, Self::conditions(model)?);
-        path.check(start.as_deref().map(Conditions::window), step.window(), &mut Budget::default())?;
+        let (start, step) = (Self::start_interpolation(model)?, Self::interpolation(model)?);
+        path.check(start.as_deref().map(Interpolation::window), step.window(), &mut Budget::default())?;
         Ok(Self { model: model.clone(), evidence: Evidence::Path(path), rate: Rational::ONE, refutes: true })
     }
 

@@ -6,14 +6,14 @@
 
 use std::sync::Arc;
 
+use super::builder::WindowBuilder;
 use super::interpolation::shared;
-use super::mean::{Gap, Share, shares};
-use super::unrolling::Unrolling;
-use super::{Call, Conditions, Coordinate, Extras, Formulation, Link, Site, Tally, Vector};
+use super::mean::{Gap, GapShare, shares};
+use super::{Call, Coordinate, Extras, Form, Formulation, Interpolation, Link, Site, Vector};
 use crate::error::{Error, Result, invalid};
 use crate::exact::Rational;
 use crate::method::{Channel, Lfr, Side};
-use crate::problem::{Block, Gauge, Model, Schedule};
+use crate::problem::{Block, MeasureCalls, Model, Schedule};
 
 /// How a schedule is cut into links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,34 +79,34 @@ impl Chain {
         let (mut links, mut states, mut done) = (Vec::<Link>::new(), Vec::new(), 0);
         while links.is_empty() || done < count {
             interrupt()?;
-            let unrolling = Unrolling::new(&directory, Formulation::Standard, layout.lifting, Extras::default())?;
-            let mut forge =
-                Forge { unrolling, schedule, is_actual, states, calls: Vec::new(), tallies: Default::default() };
+            let builder = WindowBuilder::new(&directory, Formulation::Standard, layout.lifting, Extras::default())?;
+            let mut link =
+                LinkBuilder { builder, schedule, is_actual, states, calls: Vec::new(), tallies: Default::default() };
             match links.last_mut() {
-                None => forge.begin(start.as_ref(), &shares[0])?,
+                None => link.begin(start.as_ref(), &shares[0])?,
                 Some(last) => {
                     let since = done + 1 - layout.lifting;
                     (last.handed, last.handed_points) =
-                        forge.unrolling.inherit(last.conditions.window(), &mut forge.states, since)?;
+                        link.builder.inherit(last.interpolation.window(), &mut link.states, since)?;
                 }
             }
-            forge.unrolling.window.trajectory.push(forge.states.clone());
+            link.builder.window.trajectory.push(link.states.clone());
             while done < count.min(layout.lifting.saturating_add(links.len())) {
-                forge.states =
-                    forge.advance(schedule.step(done).lfr(), Site { step: done, channel: 0 }, &shares[done + 1])?;
-                forge.unrolling.window.trajectory.push(forge.states.clone());
+                link.states =
+                    link.advance(schedule.step(done).lfr(), Site { step: done, channel: 0 }, &shares[done + 1])?;
+                link.builder.window.trajectory.push(link.states.clone());
                 done += 1;
                 if layout.probes_each_step && done < count {
-                    forge.probe(END, done - 1)?;
+                    link.probe(END, done - 1)?;
                 }
             }
             if done == count {
-                forge.measure(END, count.saturating_sub(1))?;
+                link.measure(END, count.saturating_sub(1))?;
             }
-            let Forge { unrolling: Unrolling { window, .. }, calls, tallies, states: last, .. } = forge;
+            let LinkBuilder { builder: WindowBuilder { window, .. }, calls, tallies, states: last, .. } = link;
             let (known, (handed, handed_points)) = (window.memory.points, Default::default());
             links.push(Link {
-                conditions: Conditions::of(window, &rules, known)?,
+                interpolation: Interpolation::of(window, &rules, known)?,
                 calls,
                 tallies,
                 handed,
@@ -124,7 +124,7 @@ const END: usize = 1;
 
 /// The channels of the step, the start and the two measures, in turn. A site is numbered by them.
 fn all_channels(schedule: &Schedule) -> [&[Channel]; 4] {
-    let (lfr, [start, end]) = (schedule.model().lfr(), schedule.gauges());
+    let (lfr, [start, end]) = (schedule.model().lfr(), schedule.measure_calls());
     let prescribed = lfr.start.as_ref().map_or(&[][..], |start| &start.channels);
     [&lfr.channels, prescribed, &start.probes.channels, &end.probes.channels]
 }
@@ -136,22 +136,22 @@ fn directory(schedule: &Schedule) -> Arc<Model> {
 }
 
 /// A link under construction.
-struct Forge<'a> {
-    unrolling: Unrolling<'a>,
+struct LinkBuilder<'a> {
+    builder: WindowBuilder<'a>,
     schedule: &'a Schedule,
     is_actual: bool,
     states: Vec<Vector>,
     calls: Vec<(Site, Call)>,
-    tallies: [Tally; 2],
+    tallies: [Form; 2],
 }
 
-impl Forge<'_> {
+impl LinkBuilder<'_> {
     /// The site of the first channel of one of [`all_channels`].
     fn site(&self, list: usize, step: usize) -> Site {
         Site { step, channel: all_channels(self.schedule)[..list].iter().map(|channels| channels.len()).sum() }
     }
 
-    fn begin(&mut self, start: Option<&Lfr>, shares: &[Share]) -> Result<()> {
+    fn begin(&mut self, start: Option<&Lfr>, shares: &[GapShare]) -> Result<()> {
         let model = self.schedule.model();
         let (lfr, released) = (model.lfr(), self.schedule.released());
         let is_actual = self.is_actual;
@@ -164,7 +164,7 @@ impl Forge<'_> {
         let parts = parts.filter(|&(state, block)| block.holds(lfr.states[state].space));
         let (free, prescribed): (Vec<_>, Vec<_>) = parts.partition(|&(state, block)| is_free(state, block));
         for (state, block) in free {
-            self.states[state][block] = self.unrolling.coordinate(Coordinate::State(state), block);
+            self.states[state][block] = self.builder.coordinate(Coordinate::State(state), block);
         }
         // If any part of the start is used, then all its calls rest.
         if let Some(map) = start.filter(|_| !prescribed.is_empty()) {
@@ -177,44 +177,44 @@ impl Forge<'_> {
     }
 
     fn record(&mut self, site: Site, call: Call) -> Result<()> {
-        self.unrolling.refresh(site, &call);
+        self.builder.refresh(site, &call);
         self.calls.push((site, call));
-        self.unrolling.require_room()
+        self.builder.require_room()
     }
 
     /// The state after a step, or after the start.
-    fn advance(&mut self, map: &Lfr, first: Site, shares: &[Share]) -> Result<Vec<Vector>> {
+    fn advance(&mut self, map: &Lfr, first: Site, shares: &[GapShare]) -> Result<Vec<Vector>> {
         let (mut signals, base) = (self.states.clone(), self.calls.len());
         for (index, (channel, is_live)) in map.channels.iter().zip(map.live_channels()).enumerate() {
             let (site, mut call) = (Site { channel: first.channel + index, ..first }, Call::default());
             if is_live {
-                call.query = self.unrolling.apply(&channel.query, &signals)?;
+                call.query = self.builder.apply(&channel.query, &signals)?;
             }
             signals.push(if is_live {
-                self.unrolling.answer(&channel.oracle.law(), site, &mut call)?
+                self.builder.answer(&channel.oracle.law(), site, &mut call)?
             } else {
                 Vector::default()
             });
             self.record(site, call)?;
         }
         shares.iter().try_for_each(|(weight, gap, channel)| self.add_gap(END, weight, *gap, base + channel))?;
-        map.next.iter().map(|row| self.unrolling.apply(row, &signals)).collect()
+        map.next.iter().map(|row| self.builder.apply(row, &signals)).collect()
     }
 
     /// Makes the calls of a measure at the present state. A gap of the end that is not smooth has its shares in their place.
     fn probe(&mut self, measure: usize, step: usize) -> Result<()> {
         let (model, first, mut signals) = (self.schedule.model(), self.site(2 + measure, step), self.states.clone());
-        for (index, channel) in self.schedule.gauges()[measure].probes.channels.iter().enumerate() {
+        for (index, channel) in self.schedule.measure_calls()[measure].probes.channels.iter().enumerate() {
             let site = Site { channel: first.channel + index, ..first };
             let (mut call, mut answer) =
-                (Call { query: self.unrolling.apply(&channel.query, &signals)?, ..Call::default() }, Vector::default());
+                (Call { query: self.builder.apply(&channel.query, &signals)?, ..Call::default() }, Vector::default());
             match Gap::of(channel).filter(|gap| !gap.is_smooth(model)) {
-                None => answer = self.unrolling.answer(&channel.oracle.law(), site, &mut call)?,
+                None => answer = self.builder.answer(&channel.oracle.law(), site, &mut call)?,
                 Some(gap) if self.is_actual && model.functions()[gap.function].has_excess() => {
-                    self.unrolling.visit(gap, true, site, &mut call)
+                    self.builder.visit(gap, true, site, &mut call)
                 }
                 Some(_) if measure == END => {}
-                Some(gap @ Gap { side: Side::Point, .. }) => self.unrolling.visit(gap, false, site, &mut call),
+                Some(gap @ Gap { side: Side::Point, .. }) => self.builder.visit(gap, false, site, &mut call),
                 Some(_) => {
                     let fault = "cannot measure the start unless that function is strongly convex; use a distance";
                     return Err(invalid(format!("the term {}", channel.label), fault));
@@ -227,7 +227,8 @@ impl Forge<'_> {
     }
 
     fn measure(&mut self, measure: usize, step: usize) -> Result<()> {
-        let (Gauge { distances, gaps, probes, .. }, base) = (&self.schedule.gauges()[measure], self.calls.len());
+        let (MeasureCalls { distances, gaps, probes, .. }, base) =
+            (&self.schedule.measure_calls()[measure], self.calls.len());
         self.probe(measure, step)?;
         let square = |(weight, state): &(Rational, usize)| {
             (weight.clone(), self.states[*state].clone(), self.states[*state].clone())
@@ -244,8 +245,8 @@ impl Forge<'_> {
         let (class, call) = (self.schedule.model().functions()[gap.function], &self.calls[call].1);
         // Where the start bounds no distance, ⟨x, e⟩ would keep a condition from being flat along x. E is always right.
         let is_quadratic = class.is_quadratic()
-            && call.point.is_none_or(|point| self.unrolling.window.points[point].has_slope)
-            && !self.schedule.gauges()[START].distances.is_empty();
+            && call.point.is_none_or(|point| self.builder.window.points[point].has_slope)
+            && !self.schedule.measure_calls()[START].distances.is_empty();
         self.tallies[measure].add_gap(weight, gap.side, call, class.strong_convexity(), is_quadratic)
     }
 }

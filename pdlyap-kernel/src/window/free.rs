@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use super::interpolation::shared;
 use super::loom::{Loom, directory};
-use super::{Call, Conditions, Gap, Tally, Vector};
+use super::{Call, Form, Gap, Interpolation, Vector};
 use crate::error::Result;
 use crate::exact::{Budget, Domain, PolyRow, Rational, Span};
 use crate::method::Law;
-use crate::problem::{Block, Blocks, Element, Gauge, Model, Relations};
+use crate::problem::{Block, Blocks, Element, MeasureCalls, Model, Relations};
 
 /// A step, a start, or the calls of a measure.
 pub struct Stretch {
@@ -25,7 +25,7 @@ pub struct Stretch {
 
 #[derive(Debug)]
 pub struct FreeWindow {
-    pub conditions: Conditions,
+    pub interpolation: Interpolation,
     /// The columns of T.
     pub spans: Blocks<Span>,
     /// For each stretch, the states and then each element's query and answer. After the last, the states.
@@ -55,14 +55,14 @@ impl FreeWindow {
         let directory = directory(model, stretches);
         let mut loom = Loom::new(&directory, stretches, domain, true)?;
         loom.impose_invariants(invariants)?;
-        let Loom { unrolling, spans, signals, starts, calls, rough, .. } = loom;
-        let conditions = Conditions::of(unrolling.window, &shared(model, |function| model.rules(function))?, 0)?;
-        Ok(Arc::new(Self { conditions, spans, signals, starts, calls, rough }))
+        let Loom { builder, spans, signals, starts, calls, rough, .. } = loom;
+        let interpolation = Interpolation::of(builder.window, &shared(model, |function| model.rules(function))?, 0)?;
+        Ok(Arc::new(Self { interpolation, spans, signals, starts, calls, rough }))
     }
 
     /// The states before one stretch, or after the last.
     pub fn states(&self, stretch: usize) -> &[Vector] {
-        &self.signals[self.starts[stretch]..][..self.conditions.window().model.lfr().states.len()]
+        &self.signals[self.starts[stretch]..][..self.interpolation.window().model.lfr().states.len()]
     }
 
     fn calls_of(&self, stretch: usize) -> impl Iterator<Item = &(usize, Element, Call)> {
@@ -75,7 +75,7 @@ impl FreeWindow {
     /// The point of the pair whose query is this signal, if it has a Bregman distance.
     pub fn point(&self, signal: usize) -> Option<usize> {
         let point = self.calls.iter().find(|(own, ..)| *own == signal)?.2.point;
-        point.filter(|&point| self.conditions.window().has_value(point))
+        point.filter(|&point| self.interpolation.window().has_value(point))
     }
 
     /// A vector, in the w of one block.
@@ -83,8 +83,8 @@ impl FreeWindow {
         self.spans[block].values(&(&vector[block]).into(), budget)
     }
 
-    /// What vanishes if the first stretch rests, as [`unrest`](crate::theorem::unrest) has it.
-    pub fn unrest(&self, budget: &mut Budget) -> Result<Vec<Vector>> {
+    /// What vanishes if the first stretch rests, as [`fixed_point_residuals`](crate::theorem::fixed_point_residuals) has it.
+    pub fn fixed_point_residuals(&self, budget: &mut Budget) -> Result<Vec<Vector>> {
         let moves = self.states(1).iter().zip(self.states(0));
         let mut vectors: Vec<Vector> = moves.map(|(next, now)| next.minus(now, budget)).collect::<Result<_>>()?;
         for (signal, element, _) in self.calls_of(0).filter(|(_, element, _)| element.law.function().is_some()) {
@@ -95,20 +95,20 @@ impl FreeWindow {
             for (own, theirs) in own.iter().zip(first.map_or(zero, |(first, ..)| &self.signals[*first..])) {
                 vectors.push(own.minus(theirs, budget)?);
             }
-            vectors.extend(self.conditions.window().model.lfr().is_feasibility.then(|| own[1].clone()));
+            vectors.extend(self.interpolation.window().model.lfr().is_feasibility.then(|| own[1].clone()));
         }
         Ok(vectors)
     }
 
     /// The measure whose calls are one stretch.
-    pub fn tally(&self, stretch: usize, gauge: &Gauge) -> Result<Tally> {
-        let (states, classes) = (self.states(stretch), self.conditions.window().model.functions());
+    pub fn tally(&self, stretch: usize, measured: &MeasureCalls) -> Result<Form> {
+        let (states, classes) = (self.states(stretch), self.interpolation.window().model.functions());
         let square =
             |(weight, state): &(Rational, usize)| (weight.clone(), states[*state].clone(), states[*state].clone());
-        let mut tally = Tally { products: gauge.distances.iter().map(square).collect(), values: Vec::new() };
+        let mut tally = Form { products: measured.distances.iter().map(square).collect(), values: Vec::new() };
         for (_, element, call) in self.calls_of(stretch) {
-            for (weight, channel) in gauge.gaps.iter().filter(|(_, channel)| *channel == element.channel) {
-                let Some(Gap { function, side }) = Gap::of(&gauge.probes.channels[*channel]) else { continue };
+            for (weight, channel) in measured.gaps.iter().filter(|(_, channel)| *channel == element.channel) {
+                let Some(Gap { function, side }) = Gap::of(&measured.probes.channels[*channel]) else { continue };
                 tally.add_gap(weight, side, call, classes[function].strong_convexity(), false)?;
             }
         }

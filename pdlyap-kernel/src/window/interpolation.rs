@@ -44,7 +44,7 @@ impl Inequality {
 
 /// All that is known about a window.
 #[derive(Debug)]
-pub struct Conditions {
+pub struct Interpolation {
     window: Window,
     /// In the order of their later point.
     inequalities: Vec<Inequality>,
@@ -52,7 +52,7 @@ pub struct Conditions {
     gram: Vec<[Vector; 2]>,
 }
 
-impl Conditions {
+impl Interpolation {
     pub fn new(model: &Arc<Model>, formulation: Formulation, lifting: usize) -> Result<Arc<Self>> {
         Self::with(model, formulation, lifting, Extras::default())
     }

@@ -1,8 +1,8 @@
 //! One link of a [chain](super::chain): a window that begins with what an earlier one hands on.
 
+use super::builder::WindowBuilder;
 use super::mean::Gap;
-use super::unrolling::Unrolling;
-use super::{Call, Conditions, Coordinate, Map, Part, Point, Site, Vector, Window};
+use super::{Call, Coordinate, Interpolation, Map, Part, Point, Site, Vector, Window};
 use crate::error::Result;
 use crate::exact::{Basis, Rational, Row, rational};
 use crate::method::Side;
@@ -10,7 +10,7 @@ use crate::problem::{Block, Blocks};
 
 /// A weighted sum of inner products and of Bregman distances.
 #[derive(Clone, Debug, Default)]
-pub struct Tally {
+pub struct Form {
     pub products: Vec<(Rational, Vector, Vector)>,
     /// Weights and points.
     pub values: Vec<(Rational, usize)>,
@@ -19,17 +19,17 @@ pub struct Tally {
 #[derive(Debug)]
 pub struct Link {
     /// The `memory` of its window is what it inherits, and its `trajectory` has the state before each step and after the last.
-    pub conditions: Conditions,
+    pub interpolation: Interpolation,
     pub calls: Vec<(Site, Call)>,
     /// The measure of the start, in the first link, and this link's share of the measure of the end.
-    pub tallies: [Tally; 2],
+    pub tallies: [Form; 2],
     /// The coordinates that the next link inherits, in those of this one.
     pub handed: Blocks<Vec<Row>>,
     /// The same for the points.
     pub handed_points: Vec<usize>,
 }
 
-impl Tally {
+impl Form {
     /// Adds a gap at the pair of a call. The two of a pair are E + m/2·‖x‖², and ⟨x, g⟩ less that. With `is_quadratic`,
     /// E is written as ⟨x, e⟩/2.
     pub(super) fn add_gap(
@@ -56,7 +56,7 @@ impl Tally {
     }
 }
 
-impl Unrolling<'_> {
+impl WindowBuilder<'_> {
     /// The pair of a gap that is not smooth, at the query of `call`. Unless it is known, it is a new point, whose other side is
     /// a new coordinate if it `has_slope`.
     pub(super) fn visit(&mut self, gap: Gap, has_slope: bool, site: Site, call: &mut Call) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::unrolling::Unrolling;
+use super::builder::WindowBuilder;
 use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Site, Stretch, Vector, Window};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Domain, PolyRow, Row, Span};
@@ -17,7 +17,7 @@ pub(super) fn directory(model: &Model, stretches: &[Stretch]) -> Arc<Model> {
 
 /// A window under construction. Its public fields are those of the window.
 pub(super) struct Loom<'a> {
-    pub unrolling: Unrolling<'a>,
+    pub builder: WindowBuilder<'a>,
     domain: &'a Domain,
     /// Whether the signals are deviations from a state that rests, and not the method's own vectors.
     is_deviation: bool,
@@ -32,14 +32,14 @@ pub(super) struct Loom<'a> {
 
 impl<'a> Loom<'a> {
     pub fn new(model: &'a Arc<Model>, stretches: &[Stretch], domain: &'a Domain, is_deviation: bool) -> Result<Self> {
-        let mut unrolling = Unrolling::new(model, Formulation::Standard, stretches.len(), Extras::default())?;
+        let mut builder = WindowBuilder::new(model, Formulation::Standard, stretches.len(), Extras::default())?;
         let mut rhs = |&space: &Space| {
-            if is_deviation { Vector::default() } else { unrolling.fresh(Coordinate::State(0), space) }
+            if is_deviation { Vector::default() } else { builder.fresh(Coordinate::State(0), space) }
         };
         let (rhs, (spans, signals, starts, calls, rough)) =
             (Space::DUALS[..model.lfr().rhs_count()].iter().map(&mut rhs).collect(), Default::default());
         let (mut loom, mut channels) =
-            (Self { unrolling, domain, is_deviation, rhs, spans, signals, starts, calls, rough }, 0);
+            (Self { builder, domain, is_deviation, rhs, spans, signals, starts, calls, rough }, 0);
         // A problem has a solution, so b is in the range of A unless the problem is stated otherwise.
         if model.lfr().stated.is_none() {
             loom.rhs[0][Block::DualKernel] = Row::default();
@@ -53,13 +53,13 @@ impl<'a> Loom<'a> {
     }
 
     fn grow(&mut self) {
-        Block::ALL.into_iter().for_each(|block| self.spans[block].grow(self.unrolling.window.coordinates[block].len()));
+        Block::ALL.into_iter().for_each(|block| self.spans[block].grow(self.builder.window.coordinates[block].len()));
     }
 
     fn add_states(&mut self) {
         self.starts.push(self.signals.len());
-        for (index, state) in self.unrolling.window.model.clone().lfr().states.iter().enumerate() {
-            self.signals.push(self.unrolling.fresh(Coordinate::State(index), state.space));
+        for (index, state) in self.builder.window.model.clone().lfr().states.iter().enumerate() {
+            self.signals.push(self.builder.fresh(Coordinate::State(index), state.space));
         }
         self.grow();
     }
@@ -80,7 +80,7 @@ impl<'a> Loom<'a> {
 
     /// The same, on each vector of the span.
     pub fn values(&mut self, weights: &PolyRow, vectors: &[Vector], block: Block) -> Result<PolyRow> {
-        let budget = &mut self.unrolling.budget;
+        let budget = &mut self.builder.budget;
         self.spans[block].values(&Self::sum(weights, vectors, block, budget)?, budget)
     }
 
@@ -92,7 +92,7 @@ impl<'a> Loom<'a> {
 
     /// An equation with no safe pivot is left out, which only makes the span larger.
     fn impose(&mut self, weights: &PolyRow, vectors: &[Vector], blocks: impl Iterator<Item = Block>) -> Result<()> {
-        let (domain, budget) = (self.domain, &mut self.unrolling.budget);
+        let (domain, budget) = (self.domain, &mut self.builder.budget);
         for block in blocks {
             let equation = Self::sum(weights, vectors, block, budget)?;
             self.spans[block].impose(&equation, &|pivot, budget| domain.has_no_root(pivot, budget), budget)?;
@@ -111,7 +111,7 @@ impl<'a> Loom<'a> {
     }
 
     fn advance(&mut self, Stretch { relations, step, released }: &Stretch, first_channel: usize) -> Result<()> {
-        let (model, stretch) = (self.unrolling.window.model.clone(), self.starts.len() - 1);
+        let (model, stretch) = (self.builder.window.model.clone(), self.starts.len() - 1);
         for element in &relations.elements {
             let (signal, channel, earlier) =
                 (self.signals.len(), &relations.channels[element.channel], self.repeated(element, stretch)?);
@@ -149,7 +149,7 @@ impl<'a> Loom<'a> {
         for (state, equation) in relations.next.iter().enumerate() {
             self.impose(equation, &signals, Block::ALL.into_iter().filter(|&block| !released[block].contains(&state)))?;
         }
-        self.unrolling.require_room()
+        self.builder.require_room()
     }
 
     /// The signals of an earlier call that satisfies the equation of this one. In deviations, the solution counts as such a call.
@@ -171,11 +171,11 @@ impl<'a> Loom<'a> {
 
     /// Adds the signals of an element with a free query.
     fn call(&mut self, law: &Law, site: Site) -> Result<Call> {
-        let model = self.unrolling.window.model.clone();
+        let model = self.builder.window.model.clone();
         let (space, _) = model.lfr().spaces(law).expect("the LFR is valid");
-        let query = self.unrolling.fresh(Coordinate::Excess(site, Part::Function), space);
+        let query = self.builder.fresh(Coordinate::Excess(site, Part::Function), space);
         let mut call = Call { query: query.clone(), ..Call::default() };
-        let answer = self.unrolling.answer(law, site, &mut call)?;
+        let answer = self.builder.answer(law, site, &mut call)?;
         self.grow();
         // With the answer in place of the excess as an entry of w, the degrees in T stay lower.
         for block in
@@ -183,16 +183,16 @@ impl<'a> Loom<'a> {
         {
             let (vectors, gain) = (&mut self.spans[block].vectors, answer[block].get(query[block].len() - 1));
             if let [.., own, excess] = &mut vectors[..] {
-                own.add(&(-gain).into(), excess, &mut self.unrolling.budget)?;
+                own.add(&(-gain).into(), excess, &mut self.builder.budget)?;
             }
         }
         self.signals.extend([query, answer]);
-        self.unrolling.require_room().map(|()| call)
+        self.builder.require_room().map(|()| call)
     }
 
     /// Where a combination of the queries of the latest linear map is zero, so is that of its answers.
     fn impose_linearity(&mut self) -> Result<()> {
-        let Window { products, model, .. } = &self.unrolling.window;
+        let Window { products, model, .. } = &self.builder.window;
         // The Hessian of a quadratic with L = ∞ is no function.
         let is_function = |product: &&Product| match product.map {
             Map::Hessian(function) => model.functions()[function].smoothness().is_finite(),
@@ -209,8 +209,7 @@ impl<'a> Loom<'a> {
             let values = (0..queries.len()).map(|at| self.values(&PolyRow::unit(at), &queries, block));
             equations.extend(PolyRow::transposed(&values.collect::<Result<Vec<_>>>()?));
         }
-        for combination in
-            Span::solving(&equations, queries.len(), &|_, _| Ok(true), &mut self.unrolling.budget)?.vectors
+        for combination in Span::solving(&equations, queries.len(), &|_, _| Ok(true), &mut self.builder.budget)?.vectors
         {
             if self.holds(&combination, &queries)? {
                 self.impose(&combination, &excesses, Block::ALL.into_iter())?;

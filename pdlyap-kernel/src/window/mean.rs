@@ -20,7 +20,7 @@ pub struct Gap {
 }
 
 /// A weight, for a gap at the point of a channel.
-pub type Share = (Rational, Gap, usize);
+pub type GapShare = (Rational, Gap, usize);
 
 impl Gap {
     /// The one that a channel of a probe map stands for, if any.
@@ -42,41 +42,41 @@ impl Gap {
 }
 
 /// For the start and then for each step, the shares whose sum is at least the end's gaps that are not smooth.
-pub fn shares(schedule: &Schedule) -> Result<Vec<Vec<Share>>> {
-    let (model, end) = (schedule.model(), &schedule.gauges()[1]);
+pub fn shares(schedule: &Schedule) -> Result<Vec<Vec<GapShare>>> {
+    let (model, end) = (schedule.model(), &schedule.measure_calls()[1]);
     let (lfr, mut shares) = (model.lfr(), vec![Vec::new(); schedule.count() + 1]);
-    let mut demands: Vec<Demand> = Vec::new();
+    let mut open_gaps: Vec<OpenGap> = Vec::new();
     for (weight, channel) in end.gaps.iter().map(|(weight, channel)| (weight, &end.probes.channels[*channel])) {
         let rough = Gap::of(channel).filter(|gap| !gap.is_smooth(model));
-        demands.extend(rough.map(|gap| Demand { channel, gap, at: vec![(weight.clone(), channel.query.clone())] }));
+        open_gaps.extend(rough.map(|gap| OpenGap { channel, gap, at: vec![(weight.clone(), channel.query.clone())] }));
     }
     let start = lfr.start_map().filter(|_| schedule.released().0.iter().all(Vec::is_empty));
     let maps = (0..schedule.count()).rev().map(|done| (done + 1, schedule.step(done).clone()));
     let mut known: Option<Window> = None;
     for (place, map) in maps.chain(start.map(|map| (0, model.for_map(map)))) {
-        demands.retain(|demand| !demand.at.is_empty());
-        if demands.is_empty() {
+        open_gaps.retain(|open_gap| !open_gap.at.is_empty());
+        if open_gaps.is_empty() {
             break;
         }
         let window = match known.take().filter(|window| Arc::ptr_eq(&window.model, &map)) {
             Some(window) => window,
             None => Window::new(map, Formulation::Standard, 1, Extras::default())?,
         };
-        demands.iter_mut().try_for_each(|demand| demand.step_back(&window, &mut shares[place]))?;
+        open_gaps.iter_mut().try_for_each(|open_gap| open_gap.step_back(&window, &mut shares[place]))?;
         known = Some(window);
     }
-    demands.iter().try_for_each(|demand| demand.require(demand.at.is_empty(), model)).map(|()| shares)
+    open_gaps.iter().try_for_each(|open_gap| open_gap.require(open_gap.at.is_empty(), model)).map(|()| shares)
 }
 
 /// What is still to be bounded of one gap.
-struct Demand<'a> {
+struct OpenGap<'a> {
     channel: &'a Channel,
     gap: Gap,
     /// Weights, for the gap at combinations of the states.
     at: Vec<(Rational, Row)>,
 }
 
-impl Demand<'_> {
+impl OpenGap<'_> {
     fn require(&self, holds: bool, model: &Model) -> Result<()> {
         require(holds, || {
             let (name, place) = (&model.lfr().functions[self.gap.function].name, &self.channel.label);
@@ -90,7 +90,7 @@ impl Demand<'_> {
         })
     }
 
-    fn step_back(&mut self, window: &Window, shares: &mut Vec<Share>) -> Result<()> {
+    fn step_back(&mut self, window: &Window, shares: &mut Vec<GapShare>) -> Result<()> {
         let (lfr, budget) = (window.model.lfr(), &mut Budget::default());
         let flat = |vector: &Vector| -> Row {
             Block::ALL.into_iter().flat_map(|block| vector[block].padded(window.coordinates[block].len())).collect()

@@ -1,5 +1,6 @@
 //! Some steps of a method, and what the classes imply about them.
 
+mod builder;
 mod chain;
 mod family_invariants;
 mod free;
@@ -11,14 +12,13 @@ mod map;
 mod mean;
 mod preimage;
 mod restriction;
-mod unrolling;
 
 pub use self::chain::{Chain, Layout};
 pub use self::free::{FreeWindow, Stretch};
-pub use self::interpolation::{Conditions, Inequality};
+pub use self::interpolation::{Inequality, Interpolation};
 pub use self::lifting::{
     Call, Coordinate, Extent, Extras, Formulation, LIFTING, Part, Point, Site, Vector, Window, admit,
 };
-pub use self::link::{Link, Tally};
+pub use self::link::{Form, Link};
 pub use self::map::{Map, Product};
 pub use self::mean::Gap;

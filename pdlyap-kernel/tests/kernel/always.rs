@@ -8,7 +8,9 @@ use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::problem::{Block, Course, Family, Measure, Quantity};
-use pdlyap_kernel::theorem::{Always, AlwaysProof, Demand, Endless, Occurrence, Potential, Splitting, Theorem};
+use pdlyap_kernel::theorem::{
+    Always, AlwaysProof, ConditionProof, Demand, EveryKWindows, Lyapunov, Occurrence, Theorem,
+};
 
 use crate::support::build::{Expression, Sketch, started};
 use crate::support::family::{domain, family, in_variable, marked, poly, quotient, squared_state};
@@ -27,8 +29,9 @@ fn harmonic(shift: f64) -> Arc<Family> {
     in_k(&methods::gradient(0.25), &[(0.25, quotient(&[1.0], &[shift, 1.0]))], &[(1.0, 1.0)])
 }
 
-fn squares(first: &[&[f64]], second: &[&[f64]]) -> Splitting {
-    let mut own = Splitting { squares: Some(Default::default()), degrees: [power_of(0, 5); 2], ..Splitting::default() };
+fn squares(first: &[&[f64]], second: &[&[f64]]) -> ConditionProof {
+    let mut own =
+        ConditionProof { squares: Some(Default::default()), degrees: [power_of(0, 5); 2], ..ConditionProof::default() };
     own.squares.as_mut().unwrap()[Block::PrimalKernel] = [rows(first), rows(second)];
     own
 }
@@ -40,13 +43,13 @@ fn level() -> AlwaysProof {
         squares(&[], &[]),
         squares(&[&[3.0, 3.0], &[3.0, 3.0]], &[&[2.0, 2.0], &[2.0, 2.0]]),
     ];
-    AlwaysProof { constant: exact(1.25), power: 2, potential: squared_state(&poly(&[1.0, 2.0, 1.0])), splittings }
+    AlwaysProof { constant: exact(1.25), power: 2, lyapunov: squared_state(&poly(&[1.0, 2.0, 1.0])), splittings }
 }
 
 fn check(end: Measure, change: &dyn Fn(&mut AlwaysProof)) -> Result<Always> {
     let mut proof = level();
     change(&mut proof);
-    Always::check(&Endless::new(&harmonic(2.0), [of(Quantity::Distance, 0), end], 1)?, proof)
+    Always::check(&EveryKWindows::new(&harmonic(2.0), [of(Quantity::Distance, 0), end], 1)?, proof)
 }
 
 #[test]
@@ -61,10 +64,10 @@ fn each_of_the_three_demands_is_checked() {
     assert_rejected(changed(&|proof| proof.constant = exact(-1.0)), "negative");
     assert_rejected(changed(&|proof| proof.power = 3), "measure is not the sum");
     assert_rejected(
-        changed(&|proof| proof.potential = squared_state(&poly(&[1.0, 2.0, 2.0]))),
+        changed(&|proof| proof.lyapunov = squared_state(&poly(&[1.0, 2.0, 2.0]))),
         "decrease condition is not the sum",
     );
-    assert_rejected(changed(&|proof| proof.potential = squared_state(&in_variable(1, &[1.0, 1.0]))), "only on k");
+    assert_rejected(changed(&|proof| proof.lyapunov = squared_state(&in_variable(1, &[1.0, 1.0]))), "only on k");
     // The same polynomial, from a matrix that is not symmetric and from one that is indefinite.
     assert_rejected(
         changed(&|proof| proof.splittings[2] = squares(&[&[3.0, 6.0], &[0.0, 3.0]], &[&[2.0, 2.0], &[2.0, 2.0]])),
@@ -81,7 +84,7 @@ fn each_of_the_three_demands_is_checked() {
     // The gap is half the squared distance.
     assert!(check(Measure(vec![(exact(2.0), Quantity::Gap, vec![0])]), &|_| {}).is_ok());
     assert_rejected(check(of(Quantity::Gap, 0), &|_| {}), "measure is not the sum");
-    let from_gap = Endless::new(&harmonic(2.0), [of(Quantity::Gap, 0), of(Quantity::Distance, 0)], 1).unwrap();
+    let from_gap = EveryKWindows::new(&harmonic(2.0), [of(Quantity::Gap, 0), of(Quantity::Distance, 0)], 1).unwrap();
     assert!(Always::check(&from_gap, AlwaysProof { constant: exact(2.5), ..level() }).is_ok());
     assert_rejected(Always::check(&from_gap, level()), "start is not the sum");
 }
@@ -89,21 +92,21 @@ fn each_of_the_three_demands_is_checked() {
 #[test]
 fn squares_may_mix_two_vectors_and_the_powers_of_k() {
     let own = in_k(&methods::heavy_ball(0.25, 0.5), &[], &[(0.0, 1.0)]);
-    let endless = Endless::new(&own, [0, 1].map(|state| of(Quantity::Distance, state)), 1).unwrap();
+    let endless = EveryKWindows::new(&own, [0, 1].map(|state| of(Quantity::Distance, state)), 1).unwrap();
     let [start, ..] = endless.demands(&Rational::ONE, 1).unwrap();
     let occurrences = vec![Occurrence { factor: Rational::ONE, first: 0, shift: Vec::new() }];
     let demand = Demand { occurrences, measure: None, ..start };
     // ‖x + k·y‖² + k·‖(2 + k)·x − y‖², expanded.
-    let mut potential = Poly::ZERO;
+    let mut lyapunov = Poly::ZERO;
     for (power, [xx, xy, yy]) in (0..).zip([[1.0, 0.0, 0.0], [4.0, -1.0, 1.0], [4.0, -1.0, 1.0], [1.0, 0.0, 0.0]]) {
-        let mut term = Potential::default();
+        let mut term = Lyapunov::default();
         term.quadratic[Block::PrimalKernel] = rows(&[&[xx, xy], &[xy, yy]]);
-        potential.add_term(power_of(0, power), &Rational::ONE, &term, &mut Budget::default()).unwrap();
+        lyapunov.add_term(power_of(0, power), &Rational::ONE, &term, &mut Budget::default()).unwrap();
     }
     let check = |demand: &Demand, vectors: [[f64; 4]; 2]| {
         let grams = vectors.map(|vector| vector.map(|one| vector.map(|other| one * other)));
         let [first, second] = grams.each_ref().map(|gram| gram.each_ref().map(|row| &row[..]));
-        demand.check(&potential, &squares(&first, &second))
+        demand.check(&lyapunov, &squares(&first, &second))
     };
     let right = [[1.0, 0.0, 0.0, 1.0], [2.0, -1.0, 1.0, 0.0]];
     assert!(check(&demand, right).is_ok());
@@ -148,14 +151,14 @@ fn a_gap_that_is_not_smooth_must_be_at_a_point_of_the_step() {
     let next = method.prox(0, 0.25, x);
     let lfr = method.finish("averaged", &[next, 0.5 * (mean + next)]);
     let own = in_k(&lfr, &[(0.25, poly(&[1.0, 1.0]).into())], &[(0.0, INFINITY)]);
-    let endless = |start, end| Endless::new(&own, [start, end], 2);
+    let endless = |start, end| EveryKWindows::new(&own, [start, end], 2);
     let [_, decrease, end] =
         endless(of(Quantity::Distance, 0), of(Quantity::Gap, 0)).unwrap().demands(&Rational::ONE, 1).unwrap();
     let (factor, tally) = end.measure.unwrap();
     assert!(factor == poly(&[-1.0, -1.0]) && tally.values == [(Rational::ONE, 0)] && tally.products.is_empty());
     // Each step has two states and a pair, and so have the calls of the measure. No subgradient there is one of V's signals.
     assert_eq!(
-        (decrease.memory, decrease.occurrences[1].first, decrease.window.conditions.window().points.len()),
+        (decrease.memory, decrease.occurrences[1].first, decrease.window.interpolation.window().points.len()),
         (10, 8, 2)
     );
     assert!(decrease.window.signals[7].is_zero() && decrease.window.point(6).is_none());
@@ -169,7 +172,7 @@ fn a_start_is_used_only_if_it_rests() {
         let (start, [x, _]) = Sketch::new([Primal; 2], &[Primal]);
         let lfr = started(methods::heavy_ball(0.25, 0.5), &[1], start.finish("start", &[x, value(x)]));
         let endless =
-            Endless::new(&in_k(&lfr, &[], &[(0.0, 1.0)]), [0, 1].map(|state| of(Quantity::Distance, state)), 1)
+            EveryKWindows::new(&in_k(&lfr, &[], &[(0.0, 1.0)]), [0, 1].map(|state| of(Quantity::Distance, state)), 1)
                 .unwrap();
         let [start, ..] = endless.demands(&exact(3.0), 1).unwrap();
         let (first, (factor, tally)) = (start.occurrences[0].first, start.measure.unwrap());

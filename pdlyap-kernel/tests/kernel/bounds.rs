@@ -7,7 +7,7 @@ use pdlyap_kernel::exact::{Rational, Row};
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, MatrixClass, Measure, Quantity, Schedule, Shape};
-use pdlyap_kernel::theorem::{Attainment, Bound, Direction, LinkProof, Theorem, Weights, WorstRun};
+use pdlyap_kernel::theorem::{Attainment, Bound, Direction, LinkProof, Multipliers, Theorem, WorstRun};
 use pdlyap_kernel::window::{Chain, Coordinate, Layout};
 
 use crate::support::build::{Sketch, started};
@@ -38,7 +38,8 @@ fn nonexpansive() -> Vec<LinkProof> {
         let later = 1.0 + (2 - index) as f64 / 8.0;
         let mut quadratic: Blocks<Vec<Row>> = Blocks::default();
         quadratic[Block::PrimalKernel] = if index == 0 { Vec::new() } else { rows(&[&[later + 0.125]]) };
-        let weights = Weights { pairs: vec![exact(2.0 * alpha * later); 2], symmetric: Vec::new(), skew: Vec::new() };
+        let weights =
+            Multipliers { pairs: vec![exact(2.0 * alpha * later); 2], symmetric: Vec::new(), skew: Vec::new() };
         LinkProof { quadratic, values: Vec::new(), weights, flat: Blocks::default() }
     };
     STEPS.into_iter().enumerate().map(link).collect()
@@ -84,7 +85,7 @@ fn on_quadratic(schedule: &Arc<Schedule>, lifting: usize, curvature: f64) -> Wor
     let (mut track, mut values) = (Vec::new(), Vec::new());
     for link in Chain::actual(schedule, lifting).unwrap().links() {
         // The measure's call is after the step that it is numbered by.
-        let window = link.conditions.window();
+        let window = link.interpolation.window();
         let entry = |coordinate: &Coordinate| match coordinate {
             Coordinate::Excess(site, _) => curvature * at(site.step + site.channel),
             _ => 1.0,
@@ -207,5 +208,8 @@ fn a_start_that_does_not_rest_is_not_used() {
     .unwrap();
     assert_eq!(schedule.released()[Block::Range], [1]);
     let first = chain(&schedule.into(), 1).unwrap();
-    assert_eq!(first.links()[0].conditions.window().states(Block::Range), [Coordinate::State(0), Coordinate::State(1)]);
+    assert_eq!(
+        first.links()[0].interpolation.window().states(Block::Range),
+        [Coordinate::State(0), Coordinate::State(1)]
+    );
 }

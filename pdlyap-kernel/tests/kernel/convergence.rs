@@ -5,10 +5,10 @@ use pdlyap_kernel::exact::{Budget, Rational};
 use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::Block;
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment, Theorem, unrest};
-use pdlyap_kernel::window::{Conditions, Formulation, Part, Site};
+use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment, Theorem, fixed_point_residuals};
+use pdlyap_kernel::window::{Formulation, Interpolation, Part, Site};
 
-use crate::support::build::{Curvatures, conditions, convergence_proof, model, zero_lyapunov};
+use crate::support::build::{Curvatures, convergence_proof, interpolation, model, zero_lyapunov};
 use crate::support::concrete::Signal;
 use crate::support::trace::{TRACES, Trace};
 use crate::support::{assert_rejected, exact, float, is_close, methods, power_of_two, ratio, rows};
@@ -16,11 +16,11 @@ use crate::support::{assert_rejected, exact, float, is_close, methods, power_of_
 /// The gradient method with α = 1 on F(0, 1), where the step is −e and the gap is E. With V = ‖x‖² and the multipliers
 /// 1 and 2, what is left of V − V⁺ is E + ‖e‖²/2.
 pub fn descent(resting: &[&[f64]], constants: [Rational; 2]) -> Result<Convergence> {
-    let conditions = conditions(methods::gradient(1.0), &[(0.0, 1.0)], None, 1);
-    let mut lyapunov = zero_lyapunov(&conditions);
+    let interpolation = interpolation(methods::gradient(1.0), &[(0.0, 1.0)], None, 1);
+    let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
     lyapunov.decrease.pairs = vec![exact(1.0), exact(2.0)];
-    Convergence::check(conditions, convergence_proof(lyapunov, rows(resting), constants))
+    Convergence::check(interpolation, convergence_proof(lyapunov, rows(resting), constants))
 }
 
 /// V = `weight`·‖x‖² with no multipliers.
@@ -31,12 +31,12 @@ fn plain(
     resting: &[&[f64]],
     constants: [Rational; 2],
 ) -> Result<Convergence> {
-    let conditions = conditions(methods::gradient(alpha), &[class], None, 1);
-    let mut lyapunov = zero_lyapunov(&conditions);
+    let interpolation = interpolation(methods::gradient(alpha), &[class], None, 1);
+    let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
-    let gap_calls = Increment::gap_calls(conditions.window().model.lfr());
+    let gap_calls = Increment::gap_calls(interpolation.window().model.lfr());
     Convergence::check(
-        conditions,
+        interpolation,
         ConvergenceProof { gap_calls, ..convergence_proof(lyapunov, rows(resting), constants) },
     )
 }
@@ -80,9 +80,9 @@ fn a_method_that_cycles_diverges_or_stands_still_has_no_proof() {
 #[test]
 fn the_papers_formulation_is_refused() {
     let model = model(methods::gradient(0.25), &[(2.0, 2.0)], None).unwrap();
-    let conditions = Conditions::new(&model, Formulation::Cdc2023, 1).unwrap();
-    let proof = convergence_proof(zero_lyapunov(&conditions), Vec::new(), [exact(9.0), exact(9.0)]);
-    assert_rejected(Convergence::check(conditions, proof), "standard formulation");
+    let interpolation = Interpolation::new(&model, Formulation::Cdc2023, 1).unwrap();
+    let proof = convergence_proof(zero_lyapunov(&interpolation), Vec::new(), [exact(9.0), exact(9.0)]);
+    assert_rejected(Convergence::check(interpolation, proof), "standard formulation");
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn the_step_the_gap_and_the_disagreement_are_those_of_a_run() {
             "{}",
             window.model
         );
-        let found = unrest(window, budget).unwrap();
+        let found = fixed_point_residuals(window, budget).unwrap();
         assert_eq!(found.len(), expected.len(), "{}", window.model);
         assert!(
             found.iter().zip(expected).all(|(found, expected)| trace.vector(found).is_close(expected)),
@@ -134,7 +134,7 @@ fn a_proof_bounds_the_gaps_of_the_calls_that_it_names() {
     let naming = |gap_calls: &[usize]| {
         let proof =
             ConvergenceProof { gap_calls: gap_calls.to_vec(), gap_constant: exact(0.5), ..whole.proof().clone() };
-        Convergence::check(whole.conditions().clone(), proof)
+        Convergence::check(whole.interpolation().clone(), proof)
     };
     assert_rejected(naming(&[0]), "negative weight");
     let bare = naming(&[]).unwrap();

@@ -36,7 +36,7 @@ fn a_saved_proof_is_written_back_unchanged_and_holds_on_runs() {
         assert_eq!(write(&theorem), text.replace("\r\n", "\n"));
         let Theorem::Rate(theorem) = theorem else { panic!("version 1 holds rates alone") };
         for kind in [Kind::Piecewise, Kind::Quadratic, Kind::Extreme] {
-            let trace = Trace::draw(theorem.conditions(), kind, draws);
+            let trace = Trace::draw(theorem.interpolation(), kind, draws);
             let [now, next] = [0, 1].map(|delay| trace.lyapunov(theorem.lyapunov(), delay));
             assert!(0.0 <= next && next < float(theorem.rate()).powi(2) * now, "{now}, then {next}\n{text}");
         }
@@ -97,7 +97,7 @@ fn a_file_has_one_spelling() {
 fn version_2_holds_every_theorem_and_checks_it_afresh() {
     let Ok(Theorem::Rate(saved)) = read(SAVED[0].0) else { panic!("version 1 holds rates alone") };
     let rate =
-        LinearRate::check(saved.conditions().clone(), saved.rate() + ratio(1, 3).pow(40), saved.lyapunov().clone())
+        LinearRate::check(saved.interpolation().clone(), saved.rate() + ratio(1, 3).pow(40), saved.lyapunov().clone())
             .unwrap();
     let fraction = rate.rate().to_string();
     let convergence = convergence::descent(&[&[1.0]], [ratio(7, 3), ratio(4, 3)]).unwrap();
@@ -141,7 +141,7 @@ fn saved_files_of_versions_2_and_3_are_written_back_unchanged() {
 
 #[test]
 fn every_kind_of_model_survives_a_round_trip() {
-    let models = WINDOWS.iter().rev().map(|conditions| conditions.window().model.clone()).step_by(3);
+    let models = WINDOWS.iter().rev().map(|interpolation| interpolation.window().model.clone()).step_by(3);
     for model in models.chain([statements::scaled(2.0).unwrap()]) {
         let text = write(&Theorem::Witness(Witness::trivial(&model).into()));
         assert!(read(&text).unwrap().model().is_same(&model), "{text}");

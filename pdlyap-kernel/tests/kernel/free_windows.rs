@@ -6,17 +6,17 @@ use pdlyap_kernel::exact::{Budget, Fraction, Rational};
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::method::{Law, Lfr, Oracle};
 use pdlyap_kernel::problem::{Block, Course, Family, FunctionClass, MatrixClass, Model, Shape};
-use pdlyap_kernel::theorem::Stage;
+use pdlyap_kernel::theorem::RangeWindows;
 use pdlyap_kernel::window::{Formulation, FreeWindow, Vector};
 
-use crate::support::build::{Sketch, conditions};
+use crate::support::build::{Sketch, interpolation};
 use crate::support::cases::WINDOWS;
 use crate::support::concrete::{Evaluation, Kind, Problem, Signal};
 use crate::support::family::{coefficients, domain, family, marked, poly, quotient, scheme};
 use crate::support::{Draws, exact, float, methods};
 
 fn window(family: &Arc<Family>, lifting: usize) -> Arc<FreeWindow> {
-    Stage::new(family, lifting).unwrap().demands(family.domain(), None).unwrap()[0].window.clone()
+    RangeWindows::new(family, lifting).unwrap().demands(family.domain(), None).unwrap()[0].window.clone()
 }
 
 /// With some of the coefficients of `model` times a rational function of a variable in [1/2, 2].
@@ -50,7 +50,7 @@ fn traced(
 ) -> Vec<(Vector, Signal)> {
     let lfrs: Vec<Lfr> = values.iter().map(|&value| family.at(&[exact(value)]).unwrap()).collect();
     let (window, sigma, mut state, mut pairs) =
-        (free.conditions.window(), problem.matrix(), problem.start(&lfrs[0], draws), Vec::new());
+        (free.interpolation.window(), problem.matrix(), problem.start(&lfrs[0], draws), Vec::new());
     for (step, lfr) in lfrs.iter().enumerate() {
         pairs.extend(free.states(step).iter().cloned().zip(state.clone()));
         let (calls, next) = problem.step(lfr, &state);
@@ -103,7 +103,7 @@ fn a_run_is_in_the_span_whether_the_values_vary_or_not() {
     let draws = &mut Draws(5);
     let models = WINDOWS
         .iter()
-        .map(|conditions| conditions.window())
+        .map(|interpolation| interpolation.window())
         .filter(|window| window.formulation == Formulation::Standard);
     for (case, model) in models.map(|window| &window.model).enumerate() {
         let (course, values) =
@@ -130,7 +130,7 @@ fn a_run_is_in_the_span_whether_the_values_vary_or_not() {
 fn a_free_window_knows_as_much_as_one_of_numbers() {
     for window in WINDOWS
         .iter()
-        .map(|conditions| conditions.window())
+        .map(|interpolation| interpolation.window())
         .filter(|window| window.formulation == Formulation::Standard && window.lifting == 2)
     {
         let model = &window.model;
@@ -199,27 +199,31 @@ fn a_gradient_is_one_of_the_free_vectors() {
 fn unrest_is_what_it_is_at_one_value() {
     let lfr = methods::extragradient(0.25, 0.5);
     let free = window(&family(&lfr, scheme(&lfr), (0.0, 1.0), Course::Fixed, &[(0.0, 1.0)], &[]).unwrap(), 2);
-    let unrest = free.unrest(&mut Budget::default()).unwrap();
+    let fixed_point_residuals = free.fixed_point_residuals(&mut Budget::default()).unwrap();
     let difference = |later: usize, earlier: usize| {
         free.signals[later].minus(&free.signals[earlier], &mut Budget::default()).unwrap()
     };
-    let moving: Vec<Vector> = unrest.into_iter().filter(|vector| !vector.is_zero()).collect();
+    let moving: Vec<Vector> = fixed_point_residuals.into_iter().filter(|vector| !vector.is_zero()).collect();
     assert_eq!(moving, [difference(5, 0), difference(3, 1), difference(4, 2)]);
 
     let noisy = WINDOWS
         .iter()
-        .map(|conditions| &conditions.window().model)
+        .map(|interpolation| &interpolation.window().model)
         .find(|model| model.lfr().label == "noisy gradient")
         .unwrap();
     let free = window(&deformed(noisy, Course::Fixed, &mut Draws(1)), 1);
-    assert!(free.signals[3..7].iter().all(|signal| free.unrest(&mut Budget::default()).unwrap().contains(signal)));
+    assert!(
+        free.signals[3..7]
+            .iter()
+            .all(|signal| free.fixed_point_residuals(&mut Budget::default()).unwrap().contains(signal))
+    );
     assert_eq!([1, 2, 3].map(|signal| free.point(signal)), [Some(0), None, None]);
 }
 
 #[test]
 fn two_steps_as_one_are_two_steps() {
     let (first, second) = (methods::descent_ascent(0.25, 0.5), methods::descent_ascent(0.125, 0.75));
-    let model = conditions(first.clone(), &[(0.5, 3.0)], Some((Shape::Wide, 0.5, 1.25)), 1).window().model.clone();
+    let model = interpolation(first.clone(), &[(0.5, 3.0)], Some((Shape::Wide, 0.5, 1.25)), 1).window().model.clone();
     let (both, draws) = (first.then(&second).unwrap(), &mut Draws(2));
     let problem = Problem::draw(&model, Kind::Piecewise, draws);
     let start = problem.start(&first, draws);

@@ -26,8 +26,8 @@ fn every_scalar_inequality_holds() {
 #[test]
 fn the_scalar_inequalities_are_tight_on_extreme_problems() {
     let mut tight = [0, 0];
-    for [_, trace @ Trace { conditions, window, .. }] in TRACES.iter() {
-        for (inequality, side) in conditions.inequalities(&window.extent()).iter().zip(trace.inequalities()) {
+    for [_, trace @ Trace { interpolation, window, .. }] in TRACES.iter() {
+        for (inequality, side) in interpolation.inequalities(&window.extent()).iter().zip(trace.inequalities()) {
             let point = inequality.first.or(inequality.second).unwrap();
             let is_smooth = trace.class(point).smoothness().is_finite();
             if trace.class(point).kind() == Term::Function && (is_smooth || inequality.first.is_none()) {
@@ -43,7 +43,7 @@ fn the_scalar_inequalities_are_tight_on_extreme_problems() {
 fn every_ordered_pair_of_a_function_has_one_inequality() {
     let has_functions_alone =
         |trace: &Trace<'_>| trace.window.model.functions().iter().all(|it| it.kind() == Term::Function);
-    for [Trace { conditions, window, .. }, _] in TRACES.iter().filter(|[trace, _]| has_functions_alone(trace)) {
+    for [Trace { interpolation, window, .. }, _] in TRACES.iter().filter(|[trace, _]| has_functions_alone(trace)) {
         for extent @ Extent { points, .. } in [window.extent(), window.memory.clone()] {
             let mut expected = BTreeSet::new();
             for (i, point) in window.points[..points].iter().enumerate() {
@@ -51,10 +51,10 @@ fn every_ordered_pair_of_a_function_has_one_inequality() {
                 expected.extend(others.map(|j| (Some(i), Some(j))).chain([(Some(i), None), (None, Some(i))]));
             }
             let mut found: Vec<_> =
-                conditions.inequalities(&extent).iter().map(|pair| (pair.first, pair.second)).collect();
+                interpolation.inequalities(&extent).iter().map(|pair| (pair.first, pair.second)).collect();
             found.sort_unstable();
             assert_eq!(found, Vec::from_iter(expected), "{}", window.model);
-            assert_eq!(conditions.gram(&extent).len(), extent.products);
+            assert_eq!(interpolation.gram(&extent).len(), extent.products);
         }
     }
 }

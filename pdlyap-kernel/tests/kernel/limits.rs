@@ -6,7 +6,7 @@ use pdlyap_kernel::exact::{BITS, Budget, Matrix, Rational, Row};
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::problem::Shape;
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use crate::support::build::{Sketch, model};
 use crate::support::{assert_fails, methods, power_of_two, ratio, row};
@@ -58,7 +58,7 @@ fn a_window_is_limited() {
     let window = |lfr: Lfr, lifting: usize| {
         let (classes, matrix) =
             (vec![(1.0, 2.0); lfr.functions.len()], lfr.matrices.first().map(|_| (Shape::Wide, 1.0, 2.0)));
-        Conditions::new(&model(lfr, &classes, matrix)?, Formulation::Standard, lifting)
+        Interpolation::new(&model(lfr, &classes, matrix)?, Formulation::Standard, lifting)
     };
     assert!(matches!(window(methods::gradient(0.5), 0), Err(Error::ZeroLifting)));
     assert!(window(methods::gradient(0.0), 64).is_ok() && window(methods::proximal_gradient(0.5, 0.5), 17).is_ok());

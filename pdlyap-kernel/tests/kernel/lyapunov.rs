@@ -2,8 +2,8 @@
 
 use pdlyap_kernel::exact::{Budget, Rational, Row};
 use pdlyap_kernel::problem::Blocks;
-use pdlyap_kernel::theorem::{Lyapunov, Weights};
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::theorem::{LyapunovProof, Multipliers};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use crate::support::build::zero_lyapunov;
 use crate::support::trace::{TRACES, Trace, bilinear};
@@ -17,16 +17,17 @@ fn mirrored(size: usize, sign: f64, diagonal: f64, draws: &mut Draws) -> Vec<Row
 }
 
 /// P and p are far above the multipliers of V > 0, so that this condition holds.
-fn any_lyapunov(conditions: &Conditions, draws: &mut Draws) -> Lyapunov {
-    let mut lyapunov = zero_lyapunov(conditions);
+fn any_lyapunov(interpolation: &Interpolation, draws: &mut Draws) -> LyapunovProof {
+    let mut lyapunov = zero_lyapunov(interpolation);
     for (weights, scale) in [(&mut lyapunov.decrease, 1.0), (&mut lyapunov.positivity, 1.0 / 64.0)] {
         let size = weights.symmetric.len();
         weights.pairs.fill_with(|| exact(draws.between(0.0, scale)));
         (weights.symmetric, weights.skew) = (mirrored(size, 1.0, size as f64, draws), mirrored(size, -1.0, 0.0, draws));
     }
     lyapunov.quadratic = Blocks::from_fn(|block| mirrored(lyapunov.quadratic[block].len(), 1.0, 8192.0, draws));
-    if conditions.window().formulation == Formulation::Standard {
-        let valued = lyapunov.values.iter_mut().enumerate().filter(|(point, _)| conditions.window().has_value(*point));
+    if interpolation.window().formulation == Formulation::Standard {
+        let valued =
+            lyapunov.values.iter_mut().enumerate().filter(|(point, _)| interpolation.window().has_value(*point));
         valued.for_each(|(_, value)| *value = exact(draws.between(1.0, 2.0)));
     } else {
         // With no p to absorb them, the function values must cancel.
@@ -36,7 +37,7 @@ fn any_lyapunov(conditions: &Conditions, draws: &mut Draws) -> Lyapunov {
 }
 
 /// The weighted sum of the first inequalities.
-fn weighted(trace: &Trace<'_>, Weights { pairs, symmetric, skew }: &Weights) -> f64 {
+fn weighted(trace: &Trace<'_>, Multipliers { pairs, symmetric, skew }: &Multipliers) -> f64 {
     let ((left, right), size) = (trace.gram(), symmetric.len());
     let scalar: f64 = pairs.iter().zip(trace.inequalities()).map(|(weight, side)| float(weight) * side).sum();
     scalar + bilinear(&left[..size], &right[..size], |i, j| float(symmetric[i].get(j)) + float(skew[i].get(j)))
@@ -45,17 +46,17 @@ fn weighted(trace: &Trace<'_>, Weights { pairs, symmetric, skew }: &Weights) -> 
 #[test]
 fn the_forms_are_the_change_in_v_and_v_less_the_weighted_inequalities() {
     let (draws, theta): (&mut Draws, Rational) = (&mut Draws(2), exact(0.625));
-    for [trace @ Trace { conditions, window, .. }, _] in TRACES.iter().step_by(3) {
-        let (lyapunov, budget) = (any_lyapunov(conditions, draws), &mut Budget::default());
+    for [trace @ Trace { interpolation, window, .. }, _] in TRACES.iter().step_by(3) {
+        let (lyapunov, budget) = (any_lyapunov(interpolation, draws), &mut Budget::default());
         let [now, next] = [0, 1].map(|delay| trace.lyapunov(&lyapunov, delay));
 
         let mut slack = lyapunov.fall(window, &theta, budget).unwrap();
-        let multiples = lyapunov.decrease.multiples(conditions, &window.extent(), "the decrease", budget).unwrap();
+        let multiples = lyapunov.decrease.multiples(interpolation, &window.extent(), "the decrease", budget).unwrap();
         slack.add(&Rational::NEG_ONE, &multiples);
         let (found, spent) = (trace.form(&slack, &window.extent().coordinates), weighted(trace, &lyapunov.decrease));
         assert!(is_close(found + spent, 0.625 * now - next) && spent > -1e-7, "{found}, {spent}\n{}", window.model);
 
-        let floor = lyapunov.floor(conditions, budget).unwrap();
+        let floor = lyapunov.floor(interpolation, budget).unwrap();
         let (found, spent) = (trace.form(&floor, &window.memory.coordinates), weighted(trace, &lyapunov.positivity));
         assert!(is_close(found + spent, now) && spent > -1e-7, "{found}, {spent}\n{}", window.model);
     }

@@ -6,7 +6,7 @@ use pdlyap_kernel::exact::{Row, is_semidefinite};
 use pdlyap_kernel::method::Space::{self, Dual, Dual1, Primal};
 use pdlyap_kernel::method::{Lfr, Oracle};
 use pdlyap_kernel::problem::{Block, FunctionClass, MatrixClass, Model, Shape};
-use pdlyap_kernel::window::{Conditions, Coordinate, Formulation, Map, Part, Vector};
+use pdlyap_kernel::window::{Coordinate, Formulation, Interpolation, Map, Part, Vector};
 
 use crate::several::{chambolle_pock, model};
 use crate::support::build::Sketch;
@@ -118,8 +118,8 @@ fn part(model: &Model, block: Block, vector: Point) -> Point {
 }
 
 impl Trace {
-    fn new(conditions: &Conditions, problem: &Problem, draws: &mut Draws) -> Self {
-        let (window, model, mut excesses) = (conditions.window(), &conditions.window().model, Vec::new());
+    fn new(interpolation: &Interpolation, problem: &Problem, draws: &mut Draws) -> Self {
+        let (window, model, mut excesses) = (interpolation.window(), &interpolation.window().model, Vec::new());
         let mut draw = |space: Space| {
             let vector = Array([draws.between(-2.0, 2.0), draws.between(-2.0, 2.0)]);
             if space == Dual { part(model, Block::Range, vector) } else { vector }
@@ -159,8 +159,8 @@ impl Trace {
     }
 
     /// Whether the matrix of each map is semidefinite, and each entry equals its mirror image where that is claimed.
-    fn fits_maps(&self, conditions: &Conditions) -> bool {
-        let (products, gram) = (&conditions.window().products, conditions.gram(&conditions.window().extent()));
+    fn fits_maps(&self, interpolation: &Interpolation) -> bool {
+        let (products, gram) = (&interpolation.window().products, interpolation.gram(&interpolation.window().extent()));
         let entry = |i: usize, j: usize| self.inner(&gram[i][0], &gram[j][1]);
         let is_mirrored = |i: usize| {
             (0..i).all(|j| !products[i].map.mirrors(products[j].map) || (entry(i, j) - entry(j, i)).abs() < 1e-8)
@@ -176,19 +176,20 @@ impl Trace {
 }
 
 fn assert_follows_runs(model: &Arc<Model>) {
-    let (conditions, draws) = (Conditions::new(model, Formulation::Standard, 3).unwrap(), &mut Draws(19));
+    let (interpolation, draws) = (Interpolation::new(model, Formulation::Standard, 3).unwrap(), &mut Draws(19));
     for _ in 0..4 {
-        let (window, trace) = (conditions.window(), Trace::new(&conditions, &Problem::new(model, |_| [1.0; 2]), draws));
+        let (window, trace) =
+            (interpolation.window(), Trace::new(&interpolation, &Problem::new(model, |_| [1.0; 2]), draws));
         for (vector, state) in window.trajectory.iter().flatten().zip(trace.states.iter().flatten()) {
             assert!(trace.parts(vector).fold(Point::ZERO, |sum, part| sum + part).is_close(*state), "{model}");
         }
-        assert!(trace.fits_maps(&conditions), "{model}");
+        assert!(trace.fits_maps(&interpolation), "{model}");
         // The normal of each disc is taken as zero, so its distances are.
         let value = |point: usize| match model.functions()[window.points[point].function] == FunctionClass::SETS {
             true => 0.0,
             false => trace.inner(window.point_vector(2 * point), window.point_vector(2 * point + 1)) / 2.0,
         };
-        for inequality in conditions.inequalities(&window.extent()) {
+        for inequality in interpolation.inequalities(&window.extent()) {
             let products = inequality
                 .expanded()
                 .map(|(i, j, weight)| float(&weight) * trace.inner(window.point_vector(i), window.point_vector(j)));
@@ -269,11 +270,15 @@ fn a_map_just_outside_its_class_breaks_a_rule() {
     let general = FunctionClass::new(0.0, INFINITY).unwrap();
     for matrices in classes().filter(|[first, _]| first.shape() != Shape::Wide) {
         let model = model(chambolle_pock(1.0), &[quadratics(0.5, 3.0), general, general], &matrices).unwrap();
-        let conditions = Conditions::new(&model, Formulation::Standard, 3).unwrap();
+        let interpolation = Interpolation::new(&model, Formulation::Standard, 3).unwrap();
         for (stretched, ends) in [(0, [1.0, 1.01]), (0, [0.99, 1.0]), (1, [1.0, 1.01]), (1, [0.99, 1.0])] {
             let problem = Problem::new(&model, |part| if part == stretched { ends } else { [1.0; 2] });
             let is_member = stretched == 0 && ends[0] < 1.0 && matrices[1].shape() == Shape::Any;
-            assert_eq!(Trace::new(&conditions, &problem, &mut Draws(3)).fits_maps(&conditions), is_member, "{model}");
+            assert_eq!(
+                Trace::new(&interpolation, &problem, &mut Draws(3)).fits_maps(&interpolation),
+                is_member,
+                "{model}"
+            );
         }
     }
 }
@@ -284,17 +289,17 @@ fn a_linear_map_is_not_asked_what_earlier_answers_determine() {
     let slopes = [x, old, 2.0 * x - old].map(|point| method.grad(0, point));
     let lfr = method.finish("three gradients", &[x - 0.25 * (slopes[0] - slopes[1] + slopes[2]), x]);
     let model = model(lfr, &[quadratics(0.5, 3.0)], &[]).unwrap();
-    let conditions = Conditions::new(&model, Formulation::Standard, 1).unwrap();
+    let interpolation = Interpolation::new(&model, Formulation::Standard, 1).unwrap();
     assert_eq!(
-        [conditions.window().size(), conditions.window().points.len(), conditions.window().products.len()],
+        [interpolation.window().size(), interpolation.window().points.len(), interpolation.window().products.len()],
         [4, 3, 2]
     );
     assert_follows_runs(&model);
 
     let terms = [FunctionClass::new(0.0, INFINITY).unwrap(); 3];
     let model = crate::several::model(chambolle_pock(1.0), &terms, &classes().nth(1).unwrap()).unwrap();
-    let conditions = Conditions::new(&model, Formulation::Standard, 1).unwrap();
-    let floors = conditions.window().products.iter().filter(|product| matches!(product.map, Map::Floor { .. }));
+    let interpolation = Interpolation::new(&model, Formulation::Standard, 1).unwrap();
+    let floors = interpolation.window().products.iter().filter(|product| matches!(product.map, Map::Floor { .. }));
     // Full row rank bounds the transpose from below, and not the matrix.
     assert!(
         matches!(floors.collect::<Vec<_>>()[..], [only] if only.map == Map::Floor { from: Dual1, to: Primal } && matches!(only.origin, Coordinate::Excess(_, Part::Transpose)))

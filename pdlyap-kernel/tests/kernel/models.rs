@@ -4,7 +4,7 @@ use pdlyap_kernel::error::Error;
 use pdlyap_kernel::exact::Row;
 use pdlyap_kernel::method::{Kind, Lfr, Oracle, Space};
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Shape};
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use crate::support::build::{B, Curvatures, Sketch, Spectrum, function, model};
 use crate::support::{INFINITY, assert_fails, exact, methods, row};
@@ -101,7 +101,7 @@ fn every_oracle_has_one_answer_on_the_class() {
 fn the_papers_form_covers_only_what_its_coordinates_can_hold() {
     let paper = |lfr: Lfr, matrix: Spectrum| {
         let classes = vec![SMOOTH; lfr.functions.len()];
-        Conditions::new(&model(lfr, &classes, Some(matrix))?, Formulation::Cdc2023, 1)
+        Interpolation::new(&model(lfr, &classes, Some(matrix))?, Formulation::Cdc2023, 1)
     };
     assert_fails(paper(methods::composite_gradient(), (Shape::Wide, 1.0, 2.0)), "`f1`, a function of Ax");
     assert_fails(paper(methods::multipliers(), (Shape::Wide, 1.0, 2.0)), "does not cover `c0`");

@@ -5,7 +5,7 @@ use pdlyap_kernel::exact::{Budget, Rational};
 use pdlyap_kernel::method::{Kind, Oracle, Space};
 use pdlyap_kernel::problem::{Block, FunctionClass, MatrixClass, Shape};
 use pdlyap_kernel::theorem::Witness;
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use crate::support::build::{Sketch, linear_problem, mode, model, model_of_terms, orbit, zero_lyapunov};
 use crate::support::concrete::Signal;
@@ -41,7 +41,7 @@ fn the_inequalities_of_an_operator_or_a_noise_are_its_definition() {
                 expected.extend(definitions(class, own.point - other.point, own.slope - other.slope));
             }
         }
-        let sides = trace.conditions.inequalities(&window.extent()).iter().zip(trace.inequalities());
+        let sides = trace.interpolation.inequalities(&window.extent()).iter().zip(trace.inequalities());
         let found: Vec<f64> =
             sides.filter(|(inequality, _)| !inequality.rule.has_values).map(|(_, side)| side).collect();
         assert!(
@@ -58,11 +58,11 @@ fn the_inequalities_of_an_operator_or_a_noise_are_its_definition() {
 fn a_noise_is_new_at_each_call_and_has_no_value() {
     let classes = [FunctionClass::new(2.0, 2.0), FunctionClass::noise(0.5)].map(Result::unwrap);
     let model = model_of_terms(methods::noisy_gradient(), &classes, None).unwrap();
-    let conditions = Conditions::new(&model, Formulation::Standard, 2).unwrap();
-    assert_eq!(conditions.window().points.len(), 4);
-    let mut lyapunov = zero_lyapunov(&conditions);
+    let interpolation = Interpolation::new(&model, Formulation::Standard, 2).unwrap();
+    assert_eq!(interpolation.window().points.len(), 4);
+    let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.values[1] = Rational::ONE;
-    assert_rejected(lyapunov.floor(&conditions, &mut Budget::default()), "has no function values");
+    assert_rejected(lyapunov.floor(&interpolation, &mut Budget::default()), "has no function values");
 
     let (mut method, [x]) = Sketch::new([Space::Primal], &[Space::Primal; 2]);
     let sum = method.grad(0, x) + method.call(Oracle::Noise { function: 1 }, x);

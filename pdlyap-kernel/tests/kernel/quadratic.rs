@@ -8,7 +8,7 @@ use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::problem::Block::{self, DualKernel, PrimalKernel, Range};
 use pdlyap_kernel::problem::Shape;
 use pdlyap_kernel::theorem::{LinearProblem, Witness};
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use crate::support::build::{Curvatures, linear_problem, model};
 use crate::support::cases::WINDOWS;
@@ -172,8 +172,8 @@ fn growth(lfr: &Lfr, problem: &Problem, entries: &[(usize, usize)], start: &[f64
     logarithm.exp()
 }
 
-fn assert_matches_a_run(conditions: &Arc<Conditions>, draws: &mut Draws) {
-    let model = &conditions.window().model;
+fn assert_matches_a_run(interpolation: &Arc<Interpolation>, draws: &mut Draws) {
+    let model = &interpolation.window().model;
     let mut axes = Problem::draw(model, Kind::Quadratic, draws).axes;
     axes.retain(|(block, _)| model.shape() != Some(Shape::Any) || *block == Range);
     let (problem, lfr) = (Problem::on_axes(model, axes, Kind::Quadratic, draws), model.lfr());
@@ -193,8 +193,8 @@ fn assert_matches_a_run(conditions: &Arc<Conditions>, draws: &mut Draws) {
 
 #[test]
 fn the_rate_is_that_of_a_run_whose_hessians_do_not_commute() {
-    let standard = WINDOWS.iter().filter(|conditions| conditions.window().formulation == Formulation::Standard);
-    let (shortest, draws) = (standard.filter(|conditions| conditions.window().lifting == 1), &mut Draws(3));
-    let shortest = shortest.filter(|conditions| conditions.window().model.lfr().start.is_none());
-    shortest.for_each(|conditions| assert_matches_a_run(conditions, draws));
+    let standard = WINDOWS.iter().filter(|interpolation| interpolation.window().formulation == Formulation::Standard);
+    let (shortest, draws) = (standard.filter(|interpolation| interpolation.window().lifting == 1), &mut Draws(3));
+    let shortest = shortest.filter(|interpolation| interpolation.window().model.lfr().start.is_none());
+    shortest.for_each(|interpolation| assert_matches_a_run(interpolation, draws));
 }

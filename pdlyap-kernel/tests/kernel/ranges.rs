@@ -6,7 +6,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Poly, PolyRow, Row, monomials};
 use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::problem::{Block, Course, Family};
-use pdlyap_kernel::theorem::{Patch, PatchProof, Potential, Range, Stage, Theorem};
+use pdlyap_kernel::theorem::{BoxProof, BoxTheorem, Lyapunov, Range, RangeWindows, Theorem};
 use serde_json::{Value, json};
 
 use crate::support::family::{domain, family, in_variable, marked, poly, splitting, squared_state};
@@ -19,28 +19,28 @@ fn descent(side: (f64, f64), course: Course, class: (f64, f64)) -> Arc<Family> {
 }
 
 /// On F(0, 1), ‖x‖² − ‖x⁺‖² ≥ p·(2 − p)·‖∇f‖², by both inequalities with the solution, each weighted 2p.
-fn nonexpansive(side: (f64, f64)) -> PatchProof {
+fn nonexpansive(side: (f64, f64)) -> BoxProof {
     let mut splittings = [splitting(&poly(&[0.0, 2.0]), &[1.0, 1.0], 2, 1), splitting(&Poly::ZERO, &[], 0, 0)];
     splittings[0].flat[Block::PrimalKernel] = vec![PolyRow::unit(0)];
-    PatchProof { domain: domain(&[side]), rate: None, potential: squared_state(&Poly::one()), splittings }
+    BoxProof { domain: domain(&[side]), rate: None, lyapunov: squared_state(&Poly::one()), splittings }
 }
 
 /// On F(1, 1), x⁺ = (1 − p)·x, and V is a polynomial times ‖x‖².
-fn contracting(side: (f64, f64), rate: f64, weight: &Poly, variables: [usize; 2]) -> PatchProof {
+fn contracting(side: (f64, f64), rate: f64, weight: &Poly, variables: [usize; 2]) -> BoxProof {
     let splittings = variables.map(|variables| splitting(&Poly::ZERO, &[], 6, variables));
-    PatchProof { domain: domain(&[side]), rate: Some(exact(rate)), potential: squared_state(weight), splittings }
+    BoxProof { domain: domain(&[side]), rate: Some(exact(rate)), lyapunov: squared_state(weight), splittings }
 }
 
 #[test]
 fn the_gradient_method_converges_for_each_step_below_two() {
     for course in [Course::Fixed, Course::Varying] {
-        let stage = Stage::new(&descent((-1.0, 3.0), course, (0.0, 1.0)), 1).unwrap();
-        let check = |side, change: &dyn Fn(&mut PatchProof)| {
+        let windows = RangeWindows::new(&descent((-1.0, 3.0), course, (0.0, 1.0)), 1).unwrap();
+        let check = |side, change: &dyn Fn(&mut BoxProof)| {
             let mut proof = nonexpansive(side);
             change(&mut proof);
-            Patch::check(&stage, proof)
+            BoxTheorem::check(&windows, proof)
         };
-        let (inside, flat) = ((1e-9, 2.0 - 1e-9), |proof: &mut PatchProof, vectors| {
+        let (inside, flat) = ((1e-9, 2.0 - 1e-9), |proof: &mut BoxProof, vectors| {
             proof.splittings[0].flat[Block::PrimalKernel] = vectors
         });
         assert!(check(inside, &|_| {}).is_ok());
@@ -53,11 +53,11 @@ fn the_gradient_method_converges_for_each_step_below_two() {
         assert_rejected(check(inside, &|proof| flat(proof, vec![PolyRow::unit(0), PolyRow::unit(1)])), "must control");
         assert_rejected(check(inside, &|proof| proof.splittings[0].degrees[1][0] = 1), "higher degree");
         assert_rejected(
-            check(inside, &|proof| proof.potential = squared_state(&poly(&[1.5]))),
+            check(inside, &|proof| proof.lyapunov = squared_state(&poly(&[1.5]))),
             "does not vanish at rest",
         );
         assert_rejected(
-            check(inside, &|proof| proof.potential = squared_state(&in_variable(1, &[1.0, 1.0]))),
+            check(inside, &|proof| proof.lyapunov = squared_state(&in_variable(1, &[1.0, 1.0]))),
             "V depends on a value",
         );
         assert_rejected(
@@ -68,17 +68,17 @@ fn the_gradient_method_converges_for_each_step_below_two() {
             check(inside, &|proof| proof.splittings[0].squares = Some(Default::default())),
             "sum of squares",
         );
-        let too_long = |proof: &mut PatchProof| {
-            proof.potential = Poly::constant(Potential { values: row(&[0.0, 1.0]), ..Potential::default() })
+        let too_long = |proof: &mut BoxProof| {
+            proof.lyapunov = Poly::constant(Lyapunov { values: row(&[0.0, 1.0]), ..Lyapunov::default() })
         };
         assert_rejected(check(inside, &too_long), "only 1 signals");
-        let too_wide = |proof: &mut PatchProof| {
-            let mut potential = Potential::default();
-            potential.quadratic[Block::PrimalKernel] = vec![row(&[1.0, 1.0])];
-            proof.potential = Poly::constant(potential)
+        let too_wide = |proof: &mut BoxProof| {
+            let mut lyapunov = Lyapunov::default();
+            lyapunov.quadratic[Block::PrimalKernel] = vec![row(&[1.0, 1.0])];
+            proof.lyapunov = Poly::constant(lyapunov)
         };
         assert_rejected(check(inside, &too_wide), "only 1 signals");
-        let uneven = |proof: &mut PatchProof| {
+        let uneven = |proof: &mut BoxProof| {
             proof.splittings[0].weights = splitting(&poly(&[0.0, 2.0]), &[1.5, 1.0], 2, 1).weights
         };
         assert_rejected(check((0.5, 0.75), &uneven), "function value");
@@ -87,8 +87,9 @@ fn the_gradient_method_converges_for_each_step_below_two() {
 
 #[test]
 fn a_rate_holds_at_both_ends() {
-    let stage = Stage::new(&descent((0.0, 2.0), Course::Fixed, (1.0, 1.0)), 1).unwrap();
-    let check = |side, rate, weight: &[f64]| Patch::check(&stage, contracting(side, rate, &poly(weight), [1, 1]));
+    let windows = RangeWindows::new(&descent((0.0, 2.0), Course::Fixed, (1.0, 1.0)), 1).unwrap();
+    let check =
+        |side, rate, weight: &[f64]| BoxTheorem::check(&windows, contracting(side, rate, &poly(weight), [1, 1]));
     assert!(check((0.5, 1.5), 0.501, &[1.0]).is_ok());
     assert_rejected(check((0.5, 1.0), 0.499, &[1.0]), "ρ²V is not positive definite");
     assert_rejected(check((1.0, 1.5), 0.499, &[1.0]), "ρ²V is not positive definite");
@@ -103,8 +104,8 @@ fn where_the_values_vary_v_has_those_of_its_own_step() {
     // With V = p·‖x‖² on [1/2, 1], the worst pair is p = 1/2 and p⁺ = 1, which needs ρ² > 1/2.
     let check = |course, rate, lifting: usize| {
         let variables = if course == Course::Fixed { [1, 1] } else { [lifting, lifting.max(1) - 1] };
-        Patch::check(
-            &Stage::new(&descent((0.5, 1.0), course, (1.0, 1.0)), lifting)?,
+        BoxTheorem::check(
+            &RangeWindows::new(&descent((0.5, 1.0), course, (1.0, 1.0)), lifting)?,
             contracting((0.5, 1.0), rate, &Poly::variable(0), variables),
         )
     };
@@ -117,17 +118,17 @@ fn where_the_values_vary_v_has_those_of_its_own_step() {
 #[test]
 fn v_may_hold_function_values() {
     // On F(0, 1), V = ‖x‖² + w·E(x) falls for a small w ≥ 0, if the descent lemma has the weight w. The points are x and x⁺.
-    let stage = Stage::new(&descent((0.5, 1.0), Course::Fixed, (0.0, 1.0)), 2).unwrap();
-    let demand = &stage.demands(&domain(&[(0.5, 1.0)]), None).unwrap()[0];
-    let inequalities = demand.window.conditions.inequalities(&demand.window.conditions.window().extent());
+    let windows = RangeWindows::new(&descent((0.5, 1.0), Course::Fixed, (0.0, 1.0)), 2).unwrap();
+    let demand = &windows.demands(&domain(&[(0.5, 1.0)]), None).unwrap()[0];
+    let inequalities = demand.window.interpolation.inequalities(&demand.window.interpolation.window().extent());
     let weighted = |own: &[(Option<usize>, Option<usize>)]| -> Vec<f64> {
         inequalities.iter().map(|pair| f64::from(own.contains(&(pair.first, pair.second)))).collect()
     };
     let check = |weight: f64| {
         let (mut proof, budget) = (nonexpansive((0.5, 1.0)), &mut Default::default());
-        proof.potential.add(
+        proof.lyapunov.add(
             &Poly::one(),
-            &Poly::constant(Potential { values: Row::sparse([(1, exact(weight))]), ..Potential::default() }),
+            &Poly::constant(Lyapunov { values: Row::sparse([(1, exact(weight))]), ..Lyapunov::default() }),
             budget,
         )?;
         proof.splittings[0].weights =
@@ -138,14 +139,14 @@ fn v_may_hold_function_values() {
             budget,
         )?;
         proof.splittings[1] = splitting(&poly(&[0.25]), &[1.0, 0.0], 0, 0);
-        Patch::check(&stage, proof)
+        BoxTheorem::check(&windows, proof)
     };
     assert!(check(0.5).is_ok());
     assert_rejected(check(0.75), "function value");
     assert_rejected(check(0.25), "function value");
 }
 
-fn covered(course: Course, proofs: Vec<PatchProof>) -> Result<Range> {
+fn covered(course: Course, proofs: Vec<BoxProof>) -> Result<Range> {
     Range::check(&descent((0.25, 1.75), course, (1.0, 1.0)), proofs.into_iter().map(|proof| (1, proof)))
 }
 
@@ -154,16 +155,16 @@ fn patches_cover_only_what_they_reach() {
     let patch = |side, rate| contracting(side, rate, &Poly::one(), [1, 0]);
     let whole =
         covered(Course::Fixed, vec![patch((0.25, 1.0), 0.8), patch((1.0, 1.75), 0.9), patch((0.9, 1.1), 0.2)]).unwrap();
-    assert!(whole.open().is_empty() && whole.rate() == Some(&exact(0.9)) && whole.patches().len() == 3);
+    assert!(whole.open().is_empty() && whole.rate() == Some(&exact(0.9)) && whole.boxes().len() == 3);
     let next = 1.0_f64.next_up();
     let gapped =
-        covered(Course::Fixed, vec![patch((0.25, 1.0), 0.8), PatchProof { rate: None, ..patch((next, 1.75), 0.9) }])
+        covered(Course::Fixed, vec![patch((0.25, 1.0), 0.8), BoxProof { rate: None, ..patch((next, 1.75), 0.9) }])
             .unwrap();
     assert!(gapped.open() == [domain(&[(1.0, next)])] && gapped.rate().is_none());
     assert_rejected(covered(Course::Varying, vec![patch((0.25, 1.0), 0.8), patch((1.0, 1.75), 0.9)]), "a single patch");
     assert_rejected(covered(Course::Fixed, Vec::new()), "needs a patch");
-    assert_rejected(Range::new([&whole, &gapped].map(|range| range.patches()[0].clone()).to_vec()), "two families");
-    assert_rejected(Stage::new(&descent((0.0, INFINITY), Course::Counting, (1.0, 1.0)), 1), "bounded intervals");
+    assert_rejected(Range::new([&whole, &gapped].map(|range| range.boxes()[0].clone()).to_vec()), "two families");
+    assert_rejected(RangeWindows::new(&descent((0.0, INFINITY), Course::Counting, (1.0, 1.0)), 1), "bounded intervals");
 }
 
 #[test]
@@ -175,7 +176,7 @@ fn a_proof_that_would_fill_the_memory_is_refused() {
             .add_term(powers, &exact(1.0), &Default::default(), &mut Default::default())
             .unwrap();
     }
-    assert_fails(Patch::check(&Stage::new(&own, 12).unwrap(), proof), "too large");
+    assert_fails(BoxTheorem::check(&RangeWindows::new(&own, 12).unwrap(), proof), "too large");
 }
 
 #[test]
@@ -192,7 +193,7 @@ fn a_patch_needs_the_method_to_rest_at_the_solution() {
     )
     .unwrap();
     assert_rejected(
-        Patch::check(&Stage::new(&own, 1).unwrap(), contracting((0.5, 1.0), 0.9, &Poly::one(), [1, 1])),
+        BoxTheorem::check(&RangeWindows::new(&own, 1).unwrap(), contracting((0.5, 1.0), 0.9, &Poly::one(), [1, 1])),
         "rests at the solution",
     );
 }

@@ -5,28 +5,28 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks, Shape};
-use pdlyap_kernel::theorem::{Condition, LinearRate, Lyapunov};
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::theorem::{Condition, LinearRate, LyapunovProof};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
-use crate::support::build::{conditions, model, zero_lyapunov};
+use crate::support::build::{interpolation, model, zero_lyapunov};
 use crate::support::{assert_rejected, exact, methods, power_of_two, row, rows};
 
 /// V = `weight`·‖x‖² for the gradient method on F(m, m), where x⁺ = (1 − αm)·x.
 fn isotropic(alpha: f64, weight: f64, rate: Rational) -> Result<LinearRate> {
-    let conditions = conditions(methods::gradient(alpha), &[(2.0, 2.0)], None, 1);
-    let mut lyapunov = zero_lyapunov(&conditions);
+    let interpolation = interpolation(methods::gradient(alpha), &[(2.0, 2.0)], None, 1);
+    let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
-    LinearRate::check(conditions, rate, lyapunov)
+    LinearRate::check(interpolation, rate, lyapunov)
 }
 
 /// The gradient method with α = 1/2 on F(1, 3) has x⁺ = (x − e)/2 and the rate 1/2. With both multipliers at 1/2,
 /// ρ²‖x‖² − ‖x⁺‖² − (⟨x, e⟩ − ‖e‖²/2)/2 = (ρ² − 1/4)‖x‖². A little more, δ, makes that definite.
 fn descent(delta: Rational, rate: Rational) -> Result<LinearRate> {
-    let conditions = conditions(methods::gradient(0.5), &[(1.0, 3.0)], None, 1);
-    let mut lyapunov = zero_lyapunov(&conditions);
+    let interpolation = interpolation(methods::gradient(0.5), &[(1.0, 3.0)], None, 1);
+    let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
     lyapunov.decrease.pairs.fill(exact(0.5) + delta);
-    LinearRate::check(conditions, rate, lyapunov)
+    LinearRate::check(interpolation, rate, lyapunov)
 }
 
 #[test]
@@ -60,21 +60,21 @@ fn the_floor_is_what_is_left_of_v() {
 }
 
 /// Its memory has five coordinates in the range, two in null(A), one point and two products.
-fn constrained(formulation: Formulation) -> Arc<Conditions> {
+fn constrained(formulation: Formulation) -> Arc<Interpolation> {
     let model = model(methods::descent_ascent(0.25, 0.5), &[(1.0, 2.0)], Some((Shape::Wide, 1.0, 1.5))).unwrap();
-    Conditions::new(&model, formulation, 2).unwrap()
+    Interpolation::new(&model, formulation, 2).unwrap()
 }
 
 /// The positivity condition for V = ‖z‖², after an edit.
-fn positivity(formulation: Formulation, edit: fn(&mut Lyapunov)) -> Result<()> {
-    let conditions = constrained(formulation);
-    let mut lyapunov = zero_lyapunov(&conditions);
+fn positivity(formulation: Formulation, edit: fn(&mut LyapunovProof)) -> Result<()> {
+    let interpolation = constrained(formulation);
+    let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.quadratic = Blocks::from_fn(|block| (0..lyapunov.quadratic[block].len()).map(Row::unit).collect());
     edit(&mut lyapunov);
-    lyapunov.floor(&conditions, &mut Budget::default()).map(drop)
+    lyapunov.floor(&interpolation, &mut Budget::default()).map(drop)
 }
 
-type Edit = fn(&mut Lyapunov);
+type Edit = fn(&mut LyapunovProof);
 
 #[test]
 fn each_fault_in_a_proof_is_named() {
@@ -120,17 +120,17 @@ fn a_multiplier_may_be_zero_or_singular() {
 fn a_semidefinite_form_passes_with_its_own_null_space_alone() {
     // With V = ‖x‖², θ = 1 and no multipliers, the form is ‖x‖² − ‖(x − e)/2‖². Both at 3/2 make it (3/4)‖x‖² − ⟨x, e⟩
     // + ‖e‖²/2; θ = 3/4 then leaves ‖x − e‖²/2.
-    let conditions = conditions(methods::gradient(0.5), &[(1.0, 3.0)], None, 1);
-    let mut lyapunov = zero_lyapunov(&conditions);
+    let interpolation = interpolation(methods::gradient(0.5), &[(1.0, 3.0)], None, 1);
+    let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
     lyapunov.decrease.pairs.fill(exact(1.5));
     let check = |theta: f64, flat: &[&[f64]]| {
         let (mut null, budget) = (Blocks::<Echelon>::default(), &mut Budget::default());
         null[Block::PrimalKernel] = Echelon::of(rows(flat), budget)?;
-        let (window, weights) = (conditions.window(), &lyapunov.decrease);
+        let (window, weights) = (interpolation.window(), &lyapunov.decrease);
         let forms = [lyapunov.fall(window, &exact(theta), budget)?];
         Condition { name: "it", extent: &window.extent(), forms, weights, null_space: &null }
-            .check(&conditions, budget)
+            .check(&interpolation, budget)
             .map(drop)
     };
     assert_eq!(check(0.75, &[&[1.0, 1.0]]), Ok(()));

@@ -8,7 +8,7 @@ use pdlyap_kernel::method::Space::{Dual, Dual1, Primal};
 use pdlyap_kernel::method::{Lfr, Oracle};
 use pdlyap_kernel::problem::{Block, FunctionClass, MatrixClass, Model, Shape, limits, require_rest_at_solutions_only};
 use pdlyap_kernel::theorem::{LinearProblem, Path, Witness};
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use crate::support::build::{B, Sketch, linear_problem, orbit, started, zero_lyapunov};
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, row, rows};
@@ -119,8 +119,8 @@ fn a_state_may_hold_a_product_and_a_start_may_tie_it() {
     let lfr = method.finish("copy", &[x - 0.25 * pull, z + residual, copy + residual]);
     let (start, [x, z, _]) = Sketch::new([Primal, Dual1, Dual1], &[Dual]);
     let model = model(started(lfr, &[2], start.finish("start", &[x, z, z])), &smooth[..1], &bounded()).unwrap();
-    let conditions = Conditions::new(&model, Formulation::Standard, 1).unwrap();
-    assert_eq!([Block::Range, Block::Further].map(|block| conditions.window().states(block).len()), [1, 1]);
+    let interpolation = Interpolation::new(&model, Formulation::Standard, 1).unwrap();
+    assert_eq!([Block::Range, Block::Further].map(|block| interpolation.window().states(block).len()), [1, 1]);
 }
 
 /// With g = 0 and both other terms the indicator of 0.
@@ -204,16 +204,16 @@ fn only_sets_may_take_every_normal_as_zero() {
 #[test]
 fn no_weight_joins_unrelated_products() {
     let model = model(chambolle_pock(1.0), &[convex(); 3], &bounded()).unwrap();
-    let conditions = Conditions::new(&model, Formulation::Standard, 1).unwrap();
+    let interpolation = Interpolation::new(&model, Formulation::Standard, 1).unwrap();
     // The products are Aᵀy, Bᵀz, Ax and Bx.
     let is_allowed = |i: usize, j: usize, is_skew: bool| {
-        let mut weights = zero_lyapunov(&conditions).decrease;
+        let mut weights = zero_lyapunov(&interpolation).decrease;
         weights.symmetric = (0..4).map(Row::unit).collect();
         let (matrix, sign) = if is_skew { (&mut weights.skew, -1.0) } else { (&mut weights.symmetric, 1.0) };
         for (from, to, weight) in [(i, j, 0.5), (j, i, 0.5 * sign)] {
             matrix[from].add(&exact(weight), &Row::unit(to), &mut Budget::default()).unwrap();
         }
-        weights.multiples(&conditions, &conditions.window().extent(), "a test", &mut Budget::default()).is_ok()
+        weights.multiples(&interpolation, &interpolation.window().extent(), "a test", &mut Budget::default()).is_ok()
     };
     for (i, j) in (0..4).flat_map(|j| (0..j).map(move |i| (i, j))) {
         assert_eq!([false, true].map(|is_skew| is_allowed(i, j, is_skew)), [(i, j) == (0, 2), i + 2 == j]);

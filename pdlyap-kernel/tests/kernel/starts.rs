@@ -5,9 +5,9 @@ use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::method::{Kind, Lfr, Oracle, Prescription};
 use pdlyap_kernel::problem::{Block, Blocks, Shape, invariants};
 use pdlyap_kernel::theorem::Witness;
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
-use crate::support::build::{Expression, Sketch, Spectrum, conditions, linear_problem, model, orbit, started};
+use crate::support::build::{Expression, Sketch, Spectrum, interpolation, linear_problem, model, orbit, started};
 use crate::support::{assert_fails, assert_rejected, exact, methods, row};
 
 const NETWORK: Option<Spectrum> = Some((Shape::Mixing, -0.5, 0.75));
@@ -15,19 +15,19 @@ const TALL: Option<Spectrum> = Some((Shape::Tall, 0.5, 2.0));
 
 #[test]
 fn a_start_removes_what_a_step_conserves() {
-    let tracking = conditions(methods::tracking(1.0), &[(1.0, 2.0)], NETWORK, 2);
+    let tracking = interpolation(methods::tracking(1.0), &[(1.0, 2.0)], NETWORK, 2);
     assert_eq!(tracking.window().model.invariants().0, [vec![], vec![row(&[0.0, -0.5, 1.0])], vec![], vec![]]);
     assert_eq!(Block::ALL.map(|block| tracking.window().states(block).len()), [2, 1, 0, 0]);
     // V does not see ∇f(x) at ℓ = 1, so it could not bound s if that were removed.
     assert_eq!(
-        conditions(methods::tracking(1.0), &[(1.0, 2.0)], NETWORK, 1).window().states(Block::PrimalKernel).len(),
+        interpolation(methods::tracking(1.0), &[(1.0, 2.0)], NETWORK, 1).window().states(Block::PrimalKernel).len(),
         2
     );
     assert_eq!(
-        conditions(methods::ascent_from_zero(), &[(1.0, 2.0)], TALL, 1).window().memory.coordinates.0,
+        interpolation(methods::ascent_from_zero(), &[(1.0, 2.0)], TALL, 1).window().memory.coordinates.0,
         [2, 0, 0, 0]
     );
-    assert_fails(Conditions::new(&tracking.window().model, Formulation::Cdc2023, 1), "a network, a start");
+    assert_fails(Interpolation::new(&tracking.window().model, Formulation::Cdc2023, 1), "a network, a start");
 }
 
 /// From s = 0, s − 2∇f(x) keeps a value that depends on the first x.

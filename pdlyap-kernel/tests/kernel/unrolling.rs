@@ -2,9 +2,9 @@
 
 use pdlyap_kernel::method::{Lfr, Oracle, Space};
 use pdlyap_kernel::problem::{Block, Shape};
-use pdlyap_kernel::window::{Conditions, Coordinate, Formulation, Part, Site};
+use pdlyap_kernel::window::{Coordinate, Formulation, Interpolation, Part, Site};
 
-use crate::support::build::{Curvatures, Spectrum, conditions, model};
+use crate::support::build::{Curvatures, Spectrum, interpolation, model};
 use crate::support::trace::{TRACES, Trace, origin};
 use crate::support::{is_close, methods};
 
@@ -106,7 +106,7 @@ fn the_memory_is_the_states_and_all_but_the_last_step() {
 
 /// The points, the products and the coordinates of each block, in three steps.
 fn sizes(lfr: Lfr, functions: &[Curvatures], matrix: Option<Spectrum>) -> (usize, usize, [usize; 3]) {
-    let extent = conditions(lfr, functions, matrix, 3).window().extent();
+    let extent = interpolation(lfr, functions, matrix, 3).window().extent();
     (extent.points, extent.products, [0, 1, 2].map(|block| extent.coordinates.0[block]))
 }
 
@@ -126,22 +126,22 @@ fn an_answer_that_is_known_gets_no_coordinate() {
 fn the_paper_keeps_a_call_that_is_cut_off() {
     let model = model(methods::repetitive(), &[(0.5, 3.0)], None).unwrap();
     assert_eq!(model.lfr().live_channels(), [true, true, true, true, true, false]);
-    assert_eq!(Conditions::new(&model, Formulation::Cdc2023, 1).unwrap().window().points.len(), 3);
+    assert_eq!(Interpolation::new(&model, Formulation::Cdc2023, 1).unwrap().window().points.len(), 3);
 }
 
 #[test]
 fn only_the_paper_absorbs_the_matrix_and_only_in_dual_vectors() {
     let model = model(methods::descent_ascent(0.25, 0.5), &[(0.5, 3.0)], Some((Shape::Wide, 0.5, 2.0))).unwrap();
     for (formulation, absorbs) in [(Formulation::Standard, false), (Formulation::Cdc2023, true)] {
-        let conditions = Conditions::new(&model, formulation, 1).unwrap();
-        assert_eq!([Space::Primal, Space::Dual].map(|space| conditions.window().absorbs(space)), [false, absorbs]);
+        let interpolation = Interpolation::new(&model, formulation, 1).unwrap();
+        assert_eq!([Space::Primal, Space::Dual].map(|space| interpolation.window().absorbs(space)), [false, absorbs]);
     }
 }
 
 #[test]
 fn the_three_parts_of_an_argmin_are_told_apart() {
-    let conditions = conditions(methods::multipliers(), &[(0.5, 3.0)], Some((Shape::Wide, 0.5, 2.0)), 2);
-    let label = |part: Part| conditions.window().site_label(Site { step: 1, channel: 0 }, part);
+    let interpolation = interpolation(methods::multipliers(), &[(0.5, 3.0)], Some((Shape::Wide, 0.5, 2.0)), 2);
+    let label = |part: Part| interpolation.window().site_label(Site { step: 1, channel: 0 }, part);
     assert_eq!(
         [Part::Function, Part::Matrix, Part::Transpose].map(label),
         ["c0 @k+1", "A in c0 @k+1", "Aᵀ in c0 @k+1"]

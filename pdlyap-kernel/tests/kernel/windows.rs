@@ -7,7 +7,7 @@ use pdlyap_kernel::exact::Row;
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::problem::{Block, Shape};
 use pdlyap_kernel::theorem::LinearRate;
-use pdlyap_kernel::window::{Conditions, Coordinate, Extras, Formulation};
+use pdlyap_kernel::window::{Coordinate, Extras, Formulation, Interpolation};
 
 use crate::support::build::{Spectrum, model, zero_lyapunov};
 use crate::support::concrete::Kind;
@@ -17,9 +17,9 @@ use crate::support::{Draws, assert_rejected, exact, methods};
 const NETWORK: Spectrum = (Shape::Mixing, -0.25, 0.75);
 const WIDE: Spectrum = (Shape::Wide, 0.5, 1.25);
 
-fn window(lfr: Lfr, matrix: Spectrum, lifting: usize, extras: Extras) -> Result<Arc<Conditions>> {
+fn window(lfr: Lfr, matrix: Spectrum, lifting: usize, extras: Extras) -> Result<Arc<Interpolation>> {
     let classes = vec![(0.0, 1.5); lfr.functions.len()];
-    Conditions::with(&model(lfr, &classes, Some(matrix))?, Formulation::Standard, lifting, extras)
+    Interpolation::with(&model(lfr, &classes, Some(matrix))?, Formulation::Standard, lifting, extras)
 }
 
 fn cut(calls: usize) -> Extras {
@@ -31,10 +31,10 @@ fn preimage(state: usize) -> Extras {
 }
 
 /// The coordinates of V shift as they do on a run, and every inequality holds there.
-fn assert_follows_runs(conditions: &Conditions) {
-    let (window, draws) = (conditions.window(), &mut Draws(5));
+fn assert_follows_runs(interpolation: &Interpolation) {
+    let (window, draws) = (interpolation.window(), &mut Draws(5));
     for kind in [Kind::Extreme, Kind::Piecewise, Kind::Quadratic] {
-        let trace = Trace::draw(conditions, kind, draws);
+        let trace = Trace::draw(interpolation, kind, draws);
         for block in Block::ALL {
             let later = trace.values(block, window.remembered(block), 1);
             assert_eq!(later.len(), window.shifted(block).len());
@@ -53,14 +53,14 @@ fn assert_follows_runs(conditions: &Conditions) {
 fn a_window_may_end_within_a_step() {
     // Condat and Vũ's method calls f, Aᵀ, g, A and h in turn. Only Aᵀ and A add a product.
     for (lifting, calls, points, products) in [(2, 1, 1, 0), (2, 2, 1, 1), (2, 4, 2, 2), (3, 3, 5, 3)] {
-        let conditions = window(methods::condat_vu(), WIDE, lifting, cut(calls)).unwrap();
-        let found = conditions.window();
+        let interpolation = window(methods::condat_vu(), WIDE, lifting, cut(calls)).unwrap();
+        let found = interpolation.window();
         assert_eq!([found.memory.points, found.memory.products], [points, products]);
         assert_eq!(
             [found.points.len(), found.products.len(), found.trajectory.len()],
             [points + 3, products + 2, lifting]
         );
-        assert_follows_runs(&conditions);
+        assert_follows_runs(&interpolation);
     }
 }
 
@@ -68,9 +68,9 @@ fn a_window_may_end_within_a_step() {
 fn a_preimage_is_a_coordinate_of_v_and_shifts_as_on_a_run() {
     for lifting in [2, 3] {
         for (lfr, matrix) in [(methods::pg_extra(), NETWORK), (methods::descent_ascent(0.25, 0.5), WIDE)] {
-            let conditions = window(lfr, matrix, lifting, preimage(1)).unwrap();
-            assert!(conditions.window().remembered(Block::Range).contains(&Coordinate::Preimage(0)));
-            assert_follows_runs(&conditions);
+            let interpolation = window(lfr, matrix, lifting, preimage(1)).unwrap();
+            assert!(interpolation.window().remembered(Block::Range).contains(&Coordinate::Preimage(0)));
+            assert_follows_runs(&interpolation);
         }
     }
 }
@@ -86,18 +86,18 @@ fn a_window_that_would_not_close_is_refused() {
     for (lifting, extras) in [(1, preimage(1)), (1, cut(1)), (2, cut(0)), (2, cut(3)), (2, both)] {
         assert_rejected(window(method(), NETWORK, lifting, extras), "cannot have");
     }
-    let conditions = window(method(), NETWORK, 2, cut(2)).unwrap();
-    assert_rejected(LinearRate::check(conditions.clone(), exact(0.5), zero_lyapunov(&conditions)), "whole steps");
+    let interpolation = window(method(), NETWORK, 2, cut(2)).unwrap();
+    assert_rejected(LinearRate::check(interpolation.clone(), exact(0.5), zero_lyapunov(&interpolation)), "whole steps");
 }
 
 #[test]
 fn a_loose_argmin_leaves_out_what_the_state_does_not_determine() {
     for (matrix, minimisers) in [(WIDE, 0), ((Shape::Any, 0.0, 1.5), 1)] {
         for lfr in [methods::multipliers(), methods::admm()] {
-            let conditions = window(lfr, matrix, 2, Extras::default()).unwrap();
-            assert!(conditions.window().coordinates[Block::PrimalKernel].is_empty());
-            assert_eq!(conditions.window().minimisers(Block::Range).len(), minimisers);
-            assert_follows_runs(&conditions);
+            let interpolation = window(lfr, matrix, 2, Extras::default()).unwrap();
+            assert!(interpolation.window().coordinates[Block::PrimalKernel].is_empty());
+            assert_eq!(interpolation.window().minimisers(Block::Range).len(), minimisers);
+            assert_follows_runs(&interpolation);
         }
     }
 }

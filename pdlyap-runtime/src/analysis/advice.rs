@@ -63,7 +63,7 @@ pub enum Advice {
 
 /// All that a report says about what to do next.
 #[derive(Default)]
-pub struct Counsel {
+pub struct Recommendations {
     pub advice: Vec<Advice>,
     /// A lifting that the dual search finds promising, but that is too large to try out.
     pub untried: Option<Outlook>,
@@ -79,10 +79,10 @@ fn rate_of(findings: &Findings) -> Option<f64> {
 }
 
 impl Adviser<'_> {
-    pub fn counsel(&self) -> Counsel {
+    pub fn recommendations(&self) -> Recommendations {
         let findings = self.findings;
         if findings.stop.has_cut() {
-            return Counsel::default();
+            return Recommendations::default();
         }
         let promising = findings.promising_lifting();
         let stalls = findings.stalls();
@@ -91,7 +91,7 @@ impl Adviser<'_> {
         let rank = stalls.then(|| self.full_row_rank()).flatten();
         let quadratics =
             (!findings.is_proved() && !findings.quadratic().refutes_convergence()).then(|| self.quadratics()).flatten();
-        Counsel {
+        Recommendations {
             advice: [promising.and_then(|outlook| self.lifting(outlook)), quadratics, parameters, start, rank]
                 .into_iter()
                 .flatten()

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::problem::{Course, Schedule};
-use pdlyap_kernel::theorem::Endless;
+use pdlyap_kernel::theorem::EveryKWindows;
 
 use super::Analysis;
 use super::bound::write_proved;
@@ -81,7 +81,7 @@ impl Always {
         let watch = Watch::new(attempts.len(), &mut observer, analysis.stop());
         let schedule =
             family.first_steps(measures.clone()).map_err(|error| diagnosed(error, first, family.model().matrix()));
-        let endless = |lifting: usize| Endless::new(&family, measures.clone(), lifting);
+        let endless = |lifting: usize| EveryKWindows::new(&family, measures.clone(), lifting);
         let found = schedule.clone().and_then(|_| prove_always(&attempts, &endless, analysis.thorough, &watch));
         let (theorem, obstacle) = match found {
             Ok(theorem) => (theorem, None),

@@ -12,7 +12,7 @@ use super::Analysis;
 use super::wording::{Dialect, Setting, Worded, in_rust};
 use crate::method::{Measure, diagnosed};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
-use crate::search::bound::{Lack, MOST_STEPS, Search, why_none_is_sought};
+use crate::search::bound::{MOST_STEPS, NoBound, Search, why_none_is_sought};
 use crate::search::{Monitor, Progress, Watch};
 
 /// An analysis of a fixed number of steps.
@@ -29,7 +29,7 @@ pub struct After {
 pub struct BoundReport {
     pub(crate) after: After,
     schedule: Arc<Schedule>,
-    outcome: std::result::Result<BoundCertificate, Lack>,
+    outcome: std::result::Result<BoundCertificate, NoBound>,
     is_complete: bool,
     /// Whether a longer window was left out for its cost.
     may_gain: bool,
@@ -88,7 +88,7 @@ impl After {
             (worst.flatten(), search.may_gain, search.finish())
         });
         let outcome = match found {
-            Err(Lack::Refused(error)) => return Err(error),
+            Err(NoBound::Refused(error)) => return Err(error),
             outcome => outcome.map(|bound| BoundCertificate::new(bound.into(), worst.map(Arc::new))),
         };
         Ok(BoundReport { after: self.clone(), schedule, outcome, is_complete: !watch.stop.has_cut(), may_gain })
@@ -174,24 +174,26 @@ impl BoundReport {
         self.is_complete
     }
 
-    fn reason(&self, lack: &Lack, dialect: Dialect) -> String {
+    fn reason(&self, lack: &NoBound, dialect: Dialect) -> String {
         let [start, end] = spelled(&self.schedule);
         match lack {
-            Lack::Infinite(reason) => format!("A gap is unbounded where its point can be infeasible. Here {reason}."),
-            Lack::Uncontrolled => format!(
+            NoBound::Infinite(reason) => {
+                format!("A gap is unbounded where its point can be infeasible. Here {reason}.")
+            }
+            NoBound::Uncontrolled => format!(
                 "It may be unbounded, since {start} can be zero at the start while something that {end} depends on is not. Put \
                  every state that matters into {}, and note that a gap bounds a distance only with strong convexity.",
                 dialect(Setting::RelativeTo)
             ),
-            Lack::Overflow => {
+            NoBound::Overflow => {
                 "The numbers of the search grow past 1e60, as they do for a method that diverges.".to_owned()
             }
-            Lack::Stopped => "The search was stopped before it had one.".to_owned(),
-            Lack::Unsolved => format!(
+            NoBound::Stopped => "The search was stopped before it had one.".to_owned(),
+            NoBound::Unsolved => format!(
                 "The solver found no proof. The measure may be unbounded relative to {start}, or a longer window may be needed, as with {}.",
                 dialect(Setting::Thorough)
             ),
-            Lack::Refused(error) => format!("{error}."),
+            NoBound::Refused(error) => format!("{error}."),
         }
     }
 

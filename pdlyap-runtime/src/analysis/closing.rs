@@ -15,12 +15,12 @@ impl Findings {
     /// The rates that are attained and proved, if a larger lifting could bring them closer.
     fn gap(&self) -> Option<(f64, f64)> {
         let (attained, proved) = (self.decisive().rate(), self.certificate.as_ref().map_or(1.0, Certificate::rate));
-        (self.shortfall.formulation == Formulation::Standard && !is_tight(proved, attained))
+        (self.diagnostics.formulation == Formulation::Standard && !is_tight(proved, attained))
             .then_some((attained, proved))
     }
 
     fn outlook(&self, goal: f64, orbits: &OrbitSearch) -> Option<Outlook> {
-        let tried = self.certificate.as_ref().map_or(self.shortfall.lifting, Certificate::lifting);
+        let tried = self.certificate.as_ref().map_or(self.diagnostics.lifting, Certificate::lifting);
         Outlook::towards(goal, self.lower_bound().rate(), tried, &self.model, orbits)
     }
 

@@ -7,14 +7,14 @@ use pdlyap_kernel::problem::Model;
 
 use crate::proof::{Certificate, ConvergenceCertificate, Witness};
 use crate::search::{
-    Depth, LowerBound, Monitor, Obstacle, OrbitSearch, STAGNANT, Shortfall, Slowest, Stop, never_settling,
+    Depth, Diagnostics, LowerBound, Monitor, Obstacle, OrbitSearch, STAGNANT, Slowest, Stop, never_settling,
     prove_convergence, tolerance,
 };
 
 pub struct Findings {
     pub model: Arc<Model>,
     pub certificate: Option<Certificate>,
-    pub shortfall: Shortfall,
+    pub diagnostics: Diagnostics,
     /// The slowest quadratic problem that the search for a rate met.
     pub slowest: Slowest,
     pub depth: Depth,
@@ -31,7 +31,7 @@ impl Findings {
     pub fn new(
         model: Arc<Model>,
         certificate: Option<Certificate>,
-        shortfall: Shortfall,
+        diagnostics: Diagnostics,
         slowest: Slowest,
         depth: Depth,
         stop: Stop,
@@ -40,7 +40,7 @@ impl Findings {
         Self {
             model,
             certificate,
-            shortfall,
+            diagnostics,
             slowest,
             depth,
             stop,

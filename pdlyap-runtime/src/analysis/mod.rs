@@ -39,7 +39,7 @@ pub(crate) use self::wording::in_rust;
 pub use self::wording::{Dialect, Setting, Worded};
 use crate::method::diagnosed;
 use crate::proof::Certificate;
-use crate::search::{Depth, Ladder, Monitor, Progress, Stop, USUAL_LIFTING, Watch};
+use crate::search::{Depth, LiftingSearch, Monitor, Progress, Stop, USUAL_LIFTING, Watch};
 
 /// A method and the class of problems over which its worst case is sought.
 #[derive(Clone, Debug)]
@@ -130,8 +130,8 @@ impl Analysis {
         model: &Arc<Model>,
         observer: &mut (dyn FnMut(Progress) -> ControlFlow<()> + Send),
     ) -> Result<Findings> {
-        let watch = Watch::new(Ladder::most_probes(self.lifting), observer, self.stop());
-        let mut ladder = Ladder::new(model, self.formulation, &watch)?;
+        let watch = Watch::new(LiftingSearch::most_probes(self.lifting), observer, self.stop());
+        let mut ladder = LiftingSearch::new(model, self.formulation, &watch)?;
         match self.lifting {
             Some(lifting) => ladder.fixed(lifting)?,
             None => ladder.automatic()?,
@@ -146,10 +146,10 @@ impl Analysis {
         if ladder.is_cut() || stop.is_stopped() {
             stop.cut();
         }
-        let Ladder { bound, best, shortfall, .. } = ladder;
+        let LiftingSearch { bound, best, diagnostics, .. } = ladder;
         let depth = self.lifting.map_or(if self.thorough { Depth::Thorough } else { Depth::Usual }, Depth::Fixed);
         let mut findings =
-            Findings::new(model.clone(), best.map(Certificate::new), shortfall, bound.finish(), depth, stop);
+            Findings::new(model.clone(), best.map(Certificate::new), diagnostics, bound.finish(), depth, stop);
         if depth == Depth::Thorough {
             match findings.close_gap(&watch) {
                 Some(better) => findings.certificate = Some(Certificate::new(better)),

@@ -85,13 +85,13 @@ impl ForAll {
             if cycle.is_none() {
                 cover.varying(&probes);
             }
-            if cycle.is_none() && cover.patches.is_empty() {
+            if cycle.is_none() && cover.theorems.is_empty() {
                 cycle = self.cycle(&family, &places, &watch.stop, other_divergence);
             }
         }
-        let Cover { patches, obstacle, .. } = cover;
-        let certificate = (!patches.is_empty())
-            .then(|| Range::new(patches))
+        let Cover { theorems: boxes, obstacle, .. } = cover;
+        let certificate = (!boxes.is_empty())
+            .then(|| Range::new(boxes))
             .transpose()?
             .map(|range| RangeCertificate::new(range.into()));
         let (is_thorough, is_complete) = (analysis.thorough, !watch.stop.has_cut());

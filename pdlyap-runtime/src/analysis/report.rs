@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use pdlyap_kernel::decimal::iterations_per_digit;
 
 use super::Analysis;
-use super::advice::{Adviser, Counsel};
+use super::advice::{Adviser, Recommendations};
 use super::answer::Answer;
 use super::findings::Findings;
 use crate::method::Limits;
@@ -29,7 +29,7 @@ pub struct Report {
 struct OnDemand {
     worst_case: OnceLock<QuadraticProblem>,
     limits: OnceLock<Limits>,
-    counsel: OnceLock<Counsel>,
+    recommendations: OnceLock<Recommendations>,
 }
 
 impl Report {
@@ -39,10 +39,10 @@ impl Report {
 
     /// The same rate, with nothing found on first use yet. Those searches end on `request`.
     pub(crate) fn afresh(&self, request: Arc<AtomicBool>) -> Self {
-        let (analysis, Findings { model, certificate, shortfall, slowest, depth, .. }) =
+        let (analysis, Findings { model, certificate, diagnostics, slowest, depth, .. }) =
             (self.analysis.clone().until(request), &*self.findings);
         let findings =
-            Findings::new(model.clone(), certificate.clone(), *shortfall, slowest.clone(), *depth, analysis.stop());
+            Findings::new(model.clone(), certificate.clone(), *diagnostics, slowest.clone(), *depth, analysis.stop());
         Self::new(analysis, findings)
     }
 
@@ -50,8 +50,10 @@ impl Report {
         self.on_demand.limits.get_or_init(|| Limits::new(&self.findings.model, Some(&self.analysis.method)))
     }
 
-    pub(crate) fn counsel(&self) -> &Counsel {
-        self.on_demand.counsel.get_or_init(|| Adviser { analysis: &self.analysis, findings: &self.findings }.counsel())
+    pub(crate) fn recommendations(&self) -> &Recommendations {
+        self.on_demand
+            .recommendations
+            .get_or_init(|| Adviser { analysis: &self.analysis, findings: &self.findings }.recommendations())
     }
 
     /// The state, or else the expression, that is the solution at its fixed point: `"x"`, or `"f.prox(gamma, z)"`. It tends

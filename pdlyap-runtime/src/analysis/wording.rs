@@ -7,7 +7,7 @@ use pdlyap_kernel::method::Instance;
 use pdlyap_kernel::theorem::{Evidence, Increment};
 use pdlyap_kernel::window::Formulation;
 
-use super::advice::{Advice, Counsel};
+use super::advice::{Advice, Recommendations};
 use super::answer::Answer;
 use super::report::Report;
 use crate::proof::{describe_limit, describe_path};
@@ -195,14 +195,14 @@ impl Report {
         let findings = &self.findings;
         let stalls =
             "on the problem above, the distance to one fixed point does not fall geometrically (there may be many)";
-        let no_rate = || match findings.shortfall.lifting {
+        let no_rate = || match findings.diagnostics.lifting {
             _ if findings.slowest.estimate >= STAGNANT => format!(
                 "no linear rate was sought, since in floating point the rates on the class come up to {}, which the exact \
                  check does not confirm{}",
                 approximately(findings.slowest.estimate),
                 self.why_unconfirmed()
             ),
-            tried if findings.shortfall.troubled => {
+            tried if findings.diagnostics.troubled => {
                 format!("for a linear rate, the solver could not settle the LMI up to ℓ = {tried}")
             }
             tried => format!("for a linear rate, no Lyapunov function was found up to ℓ = {tried}"),
@@ -257,7 +257,8 @@ impl Report {
 impl Worded for Report {
     fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
         // Every search comes first, so that the text knows whether one was stopped.
-        let (headline, answer, Counsel { advice, untried }) = (self.headline(), self.answer(), self.counsel());
+        let (headline, answer, Recommendations { advice, untried }) =
+            (self.headline(), self.answer(), self.recommendations());
         let model = &self.findings.model;
         let premises = describe_limit(model, self.rate().is_some());
         writeln!(out, "{headline}\n  method       {}\n{premises}", model.lfr().label)?;

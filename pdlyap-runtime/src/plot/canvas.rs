@@ -27,7 +27,7 @@ pub enum Mark {
     Solid(RGBColor),
     Dashed(RGBColor),
     Dotted(RGBColor),
-    Patch(RGBColor),
+    BoxTheorem(RGBColor),
     Point(RGBColor),
     /// A box between two corners, the upper left first.
     Hatched,
@@ -41,7 +41,7 @@ impl Mark {
             area.draw(&DashedPathElement::new(points.to_vec(), dash * UNIT, gap * UNIT, style))
         };
         match (self, points) {
-            (Self::Patch(colour), &[(left, y), (right, _)]) => {
+            (Self::BoxTheorem(colour), &[(left, y), (right, _)]) => {
                 area.draw(&Rectangle::new([(left, y - 6 * UNIT), (right, y + 6 * UNIT)], colour.filled()))
             }
             (Self::Hatched, &[(left, top), (right, bottom)]) => {

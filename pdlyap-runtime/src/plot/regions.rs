@@ -24,7 +24,7 @@ pub fn colour<const N: usize>(point: &SweepPoint<N>) -> Option<RGBColor> {
 /// The kinds that occur.
 pub fn legend<const N: usize>(points: &[SweepPoint<N>]) -> Vec<(Mark, &'static str)> {
     let occurring = REGIONS.iter().filter(|(answer, ..)| points.iter().any(|point| point.answer() == *answer));
-    occurring.map(|&(_, label, colour)| (Mark::Patch(colour), label)).collect()
+    occurring.map(|&(_, label, colour)| (Mark::BoxTheorem(colour), label)).collect()
 }
 
 /// The cells along an axis: each reaches halfway to its neighbours.

@@ -37,7 +37,7 @@ impl Certificate {
 
     pub(super) fn numbers(&self) -> Numbers<'_> {
         Numbers {
-            conditions: self.theorem.conditions(),
+            interpolation: self.theorem.interpolation(),
             lyapunov: self.theorem.lyapunov(),
             floor: self.theorem.floor(),
             gap_calls: &[],
@@ -51,7 +51,7 @@ impl Certificate {
 
     /// The family that V is from.
     pub fn formulation(&self) -> Formulation {
-        self.theorem.conditions().window().formulation
+        self.theorem.interpolation().window().formulation
     }
 }
 

@@ -41,7 +41,7 @@ impl ConvergenceCertificate {
     pub(super) fn numbers(&self) -> Numbers<'_> {
         let theorem = &self.theorem;
         Numbers {
-            conditions: theorem.conditions(),
+            interpolation: theorem.interpolation(),
             lyapunov: &theorem.proof().lyapunov,
             floor: theorem.floor(),
             gap_calls: &theorem.proof().gap_calls,

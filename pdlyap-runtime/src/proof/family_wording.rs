@@ -67,15 +67,15 @@ fn write_family(out: &mut fmt::Formatter<'_>, family: &Family) -> fmt::Result {
 impl RangeCertificate {
     /// Lines of a report.
     pub(crate) fn details(&self) -> String {
-        let (patches, family) = (self.theorem.patches(), self.theorem.family());
+        let (boxes, family) = (self.theorem.boxes(), self.theorem.family());
         let rate = self.rate().map(|rate| format!("  rate         {}\n", rate_above(rate))).unwrap_or_default();
         let part = if self.is_whole() {
             String::new()
         } else {
             format!("  proved       {}\n", describe_boxes(family, &self.proved()))
         };
-        let lifting = patches.iter().map(|patch| patch.stage().lifting()).max().unwrap_or(1);
-        let functions = match patches.len() {
+        let lifting = boxes.iter().map(|patch| patch.windows().lifting()).max().unwrap_or(1);
+        let functions = match boxes.len() {
             1 => format!("one Lyapunov function and lifting ℓ = {lifting}"),
             count => format!("{count} Lyapunov functions and liftings up to ℓ = {lifting}"),
         };
@@ -102,10 +102,10 @@ impl fmt::Display for RangeCertificate {
             writeln!(out, "  open         {}", describe_boxes(family, &self.open()))?;
         }
         write_family(out, family)?;
-        for patch in self.theorem.patches().iter().filter(|_| out.alternate()).collect::<Vec<_>>() {
+        for patch in self.theorem.boxes().iter().filter(|_| out.alternate()).collect::<Vec<_>>() {
             let (part, degree) =
-                (describe_boxes(family, &[ends(&patch.proof().domain)]), patch.proof().potential.degree());
-            write!(out, "\n  For {part}: ℓ = {}, and V has degree {degree}.", patch.stage().lifting())?;
+                (describe_boxes(family, &[ends(&patch.proof().domain)]), patch.proof().lyapunov.degree());
+            write!(out, "\n  For {part}: ℓ = {}, and V has degree {degree}.", patch.windows().lifting())?;
         }
         Ok(())
     }
@@ -124,7 +124,7 @@ impl AlwaysCertificate {
 
     /// Lines of a report.
     pub(crate) fn details(&self) -> String {
-        let degree = self.theorem.proof().potential.degree();
+        let degree = self.theorem.proof().lyapunov.degree();
         format!(
             "{}\n  lifting      ℓ = {}, one Lyapunov function of degree {degree} in k",
             describe_schedule(self.schedule()),

@@ -6,8 +6,8 @@ use nalgebra::DMatrix;
 use pdlyap_kernel::decimal::{approximately, exactly, labelled};
 use pdlyap_kernel::exact::{Row, rounded};
 use pdlyap_kernel::problem::Block;
-use pdlyap_kernel::theorem::{Form, Lyapunov, Weights};
-use pdlyap_kernel::window::{Conditions, Coordinate, Extent, Map, Part, Window};
+use pdlyap_kernel::theorem::{DenseForm, LyapunovProof, Multipliers};
+use pdlyap_kernel::window::{Coordinate, Extent, Interpolation, Map, Part, Window};
 
 use crate::method::Speller;
 
@@ -89,10 +89,10 @@ pub(super) fn coordinate_label(window: &Window, coordinate: Coordinate) -> Strin
 /// What the two kinds of certificate have in common.
 #[derive(Clone, Copy)]
 pub(super) struct Numbers<'a> {
-    pub conditions: &'a Conditions,
-    pub lyapunov: &'a Lyapunov,
+    pub interpolation: &'a Interpolation,
+    pub lyapunov: &'a LyapunovProof,
     /// A positive definite form that V is not below.
-    pub floor: &'a Form,
+    pub floor: &'a DenseForm,
     /// The calls whose gaps are bounded.
     pub gap_calls: &'a [usize],
 }
@@ -147,7 +147,7 @@ pub(super) use lyapunov_methods;
 
 impl<'a> Numbers<'a> {
     pub fn window(&self) -> &'a Window {
-        self.conditions.window()
+        self.interpolation.window()
     }
 
     /// Those in which P has entries.
@@ -187,9 +187,9 @@ impl<'a> Numbers<'a> {
         self.multipliers(&self.lyapunov.positivity, &self.window().memory)
     }
 
-    fn multipliers(&self, weights: &Weights, extent: &Extent) -> ConditionMultipliers {
+    fn multipliers(&self, weights: &Multipliers, extent: &Extent) -> ConditionMultipliers {
         let window = self.window();
-        let pairs = self.conditions.inequalities(extent).iter().zip(&weights.pairs);
+        let pairs = self.interpolation.inequalities(extent).iter().zip(&weights.pairs);
         let labels: Vec<String> = window.products[..extent.products]
             .iter()
             .map(|product| match product.origin {

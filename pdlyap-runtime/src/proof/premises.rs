@@ -107,8 +107,9 @@ pub fn describe_schedule(schedule: &Schedule) -> String {
         }
     }
 
-    let has =
-        |wanted: Quantity| schedule.gauges().iter().flat_map(|gauge| &gauge.measure.0).any(|term| term.1 == wanted);
+    let has = |wanted: Quantity| {
+        schedule.measure_calls().iter().flat_map(|measured| &measured.measure.0).any(|term| term.1 == wanted)
+    };
     let mut measures = vec!["both are taken around the same fixed point, which may be any of those".to_owned()];
     if has(Quantity::Distance) {
         measures

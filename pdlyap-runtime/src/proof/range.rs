@@ -72,10 +72,9 @@ impl RangeCertificate {
     pub fn proved(&self) -> Vec<Vec<RangeInclusive<f64>>> {
         match self.is_whole() {
             true => vec![ends(self.theorem.family().domain())],
-            false => merged(self.theorem.patches().iter().map(|patch| patch.proof().domain.clone()))
-                .iter()
-                .map(ends)
-                .collect(),
+            false => {
+                merged(self.theorem.boxes().iter().map(|patch| patch.proof().domain.clone())).iter().map(ends).collect()
+            }
         }
     }
 

@@ -70,7 +70,7 @@ impl Trajectory {
         };
         let (mut states, mut samples) = (Vec::new(), Vec::new());
         for (index, link) in links.iter().enumerate() {
-            let (window, lfr) = (link.conditions.window(), model.lfr());
+            let (window, lfr) = (link.interpolation.window(), model.lfr());
             for state in window.trajectory.iter().skip(usize::from(index > 0)) {
                 states.push(
                     state
@@ -105,8 +105,8 @@ impl Witness {
 
     /// The axes of the problem. A matrix of full rank needs one in its range, even if the method never goes there.
     fn tracks(&self, steps: usize) -> Result<Vec<Track>> {
-        let conditions = theorem::Witness::conditions(self.theorem.model())?;
-        let (window, budget) = (conditions.window(), &mut Budget::default());
+        let interpolation = theorem::Witness::interpolation(self.theorem.model())?;
+        let (window, budget) = (interpolation.window(), &mut Budget::default());
         let mut tracks = Vec::new();
         match self.theorem.evidence() {
             Evidence::Nothing => {}
@@ -168,8 +168,8 @@ impl Witness {
     /// If `steps` is past a million.
     pub fn trajectory(&self, steps: usize) -> Result<Trajectory> {
         at_most("the number of steps", steps, STEPS)?;
-        let (conditions, tracks) = (theorem::Witness::conditions(self.theorem.model())?, self.tracks(steps)?);
-        let (window, lfr) = (conditions.window(), self.theorem.model().lfr());
+        let (interpolation, tracks) = (theorem::Witness::interpolation(self.theorem.model())?, self.tracks(steps)?);
+        let (window, lfr) = (interpolation.window(), self.theorem.model().lfr());
         let axes = |space: Space| tracks.iter().filter(move |track| track.direction.block.holds(space));
         let read = |vector: &Vector, space: Space, step: usize| -> DVector<f64> {
             axes(space)

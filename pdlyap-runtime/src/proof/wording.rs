@@ -6,7 +6,7 @@ use pdlyap_kernel::decimal::{Short, digits_above, digits_below, exactly, rate_ab
 use pdlyap_kernel::exact::{self, Budget, Rational};
 use pdlyap_kernel::problem::{Block, Model, Schedule};
 use pdlyap_kernel::theorem::{self, Direction, Evidence, Increment};
-use pdlyap_kernel::window::{Conditions, Window};
+use pdlyap_kernel::window::{Interpolation, Window};
 
 use super::labels::coordinate_label;
 use super::premises::{describe_limit, describe_model, describe_schedule};
@@ -88,7 +88,7 @@ impl fmt::Display for ConvergenceCertificate {
 
 /// The measures of the start and of the end, in words.
 pub(crate) fn spelled(schedule: &Schedule) -> [String; 2] {
-    schedule.gauges().each_ref().map(|gauge| gauge.measure.spell(schedule.model().lfr()))
+    schedule.measure_calls().each_ref().map(|measured| measured.measure.spell(schedule.model().lfr()))
 }
 
 /// The last words of the claim of a bound.
@@ -96,7 +96,7 @@ pub(super) fn times_the_start(schedule: &Schedule) -> String {
     let [start, _] = spelled(schedule);
     format!(
         "times {} at the start",
-        if schedule.gauges()[0].measure.0.len() > 1 { format!("({start})") } else { start }
+        if schedule.measure_calls()[0].measure.0.len() > 1 { format!("({start})") } else { start }
     )
 }
 
@@ -197,8 +197,8 @@ pub(crate) fn describe_path(model: &Model, path: &theorem::Path) -> String {
 /// The start of a quadratic problem, the planes of an orbit, or the steps of a path.
 fn write_evidence(out: &mut fmt::Formatter<'_>, witness: &theorem::Witness) -> fmt::Result {
     let model = witness.model();
-    let Ok(conditions) = theorem::Witness::conditions(model) else { return Ok(()) };
-    let window = conditions.window();
+    let Ok(interpolation) = theorem::Witness::interpolation(model) else { return Ok(()) };
+    let window = interpolation.window();
     let place = |direction: &Direction| match direction.block {
         Block::Range => format!("where the matrix acts as {}", exactly(&direction.singular_value)),
         block => format!("in {}", model.block_name(block)),
@@ -219,8 +219,8 @@ fn write_evidence(out: &mut fmt::Formatter<'_>, witness: &theorem::Witness) -> f
             }
         }
         Evidence::Path(path) => {
-            let Ok(start) = theorem::Witness::start_conditions(model) else { return Ok(()) };
-            let windows = path.windows(start.as_deref().map(Conditions::window), window);
+            let Ok(start) = theorem::Witness::start_interpolation(model) else { return Ok(()) };
+            let windows = path.windows(start.as_deref().map(Interpolation::window), window);
             write!(out, "\n\nEach step has one number for each axis. A prescribed start counts as a step.")?;
             for (axis, track) in (1..).zip(&path.tracks) {
                 write!(out, "\n  axis {axis} is {}", place(&track.direction))?;

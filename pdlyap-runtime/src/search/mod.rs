@@ -30,7 +30,7 @@ pub use self::convergence::{Depth, Obstacle, prove_convergence};
 pub use self::orbit::OrbitSearch;
 pub use self::path::never_settling;
 pub use self::quadratic::{LowerBound, Quadratic, QuadraticProblem, Slowest, matrix_along};
-pub use self::rate::{Ladder, Outlook, Shortfall, is_synthesisable, prove_rate, synthesise};
+pub use self::rate::{Diagnostics, LiftingSearch, Outlook, is_synthesisable, prove_rate, synthesise};
 #[cfg(feature = "design")]
 pub use self::rate::{Rivals, Rung};
 pub use self::shared::cost::USUAL_LIFTING;

@@ -9,8 +9,8 @@ use pdlyap_kernel::method::{
     Statement, Summand, Variable,
 };
 use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, MatrixClass, Model, Shape};
-use pdlyap_kernel::theorem::{ConvergenceProof, Direction, LinearProblem, Lyapunov, Mode, Orbit, Weights};
-use pdlyap_kernel::window::{Conditions, Extent, Formulation};
+use pdlyap_kernel::theorem::{ConvergenceProof, Direction, LinearProblem, LyapunovProof, Mode, Multipliers, Orbit};
+use pdlyap_kernel::window::{Extent, Formulation, Interpolation};
 
 use super::{Array, Complex, exact, row};
 
@@ -157,19 +157,24 @@ fn assemble(lfr: Lfr, functions: Vec<FunctionClass>, matrix: Option<Spectrum>) -
 }
 
 /// A window in the standard formulation.
-pub fn conditions(lfr: Lfr, functions: &[Curvatures], matrix: Option<Spectrum>, lifting: usize) -> Arc<Conditions> {
-    Conditions::new(&model(lfr, functions, matrix).unwrap(), Formulation::Standard, lifting).unwrap()
+pub fn interpolation(
+    lfr: Lfr,
+    functions: &[Curvatures],
+    matrix: Option<Spectrum>,
+    lifting: usize,
+) -> Arc<Interpolation> {
+    Interpolation::new(&model(lfr, functions, matrix).unwrap(), Formulation::Standard, lifting).unwrap()
 }
 
 /// The V = 0 with no multipliers, in the sizes that a window asks for.
-pub fn zero_lyapunov(conditions: &Conditions) -> Lyapunov {
-    let window = conditions.window();
-    let weights = |extent: &Extent| Weights {
-        pairs: vec![Rational::ZERO; conditions.inequalities(extent).len()],
+pub fn zero_lyapunov(interpolation: &Interpolation) -> LyapunovProof {
+    let window = interpolation.window();
+    let weights = |extent: &Extent| Multipliers {
+        pairs: vec![Rational::ZERO; interpolation.inequalities(extent).len()],
         symmetric: vec![Row::default(); extent.products],
         skew: vec![Row::default(); extent.products],
     };
-    Lyapunov {
+    LyapunovProof {
         quadratic: Blocks::from_fn(|block| vec![Row::default(); window.memory.coordinates[block]]),
         values: vec![Rational::ZERO; window.memory.points],
         decrease: weights(&window.extent()),
@@ -178,7 +183,7 @@ pub fn zero_lyapunov(conditions: &Conditions) -> Lyapunov {
 }
 
 /// For a method with no matrix, whose first call has the gap. The constants are those of the step and of the gap.
-pub fn convergence_proof(lyapunov: Lyapunov, resting: Vec<Row>, constants: [Rational; 2]) -> ConvergenceProof {
+pub fn convergence_proof(lyapunov: LyapunovProof, resting: Vec<Row>, constants: [Rational; 2]) -> ConvergenceProof {
     let [step_constant, gap_constant] = constants;
     ConvergenceProof {
         lyapunov,

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use pdlyap_kernel::error::Error;
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::problem::{FunctionClass, Model, Shape};
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use super::build::{Curvatures, Spectrum, model, model_of_terms};
 use super::{INFINITY, methods};
@@ -54,7 +54,7 @@ fn other_terms() -> Vec<Arc<Model>> {
     operators.into_iter().chain(noises).map(|(lfr, classes)| model_of_terms(lfr, &classes, None).unwrap()).collect()
 }
 
-pub static WINDOWS: LazyLock<Vec<Arc<Conditions>>> = LazyLock::new(|| {
+pub static WINDOWS: LazyLock<Vec<Arc<Interpolation>>> = LazyLock::new(|| {
     let methods = [
         methods::heavy_ball(0.25, 0.5),
         methods::proximal_gradient(0.5, 0.5),
@@ -71,10 +71,10 @@ pub static WINDOWS: LazyLock<Vec<Arc<Conditions>>> = LazyLock::new(|| {
         methods::ascent_from_zero(),
     ];
     let deadbeat = model(methods::deadbeat(), &[(0.5, 3.0)], Some((Shape::Square, 1.0, 1.0))).unwrap();
-    let mut windows = vec![Conditions::new(&deadbeat, Formulation::Standard, 3).unwrap()];
+    let mut windows = vec![Interpolation::new(&deadbeat, Formulation::Standard, 3).unwrap()];
     for (model, lifting) in methods.iter().flat_map(models).chain(other_terms()).zip([2, 3, 2, 1].into_iter().cycle()) {
         for formulation in [Formulation::Standard, Formulation::Cdc2023] {
-            match Conditions::new(&model, formulation, lifting) {
+            match Interpolation::new(&model, formulation, lifting) {
                 Err(Error::NoPaperForm { .. }) if formulation == Formulation::Cdc2023 => {}
                 outcome => windows.push(outcome.unwrap()),
             }

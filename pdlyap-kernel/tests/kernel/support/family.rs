@@ -6,7 +6,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Domain, Fraction, Interval, Poly, Powers, Rational, Row, power_of};
 use pdlyap_kernel::method::{Lfr, Scheme};
 use pdlyap_kernel::problem::{Block, Course, Family, FunctionClass, MatrixClass};
-use pdlyap_kernel::theorem::{Potential, Splitting, Weights};
+use pdlyap_kernel::theorem::{ConditionProof, Lyapunov, Multipliers};
 
 use super::{exact, row};
 
@@ -87,20 +87,23 @@ pub fn family(
 }
 
 /// A polynomial times the square of the first state, for a method with no matrix.
-pub fn squared_state(weight: &Poly) -> Poly<Potential> {
+pub fn squared_state(weight: &Poly) -> Poly<Lyapunov> {
     let term = |weight: &Rational| {
-        let mut potential = Potential::default();
-        potential.quadratic[Block::PrimalKernel] = vec![Row::new(vec![weight.clone()])];
-        Ok(potential)
+        let mut lyapunov = Lyapunov::default();
+        lyapunov.quadratic[Block::PrimalKernel] = vec![Row::new(vec![weight.clone()])];
+        Ok(lyapunov)
     };
     weight.map(term).unwrap()
 }
 
 /// With a polynomial times these weights on the inequalities, and one degree for each of the first variables.
-pub fn splitting(factor: &Poly, pairs: &[f64], degree: u8, variables: usize) -> Splitting {
+pub fn splitting(factor: &Poly, pairs: &[f64], degree: u8, variables: usize) -> ConditionProof {
     let weights = |weight: &Rational| {
-        Ok(Weights { pairs: row(pairs).padded(pairs.len()).map(|own| own * weight).collect(), ..Weights::default() })
+        Ok(Multipliers {
+            pairs: row(pairs).padded(pairs.len()).map(|own| own * weight).collect(),
+            ..Multipliers::default()
+        })
     };
     let degrees: Powers = std::array::from_fn(|variable| if variable < variables { degree } else { 0 });
-    Splitting { weights: factor.map(weights).unwrap(), degrees: [degrees; 2], ..Splitting::default() }
+    ConditionProof { weights: factor.map(weights).unwrap(), degrees: [degrees; 2], ..ConditionProof::default() }
 }

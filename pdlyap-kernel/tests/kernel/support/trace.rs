@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use pdlyap_kernel::exact::Row;
 use pdlyap_kernel::method::{Oracle, Space};
 use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, Shape};
-use pdlyap_kernel::theorem::{Form, Lyapunov};
-use pdlyap_kernel::window::{Conditions, Coordinate, Formulation, Part, Site, Vector, Window};
+use pdlyap_kernel::theorem::{DenseForm, LyapunovProof};
+use pdlyap_kernel::window::{Coordinate, Formulation, Interpolation, Part, Site, Vector, Window};
 
 use super::cases::WINDOWS;
 use super::concrete::{Evaluation, Kind, Problem, Signal};
@@ -25,7 +25,7 @@ pub fn origin(product: &pdlyap_kernel::window::Product) -> (Site, Part) {
 }
 
 pub struct Trace<'a> {
-    pub conditions: &'a Conditions,
+    pub interpolation: &'a Interpolation,
     pub window: &'a Window,
     pub kind: Kind,
     pub problem: Problem,
@@ -36,8 +36,8 @@ pub struct Trace<'a> {
 }
 
 impl<'a> Trace<'a> {
-    pub fn draw(conditions: &'a Conditions, kind: Kind, draws: &mut Draws) -> Self {
-        let window = conditions.window();
+    pub fn draw(interpolation: &'a Interpolation, kind: Kind, draws: &mut Draws) -> Self {
+        let window = interpolation.window();
         let problem = Problem::draw(&window.model, kind, draws);
         let (mut states, mut calls) = (vec![problem.start(window.model.lfr(), draws)], Vec::new());
         for step in 0..window.lifting {
@@ -45,7 +45,7 @@ impl<'a> Trace<'a> {
             calls.push(made);
             states.push(next);
         }
-        let mut trace = Self { conditions, window, kind, problem, states, calls, coordinates: Blocks::default() };
+        let mut trace = Self { interpolation, window, kind, problem, states, calls, coordinates: Blocks::default() };
         trace.coordinates = Blocks::from_fn(|block| trace.values(block, &window.coordinates[block], 0));
         trace
     }
@@ -148,7 +148,7 @@ impl<'a> Trace<'a> {
     }
 
     /// V, from its definition, at the state of step 0 or 1.
-    pub fn lyapunov(&self, lyapunov: &Lyapunov, delay: usize) -> f64 {
+    pub fn lyapunov(&self, lyapunov: &LyapunovProof, delay: usize) -> f64 {
         let quadratic = |block: Block| {
             let z = self.values(block, &self.window.coordinates[block][..lyapunov.quadratic[block].len()], delay);
             bilinear(&z, &z, |i, j| float(lyapunov.quadratic[block][i].get(j)))
@@ -159,7 +159,7 @@ impl<'a> Trace<'a> {
     }
 
     /// A form in the first `sizes` coordinates.
-    pub fn form(&self, form: &Form, sizes: &Blocks<usize>) -> f64 {
+    pub fn form(&self, form: &DenseForm, sizes: &Blocks<usize>) -> f64 {
         let quadratic = |block: Block| {
             let z = &self.coordinates[block][..sizes[block]];
             bilinear(z, z, |i, j| float(&form.quadratic[block].entry(i, j)))
@@ -174,7 +174,7 @@ impl<'a> Trace<'a> {
         let vectors: Vec<Signal> = indices.map(|index| self.vector(self.window.point_vector(index))).collect();
         let values: Vec<f64> = (0..self.window.points.len()).map(|point| self.bregman(point, 0)).collect();
         let mut sides = Vec::new();
-        for inequality in self.conditions.inequalities(&self.window.extent()) {
+        for inequality in self.interpolation.inequalities(&self.window.extent()) {
             let products = inequality.expanded().map(|(i, j, weight)| float(&weight) * vectors[i].dot(vectors[j]));
             sides.push(inequality.values().map(|(point, sign)| f64::from(sign) * values[point]).chain(products).sum());
         }
@@ -183,7 +183,7 @@ impl<'a> Trace<'a> {
 
     /// The two lists whose inner products make the window's matrix inequality.
     pub fn gram(&self) -> (Vec<Signal>, Vec<Signal>) {
-        let gram = self.conditions.gram(&self.window.extent());
+        let gram = self.interpolation.gram(&self.window.extent());
         gram.iter()
             .map(|[left, right]| {
                 (self.row(Block::Range, &left[Block::Range]), self.row(Block::Range, &right[Block::Range]))

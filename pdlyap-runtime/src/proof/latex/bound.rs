@@ -5,9 +5,9 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{self, Rational, Row};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Channel, Lfr};
-use pdlyap_kernel::problem::{Block, Gauge, Quantity, Schedule};
+use pdlyap_kernel::problem::{Block, MeasureCalls, Quantity, Schedule};
 use pdlyap_kernel::theorem::{Attainment, Bound};
-use pdlyap_kernel::window::{Gap, Tally};
+use pdlyap_kernel::window::{Form, Gap};
 
 use super::identity::Identities;
 use super::notation::{Notation, next, value};
@@ -17,11 +17,11 @@ use super::setting::Setting;
 pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result<()> {
     let (chain, schedule) = (theorem.chain(), theorem.chain().schedule());
     // The model of a link has a channel for each call of the step, of the start and of the two measures, in turn.
-    let first = chain.links()[0].conditions.window();
+    let first = chain.links()[0].interpolation.window();
     let setting = &Setting { is_numbered: true, ..Setting::new(page, &first.model) };
     let (count, constant) = (schedule.count(), page.number(theorem.constant()));
     let measured = write_method(setting, schedule);
-    let [start, end] = schedule.gauges();
+    let [start, end] = schedule.measure_calls();
     write_measures(setting, schedule, &count.to_string(), "the first link marks with a tilde");
     page.theorem(&format!(
         "Under these assumptions, let the problem have a solution. Then from each {}, $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le \
@@ -77,7 +77,7 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
 
 /// The measure of the end is after the step `last`. `released` says where a part of the start is not used.
 pub fn write_measures(setting: &Setting<'_>, schedule: &Schedule, last: &str, released: &str) {
-    let (page, [start, end]) = (setting.page, schedule.gauges());
+    let (page, [start, end]) = (setting.page, schedule.measure_calls());
     page.section("The measures");
     if setting.lfr.has_only_sets() && !setting.lfr.is_feasibility {
         page.line("With sets alone, a bound is around the solutions at which each normal $\\mathsf{s}_i$ is zero. This proof covers the others too.");
@@ -139,17 +139,17 @@ fn write_method(setting: &Setting<'_>, schedule: &Schedule) -> usize {
     lfr.channels.len() + lfr.start.as_ref().map_or(0, |start| start.channels.len())
 }
 
-fn write_probes(setting: &Setting<'_>, gauge: &Gauge, first: usize, step: &str, words: &str) {
-    if !gauge.probes.channels.is_empty() {
+fn write_probes(setting: &Setting<'_>, measured: &MeasureCalls, first: usize, step: &str, words: &str) {
+    if !measured.probes.channels.is_empty() {
         setting.page.paragraph(words);
         let index = if step == setting.k { format!("{step}+1") } else { step.to_owned() };
-        write_map(setting, &gauge.probes, setting.states_at(&index), first, step, Vec::new());
+        write_map(setting, &measured.probes, setting.states_at(&index), first, step, Vec::new());
     }
 }
 
-fn measure(setting: &Setting<'_>, gauge: &Gauge, step: &str) -> String {
+fn measure(setting: &Setting<'_>, measured: &MeasureCalls, step: &str) -> String {
     let (names, mut terms) = (setting.states_at(step), Vec::new());
-    for (weight, quantity, states) in &gauge.measure.0 {
+    for (weight, quantity, states) in &measured.measure.0 {
         let distance =
             |&state: &usize| square(&format!("{} - {}^\\star", names[state], symbol(&setting.lfr.states[state].name)));
         let arguments = quantity.arguments(states, setting.lfr, symbol, |state| names[state].clone());
@@ -161,7 +161,7 @@ fn measure(setting: &Setting<'_>, gauge: &Gauge, step: &str) -> String {
     setting.page.sum(terms)
 }
 
-fn tally(notation: &Notation<'_>, tally: &Tally, factor: &Rational) -> String {
+fn tally(notation: &Notation<'_>, tally: &Form, factor: &Rational) -> String {
     let products = tally
         .products
         .iter()
@@ -174,8 +174,8 @@ fn tally(notation: &Notation<'_>, tally: &Tally, factor: &Rational) -> String {
 
 fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()> {
     let (page, link, proof) = (setting.page, &theorem.chain().links()[index], &theorem.links()[index]);
-    let notation = Notation { setting, window: link.conditions.window(), inherits: index > 0 };
-    let (identities, extent) = (Identities::new(&notation, &link.conditions), notation.window.extent());
+    let notation = Notation { setting, window: link.interpolation.window(), inherits: index > 0 };
+    let (identities, extent) = (Identities::new(&notation, &link.interpolation), notation.window.extent());
     let inherited = |block: Block, place: usize| own('z', place) + &notation.primes(block);
     page.section(&format!("Link {}", index + 1));
     if index > 0 {

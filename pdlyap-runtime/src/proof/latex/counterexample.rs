@@ -9,7 +9,7 @@ use pdlyap_kernel::problem::Block;
 use pdlyap_kernel::theorem::{
     Direction, Evidence, LinearProblem, Mode, Orbit, Path, Track, Witness, minimal_polynomial,
 };
-use pdlyap_kernel::window::{Conditions, Vector, Window};
+use pdlyap_kernel::window::{Interpolation, Vector, Window};
 
 use super::page::own;
 use super::setting::Setting;
@@ -30,8 +30,8 @@ pub fn write(setting: &Setting<'_>, theorem: &Witness) -> Result<()> {
         if theorem.refutes() { " The states do not converge." } else { "" }
     ));
     page.section("Proof");
-    let conditions = Witness::conditions(theorem.model())?;
-    let example = Example { setting, window: conditions.window() };
+    let interpolation = Witness::interpolation(theorem.model())?;
+    let example = Example { setting, window: interpolation.window() };
     match theorem.evidence() {
         Evidence::Nothing => page.line("There is no such $r$. \\qed"),
         Evidence::Quadratic(problem) => example.write_quadratic(problem, &shown, theorem.refutes())?,
@@ -186,7 +186,8 @@ impl Example<'_> {
     }
 
     fn write_path(&self, path: &Path) -> Result<()> {
-        let (setting, page, start) = (self.setting, self.setting.page, Witness::start_conditions(self.setting.model)?);
+        let (setting, page, start) =
+            (self.setting, self.setting.page, Witness::start_interpolation(self.setting.model)?);
         let axes: Vec<String> = path.tracks.iter().map(|track| self.describe(&track.direction, "axis")).collect();
         page.line(format!(
             "{}A vector has one entry for each of these orthogonal directions: {}. On the run below, {}.",
@@ -195,7 +196,7 @@ impl Example<'_> {
             describe_path(setting.model, path)
         ));
         for (step, window) in
-            path.windows(start.as_deref().map(Conditions::window), self.window).into_iter().enumerate()
+            path.windows(start.as_deref().map(Interpolation::window), self.window).into_iter().enumerate()
         {
             let write = |name: String, vector: &Vector| {
                 let entries = |row: &dyn Fn(&Track) -> &Row| {

@@ -7,7 +7,7 @@ use pdlyap_kernel::exact::{Budget, Poly, PolyRow, Rational, Row};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::Block;
-use pdlyap_kernel::theorem::{Demand, Occurrence, Potential, Splitting};
+use pdlyap_kernel::theorem::{ConditionProof, Demand, Lyapunov, Occurrence};
 use pdlyap_kernel::window::Vector;
 
 use super::identity::Identities;
@@ -59,7 +59,7 @@ impl Sheet<'_> {
     }
 
     fn notation(&self) -> Notation<'_> {
-        Notation { setting: self.setting, window: self.demand.window.conditions.window(), inherits: false }
+        Notation { setting: self.setting, window: self.demand.window.interpolation.window(), inherits: false }
     }
 
     /// A vector, in the free ones.
@@ -79,7 +79,7 @@ impl Sheet<'_> {
     /// Says what each signal is, and writes it and each vector of an inequality in the free ones.
     pub fn write_window(&self) {
         let (setting, page, free) = (self.setting, self.setting.page, &self.demand.window);
-        let window = free.conditions.window();
+        let window = free.interpolation.window();
         let states = if self.is_start {
             "before any prescribed start, and after it and each later map"
         } else {
@@ -126,7 +126,7 @@ impl Sheet<'_> {
             page.equation(&own('p', index), &self.vector(&point.position));
             page.equation(&own('e', index), &self.vector(&point.excess));
         }
-        for (index, sides) in free.conditions.gram(&window.extent()).iter().enumerate() {
+        for (index, sides) in free.interpolation.gram(&window.extent()).iter().enumerate() {
             ['d', 'h']
                 .into_iter()
                 .zip(sides)
@@ -143,11 +143,11 @@ impl Sheet<'_> {
         sum.into_iter().map(move |(thing, weight)| self.symbols.times(&weight, &name(thing)))
     }
 
-    pub fn write_potential(&self, potential: &Poly<Potential>) -> Result<()> {
+    pub fn write_potential(&self, lyapunov: &Poly<Lyapunov>) -> Result<()> {
         let budget = &mut Budget::default();
         for occurrence @ Occurrence { first, shift, .. } in &self.demand.occurrences {
             let (mut products, mut values) = (Sum::<(usize, usize, usize)>::new(), Sum::<usize>::new());
-            for (powers, own) in potential.at(shift, budget)?.terms() {
+            for (powers, own) in lyapunov.at(shift, budget)?.terms() {
                 for (block, (i, row)) in own
                     .quadratic
                     .0
@@ -177,9 +177,9 @@ impl Sheet<'_> {
     }
 
     /// `controlled` says in words what the demand's form must bound, if anything.
-    pub fn write_splitting(&self, splitting: &Splitting, controlled: &str) -> Result<()> {
-        let (page, notation, conditions, budget) =
-            (self.setting.page, self.notation(), &self.demand.window.conditions, &mut Budget::default());
+    pub fn write_splitting(&self, splitting: &ConditionProof, controlled: &str) -> Result<()> {
+        let (page, notation, interpolation, budget) =
+            (self.setting.page, self.notation(), &self.demand.window.interpolation, &mut Budget::default());
         let (mut pairs, mut products) = (Sum::<usize>::new(), Sum::<(usize, usize)>::new());
         for (powers, weights) in splitting.weights.terms() {
             for (pair, weight) in Row::new(weights.pairs.clone()).terms() {
@@ -192,7 +192,7 @@ impl Sheet<'_> {
             }
         }
         let (identities, inequalities) =
-            (Identities::new(&notation, conditions), conditions.inequalities(&conditions.window().extent()));
+            (Identities::new(&notation, interpolation), interpolation.inequalities(&interpolation.window().extent()));
         let mut left: Vec<Term> = self
             .demand
             .occurrences

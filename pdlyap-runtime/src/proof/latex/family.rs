@@ -91,7 +91,7 @@ fn sides(names: &[String], part: &Domain) -> String {
 
 /// Whether some end of a box is printed as a decimal that it is not equal to.
 pub fn has_rounded_ends(theorem: &Range) -> bool {
-    let sides = theorem.patches().iter().flat_map(|patch| &patch.proof().domain.0);
+    let sides = theorem.boxes().iter().flat_map(|patch| &patch.proof().domain.0);
     let is_rounded =
         |end: &exact::Rational| exactly(end).parse().is_ok_and(|float| decimal_value(float).as_ref() != Some(end));
     sides.flat_map(|side| std::iter::once(&side.low).chain(&side.high)).any(is_rounded)
@@ -101,7 +101,7 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
     let (page, family, k) = (setting.page, theorem.family(), setting.k);
     let is_varying = family.course() == Course::Varying;
     write_method(setting, family);
-    let boxes = merged(theorem.patches().iter().map(|patch| patch.proof().domain.clone()));
+    let boxes = merged(theorem.boxes().iter().map(|patch| patch.proof().domain.clone()));
     let names = Symbols::new(setting, family, 1).names;
     let values = boxes.iter().map(|part| sides(&names, part)).collect::<Vec<_>>().join(", or ");
     let claim = match theorem.rate() {
@@ -152,18 +152,18 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
     if is_varying {
         page.line("A state that rests at a solution for some values does so for all. The box is compact, so each multiple is the same throughout.");
     }
-    for (index, patch) in theorem.patches().iter().enumerate() {
+    for (index, patch) in theorem.boxes().iter().enumerate() {
         let (proof, plain): (_, Vec<String>) =
             (patch.proof(), family.names().iter().map(|name| parameter(name)).collect());
-        let symbols = Symbols::new(setting, family, patch.stage().lifting());
-        let [decrease, positivity] = patch.stage().demands(&proof.domain, proof.rate.as_ref())?;
+        let symbols = Symbols::new(setting, family, patch.windows().lifting());
+        let [decrease, positivity] = patch.windows().demands(&proof.domain, proof.rate.as_ref())?;
         let sheet = Sheet { setting, symbols: &symbols, demand: &decrease, is_start: false };
         if index == 0 {
             sheet.write_notation();
         }
         page.section(&format!("The box {}", sides(&plain, &proof.domain)));
         sheet.write_window();
-        sheet.write_potential(&proof.potential)?;
+        sheet.write_potential(&proof.lyapunov)?;
         sheet.write_splitting(&proof.splittings[0], &vanishing)?;
         page.paragraph("That $\\mathsf{V}$ is positive needs only its own steps, which leave other vectors free.");
         let sheet = Sheet { demand: &positivity, ..sheet };
@@ -197,7 +197,7 @@ pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
     sheet.write_notation();
     page.section("The decrease");
     sheet.write_window();
-    sheet.write_potential(&proof.potential)?;
+    sheet.write_potential(&proof.lyapunov)?;
     sheet.write_splitting(&proof.splittings[1], "")?;
     page.section("The measure");
     page.line("This part needs only the first steps, which leave other vectors free.");
@@ -208,6 +208,6 @@ pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
     page.line("This part has names of its own. The function $\\mathsf{V}_0$ is that above, in the vectors of the first steps.");
     let sheet = Sheet { demand: &start, is_start: true, ..sheet };
     sheet.write_window();
-    sheet.write_potential(&proof.potential)?;
+    sheet.write_potential(&proof.lyapunov)?;
     sheet.write_splitting(&proof.splittings[0], "")
 }

@@ -6,8 +6,8 @@ use std::cell::RefCell;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks, Datum};
-use pdlyap_kernel::theorem::{Form, Lyapunov, Weights};
-use pdlyap_kernel::window::{Conditions, Extent, Inequality};
+use pdlyap_kernel::theorem::{DenseForm, LyapunovProof, Multipliers};
+use pdlyap_kernel::window::{Extent, Inequality, Interpolation};
 
 use super::notation::{Notation, next, value};
 use super::page::{Term, inner, own, square};
@@ -21,14 +21,14 @@ const ENTRY: usize = 8;
 
 pub struct Identities<'a> {
     notation: &'a Notation<'a>,
-    conditions: &'a Conditions,
+    interpolation: &'a Interpolation,
     /// What has been stated: the letter of its kind, and its expression.
     facts: RefCell<Vec<(char, String)>>,
 }
 
 impl<'a> Identities<'a> {
-    pub fn new(notation: &'a Notation<'a>, conditions: &'a Conditions) -> Self {
-        Self { notation, conditions, facts: RefCell::default() }
+    pub fn new(notation: &'a Notation<'a>, interpolation: &'a Interpolation) -> Self {
+        Self { notation, interpolation, facts: RefCell::default() }
     }
 
     /// V at this iteration or the next.
@@ -59,7 +59,7 @@ impl<'a> Identities<'a> {
         self.notation.setting.page.sum(terms)
     }
 
-    pub fn write_lyapunov(&self, lyapunov: &Lyapunov) {
+    pub fn write_lyapunov(&self, lyapunov: &LyapunovProof) {
         let (notation, window, page) = (self.notation, self.notation.window, self.notation.setting.page);
         let form = |name: &dyn Fn(String) -> String, point: &dyn Fn(usize) -> Option<usize>| {
             self.form(
@@ -111,10 +111,10 @@ impl<'a> Identities<'a> {
     }
 
     /// The weighted inequalities of one condition, by their names.
-    pub fn weighted(&self, weights: &Weights, extent: &Extent) -> Result<Vec<Term>> {
+    pub fn weighted(&self, weights: &Multipliers, extent: &Extent) -> Result<Vec<Term>> {
         let (notation, page) = (self.notation, self.notation.setting.page);
         let used =
-            self.conditions.inequalities(extent).iter().zip(&weights.pairs).filter(|(_, weight)| !weight.is_zero());
+            self.interpolation.inequalities(extent).iter().zip(&weights.pairs).filter(|(_, weight)| !weight.is_zero());
         let mut terms: Vec<Term> =
             used.map(|(inequality, weight)| (weight.clone(), self.fact('I', self.inequality(inequality)))).collect();
         for (weight, combination) in squares(&weights.symmetric)? {
@@ -182,7 +182,7 @@ impl<'a> Identities<'a> {
         &self,
         left: &str,
         mut terms: Vec<Term>,
-        rest: &Form,
+        rest: &DenseForm,
         extent: &Extent,
         index: usize,
     ) -> Result<String> {

@@ -2,8 +2,8 @@
 
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Rational};
-use pdlyap_kernel::theorem::{Convergence, Form, Increment, LinearRate, Lyapunov};
-use pdlyap_kernel::window::Conditions;
+use pdlyap_kernel::theorem::{Convergence, DenseForm, Increment, LinearRate, LyapunovProof};
+use pdlyap_kernel::window::Interpolation;
 
 use super::identity::Identities;
 use super::notation::{Notation, value};
@@ -14,10 +14,13 @@ use crate::search::simplify::{Ceiling, ceiling};
 const EXPAND: &str = "Expanding both sides with the definitions above shows that";
 
 /// θV − V⁺, less the weighted inequalities.
-fn slack(lyapunov: &Lyapunov, conditions: &Conditions, theta: &Rational) -> Result<Form> {
-    let (window, budget) = (conditions.window(), &mut Budget::default());
+fn slack(lyapunov: &LyapunovProof, interpolation: &Interpolation, theta: &Rational) -> Result<DenseForm> {
+    let (window, budget) = (interpolation.window(), &mut Budget::default());
     let mut slack = lyapunov.fall(window, theta, budget)?;
-    slack.add(&Rational::NEG_ONE, &lyapunov.decrease.multiples(conditions, &window.extent(), "the decrease", budget)?);
+    slack.add(
+        &Rational::NEG_ONE,
+        &lyapunov.decrease.multiples(interpolation, &window.extent(), "the decrease", budget)?,
+    );
     Ok(slack)
 }
 
@@ -26,12 +29,12 @@ fn slack(lyapunov: &Lyapunov, conditions: &Conditions, theta: &Rational) -> Resu
 fn write_common(
     notation: &Notation<'_>,
     identities: &Identities<'_>,
-    conditions: &Conditions,
-    lyapunov: &Lyapunov,
-    floor: &Form,
+    interpolation: &Interpolation,
+    lyapunov: &LyapunovProof,
+    floor: &DenseForm,
     ceiling: Option<&Ceiling>,
 ) -> Result<(Vec<Term>, String)> {
-    let (page, window) = (notation.setting.page, conditions.window());
+    let (page, window) = (notation.setting.page, interpolation.window());
     page.section("Proof: notation");
     notation.write();
     identities.write_lyapunov(lyapunov);
@@ -67,7 +70,7 @@ fn below_ceiling(setting: &Setting<'_>, constant: &Rational, index: &str) -> Str
 }
 
 pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
-    let (page, k, conditions, lyapunov) = (setting.page, setting.k, theorem.conditions(), theorem.lyapunov());
+    let (page, k, interpolation, lyapunov) = (setting.page, setting.k, theorem.interpolation(), theorem.lyapunov());
     let (rate, theta) = (page.number(theorem.rate()), theorem.rate().sqr());
     let error = format!("\\lVert {} - \\xi^\\star\\rVert", setting.state(k));
     let (warning, rho) = (setting.warning(), setting.rho);
@@ -78,14 +81,14 @@ pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
         setting.starts(),
         setting.limits()
     ));
-    let notation = Notation { setting, window: conditions.window(), inherits: false };
-    let identities = Identities::new(&notation, conditions);
-    let (weighted, _) = write_common(&notation, &identities, conditions, lyapunov, theorem.floor(), None)?;
-    let rest = slack(lyapunov, conditions, &theta)?;
+    let notation = Notation { setting, window: interpolation.window(), inherits: false };
+    let identities = Identities::new(&notation, interpolation);
+    let (weighted, _) = write_common(&notation, &identities, interpolation, lyapunov, theorem.floor(), None)?;
+    let rest = slack(lyapunov, interpolation, &theta)?;
     let [now, later] = [0, 1].map(|steps| identities.lyapunov(steps));
     page.line(format!("We have ${rho}^2 = {}$. {EXPAND}", page.number(&theta)));
     let left = page.sum([(theta, now.clone()), (Rational::NEG_ONE, later.clone())]);
-    identities.write(&left, weighted, &rest, &conditions.window().extent(), 1)?;
+    identities.write(&left, weighted, &rest, &interpolation.window().extent(), 1)?;
     page.line(format!(
         "No term is negative, so ${later} \\le {rho}^2 {now}$. Hence $\\varepsilon{error}^2 \\le {now} \\le \
          {rho}^{{2{k}}}\\mathsf{{V}}_0$. \\qed"
@@ -96,9 +99,12 @@ pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
 /// The kernel takes the step from the slack, and apart from that the gap. Half of each gives one identity for both. An
 /// operator has no gap, and the step then has the slack to itself.
 pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result<()> {
-    let (page, k, conditions, proof) = (setting.page, setting.k, theorem.conditions(), theorem.proof());
-    let (window, budget, has_gap) =
-        (conditions.window(), &mut Budget::default(), !setting.lfr.vocabulary().is_inclusion() && theorem.bounds_gap());
+    let (page, k, interpolation, proof) = (setting.page, setting.k, theorem.interpolation(), theorem.proof());
+    let (window, budget, has_gap) = (
+        interpolation.window(),
+        &mut Budget::default(),
+        !setting.lfr.vocabulary().is_inclusion() && theorem.bounds_gap(),
+    );
     let shares = Rational::from(if has_gap { 2 } else { 1 });
     let [step, gap] = [&proof.step_constant, &proof.gap_constant].map(|constant| constant * &shares);
     let bound = |constant: &Rational| format!("is at most ${}\\,\\mathsf{{V}}_0/{k}$.", page.number(constant));
@@ -133,10 +139,10 @@ pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result
 start.unwrap_or_default(),
     ));
     let notation = Notation { setting, window, inherits: false };
-    let identities = Identities::new(&notation, conditions);
+    let identities = Identities::new(&notation, interpolation);
     let (mut terms, positive) =
-        write_common(&notation, &identities, conditions, &proof.lyapunov, theorem.floor(), ceiling.as_ref())?;
-    let mut rest = slack(&proof.lyapunov, conditions, &Rational::ONE)?;
+        write_common(&notation, &identities, interpolation, &proof.lyapunov, theorem.floor(), ceiling.as_ref())?;
+    let mut rest = slack(&proof.lyapunov, interpolation, &Rational::ONE)?;
     let measures = [
         ('S', "The squared step is", Increment::step(window, budget)?, step),
         (

@@ -42,7 +42,7 @@ pub fn document(original: &Theorem) -> Result<String> {
         Theorem::Always(_) => "\\section*{A bound for every number of steps}",
     });
     let paper =
-        matches!(theorem, Theorem::Rate(rate) if rate.conditions().window().formulation == Formulation::Cdc2023);
+        matches!(theorem, Theorem::Rate(rate) if rate.interpolation().window().formulation == Formulation::Cdc2023);
     setting.write_problem();
     if !matches!(theorem, Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_)) {
         setting.write_method(paper);

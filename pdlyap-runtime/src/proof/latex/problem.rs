@@ -37,11 +37,11 @@ impl Setting<'_> {
             format!("${} \\in {partial}{term}$", own('s', *index))
         });
         let stationary = (0..statement.variables.len()).map(|variable| self.stationary(&statement, variable));
-        let conditions: Vec<String> = slopes.chain(constraints).chain(stationary).collect();
+        let interpolation: Vec<String> = slopes.chain(constraints).chain(stationary).collect();
         let multipliers = if statement.constraints.is_empty() { "" } else { " and $\\mathsf{m}_j$" };
         page.line(format!(
             "At a \\emph{{solution}}, for some $\\mathsf{{s}}_i${multipliers}: {}.",
-            conditions.join(", ")
+            interpolation.join(", ")
         ));
         page.line("\\begin{itemize}");
         for (index, class) in self.model.functions().iter().enumerate() {

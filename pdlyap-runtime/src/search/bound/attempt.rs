@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pdlyap_kernel::error::{Error, Result, at_most, invalid};
 use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::problem::{Blocks, Schedule};
-use pdlyap_kernel::theorem::{Bound, LinkProof, Weights};
+use pdlyap_kernel::theorem::{Bound, LinkProof, Multipliers};
 use pdlyap_kernel::window::{Chain, Layout, Link};
 use pdlyap_solver::links::Path;
 
@@ -26,7 +26,7 @@ const MEGABYTES: usize = 4096;
 
 /// Why there is no bound.
 #[derive(Clone, Debug)]
-pub enum Lack {
+pub enum NoBound {
     /// A term of the measure may be infinite, in the kernel's words.
     Infinite(String),
     /// The measure of the start can be zero where that of the end is not.
@@ -40,7 +40,7 @@ pub enum Lack {
     Refused(Error),
 }
 
-impl From<Error> for Lack {
+impl From<Error> for NoBound {
     fn from(error: Error) -> Self {
         Self::Refused(error)
     }
@@ -64,9 +64,9 @@ pub fn tolerance(steps: usize) -> f64 {
     1e-7 * steps.max(10) as f64
 }
 
-pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<Program, Lack> {
-    let faces = faces(chain)?.ok_or(Lack::Uncontrolled)?;
-    let sizes = sizes(chain, &faces, growth).ok_or(Lack::Overflow)?;
+pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<Program, NoBound> {
+    let faces = faces(chain)?.ok_or(NoBound::Uncontrolled)?;
+    let sizes = sizes(chain, &faces, growth).ok_or(NoBound::Overflow)?;
     let program = Program::new(chain, faces, sizes)?;
     let entries: usize = program.links.iter().map(|link| link.variables.pow(2)).sum();
     at_most("the memory in MiB that the solver needs", (entries * size_of::<f64>()) >> 20, MEGABYTES)?;
@@ -98,12 +98,12 @@ impl Attempt {
         layout: Layout,
         growth: f64,
         monitor: &dyn Monitor,
-    ) -> std::result::Result<Self, Lack> {
+    ) -> std::result::Result<Self, NoBound> {
         let interrupt = || if monitor.is_stopped() { Err(invalid("the search", "was stopped")) } else { Ok(()) };
         let chain = Arc::new(Chain::new(schedule, layout, &interrupt).map_err(|error| match error {
-            Error::CertificateRejected { condition, .. } => Lack::Infinite(condition),
-            _ if monitor.is_stopped() => Lack::Stopped,
-            error => Lack::Refused(error),
+            Error::CertificateRejected { condition, .. } => NoBound::Infinite(condition),
+            _ if monitor.is_stopped() => NoBound::Stopped,
+            error => NoBound::Refused(error),
         })?);
         let is_zero = |link: &Link| {
             link.tallies[1].values.is_empty() && link.tallies[1].products.iter().all(|(_, left, _)| left.is_zero())
@@ -119,7 +119,7 @@ impl Attempt {
             }
         });
         let Some(best) = iterates.last() else {
-            return Err(if monitor.is_stopped() { Lack::Stopped } else { Lack::Unsolved });
+            return Err(if monitor.is_stopped() { NoBound::Stopped } else { NoBound::Unsolved });
         };
         let growth = (growth * (best[0][0] / program.unit).powf(0.5 / schedule.count() as f64)).max(1.0);
         Ok(Self { chain, program: Some(program), iterates, is_least, growth })
@@ -145,12 +145,12 @@ impl Attempt {
 
 /// The proof of 0 ≥ 0.
 fn all_zero(link: &Link) -> LinkProof {
-    let (memory, extent) = (&link.conditions.window().memory, link.conditions.window().extent());
-    let (pairs, zeros) = (link.conditions.inequalities(&extent).len(), vec![Row::default(); extent.products]);
+    let (memory, extent) = (&link.interpolation.window().memory, link.interpolation.window().extent());
+    let (pairs, zeros) = (link.interpolation.inequalities(&extent).len(), vec![Row::default(); extent.products]);
     LinkProof {
         quadratic: Blocks::from_fn(|block| vec![Row::default(); memory.coordinates[block]]),
         values: vec![Rational::ZERO; memory.points],
-        weights: Weights { pairs: vec![Rational::ZERO; pairs], symmetric: zeros.clone(), skew: zeros },
+        weights: Multipliers { pairs: vec![Rational::ZERO; pairs], symmetric: zeros.clone(), skew: zeros },
         flat: Blocks::from_fn(|block| (0..extent.coordinates[block]).map(Row::unit).collect()),
     }
 }

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Form, Weights};
-use pdlyap_kernel::window::{Chain, Conditions, Coordinate, Link, Vector};
+use pdlyap_kernel::theorem::{DenseForm, Multipliers};
+use pdlyap_kernel::window::{Chain, Coordinate, Interpolation, Link, Vector};
 
 use crate::search::shared::{above_diagonal, upper_triangle};
 
-/// One number among the [`Weights`] of a link.
+/// One number among the [`Multipliers`] of a link.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Multiplier {
     Pair(usize),
@@ -38,7 +38,7 @@ pub struct Face {
 pub fn faces(chain: &Chain) -> Result<Option<Vec<Face>>> {
     let (mut faces, mut inherited) = (Vec::new(), Blocks::<Vec<Row>>::default());
     for (index, link) in chain.links().iter().enumerate() {
-        let (window, budget) = (link.conditions.window(), &mut Budget::default());
+        let (window, budget) = (link.interpolation.window(), &mut Budget::default());
         let flat = Blocks::try_from_fn(|block| {
             let (coordinates, mut vectors) = (&window.coordinates[block], std::mem::take(&mut inherited[block]));
             if index == 0 {
@@ -53,7 +53,7 @@ pub fn faces(chain: &Chain) -> Result<Option<Vec<Face>>> {
         let is_plain = flat.0.iter().all(|flat| flat.rows().len() == 0);
         for block in Block::ALL.into_iter().filter(|_| !is_plain) {
             for tally in &link.tallies {
-                let form = Form::of_tally(tally, &window.extent(), budget)?;
+                let form = DenseForm::of_form(tally, &window.extent(), budget)?;
                 if !form.quadratic[block].is_flat_along(flat[block].rows(), budget)? {
                     return Ok(None);
                 }
@@ -66,7 +66,7 @@ pub fn faces(chain: &Chain) -> Result<Option<Vec<Face>>> {
         let multipliers = multipliers(link, is_plain);
         let variables = match is_plain {
             true => multipliers.into_iter().map(|multiplier| vec![(multiplier, Rational::ONE)]).collect(),
-            false => keeping_flat(&link.conditions, &flat, &multipliers, budget)?,
+            false => keeping_flat(&link.interpolation, &flat, &multipliers, budget)?,
         };
         let axes = Blocks::from_fn(|block| {
             (0..window.coordinates[block].len()).filter(|&axis| !flat[block].is_pivot(axis)).collect()
@@ -79,9 +79,9 @@ pub fn faces(chain: &Chain) -> Result<Option<Vec<Face>>> {
 
 /// If V is free, it holds all that S could say about two inherited products.
 fn multipliers(link: &Link, is_free: bool) -> Vec<Multiplier> {
-    let window = link.conditions.window();
+    let window = link.interpolation.window();
     let (count, map) = (window.products.len(), |product: usize| window.products[product].map);
-    let pairs = (0..link.conditions.inequalities(&window.extent()).len()).map(Multiplier::Pair);
+    let pairs = (0..link.interpolation.inequalities(&window.extent()).len()).map(Multiplier::Pair);
     let symmetric = upper_triangle(count).filter(|&(i, j)| map(i) == map(j)).map(|(i, j)| Multiplier::Symmetric(i, j));
     let is_needed = |&(i, j): &(usize, usize)| map(i).mirrors(map(j)) && !(is_free && j < window.memory.products);
     pairs.chain(symmetric).chain(above_diagonal(count).filter(is_needed).map(|(i, j)| Multiplier::Skew(i, j))).collect()
@@ -103,29 +103,29 @@ impl Multiplier {
     }
 
     /// The inner products that it weighs.
-    fn products(self, conditions: &Conditions) -> Vec<(&Vector, &Vector, Rational)> {
-        let (window, extent) = (conditions.window(), conditions.window().extent());
+    fn products(self, interpolation: &Interpolation) -> Vec<(&Vector, &Vector, Rational)> {
+        let (window, extent) = (interpolation.window(), interpolation.window().extent());
         if let Self::Pair(index) = self {
-            let terms = conditions.inequalities(&extent)[index].expanded();
+            let terms = interpolation.inequalities(&extent)[index].expanded();
             return terms
                 .map(|(left, right, weight)| (window.point_vector(left), window.point_vector(right), weight))
                 .collect();
         }
-        let gram = conditions.gram(&extent);
+        let gram = interpolation.gram(&extent);
         self.entries().into_iter().map(|(i, j, sign)| (&gram[i][0], &gram[j][1], Rational::from(sign))).collect()
     }
 }
 
 /// A basis of the multipliers whose sum is flat along `flat`, less those that their signs then force to zero.
 fn keeping_flat(
-    conditions: &Conditions,
+    interpolation: &Interpolation,
     flat: &Blocks<Echelon>,
     multipliers: &[Multiplier],
     budget: &mut Budget,
 ) -> Result<Vec<Combination>> {
     let mut equations: BTreeMap<(usize, usize), Vec<(usize, Rational)>> = BTreeMap::new();
     for (column, multiplier) in multipliers.iter().enumerate() {
-        let products = multiplier.products(conditions);
+        let products = multiplier.products(interpolation);
         let vectors = Block::ALL.into_iter().flat_map(|block| flat[block].rows().map(move |vector| (block, vector)));
         for (place, (block, vector)) in vectors.enumerate() {
             let mut image = Row::default();
@@ -177,9 +177,9 @@ fn keeping_flat(
 
 impl Face {
     /// The multipliers of a link at these values of its variables.
-    pub fn weights(&self, link: &Link, values: &[Rational]) -> Weights {
-        let extent = link.conditions.window().extent();
-        let mut pairs = vec![Rational::ZERO; link.conditions.inequalities(&extent).len()];
+    pub fn weights(&self, link: &Link, values: &[Rational]) -> Multipliers {
+        let extent = link.interpolation.window().extent();
+        let mut pairs = vec![Rational::ZERO; link.interpolation.inequalities(&extent).len()];
         let [mut symmetric, mut skew] = [(); 2].map(|()| vec![vec![Rational::ZERO; extent.products]; extent.products]);
         for (combination, value) in self.variables.iter().zip(values) {
             for (multiplier, weight) in combination {
@@ -194,6 +194,6 @@ impl Face {
             }
         }
         let [symmetric, skew] = [symmetric, skew].map(|matrix| matrix.into_iter().map(Row::new).collect());
-        Weights { pairs, symmetric, skew }
+        Multipliers { pairs, symmetric, skew }
     }
 }

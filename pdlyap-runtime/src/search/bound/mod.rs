@@ -20,7 +20,7 @@ use pdlyap_kernel::problem::Schedule;
 use pdlyap_kernel::theorem::{Attainment, Bound};
 use pdlyap_kernel::window::{Gap, Layout};
 
-pub use self::attempt::Lack;
+pub use self::attempt::NoBound;
 use self::attempt::{Attempt, ITERATIONS, tolerance};
 pub use self::worst::why_none_is_sought;
 use self::worst::worst_problem;
@@ -48,7 +48,7 @@ pub struct Search<'a> {
     tried: Vec<Layout>,
     /// The best is last.
     found: Vec<Attempt>,
-    lack: Lack,
+    lack: NoBound,
     has_stalled: Cell<bool>,
     /// Whether it ended because a longer window was too costly, and not because one brought nothing.
     pub may_gain: bool,
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
             monitor,
             tried: Vec::new(),
             found: Vec::new(),
-            lack: Lack::Unsolved,
+            lack: NoBound::Unsolved,
             has_stalled: Cell::new(false),
             may_gain: false,
         }
@@ -94,10 +94,10 @@ impl<'a> Search<'a> {
 
     /// A worst case that is not quadratic may outgrow the solver's scale by many orders of magnitude. Where the solver stalls, fewer
     /// steps tell by how much.
-    fn solve(&self, schedule: &Arc<Schedule>, layout: Layout) -> Result<Attempt, Lack> {
+    fn solve(&self, schedule: &Arc<Schedule>, layout: Layout) -> Result<Attempt, NoBound> {
         let known = self.found.last().filter(|_| self.has_stalled.get()).map_or(1.0, |best| best.growth);
         let (first, fewer) = (Attempt::new(schedule, layout, known, self.monitor), schedule.count() / 3);
-        if !matches!(first, Err(Lack::Unsolved) | Ok(Attempt { is_least: false, .. })) || fewer <= layout.lifting {
+        if !matches!(first, Err(NoBound::Unsolved) | Ok(Attempt { is_least: false, .. })) || fewer <= layout.lifting {
             return first;
         }
         self.has_stalled.set(true);
@@ -112,7 +112,8 @@ impl<'a> Search<'a> {
     /// Tries a layout, and says whether the solver reached its least constant. It is kept if it is better by more than the solver's tolerance.
     fn attempt(&mut self, layout: Layout) -> bool {
         let layout = if layout.lifting >= self.schedule.count() { whole(self.schedule) } else { layout };
-        if self.tried.contains(&layout) || matches!(self.lack, Lack::Infinite(_) | Lack::Uncontrolled | Lack::Overflow)
+        if self.tried.contains(&layout)
+            || matches!(self.lack, NoBound::Infinite(_) | NoBound::Uncontrolled | NoBound::Overflow)
         {
             return false;
         }
@@ -120,7 +121,7 @@ impl<'a> Search<'a> {
         let attempt = self.solve(self.schedule, layout);
         let attempt = attempt.map_err(|lack| {
             // That a longer window does not fit says less than what became of the first.
-            if self.tried.len() == 1 || !matches!(lack, Lack::Refused(_)) {
+            if self.tried.len() == 1 || !matches!(lack, NoBound::Refused(_)) {
                 self.lack = lack;
             }
         });
@@ -132,7 +133,7 @@ impl<'a> Search<'a> {
 
     /// With and without the calls of the measure in every step, if it has any.
     fn layouts(&self, lifting: usize) -> impl Iterator<Item = Layout> + use<> {
-        let (model, probes) = (self.schedule.model(), &self.schedule.gauges()[1].probes);
+        let (model, probes) = (self.schedule.model(), &self.schedule.measure_calls()[1].probes);
         let has_calls = probes.channels.iter().any(|channel| Gap::of(channel).is_none_or(|gap| gap.is_smooth(model)));
         [false, true]
             .into_iter()
@@ -147,7 +148,7 @@ impl<'a> Search<'a> {
     /// Whether a step of the solver fits a budget, judged from the calls of one step of the method.
     fn affords(&self, layout: Layout, [total, each]: [f64; 2]) -> bool {
         let (lfr, count) = (self.schedule.model().lfr(), self.schedule.count());
-        let (lifting, probes) = (layout.lifting.min(count) as f64, &self.schedule.gauges()[1].probes.channels);
+        let (lifting, probes) = (layout.lifting.min(count) as f64, &self.schedule.measure_calls()[1].probes.channels);
         let calls = || lfr.channels.iter().chain(probes.iter().filter(|_| layout.probes_each_step));
         let of =
             |term: Option<usize>| lifting * calls().filter(|channel| channel.oracle.function() == term).count() as f64;
@@ -172,7 +173,7 @@ impl<'a> Search<'a> {
             _ => self.fixed(if self.layouts(2).any(|layout| self.affords(layout, THOROUGH)) { 2 } else { 1 }),
         }
         self.climb(USUAL);
-        if self.found.is_empty() && matches!(self.lack, Lack::Refused(_)) {
+        if self.found.is_empty() && matches!(self.lack, NoBound::Refused(_)) {
             self.fixed(1);
         }
     }
@@ -228,12 +229,12 @@ impl<'a> Search<'a> {
     }
 
     /// The best constant that passes the exact check.
-    pub fn finish(mut self) -> Result<Bound, Lack> {
+    pub fn finish(mut self) -> Result<Bound, NoBound> {
         while let Some(attempt) = self.found.pop() {
             match attempt.check() {
                 Ok(bound) => return Ok(bound),
-                Err(error @ Error::TooLarge { .. }) => self.lack = Lack::Refused(error),
-                Err(_) => self.lack = Lack::Unsolved,
+                Err(error @ Error::TooLarge { .. }) => self.lack = NoBound::Refused(error),
+                Err(_) => self.lack = NoBound::Unsolved,
             }
         }
         Err(self.lack)

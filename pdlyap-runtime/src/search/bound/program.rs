@@ -10,7 +10,7 @@ use pdlyap_kernel::exact::{Budget, Matrix, Rational, Row, rational, rounded};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::{Block, Blocks, Datum};
 use pdlyap_kernel::theorem::LinkProof;
-use pdlyap_kernel::window::{Chain, Inequality, Link, Tally, Window};
+use pdlyap_kernel::window::{Chain, Form, Inequality, Link, Window};
 use pdlyap_solver::links::{self, Cone, Term};
 
 use super::face::{Face, Multiplier};
@@ -26,16 +26,16 @@ pub struct Program {
     pub unit: f64,
     pub sizes: Vec<Sizes>,
     faces: Vec<Face>,
-    lyapunov: Vec<Lyapunov>,
+    lyapunov: Vec<LinkAnsatz>,
 }
 
 /// The variables of one V: a symmetric matrix over the rows of each basis, and a weight for each of some points.
-struct Lyapunov {
+struct LinkAnsatz {
     basis: Blocks<Vec<Row>>,
     points: Vec<usize>,
 }
 
-impl Lyapunov {
+impl LinkAnsatz {
     /// The basis is about orthogonal on the runs that gave the `sizes`.
     fn new(chain: &Chain, window: &Window, face: &Face, sizes: &Sizes) -> Result<Self> {
         let budget = &mut Budget::default();
@@ -117,7 +117,7 @@ impl Draft<'_> {
     /// Adds `sign` times a V whose variables begin at `first`. The two maps say what its rows and points are in this link.
     fn add_lyapunov(
         &mut self,
-        lyapunov: &Lyapunov,
+        lyapunov: &LinkAnsatz,
         first: usize,
         sign: f64,
         row: impl Fn(Block, &Row) -> Vec<f64>,
@@ -139,7 +139,7 @@ impl Draft<'_> {
     }
 
     /// Adds the constant times the measure of the start.
-    fn add_start(&mut self, tally: &Tally) {
+    fn add_start(&mut self, tally: &Form) {
         for (weight, left, right) in &tally.products {
             let [left, right] = [left, right].map(|vector| self.enter(&floats(vector)));
             self.add(0, rounded(weight), left, right);
@@ -148,7 +148,7 @@ impl Draft<'_> {
     }
 
     /// The matrices of minus the measure of the end, and its size.
-    fn subtract_end(&mut self, tally: &Tally) -> (Blocks<DMatrix<f64>>, f64) {
+    fn subtract_end(&mut self, tally: &Form) -> (Blocks<DMatrix<f64>>, f64) {
         let (mut constants, mut size) = (Blocks::from_fn(|block| 0.0 * &self.sizes.factors[block]), 0.0);
         for (weight, left, right) in &tally.products {
             let [left, right] = [left, right].map(|vector| self.enter(&floats(vector)));
@@ -173,11 +173,11 @@ impl Draft<'_> {
 
     /// Subtracts the multiples, whose variables begin at `first`. It returns the constraints on the multipliers themselves.
     fn add_multipliers(&mut self, link: &Link, first: usize) -> (Vec<Cone>, Vec<links::Row>) {
-        let (window, extent, face) = (link.conditions.window(), link.conditions.window().extent(), self.face);
+        let (window, extent, face) = (link.interpolation.window(), link.interpolation.window().extent(), self.face);
         let points: Vec<Blocks<Vec<f64>>> =
             (0..2 * extent.points).map(|index| floats(window.point_vector(index))).collect();
         let sides: Vec<[Entered; 2]> = link
-            .conditions
+            .interpolation
             .gram(&extent)
             .iter()
             .map(|pair| pair.each_ref().map(|side| self.enter(&floats(side))))
@@ -190,7 +190,7 @@ impl Draft<'_> {
                 }
                 match multiplier {
                     Multiplier::Pair(index) => {
-                        let (inequality, mut size) = (&link.conditions.inequalities(&extent)[index], 0.0);
+                        let (inequality, mut size) = (&link.interpolation.inequalities(&extent)[index], 0.0);
                         for product in &inequality.rule.products {
                             let [(left, a), (right, b)] = [product.left, product.right]
                                 .map(|sum| self.enter_sum(inequality, sum, &points, &mut known));
@@ -272,12 +272,12 @@ impl Draft<'_> {
 impl Program {
     /// The first cones of a link are those of its blocks that have axes, and its first rows those of its points that have values.
     pub fn new(chain: &Chain, faces: Vec<Face>, mut sizes: Vec<Sizes>) -> Result<Self> {
-        let windows = chain.links().iter().map(|link| link.conditions.window());
+        let windows = chain.links().iter().map(|link| link.interpolation.window());
         let lyapunov =
-            windows.zip(&faces).zip(&sizes).map(|((window, face), sizes)| Lyapunov::new(chain, window, face, sizes));
+            windows.zip(&faces).zip(&sizes).map(|((window, face), sizes)| LinkAnsatz::new(chain, window, face, sizes));
         let (lyapunov, mut links, mut unit) = (lyapunov.collect::<Result<Vec<_>>>()?, Vec::new(), 0.0);
         for (index, link) in chain.links().iter().enumerate() {
-            let window = link.conditions.window();
+            let window = link.interpolation.window();
             // A point that no run stirs is like the others.
             let usual = sizes[index].values.iter().copied().reduce(f64::max).filter(|size| *size > 0.0).unwrap_or(1.0);
             sizes[index].values.iter_mut().filter(|size| **size <= 0.0).for_each(|size| *size = usual);
@@ -321,7 +321,7 @@ impl Program {
                     links::Row { constant: row.constant * sizes.values[point], terms }
                 },
             );
-            let shared = next.map_or(0, Lyapunov::count);
+            let shared = next.map_or(0, LinkAnsatz::count);
             links.push(links::Link {
                 variables: own + shared,
                 shared,
@@ -335,8 +335,12 @@ impl Program {
     /// The numbers of each link, from its variables.
     pub fn proof(&self, chain: &Chain, variables: &[Vec<f64>]) -> Result<Vec<LinkProof>> {
         let link = |(index, link): (usize, &Link)| {
-            let (lyapunov, face, memory, budget) =
-                (&self.lyapunov[index], &self.faces[index], &link.conditions.window().memory, &mut Budget::default());
+            let (lyapunov, face, memory, budget) = (
+                &self.lyapunov[index],
+                &self.faces[index],
+                &link.interpolation.window().memory,
+                &mut Budget::default(),
+            );
             let own =
                 &variables[index][usize::from(index == 0)..self.links[index].variables - self.links[index].shared];
             let mut numbers = own.iter().map(|&value| rational(value)).collect::<Result<Vec<Rational>>>()?.into_iter();

@@ -7,7 +7,7 @@ use nalgebra::{Complex, DMatrix, DVector};
 use pdlyap_kernel::exact::{Row, rounded};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::window::{Chain, Coordinate, Link, Map, Part, Tally, Vector, Window};
+use pdlyap_kernel::window::{Chain, Coordinate, Form, Link, Map, Part, Vector, Window};
 
 use super::face::Face;
 use crate::search::shared::halton;
@@ -61,7 +61,7 @@ pub fn sizes(chain: &Chain, faces: &[Face], growth: f64) -> Option<Vec<Sizes>> {
         .map(|index| Run::new(&links[0], chain.schedule().count(), index))
         .collect();
     for (index, (link, face)) in links.iter().zip(faces).enumerate() {
-        let window = link.conditions.window();
+        let window = link.interpolation.window();
         let rounded = Rounded {
             points: window.points.iter().map(|point| [&point.position, &point.excess].map(floats)).collect(),
             products: window.products.iter().map(|product| [&product.query, &product.excess].map(floats)).collect(),
@@ -119,7 +119,7 @@ impl Run {
     /// The slowest problems of N steps have curvatures and singular values as near to their bounds as 1/N², so the shares
     /// are spread on a scale of logarithms, and crowd towards its ends. A start that is far below the worst case stalls the solver.
     fn new(first: &Link, steps: usize, index: usize) -> Self {
-        let (window, model) = (first.conditions.window(), &first.conditions.window().model);
+        let (window, model) = (first.interpolation.window(), &first.interpolation.window().model);
         let states: usize = Block::ALL.into_iter().map(|block| window.states(block).len()).sum();
         let mut draws = halton::point(index, 2 * model.functions().len() + model.matrices().len() + states).into_iter();
         let mut draw = || draws.next().unwrap_or(0.5);
@@ -170,7 +170,7 @@ impl Run {
         Block::ALL.into_iter().map(part).sum()
     }
 
-    fn tally(&self, tally: &Tally, vectors: &Rounded) -> f64 {
+    fn tally(&self, tally: &Form, vectors: &Rounded) -> f64 {
         let products = tally
             .products
             .iter()

@@ -76,7 +76,7 @@ fn directions(window: &Window, block: Block, factor: DMatrix<f64>) -> Option<Vec
 /// The run of the `whole` chain's one link, written in the links of the `short` one, whose exact numbers are far shorter.
 fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Option<WorstRun> {
     let (link, sizes) = (&whole.links()[0], &program.sizes[0]);
-    let (window, mut tracks) = (link.conditions.window(), Vec::new());
+    let (window, mut tracks) = (link.interpolation.window(), Vec::new());
     let call = |site: Site| -> Option<&Call> { link.calls.iter().find(|(own, _)| *own == site).map(|(_, call)| call) };
     let exact = |entries: Vec<f64>| entries.into_iter().map(rational).collect::<Result<Row>>().ok();
     for (block, gram) in
@@ -98,7 +98,7 @@ fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Opti
                 }
                 _ => Some(if index == 0 { Row::unit(axis).rounded() } else { Vec::new() }),
             };
-            own.conditions.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
+            own.interpolation.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
         };
         let sources: Vec<Vec<Vec<f64>>> = short.links().iter().enumerate().map(source).collect::<Option<_>>()?;
         let factor = (&sizes.factors[block] * gram.cholesky()?.l()).transpose();
@@ -121,6 +121,6 @@ fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Opti
     Some(WorstRun {
         lifting: 1,
         tracks,
-        values: short.links().iter().map(|link| own(link.conditions.window())).collect::<Option<_>>()?,
+        values: short.links().iter().map(|link| own(link.interpolation.window())).collect::<Option<_>>()?,
     })
 }

@@ -9,12 +9,12 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row, rational};
 use pdlyap_kernel::problem::{Block, Model, require_rest_at_solutions_only};
 use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment};
-use pdlyap_kernel::window::{Conditions, Extras, Formulation};
+use pdlyap_kernel::window::{Extras, Formulation, Interpolation};
 
 use self::narrowing::{narrowed, widened};
 use crate::search::face::program::Solved;
 use crate::search::face::{Attempt, Face};
-use crate::search::shared::cost::{self, Hope, USUAL_LIFTING};
+use crate::search::shared::cost::{self, ExpectedGain, USUAL_LIFTING};
 use crate::search::shared::progress::{Monitor, Stop};
 use crate::search::shared::scaling::Units;
 
@@ -28,11 +28,13 @@ pub enum Depth {
 
 impl Depth {
     /// The liftings past 1 to try, while they pay.
-    fn liftings(self) -> (Vec<usize>, Hope) {
+    fn liftings(self) -> (Vec<usize>, ExpectedGain) {
         match self {
-            Self::Usual => ((2..=USUAL_LIFTING).collect(), Hope::USUAL),
-            Self::Thorough => ((2..=6).collect(), Hope::THOROUGH),
-            Self::Fixed(lifting) => ((2..=lifting).filter(|&at| at <= 3 || at == lifting).collect(), Hope::THOROUGH),
+            Self::Usual => ((2..=USUAL_LIFTING).collect(), ExpectedGain::USUAL),
+            Self::Thorough => ((2..=6).collect(), ExpectedGain::THOROUGH),
+            Self::Fixed(lifting) => {
+                ((2..=lifting).filter(|&at| at <= 3 || at == lifting).collect(), ExpectedGain::THOROUGH)
+            }
         }
     }
 }
@@ -63,17 +65,22 @@ pub fn prove_convergence(
     let wider = LazyCell::new(|| widened(model));
     for lifting in std::iter::once(1).chain(liftings) {
         for extras in windows(model, lifting).into_iter().take_while(|_| !stop.is_stopped()) {
-            let Ok(conditions) = Conditions::with(model, Formulation::Standard, lifting, extras) else { continue };
-            let order = cost::order(&conditions.window().extent());
+            let Ok(interpolation) = Interpolation::with(model, Formulation::Standard, lifting, extras) else {
+                continue;
+            };
+            let order = cost::order(&interpolation.window().extent());
             let is_chain = opening(model).is_some() && lifting <= 2 && !cost::is_cheap(order);
             let is_whole = hope.pays(cost::gain(None, 1.0), order);
             for is_chain in [is_chain.then_some(true), is_whole.then_some(false)].into_iter().flatten() {
                 let manner = [is_chain, depth == Depth::Thorough];
                 let by_wider = || {
                     let (model, units) = wider.as_ref()?;
-                    narrowed(&search(&conditions.about(model).ok()?, manner, units, stop).ok()??, &conditions).ok()
+                    narrowed(&search(&interpolation.about(model).ok()?, manner, units, stop).ok()??, &interpolation)
+                        .ok()
                 };
-                if let Some(theorem) = search(&conditions, manner, state_units, stop).ok().flatten().or_else(by_wider) {
+                if let Some(theorem) =
+                    search(&interpolation, manner, state_units, stop).ok().flatten().or_else(by_wider)
+                {
                     return Ok(theorem);
                 }
             }
@@ -117,15 +124,15 @@ fn preimages(model: &Model) -> Vec<Row> {
 }
 
 fn search(
-    conditions: &Arc<Conditions>,
+    interpolation: &Arc<Interpolation>,
     [is_chain, is_thorough]: [bool; 2],
     state_units: &[f64],
     stop: &Stop,
 ) -> Result<Option<Convergence>> {
-    let (window, units) = (conditions.window(), Units::new(conditions.window(), state_units));
+    let (window, units) = (interpolation.window(), Units::new(interpolation.window(), state_units));
     let step = Increment::step(window, &mut Budget::default())?;
     let face = if is_chain { Face::at_rest(window)?.chained(window) } else { Face::at_rest(window)? };
-    face.search(conditions, &Rational::ONE, &units, stop, |attempt| {
+    face.search(interpolation, &Rational::ONE, &units, stop, |attempt| {
         let Attempt { face, unknowns, rows, equations, .. } = attempt;
         let gap_calls = face.gap_calls(window);
         let gap = Increment::gap(window, &gap_calls).ok()?;
@@ -140,7 +147,7 @@ fn search(
                     gap_constant: two_digits(slack * gap).ok()?,
                     gap_calls: gap_calls.clone(),
                 };
-                Convergence::check(conditions.clone(), proof).ok()
+                Convergence::check(interpolation.clone(), proof).ok()
             })
         };
         // One V serves both measures. Weighted by their own least constants, neither is more than doubled.

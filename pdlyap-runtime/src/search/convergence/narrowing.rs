@@ -9,8 +9,8 @@ use std::sync::Arc;
 use pdlyap_kernel::error::{Result, require};
 use pdlyap_kernel::exact::{Budget, Echelon, Matrix, Rational, Row, rational};
 use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, Model};
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Form, Lyapunov};
-use pdlyap_kernel::window::{Conditions, Coordinate, Part, Vector};
+use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, DenseForm, LyapunovProof};
+use pdlyap_kernel::window::{Coordinate, Interpolation, Part, Vector};
 
 use crate::search::quadratic::LowerBound;
 
@@ -25,10 +25,10 @@ pub fn widened(model: &Model) -> Option<(Arc<Model>, Vec<f64>)> {
     Some((Arc::new(wider), units))
 }
 
-/// The proof of `wider`, for the window of `conditions`.
-pub fn narrowed(wider: &Convergence, conditions: &Arc<Conditions>) -> Result<Convergence> {
-    let (window, old, budget) = (conditions.window(), wider.proof(), &mut Budget::default());
-    require(window.coordinates == wider.conditions().window().coordinates, || "the windows differ".to_owned())?;
+/// The proof of `wider`, for the window of `interpolation`.
+pub fn narrowed(wider: &Convergence, interpolation: &Arc<Interpolation>) -> Result<Convergence> {
+    let (window, old, budget) = (interpolation.window(), wider.proof(), &mut Budget::default());
+    require(window.coordinates == wider.interpolation().window().coordinates, || "the windows differ".to_owned())?;
     let modulus = |function: usize| rational(window.model.functions()[function].strong_convexity());
     let (points, memory) = (&window.points[..window.memory.points], &window.memory);
 
@@ -37,7 +37,7 @@ pub fn narrowed(wider: &Convergence, conditions: &Arc<Conditions>) -> Result<Con
         halves.push(Row::sparse([(index, weight * modulus(point.function)? / Rational::from(2))]));
     }
     let positions: Vec<&Vector> = points.iter().map(|point| &point.position).collect();
-    let mut form = Form::of_vectors(&halves, &positions, memory, budget)?;
+    let mut form = DenseForm::of_vectors(&halves, &positions, memory, budget)?;
     for block in Block::ALL {
         let mut change: Vec<Row> = (0..memory.coordinates[block]).map(Row::unit).collect();
         for point in points {
@@ -50,18 +50,18 @@ pub fn narrowed(wider: &Convergence, conditions: &Arc<Conditions>) -> Result<Con
         let change = change?;
         form.quadratic[block].add(&Rational::ONE, &p?.between(&change, &change, budget)?);
     }
-    let rows = |form: &Form, block: Block, size: usize| -> Vec<Row> {
+    let rows = |form: &DenseForm, block: Block, size: usize| -> Vec<Row> {
         let entry = |i: usize, j: usize| form.quadratic[block].entry(i, j);
         (0..size).map(|i| (0..size).map(|j| (entry(i, j) + entry(j, i)) / Rational::from(2)).collect()).collect()
     };
     let quadratic = Blocks::from_fn(|block| rows(&form, block, memory.coordinates[block]));
-    let lyapunov = Lyapunov { quadratic, ..old.lyapunov.clone() };
+    let lyapunov = LyapunovProof { quadratic, ..old.lyapunov.clone() };
 
     let (extent, mut slack) = (window.extent(), lyapunov.fall(window, &Rational::ONE, budget)?);
-    slack.add(&Rational::NEG_ONE, &lyapunov.decrease.multiples(conditions, &extent, "the decrease", budget)?);
+    slack.add(&Rational::NEG_ONE, &lyapunov.decrease.multiples(interpolation, &extent, "the decrease", budget)?);
     let resting = Blocks::try_from_fn(|block| {
         let size = extent.coordinates[block];
         Echelon::of(rows(&slack, block, size), budget)?.null_space(size, budget)
     })?;
-    Convergence::check(conditions.clone(), ConvergenceProof { lyapunov, resting, ..old.clone() })
+    Convergence::check(interpolation.clone(), ConvergenceProof { lyapunov, resting, ..old.clone() })
 }

@@ -32,7 +32,7 @@ fn span(cone: &Cone) -> Range<usize> {
 impl Attempt<'_> {
     /// The least κ for a weighted sum of measures, and a solution that comes near it.
     pub fn least(&self, measures: &[(f64, &Increment)], stop: &Stop) -> Option<(f64, Solved)> {
-        let (rows, window) = (self.rows, self.unknowns.conditions.window());
+        let (rows, window) = (self.rows, self.unknowns.interpolation.window());
         let column = |shares: [Share; 2]| rows.column(&Unknown { place: Place::Value(0), shares });
         let mut taken = Share::default();
         for (weight, measure) in measures {

@@ -18,8 +18,8 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Increment, unrest};
-use pdlyap_kernel::window::{Conditions, Formulation, Window};
+use pdlyap_kernel::theorem::{Increment, fixed_point_residuals};
+use pdlyap_kernel::window::{Formulation, Interpolation, Window};
 
 use self::chain::Frame;
 use self::equations::Equations;
@@ -112,14 +112,14 @@ impl Face {
     /// Narrows the face until `accept` takes a solution for θV − V⁺, or no narrower face can hold a proof.
     pub fn search<T>(
         mut self,
-        conditions: &Arc<Conditions>,
+        interpolation: &Arc<Interpolation>,
         theta: &Rational,
         units: &Units,
         stop: &Stop,
         mut accept: impl FnMut(Attempt<'_>) -> Option<T>,
     ) -> Result<Option<T>> {
         for _ in (0..ROUNDS).take_while(|_| !stop.is_stopped()) {
-            let unknowns = Unknowns::new(conditions, &self, theta)?;
+            let unknowns = Unknowns::new(interpolation, &self, theta)?;
             let rows = Rows::new(&unknowns, &self, units)?;
             let (columns, scales) = rows.columns(&unknowns);
             let equations = Equations::new(&unknowns, &self, &scales)?;
@@ -129,7 +129,7 @@ impl Face {
             if let Some(found) = (solved.margin > 0.0).then(|| accept(attempt)).flatten() {
                 return Ok(Some(found));
             }
-            if solved.margin.abs() > ZERO || !self.narrow(conditions.window(), theta, units, rows, &solved)? {
+            if solved.margin.abs() > ZERO || !self.narrow(interpolation.window(), theta, units, rows, &solved)? {
                 break;
             }
         }
@@ -149,9 +149,10 @@ impl Face {
         let [decrease, positivity] =
             Condition::BOTH.map(|condition| Blocks::from_fn(|block| rows.exposed_form(solved, condition, block)));
         // V must be positive, and the decrease too wherever the method does not rest.
-        let unrest = unrest(window, budget)?;
+        let fixed_point_residuals = fixed_point_residuals(window, budget)?;
         let is_fatal = |block: Block| {
-            let moves = || unrest.iter().any(|form| decrease[block].reaches(&form[block], units.norm(form)));
+            let moves =
+                || fixed_point_residuals.iter().any(|form| decrease[block].reaches(&form[block], units.norm(form)));
             !positivity[block].is_empty() || !decrease[block].is_empty() && (!theta.is_one() || moves())
         };
         if Block::ALL.into_iter().any(is_fatal) {

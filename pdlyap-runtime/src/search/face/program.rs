@@ -75,8 +75,8 @@ pub struct Solved {
 
 impl Rows {
     pub fn new(unknowns: &Unknowns<'_>, face: &Face, units: &Units) -> Result<Self> {
-        let window = unknowns.conditions.window();
-        let extents = Condition::BOTH.map(|condition| condition.extent(unknowns.conditions));
+        let window = unknowns.interpolation.window();
+        let extents = Condition::BOTH.map(|condition| condition.extent(unknowns.interpolation));
         let pairs: Vec<Place> = unknowns
             .list
             .iter()

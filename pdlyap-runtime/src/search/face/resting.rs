@@ -8,7 +8,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row};
 use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::{Block, Blocks, fixed_answers};
-use pdlyap_kernel::theorem::unrest;
+use pdlyap_kernel::theorem::fixed_point_residuals;
 use pdlyap_kernel::window::{Map, Part, Point, Product, Vector, Window};
 
 pub struct Resting {
@@ -91,7 +91,7 @@ fn solutions(window: &Window, equations: &[Vector], budget: &mut Budget) -> Resu
 }
 
 fn equations(window: &Window, budget: &mut Budget) -> Result<Vec<Vector>> {
-    let mut equations = unrest(window, budget)?;
+    let mut equations = fixed_point_residuals(window, budget)?;
     for steps in window.calls.windows(2) {
         for (now, later) in steps[0].iter().zip(&steps[1]).flat_map(|(now, later)| now.excess.iter().zip(&later.excess))
         {

@@ -3,8 +3,8 @@
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Lyapunov, Weights};
-use pdlyap_kernel::window::{Conditions, Extent, Vector};
+use pdlyap_kernel::theorem::{LyapunovProof, Multipliers};
+use pdlyap_kernel::window::{Extent, Interpolation, Vector};
 
 use super::Face;
 use super::chain::Frame;
@@ -22,8 +22,8 @@ pub enum Condition {
 impl Condition {
     pub const BOTH: [Self; 2] = [Self::Decrease, Self::Positivity];
 
-    pub fn extent(self, conditions: &Conditions) -> Extent {
-        if self == Self::Decrease { conditions.window().extent() } else { conditions.window().memory.clone() }
+    pub fn extent(self, interpolation: &Interpolation) -> Extent {
+        if self == Self::Decrease { interpolation.window().extent() } else { interpolation.window().memory.clone() }
     }
 }
 
@@ -75,7 +75,7 @@ pub struct Unknown {
 }
 
 pub struct Unknowns<'a> {
-    pub conditions: &'a Conditions,
+    pub interpolation: &'a Interpolation,
     /// The combinations of products that R may weigh, by `Condition`.
     pub bases: [Vec<Row>; 2],
     pub list: Vec<Unknown>,
@@ -83,9 +83,9 @@ pub struct Unknowns<'a> {
 
 impl<'a> Unknowns<'a> {
     /// For the decrease condition θV − V⁺.
-    pub fn new(conditions: &'a Conditions, face: &Face, theta: &Rational) -> Result<Self> {
-        let window = conditions.window();
-        let mut unknowns = Self { conditions, bases: face.products.clone(), list: Vec::new() };
+    pub fn new(interpolation: &'a Interpolation, face: &Face, theta: &Rational) -> Result<Self> {
+        let window = interpolation.window();
+        let mut unknowns = Self { interpolation, bases: face.products.clone(), list: Vec::new() };
         for block in Block::ALL {
             let later = window.shifted(block);
             for (i, j) in upper_triangle(later.len()) {
@@ -142,9 +142,11 @@ impl<'a> Unknowns<'a> {
     }
 
     fn add_pairs(&mut self, condition: Condition, frame: &Frame, budget: &mut Budget) -> Result<()> {
-        let conditions = self.conditions;
-        let inequalities = conditions.inequalities(&condition.extent(conditions)).iter().enumerate();
-        for (index, inequality) in inequalities.filter(|(_, inequality)| frame.keeps(conditions.window(), inequality)) {
+        let interpolation = self.interpolation;
+        let inequalities = interpolation.inequalities(&condition.extent(interpolation)).iter().enumerate();
+        for (index, inequality) in
+            inequalities.filter(|(_, inequality)| frame.keeps(interpolation.window(), inequality))
+        {
             let mut share = Share {
                 terms: Vec::new(),
                 values: inequality.values().map(|(point, sign)| (point, (-sign).into())).collect(),
@@ -154,7 +156,8 @@ impl<'a> Unknowns<'a> {
                     let mut sum = Vector::default();
                     for &(sign, datum) in side {
                         let Some(vector) = inequality.vector(datum) else { continue };
-                        let terms = [(&Rational::ONE, &sum), (&sign.into(), conditions.window().point_vector(vector))];
+                        let terms =
+                            [(&Rational::ONE, &sum), (&sign.into(), interpolation.window().point_vector(vector))];
                         sum = Vector::combination(&terms, budget)?;
                     }
                     Ok(sum)
@@ -175,8 +178,8 @@ impl<'a> Unknowns<'a> {
     }
 
     fn add_products(&mut self, condition: Condition, frame: &Frame, budget: &mut Budget) -> Result<()> {
-        let gram = self.conditions.gram(&condition.extent(self.conditions));
-        let (window, basis) = (self.conditions.window(), self.bases[condition as usize].clone());
+        let gram = self.interpolation.gram(&condition.extent(self.interpolation));
+        let (window, basis) = (self.interpolation.window(), self.bases[condition as usize].clone());
         let mut side = |combination: &Row, side: usize| {
             Vector::combination(
                 &combination.terms().map(|(index, weight)| (weight, &gram[index][side])).collect::<Vec<_>>(),
@@ -215,14 +218,14 @@ impl<'a> Unknowns<'a> {
     }
 
     /// The proof with these values for the unknowns, and zero for any that has been dropped from the list.
-    pub fn assemble(&self, values: &[Rational]) -> Result<Lyapunov> {
+    pub fn assemble(&self, values: &[Rational]) -> Result<LyapunovProof> {
         let zeros = |size: usize| vec![vec![Rational::ZERO; size]; size];
         let (memory, extents) =
-            (&self.conditions.window().memory, Condition::BOTH.map(|which| which.extent(self.conditions)));
+            (&self.interpolation.window().memory, Condition::BOTH.map(|which| which.extent(self.interpolation)));
         let mut quadratic = Blocks::from_fn(|block| zeros(memory.coordinates[block]));
         let mut weights = vec![Rational::ZERO; memory.points];
         let mut pairs =
-            extents.each_ref().map(|extent| vec![Rational::ZERO; self.conditions.inequalities(extent).len()]);
+            extents.each_ref().map(|extent| vec![Rational::ZERO; self.interpolation.inequalities(extent).len()]);
         let mut symmetric = extents.each_ref().map(|extent| zeros(extent.products));
         let mut skew = symmetric.clone();
         for (unknown, value) in self.list.iter().zip(values) {
@@ -250,11 +253,11 @@ impl<'a> Unknowns<'a> {
             }
         }
         let rows = |table: &mut Vec<Vec<Rational>>| table.drain(..).map(Row::new).collect();
-        let [decrease, positivity] = [0, 1].map(|which| Weights {
+        let [decrease, positivity] = [0, 1].map(|which| Multipliers {
             pairs: std::mem::take(&mut pairs[which]),
             symmetric: rows(&mut symmetric[which]),
             skew: rows(&mut skew[which]),
         });
-        Ok(Lyapunov { quadratic: Blocks(quadratic.0.each_mut().map(rows)), values: weights, decrease, positivity })
+        Ok(LyapunovProof { quadratic: Blocks(quadratic.0.each_mut().map(rows)), values: weights, decrease, positivity })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Poly, Rational, power_of};
-use pdlyap_kernel::theorem::{Always, AlwaysProof, Endless};
+use pdlyap_kernel::theorem::{Always, AlwaysProof, EveryKWindows};
 
 use super::atoms::{Atoms, Cone, Role};
 use super::lmi::{Lmi, Name};
@@ -40,12 +40,12 @@ pub fn attempts(lifting: Option<usize>, is_thorough: bool) -> Vec<Attempt> {
 /// The first proof, or with `seeks_least` the one of its power with the least constant. `endless` gives the windows of a lifting.
 pub fn prove_always(
     attempts: &[Attempt],
-    endless: &dyn Fn(usize) -> Result<Arc<Endless>>,
+    endless: &dyn Fn(usize) -> Result<Arc<EveryKWindows>>,
     seeks_least: bool,
     watch: &Watch<'_>,
 ) -> Result<Option<Always>> {
     let mut best: Option<Always> = None;
-    let mut by_lifting: BTreeMap<usize, Result<Arc<Endless>>> = BTreeMap::new();
+    let mut by_lifting: BTreeMap<usize, Result<Arc<EveryKWindows>>> = BTreeMap::new();
     for attempt in attempts {
         if best.as_ref().is_some_and(|best| !seeks_least || best.proof().power > attempt.power) || watch.is_stopped() {
             break;
@@ -62,7 +62,7 @@ pub fn prove_always(
     Ok(best)
 }
 
-fn search(endless: &Arc<Endless>, power: u8, degree: u8, stop: &Stop) -> Result<Option<Always>> {
+fn search(endless: &Arc<EveryKWindows>, power: u8, degree: u8, stop: &Stop) -> Result<Option<Always>> {
     let atoms = Atoms::new(endless.demands(&Rational::ONE, power)?.into(), 1)?;
     let powers = |role: Role| 0..=if matches!(role, Role::Multiplier(0, _) | Role::Scale(_)) { 0 } else { degree };
     let factors = |role: Role| powers(role).map(|power| Poly::term(power_of(0, power), Rational::ONE)).collect();
@@ -91,7 +91,7 @@ fn search(endless: &Arc<Endless>, power: u8, degree: u8, stop: &Stop) -> Result<
         let proof = AlwaysProof {
             constant: start / end,
             power,
-            potential: atoms.potential(&lmi.atom_values(&values)?)?,
+            lyapunov: atoms.lyapunov(&lmi.atom_values(&values)?)?,
             splittings: [lmi.splitting(0, &values)?, lmi.splitting(1, &values)?, lmi.splitting(2, &values)?],
         };
         if let Ok(theorem) = Always::check(endless, proof) {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Basis, Budget, Poly, PolyRow, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks, Course};
-use pdlyap_kernel::theorem::{Demand, Potential, Weights};
+use pdlyap_kernel::theorem::{Demand, Lyapunov, Multipliers};
 use pdlyap_kernel::window::{FreeWindow, Vector};
 
 use crate::search::face::Face;
@@ -52,7 +52,7 @@ pub struct Atoms {
 }
 
 fn multipliers(free: &FreeWindow) -> Result<Unknowns<'_>> {
-    Unknowns::new(&free.conditions, &Face::whole(free.conditions.window()), &Rational::ONE)
+    Unknowns::new(&free.interpolation, &Face::whole(free.interpolation.window()), &Rational::ONE)
 }
 
 fn inner_product(weight: &Rational, left: &Vector, right: &Vector, block: Block) -> Term {
@@ -142,28 +142,28 @@ impl Atoms {
     }
 
     /// V, from the value of each atom.
-    pub fn potential(&self, values: &Poly<Row>) -> Result<Poly<Potential>> {
+    pub fn lyapunov(&self, values: &Poly<Row>) -> Result<Poly<Lyapunov>> {
         values
             .map(|values| {
-                let (mut potential, budget) = (Potential::default(), &mut Budget::default());
+                let (mut lyapunov, budget) = (Lyapunov::default(), &mut Budget::default());
                 for (atom, value) in values.terms() {
                     match self.list[atom].0 {
                         Role::Quadratic(block, i, j) => {
-                            let rows = &mut potential.quadratic[block];
+                            let rows = &mut lyapunov.quadratic[block];
                             rows.resize(rows.len().max(i + 1), Row::default());
                             rows[i].add(value, &Row::unit(j), budget)?;
                         }
-                        Role::Value(signal) => potential.values.add(value, &Row::unit(signal), budget)?,
+                        Role::Value(signal) => lyapunov.values.add(value, &Row::unit(signal), budget)?,
                         Role::Multiplier(..) | Role::Scale(_) => {}
                     }
                 }
-                Ok(potential)
+                Ok(lyapunov)
             })
-            .map(|potential| potential.without(|own| own.values.is_zero() && own.quadratic == Blocks::default()))
+            .map(|lyapunov| lyapunov.without(|own| own.values.is_zero() && own.quadratic == Blocks::default()))
     }
 
     /// The multipliers of one demand, likewise.
-    pub fn weights(&self, demand: usize, values: &Poly<Row>) -> Result<Poly<Weights>> {
+    pub fn weights(&self, demand: usize, values: &Poly<Row>) -> Result<Poly<Multipliers>> {
         let unknowns = multipliers(&self.demands[demand].window)?;
         let own = |(atom, value): (usize, &Rational)| match self.list[atom].0 {
             Role::Multiplier(of, place) if of == demand => Some((place, value.clone())),

@@ -9,7 +9,7 @@ use pdlyap_kernel::decimal::rate_above;
 use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::exact::{Domain, PolyRow, Rational, monomials, rational, rounded};
 use pdlyap_kernel::problem::{Blocks, Family};
-use pdlyap_kernel::theorem::Patch;
+use pdlyap_kernel::theorem::BoxTheorem;
 
 use super::patch::{Effort, Patcher};
 use crate::search::shared::progress::{Monitor, Watch};
@@ -48,7 +48,7 @@ pub struct Cover<'a> {
     probes: BTreeMap<Vec<Rational>, Probe>,
     /// Those of the family, which are the same on every box.
     invariants: OnceCell<Result<Blocks<Vec<PolyRow>>>>,
-    pub patches: Vec<Arc<Patch>>,
+    pub theorems: Vec<Arc<BoxTheorem>>,
     /// Why the last box that stays open does so, if the kernel has said.
     pub obstacle: Option<Error>,
 }
@@ -86,7 +86,7 @@ impl<'a> Cover<'a> {
             analyse,
             probes: BTreeMap::new(),
             invariants: OnceCell::new(),
-            patches: Vec::new(),
+            theorems: Vec::new(),
             obstacle: None,
         }
     }
@@ -137,7 +137,7 @@ impl<'a> Cover<'a> {
             .map(|least| self.lifting.unwrap_or(least))
     }
 
-    fn attempt(&mut self, part: &Domain, rate: Option<f64>, lifting: usize, degree: u8) -> Option<Patch> {
+    fn attempt(&mut self, part: &Domain, rate: Option<f64>, lifting: usize, degree: u8) -> Option<BoxTheorem> {
         let rate = rate.and_then(|rate| rational(rate_above(rate).parse().unwrap_or(rate)).ok());
         let effort = Effort { lifting, degree };
         let found = (!self.watch.is_stopped()).then(|| self.patcher.patch(part, rate.as_ref(), effort))?;
@@ -176,7 +176,7 @@ impl<'a> Cover<'a> {
             self.watch.record(None);
             let is_hopeful = probes.iter().any(|probe| matches!(probe, Probe::Proved { .. })) || halvings == 0;
             if let Some(patch) = patch {
-                self.patches.push(patch.into());
+                self.theorems.push(patch.into());
             } else if is_hopeful && halvings < self.limits.halvings && !sides.is_empty() {
                 let side = sides[depth % sides.len()];
                 let [low, high] = ends(&part)[side];
@@ -194,17 +194,17 @@ impl<'a> Cover<'a> {
         for (lifting, degree) in liftings.flat_map(|lifting| [(lifting, 1), (lifting, 2)]) {
             self.watch.record(None);
             let Some(worst) = worst else {
-                self.patches = self.attempt(whole, None, lifting, degree).map(Arc::new).into_iter().collect();
-                if self.patches.is_empty() { continue } else { return }
+                self.theorems = self.attempt(whole, None, lifting, degree).map(Arc::new).into_iter().collect();
+                if self.theorems.is_empty() { continue } else { return }
             };
             let slack = SLACK.min((1.0 - worst) / 100.0);
-            let best = self.patches.first().and_then(|patch| patch.proof().rate.as_ref()).map_or(1.0, rounded);
+            let best = self.theorems.first().and_then(|patch| patch.proof().rate.as_ref()).map_or(1.0, rounded);
             // The two ends go first, as one of them usually decides.
             let (mut low, mut high, mut ends) = (worst, best, [worst + slack, best - slack].into_iter());
             while high - low > 3.0 * slack {
                 let rate = ends.next().unwrap_or((low + high) / 2.0);
                 match self.attempt(whole, Some(rate), lifting, degree) {
-                    Some(patch) => (high, self.patches) = (rate, vec![patch.into()]),
+                    Some(patch) => (high, self.theorems) = (rate, vec![patch.into()]),
                     None => low = rate,
                 }
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pdlyap_kernel::error::{Result, require};
 use pdlyap_kernel::exact::{Budget, Domain, Echelon, Poly, PolyRow, Powers, Rational, Row, power_of, rational};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::Splitting;
+use pdlyap_kernel::theorem::ConditionProof;
 use pdlyap_kernel::window::{FreeWindow, Vector};
 
 use super::atoms::{Atoms, Cone, Role};
@@ -62,9 +62,9 @@ pub fn vanishing_on(vectors: &[PolyRow], size: usize) -> Result<Vec<Row>> {
 
 /// The signals of a window and the sides of its inequalities, each once.
 fn ingredients(free: &FreeWindow, block: Block) -> Result<Vec<PolyRow>> {
-    let (window, budget) = (free.conditions.window(), &mut Budget::default());
+    let (window, budget) = (free.interpolation.window(), &mut Budget::default());
     let mut vectors: Vec<Vector> =
-        free.signals.iter().chain(free.conditions.gram(&window.extent()).iter().flatten()).cloned().collect();
+        free.signals.iter().chain(free.interpolation.gram(&window.extent()).iter().flatten()).cloned().collect();
     for point in &window.points {
         let class = window.model.functions()[point.function];
         let spread = rational(class.smoothness())
@@ -87,7 +87,7 @@ impl<'a> Lmi<'a> {
     pub fn new(atoms: &'a Atoms, domains: Vec<Domain>, factors: impl Fn(Role) -> Vec<Poly>) -> Result<Self> {
         let (mut unknowns, mut slots) = (Vec::new(), BTreeMap::<Name, Slot>::new());
         for (index, demand) in atoms.demands.iter().enumerate() {
-            let size = demand.window.conditions.window().products.len();
+            let size = demand.window.interpolation.window().products.len();
             slots.insert((index, Cone::Products, 0), Slot { size, ..Slot::default() });
             for block in Block::ALL {
                 let (size, forms) = (demand.window.spans[block].vectors.len(), ingredients(&demand.window, block)?);
@@ -287,13 +287,13 @@ impl<'a> Lmi<'a> {
     }
 
     /// The proof of one demand, from the values of the unknowns.
-    pub fn splitting(&self, demand: usize, values: &[Rational]) -> Result<Splitting> {
+    pub fn splitting(&self, demand: usize, values: &[Rational]) -> Result<ConditionProof> {
         let (weights, name) = (self.atoms.weights(demand, &self.atom_values(values)?)?, |block: Block, part: u8| {
             (demand, Cone::Slack(block as usize), part)
         });
         let Some(flat) = &self.flat else {
             let flat = Blocks::from_fn(|block| self.slots[&name(block, 0)].kernel.clone());
-            return Ok(Splitting { weights, degrees: self.degrees(demand)?, flat, squares: None });
+            return Ok(ConditionProof { weights, degrees: self.degrees(demand)?, flat, squares: None });
         };
         let gram = |Slot { size, entries, .. }: &Slot| -> Vec<Row> {
             let entry = |i: usize, j: usize| {
@@ -302,7 +302,7 @@ impl<'a> Lmi<'a> {
             (0..*size).map(|i| (0..*size).map(|j| entry(i, j)).collect()).collect()
         };
         let degree = self.slots.keys().filter(|name| name.0 == demand).map(|name| name.2).max().unwrap_or(0);
-        Ok(Splitting {
+        Ok(ConditionProof {
             weights,
             degrees: [power_of(0, degree); 2],
             flat: Blocks::from_fn(|block| flat[&name(block, 0)].clone()),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Domain, Interval, Poly, PolyRow, Powers, Rational, monomials, rational, rounded};
 use pdlyap_kernel::problem::{Block, Family};
-use pdlyap_kernel::theorem::{Patch, PatchProof, Stage};
+use pdlyap_kernel::theorem::{BoxProof, BoxTheorem, RangeWindows};
 use pdlyap_kernel::window::FreeWindow;
 
 use super::atoms::{Atoms, Cone, Role};
@@ -23,7 +23,7 @@ pub struct Patcher<'a> {
     /// The [cost](cost::cost) that LMIs with no solution may still have. No LMI that costs more is tried.
     patience: f64,
     /// By lifting.
-    stages: BTreeMap<usize, Arc<Stage>>,
+    windows_by_lifting: BTreeMap<usize, Arc<RangeWindows>>,
     /// By lifting, and whether a rate is sought. Each is found at one value, and taken to hold at all.
     faces: BTreeMap<(usize, bool), Kernels>,
 }
@@ -65,7 +65,7 @@ fn local_monomials(domain: &Domain, degree: u8) -> Result<Vec<Poly>> {
 
 impl<'a> Patcher<'a> {
     pub fn new(family: &'a Arc<Family>, patience: f64, stop: &'a Stop) -> Self {
-        Self { family, stop, patience, stages: BTreeMap::new(), faces: BTreeMap::new() }
+        Self { family, stop, patience, windows_by_lifting: BTreeMap::new(), faces: BTreeMap::new() }
     }
 
     pub fn patch(
@@ -73,10 +73,14 @@ impl<'a> Patcher<'a> {
         part: &Domain,
         rate: Option<&Rational>,
         Effort { lifting, degree }: Effort,
-    ) -> Result<Option<Patch>> {
-        let stage = self.stages.get(&lifting).cloned().map_or_else(|| Stage::new(self.family, lifting), Ok)?;
-        self.stages.insert(lifting, stage.clone());
-        let atoms = Atoms::new(stage.demands(part, rate)?.into(), 0)?;
+    ) -> Result<Option<BoxTheorem>> {
+        let windows = self
+            .windows_by_lifting
+            .get(&lifting)
+            .cloned()
+            .map_or_else(|| RangeWindows::new(self.family, lifting), Ok)?;
+        self.windows_by_lifting.insert(lifting, windows.clone());
+        let atoms = Atoms::new(windows.demands(part, rate)?.into(), 0)?;
         let domains: Vec<Domain> = atoms.demands.iter().map(|demand| demand.domain.clone()).collect();
         let key = (lifting, rate.is_some());
         if !self.faces.contains_key(&key) {
@@ -97,13 +101,13 @@ impl<'a> Patcher<'a> {
             return Ok(None);
         };
         let values = program.exact(&lmi, &solved.values, solved.margin)?;
-        let proof = PatchProof {
+        let proof = BoxProof {
             domain: part.clone(),
             rate: rate.cloned(),
-            potential: atoms.potential(&lmi.atom_values(&values)?)?,
+            lyapunov: atoms.lyapunov(&lmi.atom_values(&values)?)?,
             splittings: [lmi.splitting(0, &values)?, lmi.splitting(1, &values)?],
         };
-        Ok(Patch::check(&stage, proof).ok())
+        Ok(BoxTheorem::check(&windows, proof).ok())
     }
 
     /// What vanishes at the middle of the box.

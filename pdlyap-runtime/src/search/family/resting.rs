@@ -21,7 +21,7 @@ pub fn basis(vectors: &[PolyRow], size: usize, domain: &Domain) -> Result<Vec<Po
 
 /// Vectors that span them, in the w of each block.
 pub fn resting(free: &FreeWindow) -> Result<Blocks<Vec<PolyRow>>> {
-    let (window, budget) = (free.conditions.window(), &mut Budget::default());
+    let (window, budget) = (free.interpolation.window(), &mut Budget::default());
     let mut equations = equations(free, budget)?;
     loop {
         let vectors = Blocks::try_from_fn(|block| solutions(free, block, &equations, budget))?;
@@ -56,7 +56,7 @@ pub fn resting(free: &FreeWindow) -> Result<Blocks<Vec<PolyRow>>> {
 
 /// Vectors on which R must vanish, for the inequality of the products to be tight along these.
 pub fn busy_products(free: &FreeWindow, vectors: &Blocks<Vec<PolyRow>>) -> Result<Vec<PolyRow>> {
-    let (count, budget) = (free.conditions.window().products.len(), &mut Budget::default());
+    let (count, budget) = (free.interpolation.window().products.len(), &mut Budget::default());
     Ok(Echelon::of(idle(free, vectors)?, budget)?.null_space(count, budget)?.iter().map(PolyRow::from).collect())
 }
 
@@ -72,11 +72,11 @@ fn idle(free: &FreeWindow, vectors: &Blocks<Vec<PolyRow>>) -> Result<Vec<Row>> {
         }
         Ok(Echelon::of(rows, budget)?.rows().cloned().collect())
     })?;
-    idle_products(free.conditions.window(), &constant, budget)
+    idle_products(free.interpolation.window(), &constant, budget)
 }
 
 fn equations(free: &FreeWindow, budget: &mut Budget) -> Result<Vec<Vector>> {
-    let (model, mut equations) = (&free.conditions.window().model, Vec::new());
+    let (model, mut equations) = (&free.interpolation.window().model, Vec::new());
     for stretch in 1..free.starts.len() {
         for (later, first) in free.states(stretch).iter().zip(free.states(0)) {
             equations.push(later.minus(first, budget)?);
@@ -100,7 +100,7 @@ fn equations(free: &FreeWindow, budget: &mut Budget) -> Result<Vec<Vector>> {
 
 /// They depend rationally on σ, so a few values in general position span them all. Zero counts too if the class has it.
 fn solutions(free: &FreeWindow, block: Block, equations: &[Vector], budget: &mut Budget) -> Result<Vec<PolyRow>> {
-    let (window, size) = (free.conditions.window(), free.spans[block].vectors.len());
+    let (window, size) = (free.interpolation.window(), free.spans[block].vectors.len());
     let (low, mut vectors) = (&window.spectrum.0, Vec::new());
     let common: Vec<PolyRow> =
         equations.iter().map(|equation| free.restricted(equation, block, budget)).collect::<Result<_>>()?;

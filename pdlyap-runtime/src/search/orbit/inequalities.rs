@@ -49,7 +49,7 @@ pub struct Profile {
 }
 
 /// Σ y·(inequality), as a Hermitian form in a profile: a constant part, and one for each lag.
-pub struct Form {
+pub struct DenseForm {
     own: DMatrix<Amplitude>,
     across: Vec<(i32, usize, usize, f64)>,
 }
@@ -92,7 +92,7 @@ impl Pair {
 
 impl Inequalities {
     pub fn new(modes: &Modes, rules: fn(&FunctionClass) -> Result<Vec<Rule>>) -> Result<Self> {
-        let window = modes.conditions.window();
+        let window = modes.interpolation.window();
         let size = |point: usize| {
             modes.units.norm(&window.points[point].position) * modes.units.norm(&window.points[point].excess)
         };
@@ -162,9 +162,9 @@ impl Inequalities {
         f64::from(*first == point) * weights[0] * values[0] + f64::from(*second == point) * weights[1] * values[1]
     }
 
-    pub fn form(&self, weighted: impl Iterator<Item = (Inequality, f64)>, rate: f64) -> Form {
+    pub fn form(&self, weighted: impl Iterator<Item = (Inequality, f64)>, rate: f64) -> DenseForm {
         let size = 2 * self.value_units.len();
-        let mut form = Form { own: DMatrix::zeros(size, size), across: Vec::new() };
+        let mut form = DenseForm { own: DMatrix::zeros(size, size), across: Vec::new() };
         for (Inequality { pair, lag }, multiplier) in weighted {
             let (pair, weights) = (&self.pairs[pair], lag.weights(rate).map(|weight| weight * multiplier));
             for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
@@ -223,7 +223,7 @@ impl Inequalities {
     }
 }
 
-impl Form {
+impl DenseForm {
     /// The longest lag that counts in it.
     pub fn reach(&self) -> i32 {
         let greatest = self.across.iter().fold(0.0_f64, |greatest, term| greatest.max(term.3.abs()));

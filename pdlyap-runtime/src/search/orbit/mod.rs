@@ -66,7 +66,7 @@ impl OrbitSearch {
         (model.lfr().start.is_none() && Witness::admits_orbits(model) && !stop.is_stopped()).then_some(())?;
         let modes = Modes::new(model, state_units)
             .ok()
-            .filter(|modes| (1..=points).contains(&modes.conditions.window().points.len()))?;
+            .filter(|modes| (1..=points).contains(&modes.interpolation.window().points.len()))?;
         let [inequalities, sufficient] =
             [FunctionClass::rules, FunctionClass::sufficient_rules].map(|rules| Inequalities::new(&modes, rules).ok());
         Some(Self {

@@ -7,7 +7,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row, rational};
 use pdlyap_kernel::problem::{Block, Blocks, Model};
 use pdlyap_kernel::theorem::{Direction, Mode, Witness};
-use pdlyap_kernel::window::{Conditions, Coordinate, Formulation, Part, Window};
+use pdlyap_kernel::window::{Coordinate, Formulation, Interpolation, Part, Window};
 
 use crate::search::shared::scaling::Units;
 
@@ -49,7 +49,7 @@ struct System {
 }
 
 pub struct Modes {
-    pub conditions: Arc<Conditions>,
+    pub interpolation: Arc<Interpolation>,
     pub units: Units,
     /// (p, q), where point q is where point p is a step later. The later in the window is then no point of its own.
     pub ties: Vec<(usize, usize)>,
@@ -58,15 +58,15 @@ pub struct Modes {
 
 impl Modes {
     pub fn new(model: &Arc<Model>, state_units: &[f64]) -> Result<Self> {
-        let conditions = Witness::conditions(model)?;
-        let window = conditions.window();
+        let interpolation = Witness::interpolation(model)?;
+        let window = interpolation.window();
         let units = Units::new(window, state_units);
-        let two_steps = Conditions::new(model, Formulation::Standard, 2);
+        let two_steps = Interpolation::new(model, Formulation::Standard, 2);
         let later = |point: usize| Some((point, two_steps.as_ref().ok()?.window().shifted_point(point)?));
         let ties: Vec<(usize, usize)> =
             (0..window.points.len()).filter_map(later).filter(|&(p, q)| p != q && q < window.points.len()).collect();
         let systems = Blocks::from_fn(|block| System::new(window, &units, &ties, block));
-        Ok(Self { conditions, units, ties, systems })
+        Ok(Self { interpolation, units, ties, systems })
     }
 
     pub fn is_tied(&self, point: usize) -> bool {
@@ -76,8 +76,10 @@ impl Modes {
     /// An orthonormal basis of the scaled coordinates of the modes in this plane, unless there is none.
     pub fn basis(&self, plane: Plane, rate: f64) -> Option<DMatrix<Amplitude>> {
         let System { scaled: [constant, shifted, query], free, .. } = &self.systems[plane.block];
-        let (z, gain) =
-            (Complex::from_polar(rate, plane.angle), plane.sigma - self.conditions.window().model.singular_bounds().0);
+        let (z, gain) = (
+            Complex::from_polar(rate, plane.angle),
+            plane.sigma - self.interpolation.window().model.singular_bounds().0,
+        );
         let (equations, size) = constant.shape();
         if free.is_empty() || equations + free.len() != size {
             return None;
@@ -108,7 +110,7 @@ impl Modes {
         let (system, budget) = (&self.systems[plane.block], &mut Budget::default());
         let (turn, singular_value) = (plane.turn()?, rational(plane.sigma)?);
         let ([real, imaginary], gain) =
-            (turn.each_ref().map(|part| part * rate), &singular_value - &self.conditions.window().spectrum.0);
+            (turn.each_ref().map(|part| part * rate), &singular_value - &self.interpolation.window().spectrum.0);
         // Column 0 is the constant. The real parts follow it, and then the imaginary ones.
         let size = coordinates.len();
         let mut echelon = Echelon::default();

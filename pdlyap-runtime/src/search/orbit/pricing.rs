@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use nalgebra::DVector;
 use pdlyap_kernel::problem::Block;
 
-use super::inequalities::Form;
+use super::inequalities::DenseForm;
 use super::modes::{Amplitude, Modes, Plane};
 
 /// The singular values on the grid.
@@ -22,7 +22,7 @@ pub struct Candidate {
 
 pub struct Pricing<'a> {
     pub modes: &'a Modes,
-    pub form: Form,
+    pub form: DenseForm,
     pub rate: f64,
 }
 
@@ -45,7 +45,7 @@ impl Pricing<'_> {
 
     /// Parabolic steps along each of θ and σ.
     fn climb(&self, mut plane: Plane, mut step: f64) -> Option<(f64, Candidate)> {
-        let (low, high) = self.modes.conditions.window().model.singular_bounds();
+        let (low, high) = self.modes.interpolation.window().model.singular_bounds();
         let has_spread = plane.block == Block::Range && low < high;
         let (mut value, mut share) = (self.value(plane), 0.5 / SIGMAS as f64);
         for _ in 0..3 {
@@ -73,7 +73,7 @@ impl Pricing<'_> {
 
     /// The summits near the best points of a grid and near the planes in use, the highest first.
     pub fn summits(&self, in_use: impl Iterator<Item = Plane>) -> Vec<(f64, Candidate)> {
-        let model = &self.modes.conditions.window().model;
+        let model = &self.modes.interpolation.window().model;
         let (low, high) = model.singular_bounds();
         let count = (4 * self.form.reach() as usize).clamp(24, 96);
         let spacing = PI / count as f64;

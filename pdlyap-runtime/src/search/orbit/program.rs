@@ -61,7 +61,7 @@ pub struct Program<'a> {
 impl<'a> Program<'a> {
     pub fn new(modes: &'a Modes, inequalities: &'a Inequalities, reach: Option<i32>, rate: f64) -> Self {
         let rows: Vec<_> = inequalities.nearest(reach.unwrap_or(2).min(2)).into_iter().map(|row| (row, 0)).collect();
-        let model = &modes.conditions.window().model;
+        let model = &modes.interpolation.window().model;
         let mut columns = Vec::new();
         for (&block, share) in
             model.blocks().iter().flat_map(|block| [0.0, 0.25, 0.5, 2.0 / 3.0, 1.0].map(|share| (block, share)))

@@ -31,7 +31,7 @@ const DRIFTING: usize = 4;
 /// A witness of the rate 1 that refutes convergence.
 pub fn never_settling(model: &Arc<Model>, state_units: &[f64], stop: &Stop) -> Option<Witness> {
     model.has_one_map().then_some(())?;
-    let (start, step) = (Witness::start_conditions(model).ok()?, Witness::conditions(model).ok()?);
+    let (start, step) = (Witness::start_interpolation(model).ok()?, Witness::interpolation(model).ok()?);
     let (start, step) = (start.as_ref().map(|start| start.window()), step.window());
     let fits = |shape: &Shape| (1..=POINTS).contains(&((shape.lead + shape.period) * step.points.len()));
     // Here the lead of a shape does not count the step that computes a start.

@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use pdlyap_kernel::exact::{Row, rational, rounded};
 use pdlyap_kernel::problem::{Block, Blocks, Datum};
-use pdlyap_kernel::window::{Conditions, Extent, Inequality};
+use pdlyap_kernel::window::{Extent, Inequality, Interpolation};
 use pdlyap_solver::margin::{Entry, Layout, MULTIPLIER, MarginProblem, triangle};
 
 use super::basis::Basis;
@@ -27,8 +27,8 @@ pub fn add_product(packed: &mut [f64], weight: f64, left: &[f64], right: &[f64])
 }
 
 /// The unit of each product's excess.
-pub fn product_units(conditions: &Conditions, units: &Units, extent: &Extent) -> Vec<f64> {
-    conditions.window().products[..extent.products].iter().map(|product| units.of_product(product)).collect()
+pub fn product_units(interpolation: &Interpolation, units: &Units, extent: &Extent) -> Vec<f64> {
+    interpolation.window().products[..extent.products].iter().map(|product| units.of_product(product)).collect()
 }
 
 /// Σ weights·rows.
@@ -60,7 +60,7 @@ pub enum Role {
 }
 
 pub struct Assembly<'a> {
-    conditions: &'a Conditions,
+    interpolation: &'a Interpolation,
     units: &'a Units,
     basis: &'a Basis,
     /// By the index of [`Window::point_vector`](pdlyap_kernel::window::Window::point_vector).
@@ -73,13 +73,13 @@ pub struct Assembly<'a> {
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(conditions: &'a Conditions, units: &'a Units, basis: &'a Basis) -> Self {
-        let (window, points) = (conditions.window(), basis.extent.points);
+    pub fn new(interpolation: &'a Interpolation, units: &'a Units, basis: &'a Basis) -> Self {
+        let (window, points) = (interpolation.window(), basis.extent.points);
         let [range, primal, dual, further] = Block::ALL.map(|block| basis.size(block));
-        let scalars = basis.points(points).count() + basis.inequalities(conditions).count();
+        let scalars = basis.points(points).count() + basis.inequalities(interpolation).count();
         let layout = Layout { scalars, matrices: [range, primal, dual, further, basis.products()] };
         let mut assembly = Self {
-            conditions,
+            interpolation,
             units,
             basis,
             vectors: (0..2 * points)
@@ -155,15 +155,16 @@ impl<'a> Assembly<'a> {
     /// Subtracts each inequality with a multiplier of its own, then the matrix inequality with R and S.
     pub fn with_multipliers(mut self) -> MarginProblem {
         const CONSTANT: usize = Role::Constant as usize;
-        let (conditions, basis) = (self.conditions, self.basis);
-        for (row, (_, inequality)) in (basis.points(basis.extent.points).count()..).zip(basis.inequalities(conditions))
+        let (interpolation, basis) = (self.interpolation, self.basis);
+        for (row, (_, inequality)) in
+            (basis.points(basis.extent.points).count()..).zip(basis.inequalities(interpolation))
         {
             for (point, sign) in inequality.values() {
                 self.value(Role::Constant, Some(point), -f64::from(sign));
             }
             for product in &inequality.rule.products {
                 let weight = -rounded(&product.weight);
-                for &block in conditions.window().model.blocks() {
+                for &block in interpolation.window().model.blocks() {
                     let [left, right] = [product.left, product.right].map(|side| self.side(block, inequality, side));
                     self.product(Role::Constant, block, weight, &left, &right);
                 }
@@ -178,7 +179,7 @@ impl<'a> Assembly<'a> {
                 this.product(Role::Constant, *block, weight, &left[i], &right[j]);
             }
         };
-        for (i, j) in basis.symmetric_entries(conditions) {
+        for (i, j) in basis.symmetric_entries(interpolation) {
             add(&mut self, -1.0, i, j);
             if i != j {
                 add(&mut self, -1.0, j, i);
@@ -186,13 +187,13 @@ impl<'a> Assembly<'a> {
             self.dense[CONSTANT][start + triangle(j) + i] = if i == j { 1.0 } else { SQRT_2 };
             self.finish_column();
         }
-        for (i, j) in basis.skew_entries(conditions) {
+        for (i, j) in basis.skew_entries(interpolation) {
             add(&mut self, -1.0, i, j);
             add(&mut self, 1.0, j, i);
             self.finish_column();
         }
         // An operator or a noise has no values, so their rows are freed.
-        for point in basis.points(basis.extent.points).filter(|&point| !conditions.window().has_value(point)) {
+        for point in basis.points(basis.extent.points).filter(|&point| !interpolation.window().has_value(point)) {
             self.value(Role::Constant, Some(point), 1.0);
             self.finish_column();
         }
@@ -201,8 +202,10 @@ impl<'a> Assembly<'a> {
 
     /// The left and the right sides of the matrix inequality, in each block that has any.
     fn gram(&self) -> Vec<(Block, [Vec<Vec<f64>>; 2])> {
-        let (gram, units) =
-            (self.conditions.gram(&self.basis.extent), product_units(self.conditions, self.units, &self.basis.extent));
+        let (gram, units) = (
+            self.interpolation.gram(&self.basis.extent),
+            product_units(self.interpolation, self.units, &self.basis.extent),
+        );
         let side = |block: Block, side: usize| {
             let rows: Vec<Vec<f64>> =
                 gram.iter().zip(&units).map(|(sides, unit)| self.row(block, &sides[side][block], 1.0 / unit)).collect();

@@ -7,7 +7,7 @@
 
 use nalgebra::DMatrix;
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::window::{Conditions, Extent, Inequality};
+use pdlyap_kernel::window::{Extent, Inequality, Interpolation};
 
 use crate::search::shared::{above_diagonal, upper_triangle};
 
@@ -56,14 +56,14 @@ impl Basis {
     }
 
     /// The entries of R that are unknowns. A selection is made only among the products of one map.
-    pub fn symmetric_entries(&self, conditions: &Conditions) -> impl Iterator<Item = (usize, usize)> {
-        let products = &conditions.window().products;
+    pub fn symmetric_entries(&self, interpolation: &Interpolation) -> impl Iterator<Item = (usize, usize)> {
+        let products = &interpolation.window().products;
         upper_triangle(self.products()).filter(|&(i, j)| products[i].map == products[j].map)
     }
 
     /// Those of S.
-    pub fn skew_entries(&self, conditions: &Conditions) -> impl Iterator<Item = (usize, usize)> {
-        let products = &conditions.window().products;
+    pub fn skew_entries(&self, interpolation: &Interpolation) -> impl Iterator<Item = (usize, usize)> {
+        let products = &interpolation.window().products;
         above_diagonal(self.products()).filter(|&(i, j)| products[i].map.mirrors(products[j].map))
     }
 
@@ -77,8 +77,8 @@ impl Basis {
     }
 
     /// The inequalities in use, with their places among all.
-    pub fn inequalities<'a>(&self, conditions: &'a Conditions) -> impl Iterator<Item = (usize, &'a Inequality)> {
-        let all = conditions.inequalities(&self.extent).iter().enumerate();
+    pub fn inequalities<'a>(&self, interpolation: &'a Interpolation) -> impl Iterator<Item = (usize, &'a Inequality)> {
+        let all = interpolation.inequalities(&self.extent).iter().enumerate();
         all.filter(|(_, inequality)| {
             inequality.first.into_iter().chain(inequality.second).all(|point| self.keeps(point))
         })

@@ -10,7 +10,7 @@
 use nalgebra::DMatrix;
 use pdlyap_kernel::exact::rounded;
 use pdlyap_kernel::problem::Block;
-use pdlyap_kernel::window::{Conditions, Inequality};
+use pdlyap_kernel::window::{Inequality, Interpolation};
 use pdlyap_solver::cones::{Cones, pack, triangle, unpack};
 use pdlyap_solver::direct::{Least, least_theta};
 use pdlyap_solver::margin::Entry;
@@ -68,8 +68,8 @@ pub struct Chain {
 
 impl Chain {
     /// `None` if the window is not of that kind, or is short.
-    pub fn new(conditions: &Conditions, assembly: &Assembly<'_>, block: Block, later: Vec<f64>) -> Option<Self> {
-        let (window, extent) = (conditions.window(), conditions.window().extent());
+    pub fn new(interpolation: &Interpolation, assembly: &Assembly<'_>, block: Block, later: Vec<f64>) -> Option<Self> {
+        let (window, extent) = (interpolation.window(), interpolation.window().extent());
         // Then point i has the coordinate i + 1.
         if extent.points < SHORTEST
             || extent.products > 0
@@ -89,7 +89,7 @@ impl Chain {
                 unit: assembly.multiplier_unit(inequality),
             }
         };
-        let all = conditions.inequalities(&extent);
+        let all = interpolation.inequalities(&extent);
         let links: Vec<Link> =
             all.iter().enumerate().filter(|(_, pair)| joins_neighbours(window, pair)).map(link).collect();
         let stage = |stage: usize| {

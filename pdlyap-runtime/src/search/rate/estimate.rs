@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pdlyap_kernel::problem::Model;
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::margin::Effort;
 
 use super::basis::Basis;
@@ -11,7 +11,7 @@ use super::least::Search;
 use super::lmi::is_scalar;
 use super::thinning::thin;
 use crate::search::quadratic::LowerBound;
-use crate::search::shared::cost::{Hope, USUAL_LIFTING, is_cheap, order, second_is_cheap};
+use crate::search::shared::cost::{ExpectedGain, USUAL_LIFTING, is_cheap, order, second_is_cheap};
 use crate::search::shared::progress::Monitor;
 use crate::search::shared::scaling::Units;
 use crate::search::shared::tolerance;
@@ -41,20 +41,20 @@ impl Rung {
     /// The rung that gives most of what an automatic ladder can, and then the highest that it reaches, if that is
     /// another.
     pub fn automatic(model: &Arc<Model>, formulation: Formulation) -> (Self, Option<Self>) {
-        let at = |lifting: usize| Conditions::new(model, formulation, lifting).ok();
+        let at = |lifting: usize| Interpolation::new(model, formulation, lifting).ok();
         let (Some(first), Some(_)) = (at(1), at(2)) else { return (Self::whole(1), None) };
         let thin = Self { lifting: 2, thin: true };
         if second_is_cheap(first.window()) {
             let is_cheap = |&lifting: &usize| at(lifting).is_some_and(|next| is_cheap(order(&next.window().extent())));
             (Self::whole(2), (3..=USUAL_LIFTING).take_while(is_cheap).last().map(Self::whole))
         } else if is_scalar(&first) {
-            (Self::whole(1), Some(thin).filter(|_| Hope::USUAL.pays(1.0, order(&first.window().extent()))))
+            (Self::whole(1), Some(thin).filter(|_| ExpectedGain::USUAL.pays(1.0, order(&first.window().extent()))))
         } else {
             (thin, None)
         }
     }
 
-    /// Whether it is a whole LMI, which [`Ladder::fixed`](super::Ladder::fixed) would search at no greater cost.
+    /// Whether it is a whole LMI, which [`LiftingSearch::fixed`](super::LiftingSearch::fixed) would search at no greater cost.
     pub fn is_whole(self) -> bool {
         !self.thin
     }
@@ -62,7 +62,7 @@ impl Rung {
     /// About how many multiplications one step of the solver takes.
     pub fn work(self, model: &Arc<Model>, formulation: Formulation) -> f64 {
         let lifting = if self.thin { 1 } else { self.lifting };
-        let order = Conditions::new(model, formulation, lifting).map(|at| order(&at.window().extent()));
+        let order = Interpolation::new(model, formulation, lifting).map(|at| order(&at.window().extent()));
         (order.unwrap_or(0) as f64).powi(3) / 6.0
     }
 
@@ -75,13 +75,13 @@ impl Rung {
         rivals: Rivals,
         monitor: &dyn Monitor,
     ) -> Option<f64> {
-        let conditions = Conditions::new(model, formulation, self.lifting).ok()?;
-        let (window, floor) = (conditions.window(), bound.rate);
+        let interpolation = Interpolation::new(model, formulation, self.lifting).ok()?;
+        let (window, floor) = (interpolation.window(), bound.rate);
         let units = Units::new(window, &bound.units);
         let basis = if self.thin { thin(window, &units) } else { Basis::plain(window.extent()) };
         let coarseness = ((rivals.cutoff - rivals.best) / 10.0 / tolerance(floor)).max(COARSENESS.0).min(COARSENESS.1);
-        let mut search = Search::new(&conditions, &units, basis, coarseness, monitor);
-        let is_known = is_scalar(&conditions)
+        let mut search = Search::new(&interpolation, &units, basis, coarseness, monitor);
+        let is_known = is_scalar(&interpolation)
             && search.solve_directly(floor, floor.max(tolerance(0.0))).is_some_and(|(_, is_final)| is_final);
         if is_known {
             return search.best();

@@ -11,7 +11,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use super::Ladder;
+use super::LiftingSearch;
 use crate::method::{FunctionClass, MatrixClass};
 use crate::search::quadratic::LowerBound;
 use crate::search::shared::progress::Stop;
@@ -77,7 +77,7 @@ fn any_model() -> impl Strategy<Value = Arc<Model>> {
 /// The least checked rate that the search finds when it takes `floor` for its lower bound.
 fn proved_from(floor: f64, model: &Arc<Model>, formulation: Formulation, lifting: usize) -> Option<f64> {
     let stop = Stop::default();
-    let mut ladder = Ladder::new(model, formulation, &stop).unwrap();
+    let mut ladder = LiftingSearch::new(model, formulation, &stop).unwrap();
     // The bound is refined only once, so after this nothing raises it.
     ladder.bound.refine(&stop);
     ladder.bound.rate = floor;

@@ -7,7 +7,7 @@ use pdlyap_kernel::error::{Result, at_most, invalid};
 use pdlyap_kernel::exact::above;
 use pdlyap_kernel::problem::Model;
 use pdlyap_kernel::theorem::LinearRate;
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::margin::Effort;
 
 use super::basis::Basis;
@@ -19,7 +19,7 @@ use crate::search::quadratic::LowerBound;
 use crate::search::shared::progress::Monitor;
 use crate::search::shared::scaling::Units;
 
-use crate::search::shared::cost::{self, Hope, LEAST_COST, USUAL_LIFTING, is_cheap, second_is_cheap};
+use crate::search::shared::cost::{self, ExpectedGain, LEAST_COST, USUAL_LIFTING, is_cheap, second_is_cheap};
 use crate::search::shared::{STAGNANT, tolerance};
 
 /// The most coordinates in a window whose whole LMI can be solved.
@@ -27,7 +27,7 @@ const VECTORS: usize = 96;
 
 /// How far a search went, for the advice in a report.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Shortfall {
+pub struct Diagnostics {
     pub formulation: Formulation,
     /// The largest lifting tried.
     pub lifting: usize,
@@ -47,7 +47,7 @@ enum Depth {
 }
 
 /// The best that the liftings tried so far have given.
-pub struct Ladder<'a> {
+pub struct LiftingSearch<'a> {
     model: &'a Arc<Model>,
     formulation: Formulation,
     monitor: &'a dyn Monitor,
@@ -55,14 +55,14 @@ pub struct Ladder<'a> {
     first_is_closed: bool,
     pub bound: LowerBound<'a>,
     pub best: Option<LinearRate>,
-    pub shortfall: Shortfall,
+    pub diagnostics: Diagnostics,
 }
 
-impl<'a> Ladder<'a> {
+impl<'a> LiftingSearch<'a> {
     pub fn new(model: &'a Arc<Model>, formulation: Formulation, monitor: &'a dyn Monitor) -> Result<Self> {
-        let shortfall = Shortfall { formulation, ..Shortfall::default() };
+        let diagnostics = Diagnostics { formulation, ..Diagnostics::default() };
         let bound = LowerBound::new(model)?;
-        Ok(Self { model, formulation, monitor, first_is_closed: false, bound, best: None, shortfall })
+        Ok(Self { model, formulation, monitor, first_is_closed: false, bound, best: None, diagnostics })
     }
 
     /// The most rates that are tried, for a fixed lifting or an automatic one. A lifting may be searched twice.
@@ -88,9 +88,10 @@ impl<'a> Ladder<'a> {
         self.is_finished() || self.monitor.is_stopped()
     }
 
-    fn at(&self, lifting: usize) -> Result<Arc<Conditions>> {
-        let conditions = Conditions::new(self.model, self.formulation, lifting)?;
-        at_most("the number of vectors in the lifted window", conditions.window().size(), VECTORS).map(|()| conditions)
+    fn at(&self, lifting: usize) -> Result<Arc<Interpolation>> {
+        let interpolation = Interpolation::new(self.model, self.formulation, lifting)?;
+        at_most("the number of vectors in the lifted window", interpolation.window().size(), VECTORS)
+            .map(|()| interpolation)
     }
 
     /// Starts from ℓ = 2 if that is cheap, and otherwise from ℓ = 1. It goes on while the next LMI pays.
@@ -98,7 +99,7 @@ impl<'a> Ladder<'a> {
         if self.is_finished() {
             return Ok(());
         }
-        let (mut last, mut hope) = (self.at(1)?, Hope::USUAL);
+        let (mut last, mut hope) = (self.at(1)?, ExpectedGain::USUAL);
         if second_is_cheap(last.window()) {
             let first = last.clone();
             self.climb(&first, Depth::Glance);
@@ -131,20 +132,20 @@ impl<'a> Ladder<'a> {
     }
 
     /// How far an LMI of this order is worth searching, if at all.
-    fn worth(&self, hope: Hope, order: usize) -> Option<Depth> {
+    fn worth(&self, hope: ExpectedGain, order: usize) -> Option<Depth> {
         let depth = self.rate().map_or(Depth::Whole, |rate| Depth::Below(rate.powf(1.0 / (1.0 - LEAST_COST))));
         (!self.is_over() && hope.pays(cost::gain(self.rate(), self.bound.rate), order)).then_some(depth)
     }
 
     pub fn fixed(&mut self, lifting: usize) -> Result<()> {
-        let conditions = self.at(lifting)?;
-        if is_scalar(&conditions) {
-            self.climb(&conditions, Depth::Whole);
+        let interpolation = self.at(lifting)?;
+        if is_scalar(&interpolation) {
+            self.climb(&interpolation, Depth::Whole);
             return Ok(());
         }
-        let units = self.units(&conditions);
-        for basis in bases(&conditions, &units) {
-            self.search(&conditions, &units, basis, self.any_gain());
+        let units = self.units(&interpolation);
+        for basis in bases(&interpolation, &units) {
+            self.search(&interpolation, &units, basis, self.any_gain());
         }
         // A larger window is never worse in exact arithmetic, but the solver can find it harder.
         for smaller in (1..lifting).rev() {
@@ -175,30 +176,35 @@ impl<'a> Ladder<'a> {
         self.rate().map_or(Depth::Whole, |rate| Depth::Below(rate - tolerance(rate)))
     }
 
-    fn units(&self, conditions: &Conditions) -> Units {
-        self.units_near(conditions, self.rate().unwrap_or(0.0))
+    fn units(&self, interpolation: &Interpolation) -> Units {
+        self.units_near(interpolation, self.rate().unwrap_or(0.0))
     }
 
-    fn units_near(&self, conditions: &Conditions, rate: f64) -> Units {
+    fn units_near(&self, interpolation: &Interpolation, rate: f64) -> Units {
         let growth = rate / self.bound.rate.max(tolerance(0.0));
-        Units::growing(conditions.window(), &self.bound.units, growth.max(1.0))
+        Units::growing(interpolation.window(), &self.bound.units, growth.max(1.0))
     }
 
     /// Searches the whole LMI of one lifting.
-    fn climb(&mut self, conditions: &Arc<Conditions>, mut depth: Depth) {
-        if is_scalar(conditions) && !self.first_is_closed && !matches!(depth, Depth::Below(_)) {
-            self.first_is_closed = self.directly(conditions);
+    fn climb(&mut self, interpolation: &Arc<Interpolation>, mut depth: Depth) {
+        if is_scalar(interpolation) && !self.first_is_closed && !matches!(depth, Depth::Below(_)) {
+            self.first_is_closed = self.directly(interpolation);
             depth = if self.best.is_some() { self.any_gain() } else { depth };
         }
-        if !(self.is_over() || is_scalar(conditions) && self.first_is_closed) {
-            self.search(conditions, &self.units(conditions), Basis::plain(conditions.window().extent()), depth);
+        if !(self.is_over() || is_scalar(interpolation) && self.first_is_closed) {
+            self.search(
+                interpolation,
+                &self.units(interpolation),
+                Basis::plain(interpolation.window().extent()),
+                depth,
+            );
         }
     }
 
     /// Solves a scalar LMI for its least rate, and says whether that succeeded. The units and the accuracy are right
     /// only near the guess, so a failure far from it is tried again.
-    fn directly(&mut self, conditions: &Arc<Conditions>) -> bool {
-        if conditions.window().points.len() >= chain::SHORTEST {
+    fn directly(&mut self, interpolation: &Arc<Interpolation>) -> bool {
+        if interpolation.window().points.len() >= chain::SHORTEST {
             // The chain's rate needs no second solve if it meets the lower bound.
             self.bound.refine(self.monitor);
         }
@@ -207,10 +213,10 @@ impl<'a> Ladder<'a> {
             if self.is_over() {
                 break;
             }
-            self.shortfall.lifting = self.shortfall.lifting.max(1);
-            let units = self.units_near(conditions, guess);
+            self.diagnostics.lifting = self.diagnostics.lifting.max(1);
+            let units = self.units_near(interpolation, guess);
             let mut search =
-                Search::new(conditions, &units, Basis::plain(conditions.window().extent()), 1.0, self.monitor);
+                Search::new(interpolation, &units, Basis::plain(interpolation.window().extent()), 1.0, self.monitor);
             let Some((rate, is_final)) = search.solve_directly(self.bound.rate, guess) else { break };
             self.keep(&mut search);
             if !self.is_finished() {
@@ -227,14 +233,14 @@ impl<'a> Ladder<'a> {
         false
     }
 
-    fn search(&mut self, conditions: &Arc<Conditions>, units: &Units, basis: Basis, depth: Depth) {
+    fn search(&mut self, interpolation: &Arc<Interpolation>, units: &Units, basis: Basis, depth: Depth) {
         if self.is_over() {
             return;
         }
-        self.shortfall.lifting = self.shortfall.lifting.max(conditions.window().lifting);
-        let Some(floor) = self.null_space_floor(conditions, units, &basis) else { return };
+        self.diagnostics.lifting = self.diagnostics.lifting.max(interpolation.window().lifting);
+        let Some(floor) = self.null_space_floor(interpolation, units, &basis) else { return };
         let coarseness = coarseness(basis.order());
-        let mut search = Search::new(conditions, units, basis, coarseness, self.monitor);
+        let mut search = Search::new(interpolation, units, basis, coarseness, self.monitor);
         match depth {
             Depth::Below(goal) if goal > floor && search.probe(goal, Effort::Sign) => {
                 search.close(self.bound.rate.max(floor));
@@ -255,14 +261,14 @@ impl<'a> Ladder<'a> {
 
     /// A rate that a large LMI cannot go below, or `None` if it has no rate. With many products the null spaces are a
     /// tiny part of it, and yet they often decide its rate.
-    fn null_space_floor(&mut self, conditions: &Arc<Conditions>, units: &Units, basis: &Basis) -> Option<f64> {
-        let relaxed = basis.without_range(&conditions.window().memory);
+    fn null_space_floor(&mut self, interpolation: &Arc<Interpolation>, units: &Units, basis: &Basis) -> Option<f64> {
+        let relaxed = basis.without_range(&interpolation.window().memory);
         if is_cheap(basis.order()) || !self.model.has_one_map() || !(1..=basis.order() / 8).contains(&relaxed.order()) {
             return Some(0.0);
         }
         self.bound.refine(self.monitor);
         let unseen = Unseen(self.monitor);
-        let mut search = Search::new(conditions, units, relaxed, 1.0, &unseen);
+        let mut search = Search::new(interpolation, units, relaxed, 1.0, &unseen);
         if self.bound.rate >= STAGNANT || search.try_above(self.bound.rate) {
             return Some(0.0);
         }
@@ -273,15 +279,15 @@ impl<'a> Ladder<'a> {
     /// Checks the best rate of a search, and keeps it if it is the best of all.
     fn keep(&mut self, search: &mut Search<'_>) {
         let found = search.certify().filter(|found| self.rate().is_none_or(|rate| above(found.rate()) < rate));
-        self.shortfall.troubled |= search.troubled;
+        self.diagnostics.troubled |= search.troubled;
         self.best = found.or(self.best.take());
     }
 }
 
 /// The LMIs of one window. Where ℓ = 2 is not cheap, a thin one comes first: it leaves the whole one little to do, and an
 /// observer a rate to keep.
-fn bases(conditions: &Conditions, units: &Units) -> Vec<Basis> {
-    let (window, whole) = (conditions.window(), Basis::plain(conditions.window().extent()));
+fn bases(interpolation: &Interpolation, units: &Units) -> Vec<Basis> {
+    let (window, whole) = (interpolation.window(), Basis::plain(interpolation.window().extent()));
     let thin =
         (window.lifting == 2 && !is_cheap(whole.order()) && window.model.has_one_map()).then(|| thin(window, units));
     thin.filter(|thin| thin.order() < whole.order()).into_iter().chain([whole]).collect()

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use pdlyap_kernel::exact::rational;
 use pdlyap_kernel::problem::Model;
 use pdlyap_kernel::theorem::LinearRate;
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::margin::{Effort, Solution};
 
 use super::basis::Basis;
@@ -47,9 +47,9 @@ pub fn prove_rate(
     rate: f64,
     monitor: &dyn Monitor,
 ) -> Option<LinearRate> {
-    let conditions = Conditions::new(model, Formulation::Standard, lifting).ok()?;
-    let units = Units::new(conditions.window(), state_units);
-    let mut search = Search::new(&conditions, &units, Basis::plain(conditions.window().extent()), 1.0, monitor);
+    let interpolation = Interpolation::new(model, Formulation::Standard, lifting).ok()?;
+    let units = Units::new(interpolation.window(), state_units);
+    let mut search = Search::new(&interpolation, &units, Basis::plain(interpolation.window().extent()), 1.0, monitor);
     (rate < 1.0 && search.probe(rate, Effort::Sign)).then(|| search.certify())?
 }
 
@@ -86,7 +86,7 @@ impl Trial<'_> {
 }
 
 pub struct Search<'a> {
-    conditions: &'a Arc<Conditions>,
+    interpolation: &'a Arc<Interpolation>,
     lmi: Rc<Lmi<'a>>,
     /// The tolerance, as a multiple of the usual one.
     coarseness: f64,
@@ -107,16 +107,16 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        conditions: &'a Arc<Conditions>,
+        interpolation: &'a Arc<Interpolation>,
         units: &'a Units,
         basis: Basis,
         coarseness: f64,
         monitor: &'a dyn Monitor,
     ) -> Self {
         let cost = cost(basis.order()).max(1.0);
-        let lmi = Rc::new(Lmi::new(conditions, units, basis));
+        let lmi = Rc::new(Lmi::new(interpolation, units, basis));
         Self {
-            conditions,
+            interpolation,
             lmi,
             coarseness,
             cost,
@@ -283,6 +283,6 @@ impl<'a> Search<'a> {
     }
 
     fn checked(&self, Trial { rate, lmi, solution }: &Trial<'_>) -> Option<LinearRate> {
-        LinearRate::check(self.conditions.clone(), rational(*rate).ok()?, lmi.lyapunov(solution)?).ok()
+        LinearRate::check(self.interpolation.clone(), rational(*rate).ok()?, lmi.lyapunov(solution)?).ok()
     }
 }

@@ -7,8 +7,8 @@
 use nalgebra::DMatrix;
 use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Lyapunov, Weights};
-use pdlyap_kernel::window::{Conditions, Formulation};
+use pdlyap_kernel::theorem::{LyapunovProof, Multipliers};
+use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::direct::{Least, least_theta};
 use pdlyap_solver::margin::{Effort, MarginProblem, Solution};
 
@@ -27,7 +27,7 @@ const FLATTEST: f64 = 1e-6;
 
 /// The decrease condition of one window, with θ = ρ².
 pub struct Lmi<'a> {
-    conditions: &'a Conditions,
+    interpolation: &'a Interpolation,
     units: &'a Units,
     basis: Basis,
     /// For each point in use, its row and the unit of its function value.
@@ -37,16 +37,16 @@ pub struct Lmi<'a> {
 }
 
 /// λ, and R and S over the products in their units.
-struct Multipliers {
+struct FloatMultipliers {
     pairs: Vec<f64>,
     symmetric: DMatrix<f64>,
     skew: DMatrix<f64>,
 }
 
 impl<'a> Lmi<'a> {
-    pub fn new(conditions: &'a Conditions, units: &'a Units, basis: Basis) -> Self {
-        let window = conditions.window();
-        let mut assembly = Assembly::new(conditions, units, &basis);
+    pub fn new(interpolation: &'a Interpolation, units: &'a Units, basis: Basis) -> Self {
+        let window = interpolation.window();
+        let mut assembly = Assembly::new(interpolation, units, &basis);
         let mut chain = None;
         for block in Block::ALL {
             let shifted = window.shifted(block).into_iter().zip(&units.0[block]);
@@ -54,11 +54,11 @@ impl<'a> Lmi<'a> {
             if let Some(change) = &basis.changes[block] {
                 later = change.arguments.row_iter().map(|row| combination(row.iter().zip(&later))).collect();
             }
-            if is_scalar(conditions)
+            if is_scalar(interpolation)
                 && basis.changes[block].is_none()
                 && let [later] = later.as_slice()
             {
-                chain = Chain::new(conditions, &assembly, block, later.clone());
+                chain = Chain::new(interpolation, &assembly, block, later.clone());
             }
             for (i, j) in upper_triangle(later.len()) {
                 let weight = if i == j { 1.0 } else { 2.0 };
@@ -70,13 +70,13 @@ impl<'a> Lmi<'a> {
                 assembly.finish_column();
             }
         }
-        for point in weighted_points(conditions, &basis) {
+        for point in weighted_points(interpolation, &basis) {
             assembly.value(Role::Slope, Some(point), 1.0);
             assembly.value(Role::Constant, window.shifted_point(point), -1.0);
             assembly.finish_column();
         }
         let (values, problem) = (assembly.values.clone(), assembly.with_multipliers());
-        Self { conditions, units, basis, values, problem, chain }
+        Self { interpolation, units, basis, values, problem, chain }
     }
 
     pub fn solve(&self, rate: f64, effort: Effort) -> Option<Solution> {
@@ -99,8 +99,8 @@ impl<'a> Lmi<'a> {
     /// The same condition over whitened states, unless it has another basis or would gain nothing.
     pub fn whitened(&self, rate: f64) -> Option<Self> {
         let is_plain = self.basis.changes.0.iter().all(Option::is_none);
-        let basis = is_plain.then(|| whitened(self.conditions.window(), self.units, rate))??;
-        Some(Self::new(self.conditions, self.units, basis))
+        let basis = is_plain.then(|| whitened(self.interpolation.window(), self.units, rate))??;
+        Some(Self::new(self.interpolation, self.units, basis))
     }
 
     /// The same condition, with its margin measured against the slack and the P of `solution`. A margin that was
@@ -120,10 +120,10 @@ impl<'a> Lmi<'a> {
             let identity = DMatrix::identity(sizes[block].nrows(), sizes[block].nrows());
             let shape = (&sizes[block] + identity * floor).cholesky()?.inverse();
             let shape = if layout.rows() > DENSE_ROWS { DMatrix::from_diagonal(&shape.diagonal()) } else { shape };
-            basis.reframe(block, &self.conditions.window().memory, shape.cholesky()?.unpack())?;
+            basis.reframe(block, &self.interpolation.window().memory, shape.cholesky()?.unpack())?;
         }
         // The numbers keep their units. Large multipliers then no longer crowd the slack out of the trace.
-        let mut lmi = Self { values: self.values.clone(), ..Self::new(self.conditions, self.units, basis) };
+        let mut lmi = Self { values: self.values.clone(), ..Self::new(self.interpolation, self.units, basis) };
         for (column, before) in lmi.problem.columns.iter_mut().zip(&self.problem.columns) {
             column.retain(|entry| entry.row >= layout.scalars);
             column.splice(..0, before.iter().copied().filter(|entry| entry.row < layout.scalars));
@@ -134,30 +134,30 @@ impl<'a> Lmi<'a> {
     /// Reads P, over the arguments of V.
     fn quadratic(&self, variables: &mut impl Iterator<Item = f64>) -> Blocks<DMatrix<f64>> {
         Blocks::from_fn(|block| {
-            let size = self.basis.arguments(block, &self.conditions.window().memory);
+            let size = self.basis.arguments(block, &self.interpolation.window().memory);
             symmetric(size, upper_triangle(size), variables)
         })
     }
 
     /// Completes a solution of the decrease condition to a proof, which is yet to be checked.
-    pub fn lyapunov(&self, solution: &Solution) -> Option<Lyapunov> {
-        let (basis, memory) = (&self.basis, &self.conditions.window().memory);
+    pub fn lyapunov(&self, solution: &Solution) -> Option<LyapunovProof> {
+        let (basis, memory) = (&self.basis, &self.interpolation.window().memory);
         let mut variables = solution.variables.iter().copied();
         let quadratic = self.quadratic(&mut variables);
         let mut values = vec![0.0; memory.points];
-        weighted_points(self.conditions, basis).zip(&mut variables).for_each(|(point, value)| values[point] = value);
-        let mut decrease = Multipliers::read(self.conditions, basis, &mut variables);
+        weighted_points(self.interpolation, basis).zip(&mut variables).for_each(|(point, value)| values[point] = value);
+        let mut decrease = FloatMultipliers::read(self.interpolation, basis, &mut variables);
         let positivity = self.positivity(&quadratic, &values)?;
         if basis.selection.is_some() {
             decrease.add(self.room(solution, &quadratic, &values)?, &positivity);
         }
         let [range, primal, dual, further] =
             Block::ALL.map(|block| unscaled(&self.in_window(block, &quadratic), 1.0, &self.units.0[block]));
-        Some(Lyapunov {
+        Some(LyapunovProof {
             quadratic: Blocks([range?, primal?, dual?, further?]),
             values: exactly(values)?,
-            decrease: decrease.exactly(&product_units(self.conditions, self.units, &basis.extent))?,
-            positivity: positivity.exactly(&product_units(self.conditions, self.units, memory))?,
+            decrease: decrease.exactly(&product_units(self.interpolation, self.units, &basis.extent))?,
+            positivity: positivity.exactly(&product_units(self.interpolation, self.units, memory))?,
         })
     }
 
@@ -182,13 +182,13 @@ impl<'a> Lmi<'a> {
         Some(room / 2.0)
     }
 
-    fn positivity(&self, quadratic: &Blocks<DMatrix<f64>>, values: &[f64]) -> Option<Multipliers> {
-        let memory = &self.conditions.window().memory;
+    fn positivity(&self, quadratic: &Blocks<DMatrix<f64>>, values: &[f64]) -> Option<FloatMultipliers> {
+        let memory = &self.interpolation.window().memory;
         let basis = self.basis.of_memory(memory);
         if memory.points + memory.products == 0 {
-            return Some(Multipliers::read(self.conditions, &basis, &mut std::iter::empty()));
+            return Some(FloatMultipliers::read(self.interpolation, &basis, &mut std::iter::empty()));
         }
-        let mut assembly = Assembly::new(self.conditions, self.units, &basis);
+        let mut assembly = Assembly::new(self.interpolation, self.units, &basis);
         for block in Block::ALL {
             let form =
                 if basis.changes[block].is_some() { &quadratic[block] } else { &self.in_window(block, quadratic) };
@@ -205,18 +205,18 @@ impl<'a> Lmi<'a> {
         let solution = feasible(Effort::Sign).or_else(|| feasible(Effort::Full))?;
         // The first variable is a multiple of V.
         let (multiple, rest) = solution.variables.split_first()?;
-        Some(Multipliers::read(self.conditions, &basis, &mut rest.iter().map(|value| value / multiple)))
+        Some(FloatMultipliers::read(self.interpolation, &basis, &mut rest.iter().map(|value| value / multiple)))
     }
 }
 
-impl Multipliers {
+impl FloatMultipliers {
     /// Reads them in the order of [`Assembly::with_multipliers`].
-    fn read(conditions: &Conditions, basis: &Basis, variables: &mut impl Iterator<Item = f64>) -> Self {
-        let mut pairs = vec![0.0; conditions.inequalities(&basis.extent).len()];
-        basis.inequalities(conditions).zip(&mut *variables).for_each(|((index, _), value)| pairs[index] = value);
-        let symmetric = symmetric(basis.products(), basis.symmetric_entries(conditions), variables);
+    fn read(interpolation: &Interpolation, basis: &Basis, variables: &mut impl Iterator<Item = f64>) -> Self {
+        let mut pairs = vec![0.0; interpolation.inequalities(&basis.extent).len()];
+        basis.inequalities(interpolation).zip(&mut *variables).for_each(|((index, _), value)| pairs[index] = value);
+        let symmetric = symmetric(basis.products(), basis.symmetric_entries(interpolation), variables);
         let mut skew = DMatrix::zeros(basis.products(), basis.products());
-        for ((i, j), value) in basis.skew_entries(conditions).zip(variables) {
+        for ((i, j), value) in basis.skew_entries(interpolation).zip(variables) {
             (skew[(i, j)], skew[(j, i)]) = (value, -value);
         }
         let products = basis.selection.as_ref().map(|selection| &selection.products);
@@ -231,21 +231,21 @@ impl Multipliers {
         }
     }
 
-    fn exactly(self, units: &[f64]) -> Option<Weights> {
+    fn exactly(self, units: &[f64]) -> Option<Multipliers> {
         let (symmetric, skew) = (unscaled(&self.symmetric, 1.0, units)?, unscaled(&self.skew, -1.0, units)?);
-        Some(Weights { pairs: exactly(self.pairs)?, symmetric, skew })
+        Some(Multipliers { pairs: exactly(self.pairs)?, symmetric, skew })
     }
 }
 
 /// Whether V is one square, so that its shape is known and only the multipliers are sought.
-pub fn is_scalar(conditions: &Conditions) -> bool {
-    let window = conditions.window();
+pub fn is_scalar(interpolation: &Interpolation) -> bool {
+    let window = interpolation.window();
     window.lifting == 1 && window.memory.coordinates.0.iter().sum::<usize>() == 1
 }
 
 /// The points that have their function value in V.
-fn weighted_points(conditions: &Conditions, basis: &Basis) -> impl Iterator<Item = usize> {
-    let window = conditions.window();
+fn weighted_points(interpolation: &Interpolation, basis: &Basis) -> impl Iterator<Item = usize> {
+    let window = interpolation.window();
     basis
         .points(window.memory.points)
         .filter(|&point| window.formulation != Formulation::Cdc2023 && window.has_value(point))

@@ -21,7 +21,7 @@ mod whitening;
 
 #[cfg(feature = "design")]
 pub use self::estimate::{Rivals, Rung};
-pub use self::ladder::{Ladder, Shortfall};
+pub use self::ladder::{Diagnostics, LiftingSearch};
 pub use self::least::prove_rate;
 pub use self::outlook::Outlook;
 pub use self::synthesis::{is_synthesisable, synthesise};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pdlyap_kernel::problem::Model;
-use pdlyap_kernel::window::{Conditions, Formulation, admit};
+use pdlyap_kernel::window::{Formulation, Interpolation, admit};
 
 use super::synthesis::is_synthesisable;
 use crate::search::orbit::OrbitSearch;
@@ -24,7 +24,8 @@ impl Outlook {
     ///
     /// The rate can stay level for many liftings and then drop. It never rises, so this doubles and then bisects.
     pub fn towards(goal: f64, floor: f64, tried: usize, model: &Arc<Model>, orbits: &OrbitSearch) -> Option<Self> {
-        let size = |lifting: usize| Some(Conditions::new(model, Formulation::Standard, lifting).ok()?.window().size());
+        let size =
+            |lifting: usize| Some(Interpolation::new(model, Formulation::Standard, lifting).ok()?.window().size());
         let (second, most) = (size(2)?, COORDINATES[usize::from(is_synthesisable(model))]);
         let affordable = 2 + most.checked_sub(second)? / (size(3)? - second).max(1);
         let largest =

@@ -11,8 +11,8 @@ use nalgebra::{DMatrix, DVector};
 use pdlyap_kernel::exact::{Rational, Row, rational, rounded};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::{Block, Blocks, Model};
-use pdlyap_kernel::theorem::{LinearRate, Lyapunov, Weights};
-use pdlyap_kernel::window::{Conditions, Coordinate, Formulation, Inequality, Window};
+use pdlyap_kernel::theorem::{LinearRate, LyapunovProof, Multipliers};
+use pdlyap_kernel::window::{Coordinate, Formulation, Inequality, Interpolation, Window};
 use pdlyap_solver::{barrier, riccati};
 
 use crate::search::orbit::{OrbitSearch, Refutation};
@@ -30,8 +30,9 @@ pub fn is_synthesisable(model: &Model) -> bool {
 
 /// A certificate of this rate, which the dual search must show to be above every orbit that the lifting sees.
 pub fn synthesise(model: &Arc<Model>, orbits: &OrbitSearch, lifting: usize, rate: f64) -> Option<LinearRate> {
-    let conditions = Conditions::new(model, Formulation::Standard, lifting).ok().filter(|_| is_synthesisable(model))?;
-    let frame = Frame::new(&conditions, orbits, rate)?;
+    let interpolation =
+        Interpolation::new(model, Formulation::Standard, lifting).ok().filter(|_| is_synthesisable(model))?;
+    let frame = Frame::new(&interpolation, orbits, rate)?;
     let (pairs, values, quadratic) =
         orbits.refutations(rate, lifting).find_map(|refutation| frame.decrease(&refutation))?;
     let positivity = frame.positivity(&quadratic, &values)?;
@@ -43,19 +44,20 @@ pub fn synthesise(model: &Arc<Model>, orbits: &OrbitSearch, lifting: usize, rate
     };
     let mut rows = Blocks::<Vec<Row>>::default();
     rows[BLOCK] = (0..quadratic.nrows()).map(|i| row(i).map(Row::new)).collect::<Option<_>>()?;
-    let weights = |pairs: Vec<f64>| Some(Weights { pairs: exactly(pairs)?, symmetric: Vec::new(), skew: Vec::new() });
-    let lyapunov = Lyapunov {
+    let weights =
+        |pairs: Vec<f64>| Some(Multipliers { pairs: exactly(pairs)?, symmetric: Vec::new(), skew: Vec::new() });
+    let lyapunov = LyapunovProof {
         quadratic: rows,
         values: exactly(values)?,
         decrease: weights(pairs)?,
         positivity: weights(positivity)?,
     };
-    LinearRate::check(conditions.clone(), rational(rate).ok()?, lyapunov).ok()
+    LinearRate::check(interpolation.clone(), rational(rate).ok()?, lyapunov).ok()
 }
 
 /// The window in units that shrink by ρ at each step.
 struct Frame<'a> {
-    conditions: &'a Conditions,
+    interpolation: &'a Interpolation,
     window: &'a Window,
     rate: f64,
     /// The points of one step.
@@ -68,8 +70,8 @@ struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     /// `None` if some call repeats an earlier one.
-    fn new(conditions: &'a Conditions, orbits: &OrbitSearch, rate: f64) -> Option<Self> {
-        let (window, (first_units, first_values)) = (conditions.window(), orbits.units(BLOCK));
+    fn new(interpolation: &'a Interpolation, orbits: &OrbitSearch, rate: f64) -> Option<Self> {
+        let (window, (first_units, first_values)) = (interpolation.window(), orbits.units(BLOCK));
         let (states, stride) = (window.states(BLOCK).len(), first_values.len());
         (window.points.len() == stride * window.lifting).then_some(())?;
         let unit = |(index, coordinate): (usize, &Coordinate)| match coordinate {
@@ -85,12 +87,12 @@ impl<'a> Frame<'a> {
         let vectors = DMatrix::from_fn(2 * window.points.len(), units.len(), |i, j| {
             rounded(window.point_vector(i)[BLOCK].get(j)) * units[j]
         });
-        Some(Self { conditions, window, rate, stride, units, value_units, vectors })
+        Some(Self { interpolation, window, rate, stride, units, value_units, vectors })
     }
 
     /// λ, p and the scaled P.
     fn decrease(&self, refutation: &Refutation) -> Option<(Vec<f64>, Vec<f64>, DMatrix<f64>)> {
-        let inequalities = self.conditions.inequalities(&self.window.extent());
+        let inequalities = self.interpolation.inequalities(&self.window.extent());
         let mut pairs = vec![0.0; inequalities.len()];
         // A little more on each first point against the solution leaves every function value a positive weight.
         let spare = (0..self.stride).map(|point| {
@@ -131,7 +133,7 @@ impl<'a> Frame<'a> {
     }
 
     fn positivity(&self, quadratic: &DMatrix<f64>, values: &[f64]) -> Option<Vec<f64>> {
-        let inequalities = self.conditions.inequalities(&self.window.memory);
+        let inequalities = self.interpolation.inequalities(&self.window.memory);
         let is_near = |inequality: &Inequality| {
             inequality
                 .first

@@ -49,12 +49,12 @@ pub fn gain(proved: Option<f64>, attained: f64) -> f64 {
 
 /// The share of a gain that a search still counts on.
 #[derive(Clone, Copy)]
-pub struct Hope {
+pub struct ExpectedGain {
     share: f64,
     divisor: f64,
 }
 
-impl Hope {
+impl ExpectedGain {
     pub const USUAL: Self = Self { share: 1.0, divisor: 20.0 };
     pub const THOROUGH: Self = Self { share: 1.0, divisor: 2.0 };
 

@@ -2,7 +2,7 @@
 
 use pdlyap_kernel::exact::{Budget, Rational, Row, rounded};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Convergence, Form, Weights};
+use pdlyap_kernel::theorem::{Convergence, DenseForm, Multipliers};
 
 use super::digits::{power_of_ten, significant};
 use crate::search::face::Face;
@@ -20,12 +20,12 @@ const DECADES: i32 = 6;
 /// c·‖state‖² − V is the weighted inequalities of V's own steps, plus the slack. It has passed the exact check.
 pub struct Ceiling {
     pub constant: Rational,
-    pub weights: Weights,
-    pub slack: Form,
+    pub weights: Multipliers,
+    pub slack: DenseForm,
 }
 
 pub fn ceiling(theorem: &Convergence) -> Option<Ceiling> {
-    let (window, lyapunov) = (theorem.conditions().window(), &theorem.proof().lyapunov);
+    let (window, lyapunov) = (theorem.interpolation().window(), &theorem.proof().lyapunov);
     let units = Units::new(window, &LowerBound::new(&window.model).ok()?.units);
     // No constant is below V's weight on one state alone, at least where the calls there give zero.
     let diagonals = Block::ALL.into_iter().flat_map(|block| (0..window.states(block).len()).map(move |at| (block, at)));
@@ -40,13 +40,13 @@ pub fn ceiling(theorem: &Convergence) -> Option<Ceiling> {
 
 /// The margin problem with no decrease condition, and with the whole of c·‖state‖² − V as one unknown.
 fn attempt(theorem: &Convergence, constant: &Rational, units: &Units) -> Option<Ceiling> {
-    let (conditions, window) = (theorem.conditions(), theorem.conditions().window());
+    let (interpolation, window) = (theorem.interpolation(), theorem.interpolation().window());
     let form = theorem.proof().lyapunov.headroom(window, constant, &mut Budget::default()).ok()?;
 
     let (mut face, decrease) = (Face::whole(window), Condition::Decrease as usize);
     face.kernels[decrease] = Blocks::from_fn(|block| (0..window.coordinates[block].len()).map(Row::unit).collect());
     (face.products[decrease], face.bare[decrease]) = (Vec::new(), (0..window.points.len()).collect());
-    let mut unknowns = Unknowns::new(conditions, &face, &Rational::ONE).ok()?;
+    let mut unknowns = Unknowns::new(interpolation, &face, &Rational::ONE).ok()?;
     unknowns.list.retain(|unknown| unknown.place.condition() == Some(Condition::Positivity));
     let lines = Block::ALL.into_iter().flat_map(|block| (0..window.memory.coordinates[block]).map(move |i| (block, i)));
     let term = |(block, i): (Block, usize)| {

@@ -11,7 +11,7 @@ use pdlyap_kernel::exact::{self, Rational, Row};
 use pdlyap_kernel::method::{Channel, Lfr};
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model};
 use pdlyap_kernel::theorem::{Convergence, Evidence, LinearProblem, LinearRate, Theorem, Witness};
-use pdlyap_kernel::window::Conditions;
+use pdlyap_kernel::window::Interpolation;
 
 use super::digits::{decimal, fraction, significant};
 use super::{Claim, search};
@@ -78,27 +78,27 @@ fn widened(model: &Model, lfr: &Lfr, bits: i32) -> Option<Arc<Model>> {
 /// `None` if there is nothing to shorten, or the claim is not proved for the shorter numbers.
 pub fn in_fractions(theorem: &Theorem) -> Option<Theorem> {
     let (model, lfr) = (theorem.model(), shortened(Lfr::clone(theorem.model().lfr())));
-    let (conditions, claim) = match theorem {
-        Theorem::Rate(old) => (old.conditions(), Claim::Rate(old.rate())),
-        Theorem::Convergence(old) => (old.conditions(), Claim::Convergence { gap_calls: &old.proof().gap_calls }),
+    let (interpolation, claim) = match theorem {
+        Theorem::Rate(old) => (old.interpolation(), Claim::Rate(old.rate())),
+        Theorem::Convergence(old) => (old.interpolation(), Claim::Convergence { gap_calls: &old.proof().gap_calls }),
         Theorem::Witness(old) if matches!(old.evidence(), Evidence::Orbit(_)) => {
             return orbit(old, &widened(model, &lfr, 64)?);
         }
         Theorem::Witness(old) => return quadratic(old, &widened(model, &lfr, 64).unwrap_or_else(|| model.clone())),
         Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_) => return None,
     };
-    let anew = |bits: i32| conditions.about(&widened(model, &lfr, bits)?).ok();
-    let same_numbers = |conditions: Arc<Conditions>| match theorem {
-        Theorem::Rate(old) => {
-            Some(Theorem::Rate(LinearRate::check(conditions, old.rate().clone(), old.lyapunov().clone()).ok()?.into()))
-        }
+    let anew = |bits: i32| interpolation.about(&widened(model, &lfr, bits)?).ok();
+    let same_numbers = |interpolation: Arc<Interpolation>| match theorem {
+        Theorem::Rate(old) => Some(Theorem::Rate(
+            LinearRate::check(interpolation, old.rate().clone(), old.lyapunov().clone()).ok()?.into(),
+        )),
         Theorem::Convergence(old) => {
-            Some(Theorem::Convergence(Convergence::check(conditions, old.proof().clone()).ok()?.into()))
+            Some(Theorem::Convergence(Convergence::check(interpolation, old.proof().clone()).ok()?.into()))
         }
         Theorem::Witness(_) | Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_) => None,
     };
     let kept = BITS.into_iter().filter_map(anew).find_map(same_numbers);
-    kept.or_else(|| [BITS[1], 64].into_iter().filter_map(anew).find_map(|conditions| search(&conditions, claim)))
+    kept.or_else(|| [BITS[1], 64].into_iter().filter_map(anew).find_map(|interpolation| search(&interpolation, claim)))
 }
 
 /// Whether it refutes convergence, and whether it grows.

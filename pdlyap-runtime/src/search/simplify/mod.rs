@@ -16,8 +16,10 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Rational, Row, rational, rounded};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment, LinearRate, Lyapunov, Theorem, Weights};
-use pdlyap_kernel::window::{Conditions, Extras};
+use pdlyap_kernel::theorem::{
+    Convergence, ConvergenceProof, Increment, LinearRate, LyapunovProof, Multipliers, Theorem,
+};
+use pdlyap_kernel::window::{Extras, Interpolation};
 
 pub use self::ceiling::{Ceiling, ceiling};
 use self::digits::{common_factor, last_place, significant};
@@ -48,18 +50,18 @@ enum Claim<'a> {
 
 /// A simple proof of a rate that is not below the theorem's.
 pub fn simplify_rate(theorem: &LinearRate, rate: &Rational) -> Result<Theorem> {
-    match search(theorem.conditions(), Claim::Rate(rate)) {
+    match search(theorem.interpolation(), Claim::Rate(rate)) {
         Some(simple) => Ok(simple),
         None => cut_digits(theorem, rate).map(|theorem| Theorem::Rate(theorem.into())),
     }
 }
 
 pub fn simplify_convergence(theorem: &Convergence) -> Option<Theorem> {
-    search(theorem.conditions(), Claim::Convergence { gap_calls: &theorem.proof().gap_calls })
+    search(theorem.interpolation(), Claim::Convergence { gap_calls: &theorem.proof().gap_calls })
 }
 
 /// Tries each window up to that of `longest`. For convergence, one may end within a step.
-fn search(longest: &Conditions, claim: Claim<'_>) -> Option<Theorem> {
+fn search(longest: &Interpolation, claim: Claim<'_>) -> Option<Theorem> {
     let (window, channels) = (longest.window(), longest.window().model.lfr().channels.len());
     let units = LowerBound::new(&window.model).ok()?.units;
     let is_cut = |lifting: usize| {
@@ -73,23 +75,24 @@ fn search(longest: &Conditions, claim: Claim<'_>) -> Option<Theorem> {
         cuts.chain([Extras { last_calls: None, preimages }]).map(move |extras| (lifting, extras))
     });
     let windows = windows
-        .map_while(|(lifting, extras)| Conditions::with(&window.model, window.formulation, lifting, extras).ok());
+        .map_while(|(lifting, extras)| Interpolation::with(&window.model, window.formulation, lifting, extras).ok());
     // The unknowns and the rows each about equal the order.
-    let is_small =
-        |conditions: &Arc<Conditions>| (2.5 * cost::order(&conditions.window().extent()) as f64).powi(3) <= WORK;
-    windows.take_while(is_small).find_map(|conditions| {
+    let is_small = |interpolation: &Arc<Interpolation>| {
+        (2.5 * cost::order(&interpolation.window().extent()) as f64).powi(3) <= WORK
+    };
+    windows.take_while(is_small).find_map(|interpolation| {
         let (theta, face) = match claim {
-            Claim::Rate(rate) => (rate.sqr(), Face::whole(conditions.window())),
-            Claim::Convergence { .. } => (Rational::ONE, Face::at_rest(conditions.window()).ok()?),
+            Claim::Rate(rate) => (rate.sqr(), Face::whole(interpolation.window())),
+            Claim::Convergence { .. } => (Rational::ONE, Face::at_rest(interpolation.window()).ok()?),
         };
-        let units = Units::new(conditions.window(), &units);
-        face.search(&conditions, &theta, &units, &Stop::default(), |attempt| shorten(&conditions, claim, attempt))
+        let units = Units::new(interpolation.window(), &units);
+        face.search(&interpolation, &theta, &units, &Stop::default(), |attempt| shorten(&interpolation, claim, attempt))
             .ok()?
     })
 }
 
-fn shorten(conditions: &Arc<Conditions>, claim: Claim<'_>, attempt: Attempt<'_>) -> Option<Theorem> {
-    let (window, Attempt { face, unknowns, columns, scales, equations, .. }) = (conditions.window(), attempt);
+fn shorten(interpolation: &Arc<Interpolation>, claim: Claim<'_>, attempt: Attempt<'_>) -> Option<Theorem> {
+    let (window, Attempt { face, unknowns, columns, scales, equations, .. }) = (interpolation.window(), attempt);
     (attempt.solved.margin > MARGIN).then_some(())?;
     let gap_calls = face.gap_calls(window);
     let measures = match claim {
@@ -118,7 +121,7 @@ fn shorten(conditions: &Arc<Conditions>, claim: Claim<'_>, attempt: Attempt<'_>)
         };
         let lyapunov = unknowns.assemble(&values.iter().map(|value| value * &factor).collect::<Vec<_>>()).ok()?;
         if let Claim::Rate(rate) = claim {
-            return Some(Theorem::Rate(LinearRate::check(conditions.clone(), rate.clone(), lyapunov).ok()?.into()));
+            return Some(Theorem::Rate(LinearRate::check(interpolation.clone(), rate.clone(), lyapunov).ok()?.into()));
         }
         let scale = rounding.solved.values[rounding.anchor] / rounded(&factor);
         let constant = |measure: &Increment, slack: f64| {
@@ -134,7 +137,7 @@ fn shorten(conditions: &Arc<Conditions>, claim: Claim<'_>, attempt: Attempt<'_>)
                 step_constant: constant(&measures[0], slack)?,
                 gap_constant: constant(&measures[1], slack)?,
             };
-            Some(Theorem::Convergence(Convergence::check(conditions.clone(), proof).ok()?.into()))
+            Some(Theorem::Convergence(Convergence::check(interpolation.clone(), proof).ok()?.into()))
         })
     };
     KEPT.into_iter().find_map(|kept| {
@@ -156,23 +159,23 @@ fn shorten(conditions: &Arc<Conditions>, claim: Claim<'_>, attempt: Attempt<'_>)
 fn cut_digits(theorem: &LinearRate, rate: &Rational) -> Result<LinearRate> {
     // What the larger rate adds to the decrease condition is a multiple of V, whose own proof goes with it.
     let (mut whole, gain) = (theorem.lyapunov().clone(), rate.sqr() - theorem.rate().sqr());
-    let Lyapunov { decrease, positivity, .. } = &mut whole;
+    let LyapunovProof { decrease, positivity, .. } = &mut whole;
     decrease.pairs.iter_mut().zip(&positivity.pairs).for_each(|(weight, more)| *weight += &gain * more);
     let matrices = [(&mut decrease.symmetric, &positivity.symmetric), (&mut decrease.skew, &positivity.skew)];
     for (row, more) in matrices.into_iter().flat_map(|(rows, more)| rows.iter_mut().zip(more)) {
         row.add(&gain, more, &mut Budget::default())?;
     }
-    let check = |lyapunov: Lyapunov| LinearRate::check(theorem.conditions().clone(), rate.clone(), lyapunov);
+    let check = |lyapunov: LyapunovProof| LinearRate::check(theorem.interpolation().clone(), rate.clone(), lyapunov);
     let cut = |digits: usize| {
         let list = |list: &[Rational]| list.iter().map(|value| significant(value, digits)).collect();
         let row = |row: &Row| row.padded(row.len()).map(|value| significant(&value, digits)).collect();
         let matrix = |rows: &[Row]| rows.iter().map(row).collect();
-        let weights = |Weights { pairs, symmetric, skew }: &Weights| Weights {
+        let weights = |Multipliers { pairs, symmetric, skew }: &Multipliers| Multipliers {
             pairs: list(pairs),
             symmetric: matrix(symmetric),
             skew: matrix(skew),
         };
-        Lyapunov {
+        LyapunovProof {
             quadratic: Blocks::from_fn(|block| matrix(&whole.quadratic[block])),
             values: list(&whole.values),
             decrease: weights(&whole.decrease),

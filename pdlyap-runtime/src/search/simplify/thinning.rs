@@ -76,7 +76,7 @@ fn leftovers(unknowns: &Unknowns<'_>, solved: &Solved) -> Vec<Removal> {
         removal.iter().flatten().all(|(at, weight)| weight.denominator().is_one() || solved.values[*at] == 0.0)
     };
     let points =
-        |condition: Condition| (0..condition.extent(unknowns.conditions).points).map(move |at| (condition, at));
+        |condition: Condition| (0..condition.extent(unknowns.interpolation).points).map(move |at| (condition, at));
     Condition::BOTH
         .into_iter()
         .flat_map(points)

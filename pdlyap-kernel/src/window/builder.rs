@@ -22,12 +22,12 @@ impl Window {
         };
         require(fits, || "the window cannot have this last step, or these preimages".to_owned())?;
         at_most("the number of preimages", extras.preimages.len(), COORDINATES)?;
-        Unrolling::new(&model, formulation, lifting, extras)?.run()
+        WindowBuilder::new(&model, formulation, lifting, extras)?.run()
     }
 }
 
 /// A window under construction.
-pub(super) struct Unrolling<'a> {
+pub(super) struct WindowBuilder<'a> {
     model: &'a Model,
     pub window: Window,
     /// The products so far with each matrix, as (query, excess).
@@ -35,7 +35,7 @@ pub(super) struct Unrolling<'a> {
     pub budget: Budget,
 }
 
-impl<'a> Unrolling<'a> {
+impl<'a> WindowBuilder<'a> {
     pub fn new(model: &'a Arc<Model>, formulation: Formulation, lifting: usize, extras: Extras) -> Result<Self> {
         let (low, high) = model.singular_bounds();
         let (low, high) = (rational(low)?, rational(high)?);
