@@ -1,14 +1,14 @@
-//! The rows of a conic problem, and the one call to Clarabel.
+//! The rows of a conic problem.
 //!
 //! The rows are numbers and then symmetric matrices. A matrix is its upper triangle by columns, with the off-diagonal
 //! entries times √2.
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver};
 use nalgebra::DMatrix;
+
+use crate::sdp::Sdp;
 
 pub fn triangle(size: usize) -> usize {
     size * (size + 1) / 2
@@ -75,34 +75,24 @@ impl Cones<'_> {
         (self.scalars + self.matrices.iter().sum::<usize>()) as f64
     }
 
-    /// Maximises the last entry of x, with `bounds` − `constraints`·x in the cones. Any rows before those are equations.
+    /// Maximises the last variable of an [`Sdp`] with these cones. Any rows before theirs are equations.
     pub(crate) fn maximise_last(
         self,
-        constraints: &CscMatrix<f64>,
-        bounds: &[f64],
+        columns: Vec<Vec<(usize, f64)>>,
+        offsets: Vec<f64>,
         effort: Effort,
-        stop: impl Fn(&DefaultInfo<f64>) -> bool + Send + Sync + 'static,
+        is_done: impl Fn(&DefaultInfo<f64>) -> bool + Send + Sync + 'static,
     ) -> Option<DefaultSolver<f64>> {
-        let mut objective = vec![0.0; constraints.n];
-        objective[constraints.n - 1] = -1.0;
-        let mut cones = vec![
-            SupportedConeT::ZeroConeT(constraints.m - self.rows()),
-            SupportedConeT::NonnegativeConeT(self.scalars),
-        ];
-        cones
-            .extend(self.matrices.iter().filter(|&&size| size > 0).map(|&size| SupportedConeT::PSDTriangleConeT(size)));
-        let settings =
-            DefaultSettings { direct_solve_method: factorisation(constraints.m), ..settings(effort, self.degree()) };
-        // Clarabel can panic on badly scaled data. It owns all that it touches, so nothing is left broken.
-        catch_unwind(AssertUnwindSafe(|| {
-            let no_quadratic = CscMatrix::zeros((constraints.n, constraints.n));
-            let mut solver =
-                DefaultSolver::new(&no_quadratic, &objective, constraints, bounds, &cones, settings).ok()?;
-            solver.set_termination_callback(stop);
-            solver.solve();
-            Some(solver)
-        }))
-        .ok()?
+        let equations = offsets.len() - self.rows();
+        let sdp = Sdp {
+            is_sparse: false,
+            equations,
+            scalars: self.scalars,
+            matrices: self.matrices.to_vec(),
+            columns,
+            offsets,
+        };
+        sdp.run(settings(effort, self.degree()), is_done)
     }
 }
 
@@ -112,15 +102,8 @@ pub(crate) fn unit_scale(column: impl Iterator<Item = f64>) -> Option<f64> {
     norm.is_finite().then_some(if norm > 0.0 { 1.0 / norm } else { 0.0 })
 }
 
-/// With the feature `faer`, Clarabel may choose that for a problem of this many rows. A small one would gain less than the choice
-/// costs, above all in a debug build.
-pub(crate) fn factorisation(rows: usize) -> String {
-    if rows > 300 { "auto" } else { "qdldl" }.to_owned()
-}
-
 fn settings(effort: Effort, degree: f64) -> DefaultSettings<f64> {
     DefaultSettings {
-        verbose: false,
         // With many multipliers, long steps leave the central path and the next ones come out short.
         max_step_fraction: if degree > 100.0 { 0.9 } else { 0.99 },
         max_iter: 40,
@@ -132,9 +115,6 @@ fn settings(effort: Effort, degree: f64) -> DefaultSettings<f64> {
         tol_infeas_rel: 0.0,
         reduced_tol_infeas_abs: 0.0,
         reduced_tol_infeas_rel: 0.0,
-        presolve_enable: false,
-        max_threads: 1,
-        chordal_decomposition_enable: false,
         // The columns have unit norm already, and most solves need neither of these.
         equilibrate_enable: effort == Effort::Full,
         iterative_refinement_enable: effort == Effort::Full,

@@ -3,7 +3,6 @@
 //! The problem is homogeneous, so that variable can be held fixed. Then θ enters linearly, and one solve takes the
 //! place of a search. Every row is asked to exceed a margin that is just large enough to survive the residuals.
 
-use clarabel::algebra::CscMatrix;
 use clarabel::solver::DefaultInfo;
 
 use crate::cones::{Cones, Effort, Entry, unit_scale};
@@ -21,21 +20,15 @@ pub struct Least {
 /// θ is expected near `guess`. `None` if the data is not finite, or if Clarabel fails.
 pub fn least_theta(cones: Cones<'_>, columns: &[Vec<Entry>], guess: f64, accuracy: f64) -> Option<Least> {
     let (first, rest) = columns.split_first()?;
-    let (mut starts, mut rows, mut values, mut scales) = (vec![0], Vec::new(), Vec::new(), Vec::new());
+    let mut scaled = Vec::new();
+    let mut scales = Vec::new();
     for column in rest {
         let scale = unit_scale(column.iter().map(|entry| entry.constant))?;
-        rows.extend(column.iter().map(|entry| entry.row));
-        values.extend(column.iter().map(|entry| -entry.constant * scale));
-        starts.push(rows.len());
+        scaled.push(column.iter().map(|entry| (entry.row, entry.constant * scale)).collect());
         scales.push(scale);
     }
     // The fixed variable is 1/guess, and the last one is −θ/guess.
-    for entry in first.iter().filter(|entry| entry.slope != 0.0) {
-        rows.push(entry.row);
-        values.push(entry.slope);
-    }
-    starts.push(rows.len());
-    let constraints = CscMatrix::new(cones.rows(), columns.len(), starts, rows, values);
+    scaled.push(first.iter().filter(|entry| entry.slope != 0.0).map(|entry| (entry.row, -entry.slope)).collect());
 
     let (accuracy, degree) = (accuracy / guess, cones.degree());
     // Each unit of margin costs θ about as much as there are coordinates.
@@ -47,7 +40,7 @@ pub fn least_theta(cones: Cones<'_>, columns: &[Vec<Entry>], guess: f64, accurac
         info.gap_abs.max(degree * info.ktratio) <= share * accuracy && info.res_dual <= 0.1 * share * accuracy
     };
     let stop = move |info: &DefaultInfo<f64>| is_close(info, 0.5) && info.res_primal <= 0.01 * margin;
-    let solver = cones.maximise_last(&constraints, &bounds, Effort::Margin, stop)?;
+    let solver = cones.maximise_last(scaled, bounds, Effort::Margin, stop)?;
 
     let (last, multipliers) = solver.solution.x.split_last()?;
     let multipliers = multipliers.iter().zip(&scales).map(|(value, scale)| value * scale);

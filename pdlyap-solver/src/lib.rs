@@ -4,9 +4,9 @@ pub mod barrier;
 #[cfg(not(feature = "system-blas"))]
 mod blas;
 pub mod cones;
-pub mod conic;
 pub mod direct;
 pub mod links;
 pub mod margin;
 pub mod riccati;
+pub mod sdp;
 pub mod svd;

@@ -5,13 +5,13 @@
 //! all held at 1. There is always a solution, and t > 0 means strictly feasible.
 //! No status is trusted: a point counts only if it is found feasible afterwards.
 
-use clarabel::algebra::CscMatrix;
 use clarabel::solver::DefaultInfo;
 use nalgebra::DMatrix;
 
 use crate::cones::{Cones, unit_scale, unpack};
 pub use crate::cones::{Effort, Entry, triangle};
 use crate::direct::Least;
+use crate::sdp::Column;
 
 /// The share of the margin that is asked of the multipliers, for which any positive amount will do.
 const MULTIPLIER_MARGIN: f64 = 0.01;
@@ -104,9 +104,9 @@ impl MarginProblem {
     pub fn solve(&self, theta: f64, effort: Effort) -> Option<Solution> {
         let layout = &self.layout;
         let traced = layout.normalisation();
-        let (constraints, scales) = self.constraints(theta, &traced)?;
-        let mut bounds = vec![0.0; constraints.m];
-        bounds[0] = 1.0;
+        let (columns, scales) = self.scaled_columns(theta, &traced)?;
+        let mut offsets = vec![0.0; layout.rows() + 1];
+        offsets[0] = 1.0;
         let accuracy = match effort {
             Effort::Sign => 0.5,
             Effort::Margin => 0.03,
@@ -120,7 +120,7 @@ impl MarginProblem {
             (is_large && info.cost_dual > 0.0) || info.res_primal <= 0.02 * accuracy * info.cost_dual.abs()
         };
         let stop = move |info: &DefaultInfo<f64>| is_settled(info, degree, accuracy) && is_attained(info, accuracy);
-        let solver = layout.cones().maximise_last(&constraints, &bounds, effort, stop)?;
+        let solver = layout.cones().maximise_last(columns, offsets, effort, stop)?;
 
         let dual = &solver.solution.z;
         let variables: Vec<f64> = solver.solution.x.iter().zip(&scales).map(|(value, scale)| value * scale).collect();
@@ -161,28 +161,22 @@ impl MarginProblem {
         rows.iter().all(|value| value.is_finite()).then_some(rows)
     }
 
-    /// Clarabel's A, in A·(x, t) + s = b with the trace first, and the scale given to each column.
-    fn constraints(&self, theta: f64, traced: &[f64]) -> Option<(CscMatrix<f64>, Vec<f64>)> {
-        let (mut starts, mut rows, mut values, mut scales) = (vec![0], Vec::new(), Vec::new(), Vec::new());
+    /// The column of each variable and then that of the margin, with the trace as a first row. With them, the scale that each
+    /// variable is given.
+    fn scaled_columns(&self, theta: f64, traced: &[f64]) -> Option<(Vec<Column>, Vec<f64>)> {
+        let mut columns = Vec::new();
+        let mut scales = Vec::new();
         for (index, column) in self.columns.iter().enumerate() {
             let value = |entry: &Entry| entry.constant + theta * entry.slope;
             let scale = unit_scale(column.iter().map(value))?;
             let anchor = if self.anchors.contains(&index) { (1.0 - theta) / self.anchors.len() as f64 } else { 0.0 };
             let trace = anchor + column.iter().map(|entry| value(entry) * traced[entry.row]).sum::<f64>();
-            if trace != 0.0 {
-                rows.push(0);
-                values.push(trace * scale);
-            }
-            rows.extend(column.iter().map(|entry| entry.row + 1));
-            values.extend(column.iter().map(|entry| -value(entry) * scale));
-            starts.push(rows.len());
+            let rows = column.iter().map(|entry| (entry.row + 1, value(entry) * scale));
+            columns.push((trace != 0.0).then_some((0, -trace * scale)).into_iter().chain(rows).collect());
             scales.push(scale);
         }
-        for (row, leading) in self.layout.diagonal() {
-            rows.push(row + 1);
-            values.push(if leading { 1.0 } else { MULTIPLIER_MARGIN });
-        }
-        starts.push(rows.len());
-        Some((CscMatrix::new(self.layout.rows() + 1, self.columns.len() + 1, starts, rows, values), scales))
+        let share = |(row, is_leading): (usize, bool)| (row + 1, if is_leading { -1.0 } else { -MULTIPLIER_MARGIN });
+        columns.push(self.layout.diagonal().map(share).collect());
+        Some((columns, scales))
     }
 }

@@ -177,8 +177,8 @@ fn a_proof_is_read_saved_and_checked_again() {
         ("/proof/convergence/gap_constant", json!("1/1000"), "negative weight"),
         ("/proof/convergence/gap_constant", json!("-1"), "not positive"),
         ("/proof/convergence/resting/range", json!([]), "not positive definite"),
-        ("/proof/convergence/resting/range/0", json!(["0", "0", "1"]), "the state moves"),
-        ("/proof/convergence/lyapunov/range/0/0", json!("1000"), "does not vanish at rest"),
+        ("/proof/convergence/resting/range/0", json!(["0", "0", "1"]), "must be strict"),
+        ("/proof/convergence/lyapunov/range/0/0", json!("1000"), "does not vanish along its flat vectors"),
         ("/proof/convergence/decrease/pairs/0", json!("9".repeat(30_000)), "length of a coefficient"),
         ("/method/matrix/high", json!(1.2), "does not prove its claim"),
     ];

@@ -5,7 +5,7 @@
 //! are not negative and not all zero. So if they are all positive, or positive definite, then so is f. A half-line has p = low + u.
 
 use super::multivariate::{Linear, Poly, Powers, VARIABLES, monomials};
-use super::{Budget, PolyRow, Rational};
+use super::{Budget, Echelon, PolyRow, Rational, Row};
 use crate::error::{Result, at_most, require};
 
 /// The most coefficients of one polynomial.
@@ -21,7 +21,7 @@ pub struct Interval {
     pub high: Option<Rational>,
 }
 
-/// An interval for each of the first variables.
+/// An interval for each of the first variables. With none, it is a point.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Domain(pub Vec<Interval>);
 
@@ -50,6 +50,15 @@ impl Interval {
 }
 
 impl Domain {
+    /// The domain of the steps done.
+    pub fn half_line() -> Self {
+        Self(vec![Interval { low: Rational::ZERO, high: None }])
+    }
+
+    pub fn is_point(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Whether no interval is reversed.
     pub fn is_valid(&self) -> bool {
         self.0.len() <= VARIABLES && self.0.iter().all(|side| side.high.as_ref().is_none_or(|high| side.low <= *high))
@@ -92,7 +101,7 @@ impl Domain {
         if other.contains(&rest) { parts } else { vec![self.clone()] }
     }
 
-    /// Those of the module's text, for these degrees. `zero` stands for any that has no term.
+    /// The coefficients in u, of a polynomial that is taken to have these degrees. `zero` stands for any that has no term.
     pub fn coefficients<C: Linear>(
         &self,
         polynomial: &Poly<C>,
@@ -106,6 +115,9 @@ impl Domain {
         require(polynomial.degrees().into_iter().enumerate().all(fits), || {
             "a polynomial has a higher degree than is stated, or a variable with no range".to_owned()
         })?;
+        if *degrees == Powers::default() {
+            return Ok(vec![polynomial.get(degrees).unwrap_or(zero).clone()]);
+        }
         let count = degrees.iter().fold(1, |count: usize, &degree| count.saturating_mul(usize::from(degree) + 1));
         at_most("the number of coefficients of a polynomial", count, COEFFICIENTS)?;
         let mut image = polynomial.clone();
@@ -138,9 +150,20 @@ impl Domain {
         Ok(true)
     }
 
-    /// Axes that span a complement of some vectors throughout. Each vector needs an axis on which it is nowhere zero, and the others are
-    /// zero. The last such one is left out.
+    /// Axes that span a complement of some vectors throughout.
+    ///
+    /// At a point, those are the axes that are no pivots of the vectors. Otherwise each vector needs an axis on which it is nowhere
+    /// zero and the others are zero, and the last such one is left out.
     pub fn complement(&self, vectors: &[PolyRow], size: usize, budget: &mut Budget) -> Result<Vec<usize>> {
+        require(vectors.len() <= size && vectors.iter().all(|vector| vector.0.len() <= size), || {
+            format!("there must be at most {size} flat vectors of {size} entries")
+        })?;
+        if self.is_point()
+            && let Some(rows) = vectors.iter().map(PolyRow::as_constant).collect::<Option<Vec<Row>>>()
+        {
+            let span = Echelon::of(rows, budget)?;
+            return Ok((0..size).filter(|&axis| !span.is_pivot(axis)).collect());
+        }
         let mut axes: Vec<usize> = (0..size).collect();
         for (done, vector) in vectors.iter().enumerate() {
             for (axis, entry) in vector.terms().rev() {
@@ -151,9 +174,7 @@ impl Domain {
                     break;
                 }
             }
-            require(vector.0.len() <= size && axes.len() + done + 1 == size, || {
-                "a flat vector has no axis of its own".to_owned()
-            })?;
+            require(axes.len() + done + 1 == size, || "a flat vector has no axis of its own".to_owned())?;
         }
         Ok(axes)
     }

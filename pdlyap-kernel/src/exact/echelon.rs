@@ -76,6 +76,20 @@ impl Basis {
     }
 }
 
+/// Whether these are the rows of a symmetric matrix of this size.
+pub fn is_symmetric(rows: &[Row], size: usize) -> bool {
+    is_square(rows, size) && (0..size).all(|i| (0..i).all(|j| rows[i].get(j) == rows[j].get(i)))
+}
+
+/// The same for a skew-symmetric one.
+pub fn is_skew(rows: &[Row], size: usize) -> bool {
+    is_square(rows, size) && (0..size).all(|i| (0..=i).all(|j| *rows[i].get(j) == -rows[j].get(i)))
+}
+
+fn is_square(rows: &[Row], size: usize) -> bool {
+    rows.len() == size && rows.iter().all(|row| row.len() <= size)
+}
+
 /// Whether a symmetric matrix, given by its rows, is positive semidefinite.
 pub fn is_semidefinite(rows: &[Row], budget: &mut Budget) -> Result<bool> {
     let mut rows = rows.to_vec();

@@ -4,7 +4,7 @@
 use dashu_base::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
 
-use super::{Budget, Rational, Row, within_limit};
+use super::{Budget, Linear, Rational, Row, within_limit};
 use crate::error::{Result, at_most};
 
 /// The most memory for one matrix.
@@ -61,15 +61,19 @@ impl Matrix {
         entries.iter().map(|entry| entry.bit_len().div_ceil(64)).sum()
     }
 
-    /// Accounts for a matrix that has just been computed.
-    pub fn charge(&self, budget: &mut Budget) -> Result<()> {
-        within_limit(self.denominator.bit_len())?;
-        budget.spend(self.numerators.len() + self.words(0..self.rows) * (1 + self.denominator.bit_len() / 64))
+    pub fn to_rows(&self) -> Vec<Row> {
+        (0..self.rows).map(|row| (0..self.columns).map(|column| self.entry(row, column)).collect()).collect()
     }
 
-    /// The number of its entries.
-    pub fn size(&self) -> usize {
-        self.numerators.len()
+    /// The square matrix that these rows and columns leave.
+    pub fn on_axes(&self, axes: &[usize]) -> Self {
+        let numerators = axes.iter().flat_map(|&i| axes.iter().map(move |&j| self.at(i, j).clone())).collect();
+        Self { rows: axes.len(), columns: axes.len(), numerators, denominator: self.denominator.clone() }
+    }
+
+    /// Refuses a denominator that would make it slow to reduce each entry.
+    pub fn require_short(&self) -> Result<()> {
+        within_limit(self.denominator.bit_len())
     }
 
     pub fn is_zero(&self) -> bool {
@@ -119,42 +123,18 @@ impl Matrix {
         Ok(product)
     }
 
-    /// Adds `factor` times `other`, which may be smaller, to the top left corner.
-    pub fn add(&mut self, factor: &Rational, other: &Self) {
-        assert!(other.rows <= self.rows && other.columns <= self.columns, "the checker has compared the sizes");
-        let theirs = &other.denominator * factor.denominator();
-        let common = (&self.denominator).gcd(&theirs);
-        let (widen, weight) = (theirs / &common, factor.numerator() * (&self.denominator / common));
-        for entry in &mut self.numerators {
-            *entry *= &widen;
-        }
-        self.denominator *= widen;
-        for (index, entry) in other.numerators.iter().enumerate() {
-            self.numerators[index / other.columns * self.columns + index % other.columns] += entry * &weight;
-        }
-    }
-
-    /// Whether (M + Mᵀ)·v = 0 for each of these vectors.
-    pub fn is_flat_along<'a>(&self, vectors: impl Iterator<Item = &'a Row>, budget: &mut Budget) -> Result<bool> {
-        let (n, vectors) = (self.rows, Self::from_rows(vectors, self.rows)?);
-        budget.spend(vectors.rows * self.words(0..n) * vectors.words(0..vectors.rows) / (vectors.rows * n).max(1))?;
-        let image =
-            |v: usize, i: usize| (0..n).map(|j| (self.at(i, j) + self.at(j, i)) * vectors.at(v, j)).sum::<IBig>();
-        Ok((0..vectors.rows).all(|v| (0..n).all(|i| image(v, i).is_zero())))
-    }
-
-    /// True only if zᵀMz > 0 for every z ≠ 0 in the span of the axes that are `kept`.
+    /// True only if zᵀMz > 0 for every z ≠ 0.
     ///
     /// S = M + Mᵀ is scaled by powers of two until its diagonal has about `PRECISION` bits, and cut to integers. Then
     /// S − n²I is eliminated in integers, with each quotient cut too. An entry is cut at most n times, each by less than 1.
     /// So S − n²I = LDLᵀ + E, where D holds the pivots and every |Eᵢⱼ| < n. By Gershgorin's theorem E + n²I ⪰ 0, so S is positive
     /// definite if the pivots are positive. A false answer means that M is indefinite, or within a relative n²·2⁻¹⁰⁹ of singular.
-    pub fn is_positive_definite(&self, kept: impl Fn(usize) -> bool) -> bool {
-        let axes: Vec<usize> = (0..self.rows).filter(|&axis| kept(axis)).collect();
-        let (n, at) = (axes.len(), |i: usize, j: usize| self.at(axes[i], axes[j]));
-        let shifts: Vec<isize> = (0..n).map(|i| (PRECISION - at(i, i).bit_len() as isize) / 2).collect();
+    pub fn is_positive_definite(&self) -> bool {
+        let n = self.rows;
+        let shifts: Vec<isize> = (0..n).map(|i| (PRECISION - self.at(i, i).bit_len() as isize) / 2).collect();
         let cut = |i: usize, j: usize| {
-            let (entry, shift) = (at(i, j) + at(j, i), shifts[i] + shifts[j]);
+            let entry = self.at(i, j) + self.at(j, i);
+            let shift = shifts[i] + shifts[j];
             let entry = if shift >= 0 { entry << shift.unsigned_abs() } else { entry >> shift.unsigned_abs() };
             if i == j { entry - n * n } else { entry }
         };
@@ -172,5 +152,34 @@ impl Matrix {
             }
         }
         true
+    }
+}
+
+impl Linear for Matrix {
+    fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
+        assert!(other.rows == self.rows && other.columns == self.columns, "the checker has compared the sizes");
+        budget.spend(self.numerators.len())?;
+        if other.is_zero() {
+            return Ok(());
+        }
+        // Both go over their least common denominator.
+        let theirs = &other.denominator * factor.denominator();
+        budget.spend((1 + self.denominator.bit_len() / 64) * (1 + theirs.bit_len() / 64))?;
+        let common = (&self.denominator).gcd(&theirs);
+        let widening = theirs / &common;
+        let weight = factor.numerator() * (&self.denominator / common);
+        let products = self.words(0..self.rows) * (1 + widening.bit_len() / 64)
+            + other.words(0..other.rows) * (1 + weight.bit_len() / 64);
+        budget.spend(products / 4)?;
+        for (entry, added) in self.numerators.iter_mut().zip(&other.numerators) {
+            *entry *= &widening;
+            *entry += added * &weight;
+        }
+        self.denominator *= widening;
+        Ok(())
+    }
+
+    fn entries(&self) -> usize {
+        self.numerators.len()
     }
 }

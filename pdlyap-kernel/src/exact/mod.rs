@@ -13,10 +13,10 @@ use dashu_base::BitTest;
 pub use dashu_ratio::RBig as Rational;
 
 pub use self::domain::{Domain, Interval};
-pub use self::echelon::{Basis, Echelon, is_semidefinite};
+pub use self::echelon::{Basis, Echelon, is_semidefinite, is_skew, is_symmetric};
 pub use self::fraction::{Fraction, cancel};
 pub use self::matrix::Matrix;
-pub use self::multivariate::{DEGREE, ENTRY, Linear, Poly, Powers, VARIABLES, monomials, power_of};
+pub use self::multivariate::{DEGREE, ENTRY, Linear, Poly, Powers, VARIABLES, joined, monomials, power_of};
 pub use self::row::Row;
 pub use self::span::{PolyRow, Safety, Span};
 use crate::error::{Error, Result, at_most};
@@ -50,6 +50,10 @@ pub fn above(value: &Rational) -> f64 {
 /// The greatest `f64` that is not above it.
 pub fn below(value: &Rational) -> f64 {
     -above(&-value) + 0.0
+}
+
+pub fn magnitude(value: &Rational) -> Rational {
+    if *value < Rational::ZERO { -value } else { value.clone() }
 }
 
 pub fn bits(value: &Rational) -> usize {

@@ -58,14 +58,11 @@ impl Linear for Rational {
     }
 }
 
-impl Linear for Matrix {
+/// A list that goes on with zeros.
+impl<C: Linear + Default> Linear for Vec<C> {
     fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
-        Matrix::add(self, factor, other);
-        self.charge(budget)
-    }
-
-    fn entries(&self) -> usize {
-        self.size()
+        self.resize(self.len().max(other.len()), C::default());
+        self.iter_mut().zip(other).try_for_each(|(entry, added)| entry.add(factor, added, budget))
     }
 }
 
@@ -116,6 +113,10 @@ impl<C: Linear> Poly<C> {
 
     pub fn get(&self, powers: &Powers) -> Option<&C> {
         self.0.get(powers)
+    }
+
+    pub fn into_constant(mut self) -> Option<C> {
+        self.0.remove(&Powers::default())
     }
 
     /// The greatest power of each variable.
@@ -194,7 +195,8 @@ impl<C: Linear> Poly<C> {
     }
 }
 
-fn joined(left: &Powers, right: &Powers) -> Result<Powers> {
+/// The product of two monomials.
+pub fn joined(left: &Powers, right: &Powers) -> Result<Powers> {
     let sum: Powers = std::array::from_fn(|at| left[at].saturating_add(right[at]));
     at_most("the degree of a polynomial", sum.into_iter().max().map_or(0, usize::from), DEGREE).map(|()| sum)
 }
@@ -209,6 +211,13 @@ impl Poly<Matrix> {
             product.add_term(joined(left, right)?, &Rational::ONE, &own.transpose_times(theirs, budget)?, budget)?;
         }
         Ok(product)
+    }
+}
+
+/// From terms whose monomials differ.
+impl<C: Linear> FromIterator<(Powers, C)> for Poly<C> {
+    fn from_iter<I: IntoIterator<Item = (Powers, C)>>(terms: I) -> Self {
+        Self(terms.into_iter().filter(|(_, coefficient)| !coefficient.is_negligible()).collect())
     }
 }
 

@@ -33,6 +33,11 @@ impl PolyRow {
         self.terms().next().is_none()
     }
 
+    /// The same row of numbers, if no variable is in it.
+    pub fn as_constant(&self) -> Option<Row> {
+        self.0.iter().map(Poly::as_constant).collect()
+    }
+
     /// The greatest of its entries.
     pub fn degree(&self) -> usize {
         self.0.iter().map(Poly::degree).max().unwrap_or(0)
@@ -67,7 +72,7 @@ impl PolyRow {
     }
 
     /// The matrix with these columns, none of which is longer than `height`.
-    pub fn side_by_side(columns: &[&Self], height: usize, budget: &mut Budget) -> Result<Poly<Matrix>> {
+    pub fn side_by_side(columns: &[Self], height: usize, budget: &mut Budget) -> Result<Poly<Matrix>> {
         let entries = columns.iter().flat_map(|column| &column.0);
         let powers: std::collections::BTreeSet<&Powers> = entries.flat_map(Poly::terms).map(|term| term.0).collect();
         let mut matrix = Poly::constant(Matrix::zeros(height, columns.len()));

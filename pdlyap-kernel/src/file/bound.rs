@@ -12,7 +12,7 @@ use crate::error::{Result, at_most, malformed};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::{Channel, Lfr};
 use crate::problem::{Block, Blocks, Measure, Quantity, STEPS, Schedule};
-use crate::theorem::{Attainment, Bound, LinkProof, Multipliers, Theorem, WorstRun};
+use crate::theorem::{Attainment, Bound, LinkProof, Lyapunov, Multipliers, Theorem, WorstRun};
 use crate::window::{Chain, Layout};
 
 #[derive(Serialize, Deserialize)]
@@ -117,22 +117,26 @@ impl Step {
 }
 
 impl Link {
-    fn write(LinkProof { quadratic, values, weights, flat }: &LinkProof) -> Self {
+    fn write(LinkProof { function: Lyapunov { quadratic, values }, multipliers, flat }: &LinkProof) -> Self {
         Self {
             quadratic: quadratic.0.each_ref().map(|rows| write_triangle(rows)),
             values: write_list(values),
-            pairs: write_list(&weights.pairs),
-            symmetric: write_triangle(&weights.symmetric),
-            skew: write_triangle(&weights.skew),
+            pairs: write_list(&multipliers.pairs),
+            symmetric: write_triangle(&multipliers.symmetric),
+            skew: write_triangle(&multipliers.skew),
             flat: flat.0.each_ref().map(write_rows),
         }
     }
 
     fn read(&self, budget: &mut Budget) -> Result<LinkProof> {
         Ok(LinkProof {
-            quadratic: Blocks::try_from_fn(|block: Block| read_triangle(&self.quadratic[block as usize], 1, budget))?,
-            values: read_list(&self.values, budget)?,
-            weights: Multipliers {
+            function: Lyapunov {
+                quadratic: Blocks::try_from_fn(|block: Block| {
+                    read_triangle(&self.quadratic[block as usize], 1, budget)
+                })?,
+                values: read_list(&self.values, budget)?,
+            },
+            multipliers: Multipliers {
                 pairs: read_list(&self.pairs, budget)?,
                 symmetric: read_triangle(&self.symmetric, 1, budget)?,
                 skew: read_triangle(&self.skew, -1, budget)?,

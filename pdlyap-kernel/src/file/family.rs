@@ -155,8 +155,8 @@ fn variable(text: &str) -> Result<String> {
 impl Range {
     pub fn write(range: &theorem::Range) -> Self {
         let patch = |patch: &Arc<theorem::BoxTheorem>| {
-            let BoxProof { domain, rate, lyapunov, splittings } = patch.proof();
-            let [decrease, positivity] = splittings.each_ref().map(StoredConditionProof::write);
+            let BoxProof { domain, rate, lyapunov, decrease, positivity } = patch.proof();
+            let [decrease, positivity] = [decrease, positivity].map(StoredConditionProof::write);
             let (domain, rate, lyapunov) =
                 (write_domain(domain), rate.as_ref().map(Number::of), write_terms(lyapunov, PackedLyapunov::write));
             StoredBox { domain, rate, lifting: patch.windows().lifting(), lyapunov, decrease, positivity }
@@ -165,14 +165,15 @@ impl Range {
     }
 
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Range> {
-        at_most("the number of patches", self.boxes.len(), BOXES)?;
+        at_most("the number of boxes", self.boxes.len(), BOXES)?;
         let (family, mut proofs) = (self.family.read(subject, budget)?, Vec::new());
         for StoredBox { domain, rate, lifting, lyapunov, decrease, positivity } in self.boxes {
             let proof = BoxProof {
                 domain: read_domain(&domain, budget)?,
                 rate: rate.map(|rate| rate.read(budget)).transpose()?,
                 lyapunov: read_terms(&lyapunov, PackedLyapunov::read, budget)?,
-                splittings: [decrease.read(budget)?, positivity.read(budget)?],
+                decrease: decrease.read(budget)?,
+                positivity: positivity.read(budget)?,
             };
             proofs.push((lifting, proof));
         }
@@ -182,16 +183,17 @@ impl Range {
 
 impl Always {
     pub fn write(theorem: &theorem::Always) -> Self {
-        let (AlwaysProof { constant, power, lyapunov, splittings }, endless) = (theorem.proof(), theorem.endless());
-        let ([relative_to, measure], [start, decrease, end]) =
-            (Term::write(endless.schedule()), splittings.each_ref().map(StoredConditionProof::write));
+        let AlwaysProof { constant, power, lyapunov, start, decrease, end } = theorem.proof();
+        let windows = theorem.windows();
+        let [relative_to, measure] = Term::write(windows.schedule());
+        let [start, decrease, end] = [start, decrease, end].map(StoredConditionProof::write);
         Self {
             constant: Number::of(constant),
             power: *power,
             measure,
             relative_to,
-            family: Family::write(endless.family()),
-            lifting: endless.lifting(),
+            family: Family::write(windows.family()),
+            lifting: windows.lifting(),
             lyapunov: write_terms(lyapunov, PackedLyapunov::write),
             start,
             decrease,
@@ -206,7 +208,9 @@ impl Always {
             constant: self.constant.read(budget)?,
             power: self.power,
             lyapunov: read_terms(&self.lyapunov, PackedLyapunov::read, budget)?,
-            splittings: [self.start.read(budget)?, self.decrease.read(budget)?, self.end.read(budget)?],
+            start: self.start.read(budget)?,
+            decrease: self.decrease.read(budget)?,
+            end: self.end.read(budget)?,
         };
         theorem::Always::check(&EveryKWindows::new(&family, measures, self.lifting)?, proof)
     }

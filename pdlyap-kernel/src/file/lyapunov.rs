@@ -6,7 +6,7 @@ use super::text::{Numeral, read_list, write_list};
 use crate::error::{Result, malformed};
 use crate::exact::{Budget, Row};
 use crate::problem::{Block, Blocks};
-use crate::theorem::{LyapunovProof, Multipliers};
+use crate::theorem::{Lyapunov, LyapunovProof, Multipliers};
 
 type Table<N> = Vec<Vec<N>>;
 
@@ -40,11 +40,11 @@ pub fn write<N: Numeral>(lyapunov: &LyapunovProof) -> Option<Parts<N>> {
         Some(StoredMultipliers { pairs: write_list(pairs)?, symmetric: square(symmetric)?, skew: square(skew)? })
     };
     let function = StoredLyapunov {
-        range: square(&lyapunov.quadratic[Block::Range])?,
-        primal_kernel: square(&lyapunov.quadratic[Block::PrimalKernel])?,
-        dual_kernel: square(&lyapunov.quadratic[Block::DualKernel])?,
-        further: square(&lyapunov.quadratic[Block::Further])?,
-        values: write_list(&lyapunov.values)?,
+        range: square(&lyapunov.function.quadratic[Block::Range])?,
+        primal_kernel: square(&lyapunov.function.quadratic[Block::PrimalKernel])?,
+        dual_kernel: square(&lyapunov.function.quadratic[Block::DualKernel])?,
+        further: square(&lyapunov.function.quadratic[Block::Further])?,
+        values: write_list(&lyapunov.function.values)?,
     };
     Some((function, multipliers(&lyapunov.decrease)?, multipliers(&lyapunov.positivity)?))
 }
@@ -61,7 +61,11 @@ pub fn read<N: Numeral>((function, decrease, positivity): Parts<N>, budget: &mut
         let (symmetric, skew) = (square(&symmetric, "symmetric", budget)?, square(&skew, "skew", budget)?);
         Ok(Multipliers { pairs: read_list(&pairs, budget)?, symmetric, skew })
     };
-    Ok(LyapunovProof { quadratic, values, decrease: weights(decrease)?, positivity: weights(positivity)? })
+    Ok(LyapunovProof {
+        function: Lyapunov { quadratic, values },
+        decrease: weights(decrease)?,
+        positivity: weights(positivity)?,
+    })
 }
 
 fn square<N: Numeral>(table: &Table<N>, name: &str, budget: &mut Budget) -> Result<Vec<Row>> {

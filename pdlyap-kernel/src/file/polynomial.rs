@@ -92,17 +92,22 @@ impl Quotient {
 
 impl PackedLyapunov {
     pub fn write(theorem::Lyapunov { quadratic, values }: &theorem::Lyapunov) -> Self {
-        Self { quadratic: quadratic.0.each_ref().map(write_rows), values: write_rows([values]).remove(0) }
+        Self {
+            quadratic: quadratic.0.each_ref().map(write_rows),
+            values: write_rows([&Row::new(values.clone())]).remove(0),
+        }
     }
 
     pub fn read(&self, budget: &mut Budget) -> Result<theorem::Lyapunov> {
         let quadratic = Blocks::try_from_fn(|block| read_rows(&self.quadratic[block as usize], budget))?;
-        Ok(theorem::Lyapunov { quadratic, values: Row::new(read_list(&self.values, budget)?) })
+        Ok(theorem::Lyapunov { quadratic, values: read_list(&self.values, budget)? })
     }
 }
 
 impl StoredConditionProof {
-    pub fn write(theorem::ConditionProof { weights, degrees, flat, squares }: &theorem::ConditionProof) -> Self {
+    pub fn write(
+        theorem::ConditionProof { multipliers: weights, degrees, flat, squares }: &theorem::ConditionProof,
+    ) -> Self {
         let vector = |vector: &PolyRow| vector.0.iter().map(|entry| write_terms(entry, Number::of)).collect();
         let multipliers = |theorem::Multipliers { pairs, symmetric, skew }: &theorem::Multipliers| PackedMultipliers {
             pairs: write_list(pairs),
@@ -111,7 +116,7 @@ impl StoredConditionProof {
         };
         Self {
             weights: write_terms(weights, multipliers),
-            degrees: degrees.each_ref().map(write_powers),
+            degrees: [&degrees.multipliers, &degrees.slack].map(write_powers),
             flat: flat.0.each_ref().map(|vectors| vectors.iter().map(vector).collect()),
             squares: squares
                 .as_ref()
@@ -132,7 +137,8 @@ impl StoredConditionProof {
             |[first, second]: &[Table; 2]| Ok([read_triangle(first, 1, budget)?, read_triangle(second, 1, budget)?]);
         let squares =
             self.squares.as_ref().map(|all| Blocks::try_from_fn(|block| grams(&all[block as usize]))).transpose()?;
-        let degrees = [read_powers(&self.degrees[0])?, read_powers(&self.degrees[1])?];
-        Ok(theorem::ConditionProof { weights: read_terms(&self.weights, weights, budget)?, degrees, flat, squares })
+        let degrees =
+            theorem::Degrees { multipliers: read_powers(&self.degrees[0])?, slack: read_powers(&self.degrees[1])? };
+        Ok(theorem::ConditionProof { multipliers: read_terms(&self.weights, weights, budget)?, degrees, flat, squares })
     }
 }

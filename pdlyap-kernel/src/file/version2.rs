@@ -10,7 +10,7 @@ use super::{FORMAT, bound, family, witness};
 use crate::error::{Result, malformed};
 use crate::exact::{Budget, Row};
 use crate::problem::{Block, Blocks};
-use crate::theorem::{Convergence, ConvergenceProof, Increment, LinearRate, Theorem};
+use crate::theorem::{Convergence, ConvergenceProof, LinearRate, Theorem};
 use crate::window::{Extras, Formulation, Interpolation};
 
 #[derive(Serialize, Deserialize)]
@@ -95,13 +95,13 @@ impl File {
                 let (window, proof) = (theorem.interpolation().window(), theorem.proof());
                 let (lyapunov, decrease, positivity) = parts(&proof.lyapunov);
                 let [range, primal_kernel, dual_kernel, further] = Block::ALL.map(|block| {
-                    proof.resting[block].iter().map(|row| write_row(row, window.coordinates[block].len())).collect()
+                    proof.flat[block].iter().map(|row| write_row(row, window.coordinates[block].len())).collect()
                 });
                 Proof::Convergence {
                     step_constant: proof.step_constant.to_string(),
                     gap_constant: proof.gap_constant.to_string(),
                     lifting: window.lifting,
-                    gap_calls: Some(proof.gap_calls.clone()).filter(|calls| *calls != Increment::gap_calls(lfr)),
+                    gap_calls: Some(proof.gap_calls.clone()).filter(|calls| *calls != Convergence::gap_calls(lfr)),
                     last_calls: window.extras.last_calls,
                     preimages: window
                         .extras
@@ -151,12 +151,12 @@ impl File {
                 let resting = Blocks([resting.range, resting.primal_kernel, resting.dual_kernel, resting.further]);
                 let proof = ConvergenceProof {
                     lyapunov: lyapunov::read((lyapunov, decrease, positivity), budget)?,
-                    resting: Blocks::try_from_fn(|block| {
+                    flat: Blocks::try_from_fn(|block| {
                         resting[block].iter().map(|row| read_list(row, budget).map(Row::new)).collect()
                     })?,
                     step_constant: step_constant.read(budget)?,
                     gap_constant: gap_constant.read(budget)?,
-                    gap_calls: gap_calls.unwrap_or_else(|| Increment::gap_calls(model.lfr())),
+                    gap_calls: gap_calls.unwrap_or_else(|| Convergence::gap_calls(model.lfr())),
                 };
                 let preimages =
                     preimages.iter().map(|row| read_list(row, budget).map(Row::new)).collect::<Result<_>>()?;

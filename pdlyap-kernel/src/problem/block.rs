@@ -11,7 +11,7 @@ use crate::exact::{Budget, Rational, Row};
 use crate::method::Space;
 
 /// One of four mutually orthogonal subspaces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Block {
     Range,

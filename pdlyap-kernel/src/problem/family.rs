@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::fixed_point::remedy_for_unused;
 use super::{FunctionClass, MatrixClass, Model, Relations};
 use crate::error::{Result, at_most, invalid, malformed};
-use crate::exact::{Budget, Domain, Fraction, Interval, Poly, Rational};
+use crate::exact::{Budget, Domain, Fraction, Poly, Rational};
 use crate::method::{Channel, Entries, Lfr, Scheme};
 
 /// The most parameters with a range.
@@ -37,13 +37,6 @@ pub struct Family {
     relations: Relations,
 }
 
-impl Course {
-    /// The domain of k.
-    pub fn half_line() -> Domain {
-        Domain(vec![Interval { low: Rational::ZERO, high: None }])
-    }
-}
-
 impl Family {
     /// Of `shape` it takes all but the coefficients.
     pub fn new(
@@ -64,7 +57,7 @@ impl Family {
         };
         if !(domain.is_valid() && domain.0.len() == names.len() && !names.is_empty())
             || (1..names.len()).any(|at| names[..at].contains(&names[at]))
-            || if course == Course::Counting { domain != Course::half_line() } else { !is_bounded }
+            || if course == Course::Counting { domain != Domain::half_line() } else { !is_bounded }
             || !(scheme.maps(shape).all(has_oracles) && scheme.start.is_some() == shape.start.is_some())
         {
             return Err(malformed(

@@ -1,7 +1,7 @@
 //! A bound for every number of steps.
 //!
 //! Vₖ is a form in the state after k steps and in the calls of the next ℓ − 1, with coefficients that are polynomials in k. The
-//! three demands are, for every real k ≥ 0,
+//! three conditions are, for every real k ≥ 0,
 //!
 //! ```text
 //! c·(the measure of the start) ≥ V₀,      Vₖ ≥ Vₖ₊₁,      Vₖ ≥ (k + 1)^power·(the measure after k + 1 steps).
@@ -11,16 +11,17 @@
 //! rational function of k, whose numerator has at most the degree of all the step's equations together. So it is enough that one more
 //! steps than that rest together, which a [`Schedule`] shows.
 
+use std::slice;
 use std::sync::Arc;
 
-use super::{ConditionProof, Demand, Lyapunov, Occurrence};
+use super::{Condition, ConditionProof, Lyapunov, Occurrence};
 use crate::error::{Result, at_most, require};
-use crate::exact::{Budget, DEGREE, Poly, PolyRow, Rational};
+use crate::exact::{Budget, DEGREE, Domain, Poly, PolyRow, Rational};
 use crate::method::Lfr;
 use crate::problem::{Blocks, Course, Family, Measure, Relations, Schedule};
 use crate::window::{FreeWindow, Stretch, admit};
 
-/// The windows of the three demands, at one lifting.
+/// The windows of the three conditions, at one lifting.
 pub struct EveryKWindows {
     family: Arc<Family>,
     schedule: Arc<Schedule>,
@@ -34,13 +35,15 @@ pub struct AlwaysProof {
     pub constant: Rational,
     pub power: u8,
     pub lyapunov: Poly<Lyapunov>,
-    pub splittings: [ConditionProof; 3],
+    pub start: ConditionProof,
+    pub decrease: ConditionProof,
+    pub end: ConditionProof,
 }
 
 /// For every k ≥ 1, the measure after k steps is at most the constant over k to the power, times the measure of the start. That holds
 /// in the sense of a [`Bound`](super::Bound).
 pub struct Always {
-    endless: Arc<EveryKWindows>,
+    windows: Arc<EveryKWindows>,
     proof: AlwaysProof,
 }
 
@@ -111,51 +114,54 @@ impl EveryKWindows {
         self.lifting
     }
 
-    /// Those of the module's text.
-    pub fn demands(&self, constant: &Rational, power: u8) -> Result<[Demand; 3]> {
-        let ([head, whole, short], [before, after]) = (&self.windows, self.schedule.measure_calls());
-        let (remembered, one, minus) = (2 * (self.lifting - 1), Rational::ONE, Rational::NEG_ONE);
+    /// Those of the three [`conditions`](Self::conditions).
+    pub fn free_windows(&self) -> [&Arc<FreeWindow>; 3] {
+        self.windows.each_ref()
+    }
+
+    /// The three conditions: on the start, on each step, and on the measure.
+    pub fn conditions(&self, constant: &Rational, power: u8) -> Result<[Condition<'_>; 3]> {
+        let [head, whole, short] = self.free_windows();
+        let [of_start, of_end] = self.schedule.measure_calls();
+        // Each step is two stretches of a window: its own calls, and then those of the measure.
+        let remembered = 2 * (self.lifting - 1);
+        let count = whole.starts[remembered] + whole.states(0).len();
         let first_step = head.starts.len() - 1 - remembered;
-        let now = Occurrence { factor: one.clone(), first: 0, shift: Vec::new() };
-        let demand = |name, window: &Arc<FreeWindow>, occurrences, measure| Demand {
-            name,
-            window: window.clone(),
-            domain: Course::half_line(),
-            memory: whole.starts[remembered] + whole.states(0).len(),
-            occurrences,
-            measure,
-            controlled: Vec::new(),
+        let now = |window: &FreeWindow| Occurrence::at_signals(window, 0, count, Rational::ONE, Vec::new());
+
+        let start = Condition {
+            lyapunov: vec![Occurrence::at_signals(head, first_step, count, Rational::NEG_ONE, vec![Poly::ZERO])],
+            measures: vec![(constant.clone().into(), head.measure(first_step - 1, of_start)?)],
+            ..Condition::throughout("the condition of the start", head, Domain::half_line())
         };
-        let initial = Occurrence { factor: minus.clone(), first: head.starts[first_step], shift: vec![Poly::ZERO] };
-        let next = Occurrence { factor: minus, first: whole.starts[2], shift: self.family.shift(1, 1) };
-        let weight = Poly::line(0, one.clone(), one).pow(power, &mut Budget::default())?.negated();
-        Ok([
-            demand(
-                "the condition of the start",
-                head,
-                vec![initial],
-                Some((constant.clone().into(), head.tally(first_step - 1, before)?)),
-            ),
-            demand("the decrease condition", whole, vec![now.clone(), next], None),
-            demand("the condition that V bounds the measure", short, vec![now], Some((weight, short.tally(1, after)?))),
-        ])
+        let next = Occurrence::at_signals(whole, 2, count, Rational::NEG_ONE, self.family.shift(1, 1));
+        let decrease = Condition {
+            lyapunov: vec![now(whole), next],
+            ..Condition::throughout("the decrease condition", whole, Domain::half_line())
+        };
+        let weight = Poly::line(0, Rational::ONE, Rational::ONE).pow(power, &mut Budget::default())?;
+        let end = Condition {
+            lyapunov: vec![now(short)],
+            measures: vec![(weight.negated(), short.measure(1, of_end)?)],
+            ..Condition::throughout("the condition that V bounds the measure", short, Domain::half_line())
+        };
+        Ok([start, decrease, end])
     }
 }
 
 impl Always {
-    pub fn check(endless: &Arc<EveryKWindows>, proof: AlwaysProof) -> Result<Self> {
+    pub fn check(windows: &Arc<EveryKWindows>, proof: AlwaysProof) -> Result<Self> {
         require(proof.constant >= Rational::ZERO, || "the bound is negative".to_owned())?;
         require(proof.lyapunov.is_within(1), || "V may depend only on k".to_owned())?;
-        let demands = endless.demands(&proof.constant, proof.power)?;
-        demands
-            .iter()
-            .zip(&proof.splittings)
-            .try_for_each(|(demand, splitting)| demand.check(&proof.lyapunov, splitting))?;
-        Ok(Self { endless: endless.clone(), proof })
+        let conditions = windows.conditions(&proof.constant, proof.power)?;
+        for (condition, numbers) in conditions.iter().zip([&proof.start, &proof.decrease, &proof.end]) {
+            condition.check(slice::from_ref(&proof.lyapunov), numbers)?;
+        }
+        Ok(Self { windows: windows.clone(), proof })
     }
 
-    pub fn endless(&self) -> &Arc<EveryKWindows> {
-        &self.endless
+    pub fn windows(&self) -> &Arc<EveryKWindows> {
+        &self.windows
     }
 
     pub fn proof(&self) -> &AlwaysProof {

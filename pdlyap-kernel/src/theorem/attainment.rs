@@ -83,7 +83,7 @@ impl Attainment {
 
     fn measure(&self, measure: usize) -> Result<Rational> {
         let (mut sum, budget) = (Rational::ZERO, &mut Budget::default());
-        for (index, tally) in self.chain.links().iter().map(|link| &link.tallies[measure]).enumerate() {
+        for (index, tally) in self.chain.links().iter().map(|link| [&link.start, &link.end][measure]).enumerate() {
             for (weight, left, right) in &tally.products {
                 sum += weight * self.vector(index, left)?.dot(&self.vector(index, right)?, budget)?;
             }

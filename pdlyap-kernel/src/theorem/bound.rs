@@ -11,20 +11,18 @@
 
 use std::sync::Arc;
 
-use super::condition::is_mirrored;
-use super::{Condition, DenseForm, Multipliers};
+use super::{Condition, DenseForm, Lyapunov, Multipliers, Occurrence};
 use crate::error::{Result, require};
-use crate::exact::{Budget, Echelon, Matrix, Rational, Row};
-use crate::problem::{Block, Blocks};
-use crate::window::{Chain, Extent, Form, Link};
+use crate::exact::{Poly, Rational, Row};
+use crate::problem::Blocks;
+use crate::window::Chain;
 
 /// The numbers of one link, not yet checked.
 #[derive(Clone, Debug)]
 pub struct LinkProof {
-    /// V. Both parts are empty in the first link.
-    pub quadratic: Blocks<Vec<Row>>,
-    pub values: Vec<Rational>,
-    pub weights: Multipliers,
+    /// It is empty in the first link.
+    pub function: Lyapunov,
+    pub multipliers: Multipliers,
     /// Vectors that span the null space of the slack.
     pub flat: Blocks<Vec<Row>>,
 }
@@ -38,38 +36,29 @@ pub struct Bound {
     links: Vec<LinkProof>,
 }
 
-impl DenseForm {
-    pub fn of_form(tally: &Form, extent: &Extent, budget: &mut Budget) -> Result<Self> {
-        let products = tally.products.iter().enumerate();
-        let weights: Vec<Row> = products
-            .flat_map(|(at, (weight, ..))| [Row::sparse([(2 * at + 1, weight.clone())]), Row::default()])
-            .collect();
-        let vectors: Vec<_> = tally.products.iter().flat_map(|(_, left, right)| [left, right]).collect();
-        let mut form = Self::of_vectors(&weights, &vectors, extent, budget)?;
-        tally.values.iter().for_each(|(weight, point)| form.values[*point] += weight);
-        Ok(form)
-    }
-}
-
-impl LinkProof {
-    /// V, in what its link inherits.
-    pub fn form(&self, link: &Link) -> Result<DenseForm> {
-        let memory = &link.interpolation.window().memory;
-        let fits = |block: Block| is_mirrored(&self.quadratic[block], memory.coordinates[block], &Rational::ONE);
-        require(self.values.len() == memory.points && Block::ALL.into_iter().all(fits), || {
-            "a V is not symmetric, or does not have the size of what its link inherits".to_owned()
-        })?;
-        let quadratic =
-            Blocks::try_from_fn(|block| Matrix::from_rows(&self.quadratic[block], memory.coordinates[block]))?;
-        Ok(DenseForm { quadratic, values: self.values.clone() })
-    }
-}
-
 impl Bound {
+    /// That of one link. Its first measure is that of the start, and its second that of the end.
+    pub fn condition<'a>(chain: &'a Chain, index: usize, constant: &Rational) -> Condition<'a> {
+        let link = &chain.links()[index];
+        let window = link.interpolation.window();
+        let mut lyapunov = vec![Occurrence::now(window, Rational::ONE)];
+        if index + 1 < chain.links().len() {
+            lyapunov.push(Occurrence::handed_on(link));
+        }
+        Condition {
+            lyapunov,
+            measures: vec![(constant.clone().into(), link.start.clone()), (Poly::minus_one(), link.end.clone())],
+            ..Condition::new(format!("the condition of link {}", index + 1), &link.interpolation, window.extent())
+        }
+    }
+
     pub fn check(chain: Arc<Chain>, constant: Rational, links: Vec<LinkProof>) -> Result<Self> {
         require(!chain.is_actual(), || "a bound needs a chain that holds for the whole class".to_owned())?;
         require(constant >= Rational::ZERO, || "the bound is negative".to_owned())?;
         require(links.len() == chain.links().len(), || format!("there must be {} links", chain.links().len()))?;
+        for (link, proof) in chain.links().iter().zip(&links) {
+            proof.function.require_size(link.interpolation.window(), "the V of a link")?;
+        }
         let bound = Self { chain, constant, links };
         (0..bound.links.len()).try_for_each(|link| bound.slack(link).map(drop))?;
         Ok(bound)
@@ -77,35 +66,9 @@ impl Bound {
 
     /// The slack of one link's condition, if that holds.
     pub fn slack(&self, index: usize) -> Result<DenseForm> {
-        let (link, proof, budget) = (&self.chain.links()[index], &self.links[index], &mut Budget::default());
-        let extent = link.interpolation.window().extent();
-        let mut fall = DenseForm::zero(&extent);
-        fall.add(&Rational::ONE, &proof.form(link)?);
-        for (tally, factor) in link.tallies.iter().zip([&self.constant, &Rational::NEG_ONE]) {
-            if !(tally.products.is_empty() && tally.values.is_empty()) {
-                fall.add(factor, &DenseForm::of_form(tally, &extent, budget)?);
-            }
-        }
-        if let Some((next, later)) = self.links.get(index + 1).zip(self.chain.links().get(index + 1)) {
-            let next = next.form(later)?;
-            for block in Block::ALL {
-                let handed = Matrix::from_rows(&link.handed[block], extent.coordinates[block])?;
-                fall.quadratic[block]
-                    .add(&Rational::NEG_ONE, &next.quadratic[block].between(&handed, &handed, budget)?);
-            }
-            link.handed_points.iter().zip(&next.values).for_each(|(&point, weight)| fall.values[point] -= weight);
-        }
-        let flat = Blocks::try_from_fn(|block| {
-            let (vectors, size) = (&proof.flat[block], extent.coordinates[block]);
-            require(vectors.len() <= size && vectors.iter().all(|vector| vector.len() <= size), || {
-                format!("there must be at most {size} flat vectors of {size} entries")
-            })?;
-            Echelon::of(vectors.iter().cloned(), budget)
-        })?;
-        let name = format!("the condition of link {}", index + 1);
-        let condition =
-            Condition { name: &name, extent: &extent, forms: [fall], weights: &proof.weights, null_space: &flat };
-        condition.check(&link.interpolation, budget).map(|[slack]| slack)
+        let functions: Vec<&Lyapunov> = self.links[index..].iter().take(2).map(|link| &link.function).collect();
+        let proof = &self.links[index];
+        Self::condition(&self.chain, index, &self.constant).check_at_point(&functions, &proof.multipliers, &proof.flat)
     }
 
     pub fn chain(&self) -> &Arc<Chain> {

@@ -1,199 +1,266 @@
-//! The one check behind every theorem about a whole class.
+//! The one check behind every theorem about a whole class. A theorem lists its conditions, and says why they suffice.
 //!
-//! A *form* is a quadratic form in a window's coordinates z, plus a weighted sum of its Bregman distances E. A
-//! *condition* shows that a form is not negative on any problem of the class, by splitting it as
+//! A *condition* says that a sum of Lyapunov functions and measures is not negative on any problem of the class. It is shown by
+//! the S-procedure, which splits that sum as
 //!
 //! ```text
-//! (multipliers ≥ 0)·(the window's inequalities) + (weights ≥ 0)·E + (a semidefinite form in z).
+//! (multipliers ≥ 0)·(the window's inequalities) + (weights ≥ 0)·E + (a semidefinite form in the coordinates).
 //! ```
 //!
-//! The last two terms are its *slack*. A theorem names its conditions, and says why they suffice.
+//! The last two terms are the *slack*. Its quadratic part may vanish along some *flat* vectors, which the proof lists, and must be
+//! positive definite on a complement of them.
+//!
+//! For a family of methods, all these numbers are polynomials in the variables of a [`Domain`], and the slack is written in the w
+//! of a [free window](crate::window::FreeWindow). Only the test of a sign changes:
+//!
+//! | domain | what must have the sign |
+//! |---|---|
+//! | a point, which has no variables | the number or the matrix itself |
+//! | a box | each of its Bernstein [coefficients](Domain::coefficients) |
+//! | the half-line k ≥ 0 | each coefficient of a multiplier or a weight; the quadratic part is S₀(k) + k·S₁(k), for two sums of squares |
 
+use std::borrow::Cow;
+
+use super::{DenseForm, Lyapunov, Multipliers, Occurrence};
 use crate::error::{Result, require};
-use crate::exact::{self, Budget, Echelon, Matrix, Rational, Row, is_semidefinite};
+use crate::exact::{
+    Budget, DEGREE, Domain, ENTRY, Linear, Matrix, Poly, PolyRow, Powers, Rational, Row, Span, is_semidefinite,
+    is_symmetric, power_of,
+};
 use crate::problem::{Block, Blocks};
-use crate::window::{Extent, Interpolation, Vector, Window};
+use crate::window::{Extent, Form, FreeWindow, Interpolation, Vector, Window};
 
-/// Weights for the inequalities of some first steps. A matrix is the list of its rows.
-#[derive(Clone, Debug, Default)]
-pub struct Multipliers {
-    /// One for each scalar inequality.
-    pub pairs: Vec<Rational>,
-    /// R + S weighs the matrix inequality, with R ⪰ 0 symmetric and S skew. Neither joins products of unrelated maps.
-    pub symmetric: Vec<Row>,
-    pub skew: Vec<Row>,
-}
-
-/// A quadratic form on each block, and a coefficient for each Bregman distance.
+/// That the sum of its `lyapunov` and its `measures` is not negative, throughout its domain.
 #[derive(Clone)]
-pub struct DenseForm {
-    pub quadratic: Blocks<Matrix>,
-    pub values: Vec<Rational>,
-}
-
-/// Whether the matrix is `size`×`size`, and its transpose is `sign` times it.
-pub(super) fn is_mirrored(rows: &[Row], size: usize, sign: &Rational) -> bool {
-    let mirrored = |i: usize| rows[i].len() <= size && (0..=i).all(|j| *rows[i].get(j) == sign * rows[j].get(i));
-    rows.len() == size && (0..size).all(mirrored)
-}
-
-/// That each of some forms is not negative, by the same multipliers.
-pub struct Condition<'a, const N: usize> {
-    pub name: &'a str,
+pub struct Condition<'a> {
+    pub name: Cow<'static, str>,
+    pub interpolation: &'a Interpolation,
     /// The first steps of the window that it is about.
-    pub extent: &'a Extent,
-    pub forms: [DenseForm; N],
-    pub weights: &'a Multipliers,
-    /// Exactly where each slack's quadratic part vanishes. Elsewhere it must be positive.
-    pub null_space: &'a Blocks<Echelon>,
+    pub extent: Extent,
+    /// The columns of T, if the coordinates are not free but z = T·w.
+    pub spans: Option<&'a Blocks<Span>>,
+    pub domain: Domain,
+    pub lyapunov: Vec<Occurrence>,
+    /// Each with its factor.
+    pub measures: Vec<(Poly, Form)>,
+    /// The sum must even be at least a positive multiple of the squared norm of each.
+    pub strict_on: Vec<Vector>,
 }
 
-impl<const N: usize> Condition<'_, N> {
-    /// The slacks, if it holds.
-    pub fn check(mut self, interpolation: &Interpolation, budget: &mut Budget) -> Result<[DenseForm; N]> {
-        let multiples = self.weights.multiples(interpolation, self.extent, self.name, budget)?;
-        self.forms.iter_mut().for_each(|form| form.add(&Rational::NEG_ONE, &multiples));
-        for slack in &self.forms {
-            slack.require_semidefinite(self.null_space, interpolation.window(), self.name, budget)?;
+/// The numbers that show one condition, not yet checked.
+#[derive(Clone, Debug, Default)]
+pub struct ConditionProof {
+    pub multipliers: Poly<Multipliers>,
+    pub degrees: Degrees,
+    pub flat: Blocks<Vec<PolyRow>>,
+    /// The Gram matrices of S₀ and S₁. They are over the axes of the complement, then k times those, and so on.
+    pub squares: Option<Blocks<[Vec<Row>; 2]>>,
+}
+
+/// The degrees at which coefficients are taken. A higher one than a polynomial's own gives a sharper test.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Degrees {
+    pub multipliers: Powers,
+    pub slack: Powers,
+}
+
+impl<'a> Condition<'a> {
+    /// One with no terms yet, at a point.
+    pub fn new(name: impl Into<Cow<'static, str>>, interpolation: &'a Interpolation, extent: Extent) -> Self {
+        Self {
+            name: name.into(),
+            interpolation,
+            extent,
+            spans: None,
+            domain: Domain::default(),
+            lyapunov: Vec::new(),
+            measures: Vec::new(),
+            strict_on: Vec::new(),
         }
-        Ok(self.forms)
-    }
-}
-
-impl DenseForm {
-    pub(super) fn require_values(&self, window: &Window, name: &str) -> Result<()> {
-        self.values.iter().enumerate().try_for_each(|(point, weight)| {
-            require(*weight >= Rational::ZERO, || {
-                let label = window.point_label(Some(point));
-                format!("in {name}, the function value at {label} is left with a negative weight")
-            })
-        })
     }
 
-    /// The axes that are no pivots of the null space span a complement of it.
-    pub(super) fn require_semidefinite(
+    /// The same on all of a free window.
+    pub fn throughout(name: &'static str, free: &'a FreeWindow, domain: Domain) -> Self {
+        let extent = free.interpolation.window().extent();
+        Self { spans: Some(&free.spans), domain, ..Self::new(name, &free.interpolation, extent) }
+    }
+
+    pub fn window(&self) -> &'a Window {
+        self.interpolation.window()
+    }
+
+    /// The number of axes of the slack in one block.
+    pub fn size(&self, block: Block) -> usize {
+        self.spans.map_or(self.extent.coordinates[block], |spans| spans[block].vectors.len())
+    }
+
+    /// A row over the coordinates of one block, as a row over the axes of the slack.
+    pub fn restricted(&self, block: Block, row: &Row) -> Result<PolyRow> {
+        match self.spans {
+            Some(spans) => spans[block].values(&row.into(), &mut Budget::default()),
+            None => Ok(row.into()),
+        }
+    }
+
+    /// The slack in the window's coordinates, if the condition holds.
+    pub fn check(&self, functions: &[Poly<Lyapunov>], proof: &ConditionProof) -> Result<Poly<DenseForm>> {
+        let name = &*self.name;
+        let budget = &mut Budget::default();
+        let slack = self.slack(functions, &proof.multipliers, budget)?;
+
+        let degrees = &proof.degrees;
+        let none = Multipliers::default();
+        for multipliers in self.domain.coefficients(&proof.multipliers, &degrees.multipliers, &none, budget)? {
+            multipliers.require_signs(name, budget)?;
+        }
+
+        let values = slack.map(|form| Ok(Row::new(form.values.clone())))?;
+        for weights in self.domain.coefficients(&values, &degrees.slack, &Row::default(), budget)? {
+            for (point, weight) in weights.terms() {
+                require(*weight > Rational::ZERO, || {
+                    let label = self.window().point_label(Some(point));
+                    format!("in {name}, the function value at {label} is left with a negative weight")
+                })?;
+            }
+        }
+
+        for block in Block::ALL {
+            let axes = self.domain.complement(&proof.flat[block], self.size(block), budget)?;
+            let quadratic = self.across(&slack, block, &proof.flat[block], &axes, budget)?;
+            match &proof.squares {
+                Some(squares) => self.require_squares(&quadratic, axes.len(), &squares[block], budget)?,
+                None if axes.is_empty() => {}
+                None => {
+                    let zero = Matrix::zeros(axes.len(), axes.len());
+                    let coefficients = self.domain.coefficients(&quadratic, &degrees.slack, &zero, budget)?;
+                    require(coefficients.iter().all(Matrix::is_positive_definite), || {
+                        format!("{name} is not positive definite on {}", self.window().model.block_name(block))
+                    })?;
+                }
+            }
+        }
+        Ok(slack)
+    }
+
+    /// [`check`](Self::check), for numbers that have no variables.
+    pub fn check_at_point(
         &self,
-        null_space: &Blocks<Echelon>,
-        window: &Window,
-        name: &str,
+        functions: &[&Lyapunov],
+        multipliers: &Multipliers,
+        flat: &Blocks<Vec<Row>>,
+    ) -> Result<DenseForm> {
+        let functions: Vec<Poly<Lyapunov>> =
+            functions.iter().map(|&function| Poly::constant(function.clone())).collect();
+        let proof = ConditionProof {
+            multipliers: Poly::constant(multipliers.clone()),
+            flat: Blocks::from_fn(|block| flat[block].iter().map(PolyRow::from).collect()),
+            ..ConditionProof::default()
+        };
+        Ok(self.check(&functions, &proof)?.into_constant().expect("a slack has a constant term"))
+    }
+
+    /// The slack of one V and some multipliers that have no variables, whatever its sign and theirs.
+    pub fn slack_at_point(&self, function: &Lyapunov, multipliers: &Multipliers) -> Result<DenseForm> {
+        let functions = [Poly::constant(function.clone())];
+        let slack = self.slack(&functions, &Poly::constant(multipliers.clone()), &mut Budget::default())?;
+        Ok(slack.into_constant().expect("a slack has a constant term"))
+    }
+
+    /// The sum less the weighted inequalities.
+    fn slack(
+        &self,
+        functions: &[Poly<Lyapunov>],
+        multipliers: &Poly<Multipliers>,
+        budget: &mut Budget,
+    ) -> Result<Poly<DenseForm>> {
+        let zero = DenseForm::zero(&self.extent);
+        // A short file can list many monomials, and each becomes a dense form here.
+        let monomials = multipliers.terms().count() + functions.iter().flat_map(Poly::terms).count();
+        budget.spend(ENTRY * zero.entries() * monomials)?;
+
+        let mut slack = Poly::constant(zero);
+        for occurrence in &self.lyapunov {
+            let mut form = functions[occurrence.function].map(|term| occurrence.of(term, &self.extent, budget))?;
+            if !occurrence.shift.is_empty() {
+                form = form.at(&occurrence.shift, budget)?;
+            }
+            slack.add(&occurrence.factor.clone().into(), &form, budget)?;
+        }
+        for (factor, measure) in self.measures.iter().filter(|(_, measure)| !measure.is_empty()) {
+            slack.add(factor, &Poly::constant(DenseForm::of(measure, &self.extent, budget)?), budget)?;
+        }
+        let inequalities = multipliers.map(|term| term.sum(self.interpolation, &self.extent, &self.name, budget))?;
+        slack.add(&Poly::minus_one(), &inequalities, budget)?;
+        Ok(slack)
+    }
+
+    /// Requires that the slack of one block, and all that it is strict on, vanish along the flat vectors. It returns the slack on
+    /// the `axes` of a complement.
+    fn across(
+        &self,
+        slack: &Poly<DenseForm>,
+        block: Block,
+        flat: &[PolyRow],
+        axes: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Poly<Matrix>> {
+        let name = &self.name;
+        let size = self.size(block);
+        if size == 0 {
+            return Ok(Poly::ZERO);
+        }
+        let mut quadratic = slack.map(|form| Ok(form.quadratic[block].symmetric()))?.without(Matrix::is_zero);
+        if let Some(spans) = self.spans {
+            let span = PolyRow::side_by_side(&spans[block].vectors, self.extent.coordinates[block], budget)?;
+            quadratic = span.transpose_times(&quadratic.transpose_times(&span, budget)?, budget)?;
+        }
+        if !flat.is_empty() {
+            for strict in &self.strict_on {
+                let strict = self.restricted(block, &strict[block])?;
+                for vector in flat {
+                    require(strict.dot(vector, budget)?.is_zero(), || {
+                        format!("{name} is flat along a vector on which it must be strict")
+                    })?;
+                }
+            }
+            let images = quadratic.transpose_times(&PolyRow::side_by_side(flat, size, budget)?, budget)?;
+            require(images.terms().all(|(_, image)| image.is_zero()), || {
+                format!("{name} does not vanish along its flat vectors on {}", self.window().model.block_name(block))
+            })?;
+            quadratic = quadratic.map(|matrix| Ok(matrix.on_axes(axes)))?;
+        }
+        Ok(quadratic.without(Matrix::is_zero))
+    }
+
+    /// Requires that a matrix over some `axes` is S₀(k) + k·S₁(k), with these two Gram matrices.
+    fn require_squares(
+        &self,
+        slack: &Poly<Matrix>,
+        axes: usize,
+        grams: &[Vec<Row>; 2],
         budget: &mut Budget,
     ) -> Result<()> {
-        self.require_values(window, name)?;
-        for block in Block::ALL {
-            let (form, flat, place) = (&self.quadratic[block], &null_space[block], window.model.block_name(block));
-            require(form.is_flat_along(flat.rows(), budget)?, || format!("{name} does not vanish at rest on {place}"))?;
-            require(form.is_positive_definite(|axis| !flat.is_pivot(axis)), || {
-                format!("{name} is not positive definite on {place}")
-            })?;
-        }
-        Ok(())
-    }
-
-    pub fn zero(extent: &Extent) -> Self {
-        let zeros = |block: Block| Matrix::zeros(extent.coordinates[block], extent.coordinates[block]);
-        Self { quadratic: Blocks::from_fn(zeros), values: vec![Rational::ZERO; extent.points] }
-    }
-
-    /// Adds `factor` times a form of the same steps, or of fewer.
-    pub fn add(&mut self, factor: &Rational, other: &Self) {
-        assert!(other.values.len() <= self.values.len(), "the checker has compared the sizes");
-        self.values.iter_mut().zip(&other.values).for_each(|(value, other)| *value += factor * other);
-        Block::ALL.into_iter().for_each(|block| self.quadratic[block].add(factor, &other.quadratic[block]));
-    }
-
-    /// Σ weightsᵢⱼ·⟨vᵢ, vⱼ⟩.
-    pub fn of_vectors(weights: &[Row], vectors: &[&Vector], extent: &Extent, budget: &mut Budget) -> Result<Self> {
-        let weights = Matrix::from_rows(weights, vectors.len())?;
-        let quadratic = Blocks::try_from_fn(|block| {
-            let vectors = Matrix::from_rows(vectors.iter().map(|vector| &vector[block]), extent.coordinates[block])?;
-            weights.between(&vectors, &vectors, budget)
-        })?;
-        Ok(Self { quadratic, values: vec![Rational::ZERO; extent.points] })
-    }
-}
-
-impl Multipliers {
-    /// The weighted sum of the inequalities, which is not negative on any problem of the class.
-    pub fn multiples(
-        &self,
-        interpolation: &Interpolation,
-        extent: &Extent,
-        name: &str,
-        budget: &mut Budget,
-    ) -> Result<DenseForm> {
-        let sum = self.sum(interpolation, extent, name, budget)?;
-        self.require_signs(name, budget).map(|()| sum)
-    }
-
-    /// For weights that have a [`sum`](Self::sum).
-    pub(super) fn require_signs(&self, name: &str, budget: &mut Budget) -> Result<()> {
-        for (index, weight) in self.pairs.iter().enumerate() {
-            require(*weight >= Rational::ZERO, || {
-                format!("in {name}, multiplier {index} is {}, which is negative", exact::rounded(weight))
-            })?;
-        }
-        let multiplier = Matrix::from_rows(&self.symmetric, self.symmetric.len())?;
-        require(multiplier.is_positive_definite(|_| true) || is_semidefinite(&self.symmetric, budget)?, || {
-            format!("in {name}, R is not positive definite or semidefinite")
-        })
-    }
-
-    /// The weighted sum, whatever the signs.
-    pub(super) fn sum(
-        &self,
-        interpolation: &Interpolation,
-        extent: &Extent,
-        name: &str,
-        budget: &mut Budget,
-    ) -> Result<DenseForm> {
-        let mut sum = self.of_pairs(interpolation, extent, name, budget)?;
-        let (size, Self { symmetric, skew, .. }) = (extent.products, self);
-        require(is_mirrored(symmetric, size, &Rational::ONE), || {
-            format!("in {name}, R is not a symmetric {size}×{size} matrix")
-        })?;
-        require(is_mirrored(skew, size, &Rational::NEG_ONE), || {
-            format!("in {name}, S is not a skew-symmetric {size}×{size} matrix")
-        })?;
-        let map = |product: usize| interpolation.window().products[product].map;
-        let is_related = |i: usize| {
-            symmetric[i].terms().all(|(j, _)| map(i) == map(j)) && skew[i].terms().all(|(j, _)| map(i).mirrors(map(j)))
-        };
-        require((0..size).all(is_related), || format!("in {name}, R or S joins the products of two maps"))?;
-        let mut multiplier = Matrix::from_rows(symmetric, size)?;
-        multiplier.add(&Rational::ONE, &Matrix::from_rows(skew, size)?);
-        let gram = interpolation.gram(extent);
-        for block in Block::ALL.into_iter().filter(|&block| gram.iter().any(|[left, _]| !left[block].is_zero())) {
-            let [left, right] = [0, 1]
-                .map(|side| Matrix::from_rows(gram.iter().map(|sides| &sides[side][block]), extent.coordinates[block]));
-            sum.quadratic[block].add(&Rational::ONE, &multiplier.between(&left?, &right?, budget)?);
-        }
-        Ok(sum)
-    }
-
-    /// The inequalities are summed as a form in the points' own vectors, where the numbers are short, and only
-    /// that sum is written in the coordinates.
-    fn of_pairs(
-        &self,
-        interpolation: &Interpolation,
-        extent: &Extent,
-        name: &str,
-        budget: &mut Budget,
-    ) -> Result<DenseForm> {
-        let (inequalities, weights) = (interpolation.inequalities(extent), &self.pairs);
-        let mut values = vec![Rational::ZERO; extent.points];
-        require(weights.len() == inequalities.len(), || format!("{name} needs {} multipliers", inequalities.len()))?;
-        let mut sum = vec![vec![Rational::ZERO; 2 * extent.points]; 2 * extent.points];
-        for (inequality, weight) in inequalities.iter().zip(weights) {
-            for (point, sign) in inequality.values() {
-                values[point] += weight * Rational::from(sign);
-            }
-            for (left, right, coefficient) in inequality.expanded() {
-                sum[left][right] += weight * coefficient;
-                budget.charge(&sum[left][right])?;
+        let fault = || format!("{} is not the sum of squares that is given", self.name);
+        require(self.domain == Domain::half_line() && self.strict_on.is_empty(), fault)?;
+        let mut remainder = vec![vec![Poly::ZERO; axes]; axes];
+        for (powers, matrix) in slack.terms() {
+            matrix.require_short()?;
+            for (i, row) in matrix.to_rows().iter().enumerate() {
+                for (j, entry) in row.terms() {
+                    remainder[i][j].add_term(*powers, &Rational::ONE, entry, budget)?;
+                }
             }
         }
-        let vectors: Vec<&Vector> = (0..sum.len()).map(|index| interpolation.window().point_vector(index)).collect();
-        let sum: Vec<Row> = sum.into_iter().map(Row::new).collect();
-        Ok(DenseForm { values, ..DenseForm::of_vectors(&sum, &vectors, extent, budget)? })
+        for (power, gram) in grams.iter().enumerate() {
+            let fits = gram.len() <= axes * DEGREE && is_symmetric(gram, gram.len());
+            require(fits && is_semidefinite(gram, budget)?, fault)?;
+            for (i, row) in gram.iter().enumerate() {
+                for (j, entry) in row.terms() {
+                    let powers = power_of(0, (power + i / axes + j / axes) as u8);
+                    remainder[i % axes][j % axes].add_term(powers, &Rational::NEG_ONE, entry, budget)?;
+                }
+            }
+        }
+        require(remainder.iter().flatten().all(Poly::is_zero), fault)
     }
 }

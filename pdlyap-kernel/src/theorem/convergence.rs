@@ -15,100 +15,25 @@
 
 use std::sync::Arc;
 
-use super::{Condition, DenseForm, LyapunovProof, Multipliers};
+use super::{Condition, DenseForm, LyapunovProof, Multipliers, Occurrence};
 use crate::error::{Result, require};
-use crate::exact::{Budget, Echelon, Rational, Row, rational};
-use crate::method::Lfr;
+use crate::exact::{Budget, Rational, Row};
+use crate::method::{Lfr, Side};
 use crate::problem::{Blocks, require_rest_at_solutions_only};
-use crate::window::{Call, Interpolation, Vector, Window};
+use crate::window::{Form, Interpolation, Window};
 
 /// The numbers of a proof, not yet checked.
 #[derive(Clone, Debug)]
 pub struct ConvergenceProof {
     pub lyapunov: LyapunovProof,
     /// Vectors that span the null space of Q.
-    pub resting: Blocks<Vec<Row>>,
+    pub flat: Blocks<Vec<Row>>,
     /// The sum over all iterations of the squared step is at most this times V at the start.
     pub step_constant: Rational,
     /// The same for the sum of the gaps of `gap_calls`.
     pub gap_constant: Rational,
     /// Channels, in increasing order. Each calls a function, and reaches the next state.
     pub gap_calls: Vec<usize>,
-}
-
-/// A sum of weighted squared norms and of Bregman distances, over the first step of a window.
-pub struct Increment {
-    pub squares: Vec<(Rational, Vector)>,
-    pub points: Vec<usize>,
-}
-
-impl Increment {
-    pub fn step(window: &Window, budget: &mut Budget) -> Result<Self> {
-        let moves = window.trajectory[1].iter().zip(&window.trajectory[0]);
-        let squares = moves.map(|(next, now)| Ok((Rational::ONE, next.minus(now, budget)?)));
-        Ok(Self { squares: squares.collect::<Result<_>>()?, points: Vec::new() })
-    }
-
-    /// The calls that have a gap.
-    pub fn gap_calls(lfr: &Lfr) -> Vec<usize> {
-        let functions = (0..lfr.functions.len()).filter(|&function| lfr.functions[function].kind.has_values);
-        let mut calls: Vec<usize> = functions.flat_map(|function| lfr.live_calls(function)).collect();
-        calls.sort_unstable();
-        calls
-    }
-
-    pub fn gap(window: &Window, calls: &[usize]) -> Result<Self> {
-        let (lfr, mut gap) = (window.model.lfr(), Self { squares: Vec::new(), points: Vec::new() });
-        let known = Self::gap_calls(lfr);
-        require(calls.is_sorted_by(|a, b| a < b) && calls.iter().all(|call| known.contains(call)), || {
-            "the calls with a gap must be in order, and each of a function".to_owned()
-        })?;
-        for (function, call) in
-            calls.iter().filter_map(|&at| Some((lfr.channels[at].oracle.function()?, &window.calls[0][at])))
-        {
-            let m = rational(window.model.functions()[function].strong_convexity())?;
-            gap.squares.push((m / Rational::from(2), call.position.clone()));
-            gap.points.extend(call.point);
-        }
-        Ok(gap)
-    }
-
-    /// `fall` less this over `constant`.
-    pub fn taken_from(
-        &self,
-        fall: &DenseForm,
-        constant: &Rational,
-        window: &Window,
-        budget: &mut Budget,
-    ) -> Result<DenseForm> {
-        require(*constant > Rational::ZERO, || "a constant of the O(1/k) bounds is not positive".to_owned())?;
-        let squares = self.squares.iter().enumerate();
-        let (weights, vectors): (Vec<Row>, Vec<&Vector>) =
-            squares.map(|(index, (weight, vector))| (Row::sparse([(index, weight.clone())]), vector)).unzip();
-        let (mut measure, mut rest) =
-            (DenseForm::of_vectors(&weights, &vectors, &window.extent(), budget)?, fall.clone());
-        self.points.iter().for_each(|&point| measure.values[point] += Rational::ONE);
-        rest.add(&(Rational::NEG_ONE / constant), &measure);
-        Ok(rest)
-    }
-}
-
-/// What vanishes if the first step rests: the step, the differences between the calls of each function, and each noise
-/// with its query. So does every normal, if the solution is taken with none.
-pub fn fixed_point_residuals(window: &Window, budget: &mut Budget) -> Result<Vec<Vector>> {
-    let mut vectors: Vec<Vector> = Increment::step(window, budget)?.squares.into_iter().map(|(_, step)| step).collect();
-    for (function, class) in window.model.functions().iter().enumerate() {
-        let (mut calls, solution) = (window.first_calls(function), Call::default());
-        vectors.extend(
-            calls.iter().filter(|_| window.model.lfr().is_feasibility).map(|call| call.function_excess().clone()),
-        );
-        calls.extend((!class.kind().in_problem).then_some(&solution));
-        for pair in calls.windows(2) {
-            vectors.push(pair[0].position.minus(&pair[1].position, budget)?);
-            vectors.push(pair[0].function_excess().minus(pair[1].function_excess(), budget)?);
-        }
-    }
-    Ok(vectors)
 }
 
 /// On every finite-dimensional problem of the class that has a solution, the state converges to a fixed point whose
@@ -120,49 +45,73 @@ pub struct Convergence {
 }
 
 impl Convergence {
-    pub fn check(interpolation: Arc<Interpolation>, proof: ConvergenceProof) -> Result<Self> {
-        let (window, budget) = (interpolation.window(), &mut Budget::default());
-        window.require_standard()?;
-        let fixed_point_residuals = fixed_point_residuals(window, budget)?;
-        let flat = Blocks::try_from_fn(|block| {
-            let (vectors, size) = (&proof.resting[block], window.coordinates[block].len());
-            require(vectors.len() <= size && vectors.iter().all(|vector| vector.len() <= size), || {
-                format!("there must be at most {size} resting vectors of {size} entries")
-            })?;
-            for (form, vector) in
-                fixed_point_residuals.iter().flat_map(|form| vectors.iter().map(move |vector| (form, vector)))
-            {
-                require(form[block].dot(vector, budget)?.is_zero(), || {
-                    "along a resting vector the state moves, or two calls of a function disagree".to_owned()
-                })?;
-            }
-            Echelon::of(vectors.iter().cloned(), budget)
+    /// V⁺ ≤ V, and strictly so unless the first step is at a fixed point. The other condition is [`Condition::positivity`].
+    pub fn decrease(interpolation: &Interpolation) -> Result<Condition<'_>> {
+        let strict_on = interpolation.window().fixed_point_residuals(&mut Budget::default())?;
+        Ok(Condition { strict_on, ..Condition::decrease(interpolation, &Rational::ONE) })
+    }
+
+    /// ‖state⁺ − state‖².
+    pub fn squared_step(window: &Window) -> Result<Form> {
+        window.first_moves(&mut Budget::default()).map(Form::squares)
+    }
+
+    /// The channels that have a gap.
+    pub fn gap_calls(lfr: &Lfr) -> Vec<usize> {
+        let functions = (0..lfr.functions.len()).filter(|&function| lfr.functions[function].kind.has_values);
+        let mut calls: Vec<usize> = functions.flat_map(|function| lfr.live_calls(function)).collect();
+        calls.sort_unstable();
+        calls
+    }
+
+    /// The sum of the gaps of some of those, in the first step.
+    pub fn gap(window: &Window, channels: &[usize]) -> Result<Form> {
+        let known = Self::gap_calls(window.model.lfr());
+        require(channels.is_sorted_by(|a, b| a < b) && channels.iter().all(|channel| known.contains(channel)), || {
+            "the calls with a gap must be in order, and each of a function".to_owned()
         })?;
-        let fall = proof.lyapunov.fall(window, &Rational::ONE, budget)?;
-        let decrease = Condition {
-            name: "the decrease condition V⁺ ≤ V",
-            extent: &window.extent(),
-            forms: [
-                Increment::step(window, budget)?.taken_from(&fall, &proof.step_constant, window, budget)?,
-                Increment::gap(window, &proof.gap_calls)?.taken_from(&fall, &proof.gap_constant, window, budget)?,
-            ],
-            weights: &proof.lyapunov.decrease,
-            null_space: &flat,
-        };
-        decrease.check(&interpolation, budget)?;
-        let floor = proof.lyapunov.floor(&interpolation, budget)?;
+        let mut gap = Form::default();
+        for call in channels.iter().map(|&channel| &window.calls[0][channel]) {
+            let class = window.model.functions()[call.function.expect("it calls a function")];
+            gap.add_gap(&Rational::ONE, Side::Point, call, class.strong_convexity(), false)?;
+        }
+        Ok(gap)
+    }
+
+    pub fn check(interpolation: Arc<Interpolation>, proof: ConvergenceProof) -> Result<Self> {
+        let window = interpolation.window();
+        let lyapunov = &proof.lyapunov;
+        window.require_standard()?;
+        lyapunov.require_fit(window)?;
+        let mut decrease = Self::decrease(&interpolation)?;
+        for (measure, constant) in [
+            (Self::squared_step(window)?, &proof.step_constant),
+            (Self::gap(window, &proof.gap_calls)?, &proof.gap_constant),
+        ] {
+            require(*constant > Rational::ZERO, || "a constant of the O(1/k) bounds is not positive".to_owned())?;
+            decrease.measures = vec![((Rational::NEG_ONE / constant).into(), measure)];
+            decrease.check_at_point(&[&lyapunov.function], &lyapunov.decrease, &proof.flat)?;
+        }
+        let floor = lyapunov.floor(&interpolation)?;
         require_rest_at_solutions_only(window.model.lfr(), window.model.matrix(), window.model.invariants())?;
         Ok(Self { interpolation, proof, floor })
     }
 
-    /// Checks V ≤ `constant`·‖state‖², which turns a bound in V at the start into one in the distance there. It returns the slack.
-    pub fn ceiling(&self, constant: &Rational, weights: &Multipliers) -> Result<DenseForm> {
-        let (window, budget) = (self.interpolation.window(), &mut Budget::default());
-        let free = Blocks::try_from_fn(|block| Echelon::of(window.minimisers(block), budget))?;
-        let forms = [self.proof.lyapunov.headroom(window, constant, budget)?];
-        let condition =
-            Condition { name: "the ceiling of V", extent: &window.memory, forms, weights, null_space: &free };
-        condition.check(&self.interpolation, budget).map(|[slack]| slack)
+    /// V ≤ `constant`·‖state‖², which turns a bound in V at the start into one in the distance there.
+    pub fn ceiling<'a>(interpolation: &'a Interpolation, constant: &Rational) -> Condition<'a> {
+        let window = interpolation.window();
+        Condition {
+            lyapunov: vec![Occurrence::now(window, Rational::NEG_ONE)],
+            measures: vec![(constant.clone().into(), Form::squares(window.trajectory[0].clone()))],
+            ..Condition::new("the ceiling of V", interpolation, window.memory.clone())
+        }
+    }
+
+    /// The slack of the [`ceiling`](Self::ceiling), if that holds for this V.
+    pub fn check_ceiling(&self, constant: &Rational, multipliers: &Multipliers) -> Result<DenseForm> {
+        let minimisers = Blocks::from_fn(|block| self.interpolation.window().minimisers(block));
+        let function = &self.proof.lyapunov.function;
+        Self::ceiling(&self.interpolation, constant).check_at_point(&[function], multipliers, &minimisers)
     }
 
     /// Whether the gaps that it bounds include one of each function, so that it bounds the Lagrangian gap.

@@ -1,79 +1,117 @@
-//! A Lyapunov function, as a form.
+//! Lyapunov functions, and the places in a window at which a condition takes one.
 //!
-//! V = Σ Pᵢⱼ⟨zᵢ, zⱼ⟩ + Σ pᵢEᵢ, where z are the coordinates and E the Bregman distances of the window's
-//! first ℓ − 1 steps. V⁺ is the same, one step later.
+//! V = Σ Pᵢⱼ⟨aᵢ, aⱼ⟩ + Σ pᵢEᵢ, over some vectors a and the Bregman distances E of some points. Those are its *arguments*.
 
-use super::condition::{Condition, DenseForm, Multipliers, is_mirrored};
+use super::DenseForm;
 use crate::error::{Result, require};
-use crate::exact::{Budget, Echelon, Matrix, Rational, Row};
+use crate::exact::{Budget, Linear, Matrix, Poly, Rational, Row, is_symmetric};
 use crate::problem::{Block, Blocks};
-use crate::window::{Formulation, Interpolation, Window};
+use crate::window::{Extent, FreeWindow, Link, Window};
 
-/// P and p, with the multipliers of both conditions, not yet checked.
-#[derive(Clone, Debug)]
-pub struct LyapunovProof {
+/// P and p. Any entry that is left out is zero.
+#[derive(Clone, Debug, Default)]
+pub struct Lyapunov {
     pub quadratic: Blocks<Vec<Row>>,
     pub values: Vec<Rational>,
-    pub decrease: Multipliers,
-    pub positivity: Multipliers,
 }
 
-impl LyapunovProof {
-    pub fn form(&self, window: &Window) -> Result<DenseForm> {
-        let memory = &window.memory;
-        require(self.values.len() == memory.points, || {
-            format!("there must be {} function-value weights", memory.points)
-        })?;
-        require(window.formulation != Formulation::Cdc2023 || self.values.iter().all(Rational::is_zero), || {
-            "this formulation has no function values in V".to_owned()
-        })?;
-        require((0..memory.points).all(|point| window.has_value(point) || self.values[point].is_zero()), || {
-            "an operator or a noise has no function values".to_owned()
-        })?;
-        let quadratic = Blocks::try_from_fn(|block| {
-            let (p, size) = (&self.quadratic[block], memory.coordinates[block]);
-            require(is_mirrored(p, size, &Rational::ONE), || {
-                format!("P on {} is not a symmetric {size}×{size} matrix", window.model.block_name(block))
-            })?;
-            Matrix::from_rows(p, size)
-        })?;
-        Ok(DenseForm { quadratic, values: self.values.clone() })
-    }
+/// A multiple of a Lyapunov function, at some arguments in a window.
+#[derive(Clone, Debug)]
+pub struct Occurrence {
+    /// Which function it is. Only a link of a chain has a second.
+    pub function: usize,
+    pub factor: Rational,
+    /// How many maps of the window come before its arguments.
+    pub delay: usize,
+    /// In the window's coordinates.
+    pub vectors: Blocks<Vec<Row>>,
+    /// `None` has the Bregman distance zero.
+    pub points: Vec<Option<usize>>,
+    /// What its variables are there, if it has any and they move.
+    pub shift: Vec<Poly>,
+}
 
-    /// θV − V⁺.
-    pub fn fall(&self, window: &Window, theta: &Rational, budget: &mut Budget) -> Result<DenseForm> {
-        let (now, mut fall) = (self.form(window)?, DenseForm::zero(&window.extent()));
-        fall.add(theta, &now);
+impl Lyapunov {
+    /// Whether P is symmetric, and it has exactly one entry for each argument that a window remembers.
+    pub(super) fn require_size(&self, window: &Window, name: &str) -> Result<()> {
+        let Extent { coordinates, points, .. } = &window.memory;
+        require(self.values.len() == *points, || format!("{name} must have {points} function-value weights"))?;
+        Block::ALL.into_iter().try_for_each(|block| {
+            let size = coordinates[block];
+            require(is_symmetric(&self.quadratic[block], size), || {
+                format!("in {name}, P on {} is not a symmetric {size}×{size} matrix", window.model.block_name(block))
+            })
+        })
+    }
+}
+
+impl Linear for Lyapunov {
+    fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
         for block in Block::ALL {
-            let shift = Matrix::from_rows(window.shifted(block), window.coordinates[block].len())?;
-            fall.quadratic[block].add(&Rational::NEG_ONE, &now.quadratic[block].between(&shift, &shift, budget)?);
+            self.quadratic[block].add(factor, &other.quadratic[block], budget)?;
         }
-        for (point, weight) in now.values.iter().enumerate() {
-            window.shifted_point(point).into_iter().for_each(|later| fall.values[later] -= weight);
-        }
-        Ok(fall)
+        self.values.add(factor, &other.values, budget)
+    }
+}
+
+impl Occurrence {
+    /// V at what a window remembers: its first ℓ − 1 steps, or what a link inherits.
+    pub fn now(window: &Window, factor: Rational) -> Self {
+        let vectors = Blocks::from_fn(|block| (0..window.memory.coordinates[block]).map(Row::unit).collect());
+        let points = (0..window.memory.points).map(Some).collect();
+        Self { function: 0, factor, delay: 0, vectors, points, shift: Vec::new() }
     }
 
-    /// `constant`·‖state‖² − V.
-    pub fn headroom(&self, window: &Window, constant: &Rational, budget: &mut Budget) -> Result<DenseForm> {
-        let states: Vec<_> = window.trajectory[0].iter().collect();
-        let weights: Vec<Row> = (0..states.len()).map(|state| Row::sparse([(state, constant.clone())])).collect();
-        let mut form = DenseForm::of_vectors(&weights, &states, &window.memory, budget)?;
-        form.add(&Rational::NEG_ONE, &self.form(window)?);
+    /// −V, one step later.
+    pub fn next(window: &Window) -> Self {
+        let vectors = Blocks::from_fn(|block| window.shifted(block).into_iter().cloned().collect());
+        let points = (0..window.memory.points).map(|point| window.shifted_point(point)).collect();
+        Self { function: 0, factor: Rational::NEG_ONE, delay: 1, vectors, points, shift: Vec::new() }
+    }
+
+    /// Minus the V of the next link, at what this one hands on.
+    pub fn handed_on(link: &Link) -> Self {
+        let points = link.handed_points.iter().copied().map(Some).collect();
+        Self {
+            function: 1,
+            factor: Rational::NEG_ONE,
+            delay: 1,
+            vectors: link.handed.clone(),
+            points,
+            shift: Vec::new(),
+        }
+    }
+
+    /// V at `count` consecutive signals of a free window. Only the query of a pair has a point.
+    pub fn at_signals(window: &FreeWindow, delay: usize, count: usize, factor: Rational, shift: Vec<Poly>) -> Self {
+        let signals = window.starts[delay]..window.starts[delay] + count;
+        let vectors =
+            Blocks::from_fn(|block| signals.clone().map(|signal| window.signals[signal][block].clone()).collect());
+        let points = signals.map(|signal| window.point(signal)).collect();
+        Self { function: 0, factor, delay, vectors, points, shift }
+    }
+
+    /// V at these arguments, without the factor and the shift.
+    pub fn of(&self, lyapunov: &Lyapunov, extent: &Extent, budget: &mut Budget) -> Result<DenseForm> {
+        let mut form = DenseForm::zero(extent);
+        for block in Block::ALL.into_iter().filter(|&block| !lyapunov.quadratic[block].is_empty()) {
+            let rows = &lyapunov.quadratic[block];
+            let vectors = &self.vectors[block];
+            require(rows.len() <= vectors.len() && rows.iter().all(|row| row.len() <= vectors.len()), || {
+                format!("V may have only {} vectors", vectors.len())
+            })?;
+            let lefts = Matrix::from_rows(&vectors[..rows.len()], extent.coordinates[block])?;
+            let rights = Matrix::from_rows(vectors, extent.coordinates[block])?;
+            form.quadratic[block] = Matrix::from_rows(rows, vectors.len())?.between(&lefts, &rights, budget)?;
+        }
+        require(lyapunov.values.iter().skip(self.points.len()).all(Rational::is_zero), || {
+            format!("V may have only {} points", self.points.len())
+        })?;
+        for (point, weight) in self.points.iter().zip(&lyapunov.values) {
+            if let Some(point) = point {
+                form.values[*point] += weight;
+            }
+        }
         Ok(form)
-    }
-
-    /// The condition V ≥ ε‖state‖². Its slack is a form that V is not below, which is positive definite but for the
-    /// minimisers of loose calls. No state is made of those.
-    pub fn floor(&self, interpolation: &Interpolation, budget: &mut Budget) -> Result<DenseForm> {
-        let free = Blocks::try_from_fn(|block| Echelon::of(interpolation.window().minimisers(block), budget))?;
-        let positivity = Condition {
-            name: "the positivity condition V > 0",
-            extent: &interpolation.window().memory,
-            forms: [self.form(interpolation.window())?],
-            weights: &self.positivity,
-            null_space: &free,
-        };
-        positivity.check(interpolation, budget).map(|[floor]| floor)
     }
 }

@@ -5,13 +5,15 @@ mod attainment;
 mod bound;
 mod condition;
 mod convergence;
-mod demand;
+mod dense;
 mod lyapunov;
+mod multipliers;
 mod orbit;
 mod path;
 mod quadratic;
 mod range;
 mod rate;
+mod stability;
 mod witness;
 
 use std::sync::Arc;
@@ -19,15 +21,17 @@ use std::sync::Arc;
 pub use self::always::{Always, AlwaysProof, EveryKWindows};
 pub use self::attainment::{ATTAINED_STEPS, Attainment, WorstRun};
 pub use self::bound::{Bound, LinkProof};
-pub use self::condition::{Condition, DenseForm, Multipliers};
-pub use self::convergence::{Convergence, ConvergenceProof, Increment, fixed_point_residuals};
-pub use self::demand::{ConditionProof, Demand, Lyapunov, Occurrence};
-pub use self::lyapunov::LyapunovProof;
+pub use self::condition::{Condition, ConditionProof, Degrees};
+pub use self::convergence::{Convergence, ConvergenceProof};
+pub use self::dense::DenseForm;
+pub use self::lyapunov::{Lyapunov, Occurrence};
+pub use self::multipliers::Multipliers;
 pub use self::orbit::{Mode, Orbit};
 pub use self::path::{Path, Track};
 pub use self::quadratic::{Direction, LinearProblem, minimal_polynomial};
 pub use self::range::{BOXES, BoxProof, BoxTheorem, Range, RangeWindows};
 pub use self::rate::LinearRate;
+pub use self::stability::LyapunovProof;
 pub use self::witness::{Evidence, Witness};
 use crate::error::{Result, invalid};
 use crate::problem::{Family, Model, Schedule};
@@ -81,8 +85,8 @@ impl Theorem {
                     .map(|range| Self::Range(range.into()))
             }
             Self::Always(old) => {
-                let endless = EveryKWindows::new(family, old.endless().schedule().measures(), old.endless().lifting())?;
-                Always::check(&endless, old.proof().clone()).map(|always| Self::Always(always.into()))
+                let windows = EveryKWindows::new(family, old.windows().schedule().measures(), old.windows().lifting())?;
+                Always::check(&windows, old.proof().clone()).map(|always| Self::Always(always.into()))
             }
             _ => Err(invalid("this proof", "is not about a family")),
         }
@@ -92,7 +96,7 @@ impl Theorem {
     pub fn family(&self) -> Option<&Arc<Family>> {
         match self {
             Self::Range(theorem) => Some(theorem.family()),
-            Self::Always(theorem) => Some(theorem.endless().family()),
+            Self::Always(theorem) => Some(theorem.windows().family()),
             Self::Rate(_) | Self::Convergence(_) | Self::Witness(_) | Self::Bound(..) => None,
         }
     }
@@ -105,7 +109,7 @@ impl Theorem {
             Self::Witness(theorem) => theorem.model(),
             Self::Bound(theorem, _) => theorem.chain().schedule().model(),
             Self::Range(theorem) => theorem.family().model(),
-            Self::Always(theorem) => theorem.endless().family().model(),
+            Self::Always(theorem) => theorem.windows().family().model(),
         }
     }
 }

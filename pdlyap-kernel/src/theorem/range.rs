@@ -1,23 +1,25 @@
 //! A linear rate, or convergence, for every value of some parameters.
 //!
-//! A *patch* is a box of values with one V, whose coefficients are polynomials in them. At each value its two demands are the
-//! conditions of a [rate](super::rate) or of [convergence](super::convergence), so the arguments there apply.
+//! Each box of values has one V, whose coefficients are polynomials in them. At each value its two conditions are
+//! those of a [rate](super::rate) or of [convergence](super::convergence), so the arguments there apply.
 //!
-//! If the values vary, V depends on those of its own steps, and the demands hold for any values at each step of the window. One state
-//! rests under them all. The box is compact, so the ε of each demand is the same throughout, and that gives a rate at once. For
+//! If the values vary, V depends on those of its own steps, and the conditions hold for any values at each step of the window. One state
+//! rests under them all. The box is compact, so the ε of each condition is the same throughout, and that gives a rate at once. For
 //! convergence, take a cluster point of the states and the values together. The oracles are continuous in both, so that state rests under
 //! those values, at optimal pairs. It then rests under all values, and V taken around it falls to zero.
 
 use std::collections::BTreeMap;
+use std::slice;
 use std::sync::Arc;
 
-use super::{ConditionProof, Demand, Lyapunov, Occurrence};
+use super::stability::{POSITIVITY, name_of_decrease};
+use super::{Condition, ConditionProof, Lyapunov, Occurrence};
 use crate::error::{Result, at_most, require};
 use crate::exact::{self, Budget, Domain, Poly, PolyRow, Rational};
 use crate::problem::{Blocks, Course, Family};
 use crate::window::{FreeWindow, Stretch, admit};
 
-/// The most patches in one theorem, and the most boxes that they may leave.
+/// The most boxes that one theorem may prove, and the most that it may leave open.
 pub const BOXES: usize = 1024;
 
 /// The windows of one lifting: of ℓ steps, and of the ℓ − 1 on which V depends.
@@ -25,28 +27,29 @@ pub struct RangeWindows {
     family: Arc<Family>,
     lifting: usize,
     invariants: Blocks<Vec<PolyRow>>,
-    windows: [Arc<FreeWindow>; 2],
+    whole: Arc<FreeWindow>,
+    remembered: Arc<FreeWindow>,
 }
 
-/// The numbers of a patch, not yet checked.
+/// The numbers of one box, not yet checked.
 #[derive(Clone, Debug)]
 pub struct BoxProof {
     pub domain: Domain,
     /// `None` claims convergence alone.
     pub rate: Option<Rational>,
     pub lyapunov: Poly<Lyapunov>,
-    /// For the decrease, and for V itself.
-    pub splittings: [ConditionProof; 2],
+    pub decrease: ConditionProof,
+    pub positivity: ConditionProof,
 }
 
 /// For every value in its domain, on every finite-dimensional problem of the class that has a solution and from every start, the state
 /// converges to a fixed point whose pairs are optimal. With a rate ρ, its distance is at most c·ρᵏ.
 pub struct BoxTheorem {
-    stage: Arc<RangeWindows>,
+    windows: Arc<RangeWindows>,
     proof: BoxProof,
 }
 
-/// Patches of one family.
+/// Theorems about boxes of one family.
 pub struct Range {
     family: Arc<Family>,
     boxes: Vec<Arc<BoxTheorem>>,
@@ -61,9 +64,14 @@ impl RangeWindows {
         let steps: Vec<Stretch> =
             (0..lifting).map(|step| Ok(Stretch::new(family.step(step)?, step))).collect::<Result<_>>()?;
         let invariants = family.invariants()?;
-        let [whole, memory] =
-            [lifting, lifting - 1].map(|count| FreeWindow::new(family.model(), &steps[..count], &domain, &invariants));
-        Ok(Arc::new(Self { family: family.clone(), lifting, invariants, windows: [whole?, memory?] }))
+        let whole = FreeWindow::new(family.model(), &steps, &domain, &invariants)?;
+        let remembered = FreeWindow::new(family.model(), &steps[..lifting - 1], &domain, &invariants)?;
+        Ok(Arc::new(Self { family: family.clone(), lifting, invariants, whole, remembered }))
+    }
+
+    /// Those of the two [`conditions`](Self::conditions).
+    pub fn free_windows(&self) -> [&Arc<FreeWindow>; 2] {
+        [&self.whole, &self.remembered]
     }
 
     pub fn family(&self) -> &Arc<Family> {
@@ -75,56 +83,49 @@ impl RangeWindows {
     }
 
     /// That V falls, and that it is positive.
-    pub fn demands(&self, part: &Domain, rate: Option<&Rational>) -> Result<[Demand; 2]> {
-        let ([whole, short], family) = (&self.windows, &self.family);
-        let now = |factor: Rational| Occurrence { factor, first: 0, shift: Vec::new() };
-        let next =
-            Occurrence { factor: Rational::NEG_ONE, first: whole.starts[1], shift: family.shift(1, self.lifting - 1) };
-        let positivity = Demand {
-            name: "the positivity condition V > 0",
-            window: short.clone(),
-            domain: family.over_steps(part, self.lifting - 1)?,
-            memory: short.signals.len(),
-            occurrences: vec![now(Rational::ONE)],
-            measure: None,
-            controlled: short.states(0).to_vec(),
-        };
-        let decrease = Demand {
-            name: if rate.is_some() {
-                "the decrease condition V⁺ ≤ ρ²V"
-            } else {
-                "the decrease condition V⁺ ≤ V"
+    pub fn conditions(&self, part: &Domain, rate: Option<&Rational>) -> Result<[Condition<'_>; 2]> {
+        let Self { family, whole, remembered, lifting, .. } = self;
+        let count = remembered.signals.len();
+        let now = |window: &FreeWindow, factor: Rational| Occurrence::at_signals(window, 0, count, factor, Vec::new());
+        let next = Occurrence::at_signals(whole, 1, count, Rational::NEG_ONE, family.shift(1, lifting - 1));
+        let decrease = Condition {
+            lyapunov: vec![now(whole, rate.map_or(Rational::ONE, Rational::sqr)), next],
+            strict_on: match rate {
+                Some(_) => Vec::new(),
+                None => whole.interpolation.window().fixed_point_residuals(&mut Budget::default())?,
             },
-            window: whole.clone(),
-            domain: family.over_steps(part, self.lifting)?,
-            occurrences: vec![now(rate.map_or(Rational::ONE, Rational::sqr)), next],
-            controlled: if rate.is_some() { Vec::new() } else { whole.fixed_point_residuals(&mut Budget::default())? },
-            ..positivity.clone()
+            ..Condition::throughout(name_of_decrease(rate.is_some()), whole, family.over_steps(part, *lifting)?)
+        };
+        let positivity = Condition {
+            lyapunov: vec![now(remembered, Rational::ONE)],
+            strict_on: remembered.states(0).to_vec(),
+            ..Condition::throughout(POSITIVITY, remembered, family.over_steps(part, lifting - 1)?)
         };
         Ok([decrease, positivity])
     }
 }
 
 impl BoxTheorem {
-    pub fn check(stage: &Arc<RangeWindows>, proof: BoxProof) -> Result<Self> {
-        let BoxProof { domain, rate, lyapunov, splittings } = &proof;
-        require(domain.is_valid() && stage.family.domain().contains(domain), || {
-            "a patch is not within the range".to_owned()
+    pub fn check(windows: &Arc<RangeWindows>, proof: BoxProof) -> Result<Self> {
+        let BoxProof { domain, rate, lyapunov, .. } = &proof;
+        require(domain.is_valid() && windows.family.domain().contains(domain), || {
+            "a box is not within the range".to_owned()
         })?;
         require(rate.as_ref().is_none_or(|rate| Rational::ZERO < *rate && exact::above(rate) < 1.0), || {
             "a rate is not between 0 and 1".to_owned()
         })?;
-        let demands = stage.demands(domain, rate.as_ref())?;
-        require(lyapunov.is_within(demands[1].domain.0.len()), || {
+        let [decrease, positivity] = windows.conditions(domain, rate.as_ref())?;
+        require(lyapunov.is_within(positivity.domain.0.len()), || {
             "V depends on a value that its steps do not have".to_owned()
         })?;
-        demands.iter().zip(splittings).try_for_each(|(demand, splitting)| demand.check(lyapunov, splitting))?;
-        stage.family.require_rest(domain, &stage.invariants, rate.is_none())?;
-        Ok(Self { stage: stage.clone(), proof })
+        decrease.check(slice::from_ref(lyapunov), &proof.decrease)?;
+        positivity.check(slice::from_ref(lyapunov), &proof.positivity)?;
+        windows.family.require_rest(domain, &windows.invariants, rate.is_none())?;
+        Ok(Self { windows: windows.clone(), proof })
     }
 
     pub fn windows(&self) -> &Arc<RangeWindows> {
-        &self.stage
+        &self.windows
     }
 
     pub fn proof(&self) -> &BoxProof {
@@ -135,30 +136,30 @@ impl BoxTheorem {
 impl Range {
     /// Checks each proof, at its lifting.
     pub fn check(family: &Arc<Family>, proofs: impl IntoIterator<Item = (usize, BoxProof)>) -> Result<Self> {
-        let (mut stages, mut boxes) = (BTreeMap::new(), Vec::new());
+        let (mut by_lifting, mut boxes) = (BTreeMap::new(), Vec::new());
         for (lifting, proof) in proofs {
-            let stage = stages.remove(&lifting).map_or_else(|| RangeWindows::new(family, lifting), Ok)?;
-            boxes.push(BoxTheorem::check(&stage, proof)?.into());
-            stages.insert(lifting, stage);
+            let windows = by_lifting.remove(&lifting).map_or_else(|| RangeWindows::new(family, lifting), Ok)?;
+            boxes.push(BoxTheorem::check(&windows, proof)?.into());
+            by_lifting.insert(lifting, windows);
         }
         Self::new(boxes)
     }
 
     pub fn new(boxes: Vec<Arc<BoxTheorem>>) -> Result<Self> {
-        at_most("the number of patches", boxes.len(), BOXES)?;
-        require(!boxes.is_empty(), || "a range needs a patch".to_owned())?;
-        let family = boxes[0].stage.family.clone();
-        require(boxes.iter().all(|patch| Arc::ptr_eq(&patch.stage.family, &family)), || {
-            "the patches are of two families".to_owned()
+        at_most("the number of boxes", boxes.len(), BOXES)?;
+        require(!boxes.is_empty(), || "a range needs a box".to_owned())?;
+        let family = boxes[0].windows.family.clone();
+        require(boxes.iter().all(|theorem| Arc::ptr_eq(&theorem.windows.family, &family)), || {
+            "the boxes are of two families".to_owned()
         })?;
-        // A run could move from one patch to another, and each has its own V.
+        // A run could move from one box to another, and each has its own V.
         require(family.course() == Course::Fixed || boxes.len() == 1, || {
-            "values that vary need a single patch".to_owned()
+            "values that vary need a single box".to_owned()
         })?;
         let mut open = vec![family.domain().clone()];
-        for patch in &boxes {
-            open = open.iter().flat_map(|part| part.without(&patch.proof.domain)).collect();
-            at_most("the number of boxes that the patches leave", open.len(), BOXES)?;
+        for theorem in &boxes {
+            open = open.iter().flat_map(|part| part.without(&theorem.proof.domain)).collect();
+            at_most("the number of boxes that are left open", open.len(), BOXES)?;
         }
         Ok(Self { family, boxes, open })
     }
@@ -171,13 +172,13 @@ impl Range {
         &self.boxes
     }
 
-    /// Boxes that hold every value of the family that is in no patch.
+    /// Boxes that hold every value of the family that is in none that is proved.
     pub fn open(&self) -> &[Domain] {
         &self.open
     }
 
-    /// One that holds on every patch.
+    /// One that holds on every box.
     pub fn rate(&self) -> Option<&Rational> {
-        self.boxes.iter().map(|patch| patch.proof.rate.as_ref()).reduce(|a, b| a.zip(b).map(|(a, b)| a.max(b)))?
+        self.boxes.iter().map(|theorem| theorem.proof.rate.as_ref()).reduce(|a, b| a.zip(b).map(|(a, b)| a.max(b)))?
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Condition, DenseForm, LyapunovProof};
 use crate::error::{Result, require};
-use crate::exact::{self, Budget, Rational};
+use crate::exact::{self, Rational};
+use crate::problem::Blocks;
 use crate::window::{Extras, Interpolation};
 
 /// On every problem of the class that has a solution, ‖state − fixed point‖ ≤ c·ρᵏ.
@@ -20,18 +21,12 @@ impl LinearRate {
         require(Rational::ZERO < rate && exact::above(&rate) < 1.0, || {
             format!("the rate {} is not between 0 and 1", exact::rounded(&rate))
         })?;
-        let budget = &mut Budget::default();
         let window = interpolation.window();
         require(window.extras == Extras::default(), || "a rate needs a window of whole steps".to_owned())?;
-        let decrease = Condition {
-            name: "the decrease condition V⁺ ≤ ρ²V",
-            extent: &window.extent(),
-            forms: [lyapunov.fall(window, &rate.sqr(), budget)?],
-            weights: &lyapunov.decrease,
-            null_space: &Default::default(),
-        };
-        decrease.check(&interpolation, budget)?;
-        let floor = lyapunov.floor(&interpolation, budget)?;
+        lyapunov.require_fit(window)?;
+        let decrease = Condition::decrease(&interpolation, &rate);
+        decrease.check_at_point(&[&lyapunov.function], &lyapunov.decrease, &Blocks::default())?;
+        let floor = lyapunov.floor(&interpolation)?;
         Ok(Self { interpolation, rate, lyapunov, floor })
     }
 

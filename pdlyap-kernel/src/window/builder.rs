@@ -6,7 +6,7 @@ use super::map::Known;
 use super::{Call, Coordinate, Extent, Extras, Formulation, Map, Part, Point, Product, Site, Vector, Window, admit};
 use crate::error::{Result, at_most, require};
 use crate::exact::{Budget, Rational, Row, rational};
-use crate::method::{Law, Side, Space};
+use crate::method::{Channel, Law, Side, Space};
 use crate::problem::{Block, Blocks, Model};
 
 /// The most coordinates in the window, over all blocks.
@@ -70,22 +70,15 @@ impl<'a> WindowBuilder<'a> {
         let total = (lifting - 1) * lfr.channels.len() + last_calls.unwrap_or(lfr.channels.len());
         self.window.memory = self.window.extent();
         for step in 0..lifting {
-            let (mut calls, done) = (Vec::new(), step * lfr.channels.len());
+            let done = step * lfr.channels.len();
+            self.window.calls.push(Vec::new());
             for (index, channel) in lfr.channels.iter().enumerate().take(total - done) {
                 if done + index + lfr.channels.len() == total {
                     self.window.memory = self.window.extent();
                 }
-                let mut call = Call::default();
-                let mut answer = Vector::default();
-                if live[index] || keeps_all {
-                    call.query = self.apply(&channel.query, &signals)?;
-                    answer = self.answer(&channel.oracle.law(), Site { step, channel: index }, &mut call)?;
-                }
-                signals.push(answer);
-                calls.push(call);
-                self.require_room()?;
+                let call = self.call(channel, live[index] || keeps_all, Site { step, channel: index }, &signals)?;
+                signals.push(self.record(call)?);
             }
-            self.window.calls.push(calls);
             for block in Block::ALL.into_iter().filter(|_| step == 0) {
                 for invariant in &self.model.invariants()[block] {
                     invariants[block].push(std::mem::take(&mut self.apply(invariant, &signals)?[block]));
@@ -108,6 +101,23 @@ impl<'a> WindowBuilder<'a> {
         }
         self.window.solve_preimages(&mut self.budget)?;
         Ok(self.window)
+    }
+
+    /// Calls a channel on the signals of its map so far. One that is not `used` is left out, and its answer is taken for zero.
+    pub fn call(&mut self, channel: &Channel, is_used: bool, site: Site, signals: &[Vector]) -> Result<Call> {
+        let mut call = Call { site, ..Call::default() };
+        if is_used {
+            call.query = self.apply(&channel.query, signals)?;
+            self.answer(&channel.oracle.law(), &mut call)?;
+        }
+        Ok(call)
+    }
+
+    /// Adds a call to those of the latest map, and gives its answer.
+    pub fn record(&mut self, call: Call) -> Result<Vector> {
+        let answer = call.answer.clone();
+        self.window.calls.last_mut().expect("a map has begun").push(call);
+        self.require_room().map(|()| answer)
     }
 
     pub fn require_room(&self) -> Result<()> {
@@ -137,7 +147,14 @@ impl<'a> WindowBuilder<'a> {
         vector
     }
 
-    pub fn answer(&mut self, law: &Law, site: Site, call: &mut Call) -> Result<Vector> {
+    /// Completes a call that has its site and its query.
+    pub fn answer(&mut self, law: &Law, call: &mut Call) -> Result<()> {
+        call.function = law.function();
+        call.answer = self.solve(law, call.site, call)?;
+        Ok(())
+    }
+
+    fn solve(&mut self, law: &Law, site: Site, call: &mut Call) -> Result<Vector> {
         let paper = self.window.formulation == Formulation::Cdc2023;
         match *law {
             Law::Graph { function, ref point, ref slope, answer } => {

@@ -13,7 +13,7 @@ use super::{Call, Coordinate, Extras, Form, Formulation, Interpolation, Link, Si
 use crate::error::{Error, Result, invalid};
 use crate::exact::Rational;
 use crate::method::{Channel, Lfr, Side};
-use crate::problem::{Block, MeasureCalls, Model, Schedule};
+use crate::problem::{Block, Blocks, MeasureCalls, Model, Schedule};
 
 /// How a schedule is cut into links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,8 +80,7 @@ impl Chain {
         while links.is_empty() || done < count {
             interrupt()?;
             let builder = WindowBuilder::new(&directory, Formulation::Standard, layout.lifting, Extras::default())?;
-            let mut link =
-                LinkBuilder { builder, schedule, is_actual, states, calls: Vec::new(), tallies: Default::default() };
+            let mut link = LinkBuilder { builder, schedule, is_actual, states, forms: Default::default() };
             match links.last_mut() {
                 None => link.begin(start.as_ref(), &shares[0])?,
                 Some(last) => {
@@ -103,14 +102,14 @@ impl Chain {
             if done == count {
                 link.measure(END, count.saturating_sub(1))?;
             }
-            let LinkBuilder { builder: WindowBuilder { window, .. }, calls, tallies, states: last, .. } = link;
-            let (known, (handed, handed_points)) = (window.memory.points, Default::default());
+            let LinkBuilder { builder: WindowBuilder { window, .. }, forms: [start, end], states: last, .. } = link;
+            let inherited = window.memory.points;
             links.push(Link {
-                interpolation: Interpolation::of(window, &rules, known)?,
-                calls,
-                tallies,
-                handed,
-                handed_points,
+                interpolation: Interpolation::of(window, &rules, inherited)?,
+                start,
+                end,
+                handed: Blocks::default(),
+                handed_points: Vec::new(),
             });
             states = last;
         }
@@ -141,8 +140,8 @@ struct LinkBuilder<'a> {
     schedule: &'a Schedule,
     is_actual: bool,
     states: Vec<Vector>,
-    calls: Vec<(Site, Call)>,
-    tallies: [Form; 2],
+    /// The measures of the start and of the end, so far.
+    forms: [Form; 2],
 }
 
 impl LinkBuilder<'_> {
@@ -176,77 +175,70 @@ impl LinkBuilder<'_> {
         self.measure(START, 0)
     }
 
-    fn record(&mut self, site: Site, call: Call) -> Result<()> {
-        self.builder.refresh(site, &call);
-        self.calls.push((site, call));
-        self.builder.require_room()
+    fn record(&mut self, call: Call) -> Result<Vector> {
+        self.builder.refresh(&call);
+        self.builder.record(call)
     }
 
     /// The state after a step, or after the start.
     fn advance(&mut self, map: &Lfr, first: Site, shares: &[GapShare]) -> Result<Vec<Vector>> {
-        let (mut signals, base) = (self.states.clone(), self.calls.len());
+        let mut signals = self.states.clone();
+        self.builder.window.calls.push(Vec::new());
         for (index, (channel, is_live)) in map.channels.iter().zip(map.live_channels()).enumerate() {
-            let (site, mut call) = (Site { channel: first.channel + index, ..first }, Call::default());
-            if is_live {
-                call.query = self.builder.apply(&channel.query, &signals)?;
-            }
-            signals.push(if is_live {
-                self.builder.answer(&channel.oracle.law(), site, &mut call)?
-            } else {
-                Vector::default()
-            });
-            self.record(site, call)?;
+            let site = Site { channel: first.channel + index, ..first };
+            let call = self.builder.call(channel, is_live, site, &signals)?;
+            signals.push(self.record(call)?);
         }
-        shares.iter().try_for_each(|(weight, gap, channel)| self.add_gap(END, weight, *gap, base + channel))?;
+        shares.iter().try_for_each(|(weight, gap, channel)| self.add_gap(END, weight, *gap, *channel))?;
         map.next.iter().map(|row| self.builder.apply(row, &signals)).collect()
     }
 
     /// Makes the calls of a measure at the present state. A gap of the end that is not smooth has its shares in their place.
     fn probe(&mut self, measure: usize, step: usize) -> Result<()> {
-        let (model, first, mut signals) = (self.schedule.model(), self.site(2 + measure, step), self.states.clone());
+        let model = self.schedule.model();
+        let first = self.site(2 + measure, step);
+        let mut signals = self.states.clone();
+        self.builder.window.calls.push(Vec::new());
         for (index, channel) in self.schedule.measure_calls()[measure].probes.channels.iter().enumerate() {
             let site = Site { channel: first.channel + index, ..first };
-            let (mut call, mut answer) =
-                (Call { query: self.builder.apply(&channel.query, &signals)?, ..Call::default() }, Vector::default());
+            let mut call = Call { site, query: self.builder.apply(&channel.query, &signals)?, ..Call::default() };
             match Gap::of(channel).filter(|gap| !gap.is_smooth(model)) {
-                None => answer = self.builder.answer(&channel.oracle.law(), site, &mut call)?,
+                None => self.builder.answer(&channel.oracle.law(), &mut call)?,
                 Some(gap) if self.is_actual && model.functions()[gap.function].has_excess() => {
-                    self.builder.visit(gap, true, site, &mut call)
+                    self.builder.visit(gap, true, &mut call)
                 }
                 Some(_) if measure == END => {}
-                Some(gap @ Gap { side: Side::Point, .. }) => self.builder.visit(gap, false, site, &mut call),
+                Some(gap @ Gap { side: Side::Point, .. }) => self.builder.visit(gap, false, &mut call),
                 Some(_) => {
                     let fault = "cannot measure the start unless that function is strongly convex; use a distance";
                     return Err(invalid(format!("the term {}", channel.label), fault));
                 }
             }
-            signals.push(answer);
-            self.record(site, call)?;
+            signals.push(self.record(call)?);
         }
         Ok(())
     }
 
     fn measure(&mut self, measure: usize, step: usize) -> Result<()> {
-        let (MeasureCalls { distances, gaps, probes, .. }, base) =
-            (&self.schedule.measure_calls()[measure], self.calls.len());
+        let MeasureCalls { distances, gaps, probes, .. } = &self.schedule.measure_calls()[measure];
         self.probe(measure, step)?;
-        let square = |(weight, state): &(Rational, usize)| {
-            (weight.clone(), self.states[*state].clone(), self.states[*state].clone())
-        };
-        self.tallies[measure].products.extend(distances.iter().map(square));
+        self.forms[measure].add_distances(distances, &self.states);
         for (weight, channel) in gaps {
-            Gap::of(&probes.channels[*channel])
-                .map_or(Ok(()), |gap| self.add_gap(measure, weight, gap, base + channel))?;
+            if let Some(gap) = Gap::of(&probes.channels[*channel]) {
+                self.add_gap(measure, weight, gap, *channel)?;
+            }
         }
         Ok(())
     }
 
-    fn add_gap(&mut self, measure: usize, weight: &Rational, gap: Gap, call: usize) -> Result<()> {
-        let (class, call) = (self.schedule.model().functions()[gap.function], &self.calls[call].1);
+    /// Adds the gap at one channel of the latest map.
+    fn add_gap(&mut self, measure: usize, weight: &Rational, gap: Gap, channel: usize) -> Result<()> {
+        let class = self.schedule.model().functions()[gap.function];
+        let call = &self.builder.window.calls.last().expect("a map has been made")[channel];
         // Where the start bounds no distance, ⟨x, e⟩ would keep a condition from being flat along x. E is always right.
         let is_quadratic = class.is_quadratic()
             && call.point.is_none_or(|point| self.builder.window.points[point].has_slope)
             && !self.schedule.measure_calls()[START].distances.is_empty();
-        self.tallies[measure].add_gap(weight, gap.side, call, class.strong_convexity(), is_quadratic)
+        self.forms[measure].add_gap(weight, gap.side, call, class.strong_convexity(), is_quadratic)
     }
 }

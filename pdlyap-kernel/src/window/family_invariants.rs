@@ -3,7 +3,7 @@
 //! No deviation is taken and no class of a term is assumed, so the signals are the method's own vectors and each b is free.
 
 use super::Stretch;
-use super::loom::{Loom, directory};
+use super::free_builder::{FreeWindowBuilder, directory};
 use crate::error::Result;
 use crate::exact::{Budget, PolyRow, Span};
 use crate::problem::{Block, Blocks, Family};
@@ -19,21 +19,21 @@ impl Family {
         let (model, domain, budget) =
             (self.model().without_classes(), self.over_steps(self.domain(), 2)?, &mut Budget::default());
         let [of_first, of_later] = [&first, &later].map(|stretches| directory(&model, stretches));
-        let mut loom = Loom::new(&of_first, &first, &domain, false)?;
-        let width = loom.seen_from(1).len() - model.lfr().states.len();
+        let mut equations = FreeWindowBuilder::new(&of_first, &first, &domain, false)?;
+        let width = equations.seen_from(1).len() - model.lfr().states.len();
         // The last signals come first, so that a relation among the first ones is found without them.
         let signals: Vec<PolyRow> = (0..width).rev().map(PolyRow::unit).collect();
         let mut forms: Blocks<Vec<PolyRow>> = Blocks::default();
         for &block in model.blocks() {
-            forms[block] = vanishing(&mut loom, &signals, &signals, block, budget)?;
+            forms[block] = vanishing(&mut equations, &signals, &signals, block, budget)?;
         }
         loop {
-            let mut loom = Loom::new(&of_later, &later, &domain, false)?;
-            loom.impose_invariants(&forms)?;
+            let mut equations = FreeWindowBuilder::new(&of_later, &later, &domain, false)?;
+            equations.impose_invariants(&forms)?;
             let kept = Blocks::try_from_fn(|block| {
                 let next: Vec<PolyRow> =
                     forms[block].iter().map(|form| form.at(&self.shift(1, 1), budget)).collect::<Result<_>>()?;
-                let mut kept = vanishing(&mut loom, &forms[block], &next, block, budget)?;
+                let mut kept = vanishing(&mut equations, &forms[block], &next, block, budget)?;
                 // A form may depend only on the values of its own step.
                 kept.retain(|form| form.0.iter().all(|weight| weight.is_within(self.names().len())));
                 Ok(kept)
@@ -48,14 +48,15 @@ impl Family {
 
 /// The combinations of `forms` for which the same combination of `tested` vanishes on the second stretch. They are fewer unless all do.
 fn vanishing(
-    loom: &mut Loom<'_>,
+    equations: &mut FreeWindowBuilder<'_>,
     forms: &[PolyRow],
     tested: &[PolyRow],
     block: Block,
     budget: &mut Budget,
 ) -> Result<Vec<PolyRow>> {
-    let signals = loom.seen_from(1);
-    let values: Vec<PolyRow> = tested.iter().map(|form| loom.values(form, &signals, block)).collect::<Result<_>>()?;
+    let signals = equations.seen_from(1);
+    let values: Vec<PolyRow> =
+        tested.iter().map(|form| equations.values(form, &signals, block)).collect::<Result<_>>()?;
     let combinations = Span::solving(&PolyRow::transposed(&values), forms.len(), &|_, _| Ok(true), budget)?.vectors;
     combinations.iter().map(|combination| combination.combine(forms, budget)).collect()
 }

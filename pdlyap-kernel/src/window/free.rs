@@ -6,12 +6,11 @@
 
 use std::sync::Arc;
 
+use super::free_builder::{FreeWindowBuilder, directory};
 use super::interpolation::shared;
-use super::loom::{Loom, directory};
 use super::{Call, Form, Gap, Interpolation, Vector};
 use crate::error::Result;
-use crate::exact::{Budget, Domain, PolyRow, Rational, Span};
-use crate::method::Law;
+use crate::exact::{Budget, Domain, PolyRow, Span};
 use crate::problem::{Block, Blocks, Element, MeasureCalls, Model, Relations};
 
 /// A step, a start, or the calls of a measure.
@@ -53,9 +52,9 @@ impl FreeWindow {
         invariants: &Blocks<Vec<PolyRow>>,
     ) -> Result<Arc<Self>> {
         let directory = directory(model, stretches);
-        let mut loom = Loom::new(&directory, stretches, domain, true)?;
-        loom.impose_invariants(invariants)?;
-        let Loom { builder, spans, signals, starts, calls, rough, .. } = loom;
+        let mut equations = FreeWindowBuilder::new(&directory, stretches, domain, true)?;
+        equations.impose_invariants(invariants)?;
+        let FreeWindowBuilder { builder, spans, signals, starts, calls, rough, .. } = equations;
         let interpolation = Interpolation::of(builder.window, &shared(model, |function| model.rules(function))?, 0)?;
         Ok(Arc::new(Self { interpolation, spans, signals, starts, calls, rough }))
     }
@@ -83,35 +82,17 @@ impl FreeWindow {
         self.spans[block].values(&(&vector[block]).into(), budget)
     }
 
-    /// What vanishes if the first stretch rests, as [`fixed_point_residuals`](crate::theorem::fixed_point_residuals) has it.
-    pub fn fixed_point_residuals(&self, budget: &mut Budget) -> Result<Vec<Vector>> {
-        let moves = self.states(1).iter().zip(self.states(0));
-        let mut vectors: Vec<Vector> = moves.map(|(next, now)| next.minus(now, budget)).collect::<Result<_>>()?;
-        for (signal, element, _) in self.calls_of(0).filter(|(_, element, _)| element.law.function().is_some()) {
-            let (own, zero) = (&self.signals[*signal..][..2], &<[Vector; 2]>::default()[..]);
-            let first = self
-                .calls_of(0)
-                .find(|(_, other, _)| other.law == element.law && !matches!(other.law, Law::Noise { .. }));
-            for (own, theirs) in own.iter().zip(first.map_or(zero, |(first, ..)| &self.signals[*first..])) {
-                vectors.push(own.minus(theirs, budget)?);
-            }
-            vectors.extend(self.interpolation.window().model.lfr().is_feasibility.then(|| own[1].clone()));
-        }
-        Ok(vectors)
-    }
-
     /// The measure whose calls are one stretch.
-    pub fn tally(&self, stretch: usize, measured: &MeasureCalls) -> Result<Form> {
-        let (states, classes) = (self.states(stretch), self.interpolation.window().model.functions());
-        let square =
-            |(weight, state): &(Rational, usize)| (weight.clone(), states[*state].clone(), states[*state].clone());
-        let mut tally = Form { products: measured.distances.iter().map(square).collect(), values: Vec::new() };
+    pub fn measure(&self, stretch: usize, measured: &MeasureCalls) -> Result<Form> {
+        let classes = self.interpolation.window().model.functions();
+        let mut form = Form::default();
+        form.add_distances(&measured.distances, self.states(stretch));
         for (_, element, call) in self.calls_of(stretch) {
             for (weight, channel) in measured.gaps.iter().filter(|(_, channel)| *channel == element.channel) {
                 let Some(Gap { function, side }) = Gap::of(&measured.probes.channels[*channel]) else { continue };
-                tally.add_gap(weight, side, call, classes[function].strong_convexity(), false)?;
+                form.add_gap(weight, side, call, classes[function].strong_convexity(), false)?;
             }
         }
-        Ok(tally)
+        Ok(form)
     }
 }

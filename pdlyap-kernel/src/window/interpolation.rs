@@ -42,6 +42,29 @@ impl Inequality {
     }
 }
 
+/// One number among the multipliers of the S-procedure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Multiplier {
+    /// That of this scalar inequality. It must not be negative.
+    Pair(usize),
+    /// An entry of R on or above the diagonal, by its two products. R must be positive semidefinite.
+    Symmetric(usize, usize),
+    /// An entry of S above the diagonal, which is free.
+    Skew(usize, usize),
+}
+
+impl Multiplier {
+    /// The inner products ⟨leftᵢ, rightⱼ⟩ of the matrix inequality that it weighs, as (i, j, sign).
+    pub fn entries(self) -> impl Iterator<Item = (usize, usize, i8)> {
+        let entries = match self {
+            Self::Pair(_) => [None, None],
+            Self::Symmetric(i, j) => [Some((i, j, 1)), (i != j).then_some((j, i, 1))],
+            Self::Skew(i, j) => [Some((i, j, 1)), Some((j, i, -1))],
+        };
+        entries.into_iter().flatten()
+    }
+}
+
 /// All that is known about a window.
 #[derive(Debug)]
 pub struct Interpolation {
@@ -85,6 +108,18 @@ impl Interpolation {
 
     pub fn gram(&self, extent: &Extent) -> &[[Vector; 2]] {
         &self.gram[..extent.products]
+    }
+
+    /// All that a condition on some first steps may use.
+    pub fn multipliers(&self, extent: &Extent) -> impl Iterator<Item = Multiplier> + use<'_> {
+        let map = |product: usize| self.window.products[product].map;
+        let entries = (0..extent.products).flat_map(|j| (0..=j).map(move |i| (i, j)));
+        let symmetric = entries.clone().filter(move |&(i, j)| map(i) == map(j));
+        let skew = entries.filter(move |&(i, j)| i < j && map(i).mirrors(map(j)));
+        (0..self.inequalities(extent).len())
+            .map(Multiplier::Pair)
+            .chain(symmetric.map(|(i, j)| Multiplier::Symmetric(i, j)))
+            .chain(skew.map(|(i, j)| Multiplier::Skew(i, j)))
     }
 }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::Product;
 use crate::error::{Error, Result, at_most, require};
-use crate::exact::{Rational, Row};
+use crate::exact::{Budget, Rational, Row};
 use crate::method::{Law, Space};
 use crate::problem::{Block, Blocks, Model, Shape};
 
@@ -44,7 +44,7 @@ pub struct Extras {
 pub type Vector = Blocks<Row>;
 
 /// A call at one step of the window.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Site {
     pub step: usize,
     pub channel: usize,
@@ -83,7 +83,11 @@ pub struct Point {
 /// What one call recorded.
 #[derive(Clone, Debug, Default)]
 pub struct Call {
+    pub site: Site,
+    /// The term that it calls. A product has none, and nor has a call that is left out.
+    pub function: Option<usize>,
     pub query: Vector,
+    pub answer: Vector,
     /// Where its function was evaluated.
     pub position: Vector,
     /// By `Part`.
@@ -121,7 +125,7 @@ pub struct Window {
     pub memory: Extent,
     /// The state at each step, and after the last if that is whole.
     pub trajectory: Vec<Vec<Vector>>,
-    /// By step, then by channel.
+    /// Those of each map in turn. The maps of a lifted window are its steps, and each has a call for every channel.
     pub calls: Vec<Vec<Call>>,
     /// Each preimage, one step later.
     pub later_preimages: Vec<Row>,
@@ -165,9 +169,35 @@ impl Window {
         &self.calls[site.step][site.channel]
     }
 
-    /// The calls of a function in the first step that reach the next state.
+    /// The calls of one term in the first step.
     pub fn first_calls(&self, function: usize) -> Vec<&Call> {
-        self.model.lfr().live_calls(function).into_iter().map(|channel| &self.calls[0][channel]).collect()
+        self.calls[0].iter().filter(|call| call.function == Some(function)).collect()
+    }
+
+    /// What the first step adds to each state.
+    pub fn first_moves(&self, budget: &mut Budget) -> Result<Vec<Vector>> {
+        self.trajectory[1].iter().zip(&self.trajectory[0]).map(|(next, now)| next.minus(now, budget)).collect()
+    }
+
+    /// What vanishes if the first step is at a fixed point: the step, the differences between the calls of each term, and each noise
+    /// with its query. So does every normal, if the solution is taken with none.
+    pub fn fixed_point_residuals(&self, budget: &mut Budget) -> Result<Vec<Vector>> {
+        let mut residuals = self.first_moves(budget)?;
+        let at_solution = Call::default();
+        for (function, class) in self.model.functions().iter().enumerate() {
+            let mut calls = self.first_calls(function);
+            if self.model.lfr().is_feasibility {
+                residuals.extend(calls.iter().map(|call| call.function_excess().clone()));
+            }
+            if !class.kind().in_problem {
+                calls.push(&at_solution);
+            }
+            for pair in calls.windows(2) {
+                residuals.push(pair[0].position.minus(&pair[1].position, budget)?);
+                residuals.push(pair[0].function_excess().minus(pair[1].function_excess(), budget)?);
+            }
+        }
+        Ok(residuals)
     }
 
     /// Whether a point has a Bregman distance. That of an operator or a noise counts as zero, as does a set's with no normal at the solution.

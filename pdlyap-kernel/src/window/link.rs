@@ -2,65 +2,33 @@
 
 use super::builder::WindowBuilder;
 use super::mean::Gap;
-use super::{Call, Coordinate, Interpolation, Map, Part, Point, Site, Vector, Window};
+use super::{Call, Coordinate, Form, Interpolation, Map, Part, Point, Vector, Window};
 use crate::error::Result;
-use crate::exact::{Basis, Rational, Row, rational};
+use crate::exact::{Basis, Row};
 use crate::method::Side;
 use crate::problem::{Block, Blocks};
-
-/// A weighted sum of inner products and of Bregman distances.
-#[derive(Clone, Debug, Default)]
-pub struct Form {
-    pub products: Vec<(Rational, Vector, Vector)>,
-    /// Weights and points.
-    pub values: Vec<(Rational, usize)>,
-}
 
 #[derive(Debug)]
 pub struct Link {
     /// The `memory` of its window is what it inherits, and its `trajectory` has the state before each step and after the last.
     pub interpolation: Interpolation,
-    pub calls: Vec<(Site, Call)>,
-    /// The measure of the start, in the first link, and this link's share of the measure of the end.
-    pub tallies: [Form; 2],
+    /// The measure of the start, which is empty but in the first link.
+    pub start: Form,
+    /// This link's share of the measure of the end.
+    pub end: Form,
     /// The coordinates that the next link inherits, in those of this one.
     pub handed: Blocks<Vec<Row>>,
     /// The same for the points.
     pub handed_points: Vec<usize>,
 }
 
-impl Form {
-    /// Adds a gap at the pair of a call. The two of a pair are E + m/2·‖x‖², and ⟨x, g⟩ less that. With `is_quadratic`,
-    /// E is written as ⟨x, e⟩/2.
-    pub(super) fn add_gap(
-        &mut self,
-        weight: &Rational,
-        side: Side,
-        call: &Call,
-        m: f64,
-        is_quadratic: bool,
-    ) -> Result<()> {
-        let (x, e, half) = (&call.position, call.function_excess(), weight / Rational::from(2));
-        let mut products = vec![(&half * rational(m)?, x)];
-        match side {
-            _ if is_quadratic => products.push((half, e)),
-            Side::Point => self.values.extend(call.point.map(|point| (weight.clone(), point))),
-            Side::Slope => {
-                products.push((weight.clone(), e));
-                self.values.extend(call.point.map(|point| (-weight, point)));
-            }
-        }
-        let products = products.into_iter().filter(|(weight, other)| !(weight.is_zero() || other.is_zero()));
-        self.products.extend(products.map(|(weight, other)| (weight, x.clone(), other.clone())));
-        Ok(())
-    }
-}
-
 impl WindowBuilder<'_> {
     /// The pair of a gap that is not smooth, at the query of `call`. Unless it is known, it is a new point, whose other side is
     /// a new coordinate if it `has_slope`.
-    pub(super) fn visit(&mut self, gap: Gap, has_slope: bool, site: Site, call: &mut Call) {
-        let (function, query) = (gap.function, call.query.clone());
+    pub(super) fn visit(&mut self, gap: Gap, has_slope: bool, call: &mut Call) {
+        let function = gap.function;
+        let site = call.site;
+        let query = call.query.clone();
         let is_there =
             |point: &Point| point.function == function && *[&point.position, &point.excess][gap.side as usize] == query;
         call.point = self.window.points.iter().position(is_there);
@@ -77,7 +45,8 @@ impl WindowBuilder<'_> {
     }
 
     /// Marks the point and the products that a call has used again as its own.
-    pub(super) fn refresh(&mut self, site: Site, call: &Call) {
+    pub(super) fn refresh(&mut self, call: &Call) {
+        let site = call.site;
         call.point.into_iter().for_each(|point| self.window.points[point].site = site);
         for product in &mut self.window.products {
             let parts = [Part::Function, Part::Matrix, Part::Transpose].into_iter();

@@ -3,22 +3,24 @@
 mod builder;
 mod chain;
 mod family_invariants;
+mod form;
 mod free;
+mod free_builder;
 mod interpolation;
 mod lifting;
 mod link;
-mod loom;
 mod map;
 mod mean;
 mod preimage;
 mod restriction;
 
 pub use self::chain::{Chain, Layout};
+pub use self::form::Form;
 pub use self::free::{FreeWindow, Stretch};
-pub use self::interpolation::{Inequality, Interpolation};
+pub use self::interpolation::{Inequality, Interpolation, Multiplier};
 pub use self::lifting::{
     Call, Coordinate, Extent, Extras, Formulation, LIFTING, Part, Point, Site, Vector, Window, admit,
 };
-pub use self::link::{Form, Link};
+pub use self::link::Link;
 pub use self::map::{Map, Product};
 pub use self::mean::Gap;

@@ -56,7 +56,7 @@ impl Window {
             calls
                 .iter_mut()
                 .flatten()
-                .flat_map(|call| call.excess.iter_mut().chain([&mut call.query, &mut call.position])),
+                .flat_map(|call| call.excess.iter_mut().chain([&mut call.query, &mut call.answer, &mut call.position])),
         );
         vectors.extend(products.iter_mut().flat_map(|product| [&mut product.query, &mut product.excess]));
         let in_range = later_preimages.iter_mut().filter(|_| block == Block::Range);

@@ -9,7 +9,7 @@ use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::problem::{Block, Course, Family, Measure, Quantity};
 use pdlyap_kernel::theorem::{
-    Always, AlwaysProof, ConditionProof, Demand, EveryKWindows, Lyapunov, Occurrence, Theorem,
+    Always, AlwaysProof, Condition, ConditionProof, Degrees, EveryKWindows, Lyapunov, Occurrence, Theorem,
 };
 
 use crate::support::build::{Expression, Sketch, started};
@@ -30,20 +30,27 @@ fn harmonic(shift: f64) -> Arc<Family> {
 }
 
 fn squares(first: &[&[f64]], second: &[&[f64]]) -> ConditionProof {
-    let mut own =
-        ConditionProof { squares: Some(Default::default()), degrees: [power_of(0, 5); 2], ..ConditionProof::default() };
+    let degrees = Degrees { multipliers: power_of(0, 5), slack: power_of(0, 5) };
+    let mut own = ConditionProof { squares: Some(Default::default()), degrees, ..ConditionProof::default() };
     own.squares.as_mut().unwrap()[Block::PrimalKernel] = [rows(first), rows(second)];
     own
 }
 
 /// With the shift 2, V = (k + 1)²·‖x‖² is constant. With x = (k + 2)·w, it exceeds (k + 1)²·‖x⁺‖² by (3 + 2k)·(k + 1)²·‖w‖².
 fn level() -> AlwaysProof {
-    let splittings = [
+    let [start, decrease, end] = [
         squares(&[&[0.25]], &[]),
         squares(&[], &[]),
         squares(&[&[3.0, 3.0], &[3.0, 3.0]], &[&[2.0, 2.0], &[2.0, 2.0]]),
     ];
-    AlwaysProof { constant: exact(1.25), power: 2, lyapunov: squared_state(&poly(&[1.0, 2.0, 1.0])), splittings }
+    AlwaysProof {
+        constant: exact(1.25),
+        power: 2,
+        lyapunov: squared_state(&poly(&[1.0, 2.0, 1.0])),
+        start,
+        decrease,
+        end,
+    }
 }
 
 fn check(end: Measure, change: &dyn Fn(&mut AlwaysProof)) -> Result<Always> {
@@ -53,12 +60,12 @@ fn check(end: Measure, change: &dyn Fn(&mut AlwaysProof)) -> Result<Always> {
 }
 
 #[test]
-fn each_of_the_three_demands_is_checked() {
+fn each_of_the_three_conditions_is_checked() {
     let changed = |change: &dyn Fn(&mut AlwaysProof)| check(of(Quantity::Distance, 0), change);
     assert!(changed(&|_| {}).is_ok());
     assert_rejected(changed(&|proof| proof.constant = exact(1.0)), "start is not the sum");
     assert_rejected(
-        changed(&|proof| (proof.constant, proof.splittings[0]) = (exact(0.75), squares(&[&[-0.25]], &[]))),
+        changed(&|proof| (proof.constant, proof.start) = (exact(0.75), squares(&[&[-0.25]], &[]))),
         "start is not the sum",
     );
     assert_rejected(changed(&|proof| proof.constant = exact(-1.0)), "negative");
@@ -70,17 +77,14 @@ fn each_of_the_three_demands_is_checked() {
     assert_rejected(changed(&|proof| proof.lyapunov = squared_state(&in_variable(1, &[1.0, 1.0]))), "only on k");
     // The same polynomial, from a matrix that is not symmetric and from one that is indefinite.
     assert_rejected(
-        changed(&|proof| proof.splittings[2] = squares(&[&[3.0, 6.0], &[0.0, 3.0]], &[&[2.0, 2.0], &[2.0, 2.0]])),
+        changed(&|proof| proof.end = squares(&[&[3.0, 6.0], &[0.0, 3.0]], &[&[2.0, 2.0], &[2.0, 2.0]])),
         "not the sum",
     );
     assert_rejected(
-        changed(&|proof| proof.splittings[2] = squares(&[&[3.0, 4.0], &[4.0, 3.0]], &[&[0.0, 2.0], &[2.0, 2.0]])),
+        changed(&|proof| proof.end = squares(&[&[3.0, 4.0], &[4.0, 3.0]], &[&[0.0, 2.0], &[2.0, 2.0]])),
         "not the sum",
     );
-    assert!(
-        changed(&|proof| proof.splittings[2] = squares(&[&[3.0, 2.0], &[2.0, 3.0]], &[&[4.0, 2.0], &[2.0, 2.0]]))
-            .is_ok()
-    );
+    assert!(changed(&|proof| proof.end = squares(&[&[3.0, 2.0], &[2.0, 3.0]], &[&[4.0, 2.0], &[2.0, 2.0]])).is_ok());
     // The gap is half the squared distance.
     assert!(check(Measure(vec![(exact(2.0), Quantity::Gap, vec![0])]), &|_| {}).is_ok());
     assert_rejected(check(of(Quantity::Gap, 0), &|_| {}), "measure is not the sum");
@@ -92,10 +96,10 @@ fn each_of_the_three_demands_is_checked() {
 #[test]
 fn squares_may_mix_two_vectors_and_the_powers_of_k() {
     let own = in_k(&methods::heavy_ball(0.25, 0.5), &[], &[(0.0, 1.0)]);
-    let endless = EveryKWindows::new(&own, [0, 1].map(|state| of(Quantity::Distance, state)), 1).unwrap();
-    let [start, ..] = endless.demands(&Rational::ONE, 1).unwrap();
-    let occurrences = vec![Occurrence { factor: Rational::ONE, first: 0, shift: Vec::new() }];
-    let demand = Demand { occurrences, measure: None, ..start };
+    let windows = EveryKWindows::new(&own, [0, 1].map(|state| of(Quantity::Distance, state)), 1).unwrap();
+    let [start, ..] = windows.conditions(&Rational::ONE, 1).unwrap();
+    let at_states = Occurrence::at_signals(windows.free_windows()[0], 0, 2, Rational::ONE, Vec::new());
+    let condition = Condition { lyapunov: vec![at_states], measures: Vec::new(), ..start };
     // ‖x + k·y‖² + k·‖(2 + k)·x − y‖², expanded.
     let mut lyapunov = Poly::ZERO;
     for (power, [xx, xy, yy]) in (0..).zip([[1.0, 0.0, 0.0], [4.0, -1.0, 1.0], [4.0, -1.0, 1.0], [1.0, 0.0, 0.0]]) {
@@ -103,19 +107,19 @@ fn squares_may_mix_two_vectors_and_the_powers_of_k() {
         term.quadratic[Block::PrimalKernel] = rows(&[&[xx, xy], &[xy, yy]]);
         lyapunov.add_term(power_of(0, power), &Rational::ONE, &term, &mut Budget::default()).unwrap();
     }
-    let check = |demand: &Demand, vectors: [[f64; 4]; 2]| {
+    let check = |condition: &Condition, vectors: [[f64; 4]; 2]| {
         let grams = vectors.map(|vector| vector.map(|one| vector.map(|other| one * other)));
         let [first, second] = grams.each_ref().map(|gram| gram.each_ref().map(|row| &row[..]));
-        demand.check(&lyapunov, &squares(&first, &second))
+        condition.check(std::slice::from_ref(&lyapunov), &squares(&first, &second))
     };
     let right = [[1.0, 0.0, 0.0, 1.0], [2.0, -1.0, 1.0, 0.0]];
-    assert!(check(&demand, right).is_ok());
-    assert_rejected(check(&demand, [[1.0, 0.0, 0.0, -1.0], right[1]]), "not the sum");
-    assert_rejected(check(&demand, [right[0], [2.0, 1.0, -1.0, 0.0]]), "not the sum");
+    assert!(check(&condition, right).is_ok());
+    assert_rejected(check(&condition, [[1.0, 0.0, 0.0, -1.0], right[1]]), "not the sum");
+    assert_rejected(check(&condition, [right[0], [2.0, 1.0, -1.0, 0.0]]), "not the sum");
     // Squares say nothing of a negative k, and bound no vector from below.
-    assert_rejected(check(&Demand { domain: domain(&[(-1.0, 1.0)]), ..demand.clone() }, right), "not the sum");
-    let controlled = demand.window.states(0).to_vec();
-    assert_rejected(check(&Demand { controlled, ..demand.clone() }, right), "not the sum");
+    assert_rejected(check(&Condition { domain: domain(&[(-1.0, 1.0)]), ..condition.clone() }, right), "not the sum");
+    let strict_on = windows.free_windows()[0].states(0).to_vec();
+    assert_rejected(check(&Condition { strict_on, ..condition.clone() }, right), "not the sum");
 }
 
 #[test]
@@ -151,19 +155,17 @@ fn a_gap_that_is_not_smooth_must_be_at_a_point_of_the_step() {
     let next = method.prox(0, 0.25, x);
     let lfr = method.finish("averaged", &[next, 0.5 * (mean + next)]);
     let own = in_k(&lfr, &[(0.25, poly(&[1.0, 1.0]).into())], &[(0.0, INFINITY)]);
-    let endless = |start, end| EveryKWindows::new(&own, [start, end], 2);
-    let [_, decrease, end] =
-        endless(of(Quantity::Distance, 0), of(Quantity::Gap, 0)).unwrap().demands(&Rational::ONE, 1).unwrap();
-    let (factor, tally) = end.measure.unwrap();
-    assert!(factor == poly(&[-1.0, -1.0]) && tally.values == [(Rational::ONE, 0)] && tally.products.is_empty());
+    let windows = |start, end| EveryKWindows::new(&own, [start, end], 2);
+    let with_gap = windows(of(Quantity::Distance, 0), of(Quantity::Gap, 0)).unwrap();
+    let [_, decrease, end] = with_gap.conditions(&Rational::ONE, 1).unwrap();
+    let (factor, gap) = &end.measures[0];
+    assert!(*factor == poly(&[-1.0, -1.0]) && gap.values == [(Rational::ONE, 0)] && gap.products.is_empty());
     // Each step has two states and a pair, and so have the calls of the measure. No subgradient there is one of V's signals.
-    assert_eq!(
-        (decrease.memory, decrease.occurrences[1].first, decrease.window.interpolation.window().points.len()),
-        (10, 8, 2)
-    );
-    assert!(decrease.window.signals[7].is_zero() && decrease.window.point(6).is_none());
-    assert_rejected(endless(of(Quantity::Distance, 0), of(Quantity::Gap, 1)), "not at a point");
-    assert_rejected(endless(of(Quantity::Gap, 0), of(Quantity::Gap, 0)), "not at a point");
+    let whole = with_gap.free_windows()[1];
+    assert_eq!((decrease.lyapunov[0].points.len(), whole.starts[2], decrease.window().points.len()), (10, 8, 2));
+    assert!(whole.signals[7].is_zero() && whole.point(6).is_none());
+    assert_rejected(windows(of(Quantity::Distance, 0), of(Quantity::Gap, 1)), "not at a point");
+    assert_rejected(windows(of(Quantity::Gap, 0), of(Quantity::Gap, 0)), "not at a point");
 }
 
 #[test]
@@ -171,15 +173,14 @@ fn a_start_is_used_only_if_it_rests() {
     let first_states = |value: &dyn Fn(Expression) -> Expression| {
         let (start, [x, _]) = Sketch::new([Primal; 2], &[Primal]);
         let lfr = started(methods::heavy_ball(0.25, 0.5), &[1], start.finish("start", &[x, value(x)]));
-        let endless =
+        let windows =
             EveryKWindows::new(&in_k(&lfr, &[], &[(0.0, 1.0)]), [0, 1].map(|state| of(Quantity::Distance, state)), 1)
                 .unwrap();
-        let [start, ..] = endless.demands(&exact(3.0), 1).unwrap();
-        let (first, (factor, tally)) = (start.occurrences[0].first, start.measure.unwrap());
-        assert!(factor == poly(&[3.0]) && tally.products[0].1 == start.window.signals[first]);
-        [first, first + 1].map(|signal| {
-            start.window.restricted(&start.window.signals[signal], Block::PrimalKernel, &mut Budget::default()).unwrap()
-        })
+        let [start, ..] = windows.conditions(&exact(3.0), 1).unwrap();
+        let (factor, distance) = &start.measures[0];
+        let arguments = &start.lyapunov[0].vectors[Block::PrimalKernel];
+        assert!(*factor == poly(&[3.0]) && distance.products[0].1[Block::PrimalKernel] == arguments[0]);
+        [0, 1].map(|state| start.restricted(Block::PrimalKernel, &arguments[state]).unwrap())
     };
     let ([x, same], [_, doubled]) = (first_states(&|x| x), first_states(&|x| 2.0 * x));
     assert!(x == same && doubled.get(0).is_zero() && !doubled.is_zero());

@@ -7,7 +7,7 @@ use pdlyap_kernel::exact::{Rational, Row};
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, MatrixClass, Measure, Quantity, Schedule, Shape};
-use pdlyap_kernel::theorem::{Attainment, Bound, Direction, LinkProof, Multipliers, Theorem, WorstRun};
+use pdlyap_kernel::theorem::{Attainment, Bound, Direction, LinkProof, Lyapunov, Multipliers, Theorem, WorstRun};
 use pdlyap_kernel::window::{Chain, Coordinate, Layout};
 
 use crate::support::build::{Sketch, started};
@@ -38,9 +38,9 @@ fn nonexpansive() -> Vec<LinkProof> {
         let later = 1.0 + (2 - index) as f64 / 8.0;
         let mut quadratic: Blocks<Vec<Row>> = Blocks::default();
         quadratic[Block::PrimalKernel] = if index == 0 { Vec::new() } else { rows(&[&[later + 0.125]]) };
-        let weights =
+        let multipliers =
             Multipliers { pairs: vec![exact(2.0 * alpha * later); 2], symmetric: Vec::new(), skew: Vec::new() };
-        LinkProof { quadratic, values: Vec::new(), weights, flat: Blocks::default() }
+        LinkProof { function: Lyapunov { quadratic, values: Vec::new() }, multipliers, flat: Blocks::default() }
     };
     STEPS.into_iter().enumerate().map(link).collect()
 }
@@ -56,18 +56,18 @@ fn a_chain_of_distances_is_checked_link_by_link() {
     let bound = check(1.375, &|_| {}).unwrap();
     assert_rejected(check(1.25, &|_| {}), "link 1 is not positive definite");
     assert_rejected(check(-1.0, &|_| {}), "negative");
-    assert_rejected(check(9.0, &|proof| proof[2].quadratic[Block::PrimalKernel] = rows(&[&[1.0]])), "link 3");
-    assert_rejected(check(9.0, &|proof| proof[2].quadratic[Block::PrimalKernel] = rows(&[&[2.0]])), "link 2");
-    assert_rejected(check(9.0, &|proof| proof[2].weights.pairs[0] += exact(0.001)), "link 3, the function value");
+    assert_rejected(check(9.0, &|proof| proof[2].function.quadratic[Block::PrimalKernel] = rows(&[&[1.0]])), "link 3");
+    assert_rejected(check(9.0, &|proof| proof[2].function.quadratic[Block::PrimalKernel] = rows(&[&[2.0]])), "link 2");
+    assert_rejected(check(9.0, &|proof| proof[2].multipliers.pairs[0] += exact(0.001)), "link 3, the function value");
     assert_rejected(
         check(9.0, &|proof| proof[1].flat[Block::PrimalKernel] = rows(&[&[1.0]])),
         "link 2 does not vanish",
     );
     assert_rejected(
-        check(9.0, &|proof| proof[0].quadratic[Block::PrimalKernel] = rows(&[&[1.0]])),
-        "what its link inherits",
+        check(9.0, &|proof| proof[0].function.quadratic[Block::PrimalKernel] = rows(&[&[1.0]])),
+        "not a symmetric 0×0 matrix",
     );
-    assert_rejected(check(9.0, &|proof| proof[1].values.push(Rational::ONE)), "what its link inherits");
+    assert_rejected(check(9.0, &|proof| proof[1].function.values.push(Rational::ONE)), "0 function-value weights");
     assert_rejected(check(9.0, &|proof| drop(proof.pop())), "must be 3 links");
 
     // With a last step of 3, x doubles on f = x²/2. The measure of the end, and an actual chain, are no more interchangeable.
@@ -159,7 +159,7 @@ fn averaging(share: f64) -> Lfr {
 fn a_gap_that_may_be_infinite_is_bounded_only_at_a_mean() {
     let links = |shares: [f64; 3]| chain(&schedule(shares.map(averaging).to_vec(), INFINITY, of(Quantity::Gap, 1))?, 1);
     let mean = links([1.0, 0.5, 0.25]).unwrap();
-    let weights: Vec<_> = mean.links().iter().map(|link| link.tallies[1].values.clone()).collect();
+    let weights: Vec<_> = mean.links().iter().map(|link| link.end.values.clone()).collect();
     assert_eq!(weights, [0.375, 0.375, 0.25].map(|weight| vec![(exact(weight), 0)]));
     // One keeps a share of the start, and one extrapolates.
     assert_rejected(links([0.5, 0.5, 0.25]), "may be infinite");

@@ -5,8 +5,8 @@ use pdlyap_kernel::exact::{Budget, Rational};
 use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::Block;
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment, Theorem, fixed_point_residuals};
-use pdlyap_kernel::window::{Formulation, Interpolation, Part, Site};
+use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Theorem};
+use pdlyap_kernel::window::{Form, Formulation, Interpolation, Part, Site};
 
 use crate::support::build::{Curvatures, convergence_proof, interpolation, model, zero_lyapunov};
 use crate::support::concrete::Signal;
@@ -15,29 +15,23 @@ use crate::support::{assert_rejected, exact, float, is_close, methods, power_of_
 
 /// The gradient method with α = 1 on F(0, 1), where the step is −e and the gap is E. With V = ‖x‖² and the multipliers
 /// 1 and 2, what is left of V − V⁺ is E + ‖e‖²/2.
-pub fn descent(resting: &[&[f64]], constants: [Rational; 2]) -> Result<Convergence> {
+pub fn descent(flat: &[&[f64]], constants: [Rational; 2]) -> Result<Convergence> {
     let interpolation = interpolation(methods::gradient(1.0), &[(0.0, 1.0)], None, 1);
     let mut lyapunov = zero_lyapunov(&interpolation);
-    lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
+    lyapunov.function.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
     lyapunov.decrease.pairs = vec![exact(1.0), exact(2.0)];
-    Convergence::check(interpolation, convergence_proof(lyapunov, rows(resting), constants))
+    Convergence::check(interpolation, convergence_proof(lyapunov, rows(flat), constants))
 }
 
 /// V = `weight`·‖x‖² with no multipliers.
-fn plain(
-    alpha: f64,
-    class: Curvatures,
-    weight: f64,
-    resting: &[&[f64]],
-    constants: [Rational; 2],
-) -> Result<Convergence> {
+fn plain(alpha: f64, class: Curvatures, weight: f64, flat: &[&[f64]], constants: [Rational; 2]) -> Result<Convergence> {
     let interpolation = interpolation(methods::gradient(alpha), &[class], None, 1);
     let mut lyapunov = zero_lyapunov(&interpolation);
-    lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
-    let gap_calls = Increment::gap_calls(interpolation.window().model.lfr());
+    lyapunov.function.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
+    let gap_calls = Convergence::gap_calls(interpolation.window().model.lfr());
     Convergence::check(
         interpolation,
-        ConvergenceProof { gap_calls, ..convergence_proof(lyapunov, rows(resting), constants) },
+        ConvergenceProof { gap_calls, ..convergence_proof(lyapunov, rows(flat), constants) },
     )
 }
 
@@ -59,19 +53,19 @@ fn the_constants_can_be_no_smaller_than_the_decrease_allows() {
 }
 
 #[test]
-fn the_resting_vectors_span_the_null_space_and_nothing_moves_along_them() {
-    let check = |resting: &[&[f64]]| descent(resting, [exact(3.0), exact(1.0)]);
+fn the_flat_vectors_span_the_null_space_and_nothing_moves_along_them() {
+    let check = |flat: &[&[f64]]| descent(flat, [exact(3.0), exact(1.0)]);
     assert!(check(&[&[-2.0], &[]]).is_ok());
     assert_rejected(check(&[]), "not positive definite");
-    assert_rejected(check(&[&[1.0], &[0.0, 1.0]]), "the state moves");
-    assert_rejected(check(&[&[1.0, 0.0, 1.0]]), "at most 2 resting vectors of 2 entries");
-    assert_rejected(check(&[&[1.0], &[1.0], &[1.0]]), "at most 2 resting vectors");
+    assert_rejected(check(&[&[1.0], &[0.0, 1.0]]), "must be strict");
+    assert_rejected(check(&[&[1.0, 0.0, 1.0]]), "at most 2 flat vectors of 2 entries");
+    assert_rejected(check(&[&[1.0], &[1.0], &[1.0]]), "at most 2 flat vectors");
 }
 
 #[test]
 fn a_method_that_cycles_diverges_or_stands_still_has_no_proof() {
     let generous = || [exact(100.0), exact(100.0)];
-    assert_rejected(plain(1.0, (2.0, 2.0), 1.0, &[&[1.0]], generous()), "the state moves");
+    assert_rejected(plain(1.0, (2.0, 2.0), 1.0, &[&[1.0]], generous()), "must be strict");
     assert_rejected(plain(1.0, (2.0, 2.0), 1.0, &[], generous()), "not positive definite");
     assert_rejected(plain(1.5, (2.0, 2.0), -1.0, &[], generous()), "positivity condition");
     assert_rejected(plain(0.0, (0.0, 1.0), 1.0, &[&[1.0]], generous()), "are no solution of the optimality conditions");
@@ -90,15 +84,16 @@ fn the_step_the_gap_and_the_disagreement_are_those_of_a_run() {
     let standard = TRACES.iter().filter(|[trace, _]| trace.window.formulation == Formulation::Standard);
     for [trace @ Trace { window, .. }, _] in standard {
         let (lfr, budget) = (window.model.lfr(), &mut Budget::default());
-        let measure = |Increment { squares, points }: Increment| -> f64 {
-            let squares =
-                squares.iter().map(|(weight, vector)| float(weight) * trace.vector(vector).dot(trace.vector(vector)));
-            squares.chain(points.iter().map(|&point| trace.bregman(point, 0))).sum()
+        let measure = |Form { products, values }: Form| -> f64 {
+            let products = products
+                .iter()
+                .map(|(weight, left, right)| float(weight) * trace.vector(left).dot(trace.vector(right)));
+            products.chain(values.iter().map(|(weight, point)| float(weight) * trace.bregman(*point, 0))).sum()
         };
         let mut expected: Vec<_> =
             (0..lfr.states.len()).map(|index| trace.state(1, index) - trace.state(0, index)).collect();
         let step: f64 = expected.iter().map(|step| step.dot(*step)).sum();
-        assert!(is_close(measure(Increment::step(window, budget).unwrap()), step), "{}", window.model);
+        assert!(is_close(measure(Convergence::squared_step(window).unwrap()), step), "{}", window.model);
 
         let (mut gap, channels) = (0.0, lfr.channels.len() - usize::from(methods::ends_with_idle_call(lfr)));
         for (index, function) in trace.problem.functions.iter().enumerate() {
@@ -114,11 +109,11 @@ fn the_step_the_gap_and_the_disagreement_are_those_of_a_run() {
             expected.extend(pairs.windows(2).flat_map(|calls| [0, 1].map(|side| calls[0][side] - calls[1][side])));
         }
         assert!(
-            is_close(measure(Increment::gap(window, &Increment::gap_calls(window.model.lfr())).unwrap()), gap),
+            is_close(measure(Convergence::gap(window, &Convergence::gap_calls(window.model.lfr())).unwrap()), gap),
             "{}",
             window.model
         );
-        let found = fixed_point_residuals(window, budget).unwrap();
+        let found = window.fixed_point_residuals(budget).unwrap();
         assert_eq!(found.len(), expected.len(), "{}", window.model);
         assert!(
             found.iter().zip(expected).all(|(found, expected)| trace.vector(found).is_close(expected)),

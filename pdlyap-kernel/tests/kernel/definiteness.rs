@@ -1,15 +1,15 @@
 //! Exact matrices, and the tests for definite and semidefinite ones.
 
-use pdlyap_kernel::exact::{Budget, Matrix, Rational, Row, is_semidefinite};
+use pdlyap_kernel::exact::{Budget, Linear, Matrix, Rational, Row, is_semidefinite};
 
-use crate::support::{Draws, exact, power_of_two, ratio, row, rows};
+use crate::support::{Draws, exact, power_of_two, ratio, rows};
 
 fn matrix(rows: &[Row]) -> Matrix {
     Matrix::from_rows(rows, rows.len()).unwrap()
 }
 
 fn definite(entries: &[&[f64]]) -> bool {
-    matrix(&rows(entries)).is_positive_definite(|_| true)
+    matrix(&rows(entries)).is_positive_definite()
 }
 
 fn semidefinite(rows: &[Row]) -> bool {
@@ -55,10 +55,7 @@ fn a_singular_gram_matrix_is_refused_until_it_is_shifted_at_any_scale() {
             })
         };
         let [below, singular, above] = [-power_of_two(-150), Rational::ZERO, exact(1e-24)].map(shifted);
-        assert_eq!(
-            [&below, &singular, &above].map(|rows| matrix(rows).is_positive_definite(|_| true)),
-            [false, false, true]
-        );
+        assert_eq!([&below, &singular, &above].map(|rows| matrix(rows).is_positive_definite()), [false, false, true]);
         assert_eq!([semidefinite(&below), semidefinite(&singular)], [false, true]);
     }
 }
@@ -72,15 +69,15 @@ fn errors_from_cutting_that_add_up_are_covered() {
             let diagonal = |i: usize, j: usize| if i == j { Rational::ONE + &shift } else { Rational::ZERO };
             matrix(&table(size, size, |i, j| diagonal(i, j) - ratio(signs(i, j), size as i64)))
         };
-        assert!(!with(-power_of_two(-200)).is_positive_definite(|_| true), "{size}");
-        assert!(with(power_of_two(-85)).is_positive_definite(|_| true), "{size}");
+        assert!(!with(-power_of_two(-200)).is_positive_definite(), "{size}");
+        assert!(with(power_of_two(-85)).is_positive_definite(), "{size}");
     }
 }
 
 #[test]
 fn only_the_axes_that_are_kept_count() {
     let matrix = matrix(&rows(&[&[2.0, 9.0, 1.0], &[9.0, -1.0, 9.0], &[1.0, 9.0, 1.0]]));
-    assert_eq!([0, 1, 2].map(|dropped| matrix.is_positive_definite(|axis| axis != dropped)), [false, true, false]);
+    assert_eq!([[1, 2], [0, 2], [0, 1]].map(|axes| matrix.on_axes(&axes).is_positive_definite()), [false, true, false]);
 }
 
 #[test]
@@ -95,25 +92,14 @@ fn a_zero_on_the_diagonal_of_a_semidefinite_matrix_needs_a_zero_row() {
 fn products_and_sums_are_those_of_the_entries() {
     let draws = &mut Draws(5);
     for _ in 0..5 {
-        let [left, middle, right, corner] = [(2, 4), (2, 3), (3, 5), (3, 2)].map(|(i, j)| (fractions(i, j, draws), j));
+        let [left, middle, right, corner] = [(2, 4), (2, 3), (3, 5), (4, 5)].map(|(i, j)| (fractions(i, j, draws), j));
         let stack = |(rows, width): &(Vec<Row>, usize)| Matrix::from_rows(rows, *width).unwrap();
         let mut found = stack(&middle).between(&stack(&left), &stack(&right), &mut Budget::default()).unwrap();
-        found.add(&ratio(-6, 35), &stack(&corner));
+        found.add(&ratio(-6, 35), &stack(&corner), &mut Budget::default()).unwrap();
         let expected = table(4, 5, |i, j| {
             let term = |k: usize| left.0[k / 3].get(i) * middle.0[k / 3].get(k % 3) * right.0[k % 3].get(j);
             sum((0..6).map(term).chain(corner.0.get(i).map(|row| ratio(-6, 35) * row.get(j))))
         });
         assert_eq!(table(4, 5, |i, j| found.entry(i, j)), expected);
     }
-}
-
-#[test]
-fn a_form_is_flat_only_along_the_null_space_of_its_symmetric_part() {
-    // The symmetric part is uuᵀ for u = (1, 2, 3).
-    let form = matrix(&rows(&[&[1.0, 4.0, -1.0], &[0.0, 4.0, 5.0], &[7.0, 7.0, 9.0]]));
-    let flat = |vectors: &[Row]| form.is_flat_along(vectors.iter(), &mut Budget::default()).unwrap();
-    assert!(flat(&[]) && flat(&rows(&[&[2.0, -1.0], &[0.5, 0.5, -0.5]])));
-    assert!(!flat(&[row(&[2.0, -1.0]), row(&[2.0, -1.0, 1e-300])]));
-    let saddle = matrix(&rows(&[&[0.0, 1.0], &[1.0, 0.0]]));
-    assert!(!saddle.is_flat_along([row(&[1.0])].iter(), &mut Budget::default()).unwrap(), "a zero value is not enough");
 }

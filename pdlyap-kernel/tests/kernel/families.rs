@@ -1,7 +1,7 @@
 //! Which families exist, and where their methods rest.
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Fraction, Poly};
+use pdlyap_kernel::exact::{Domain, Fraction, Poly};
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::method::{Definition, Instance, Lfr, Map, Monomial, Node, Scheme, Variables};
 use pdlyap_kernel::problem::{Course, Family, FunctionClass, MatrixClass, Shape};
@@ -79,7 +79,7 @@ fn only_rational_coefficients_make_a_scheme() {
     assert_fails(weight(Node::Choice(0, 1, 1)), "a branch");
     assert_fails(weight(Node::Iteration), "the steps done");
     let in_k =
-        |node: Node| instance(vec![Node::Iteration, node], &[]).scheme(Variables::Iteration, &Course::half_line());
+        |node: Node| instance(vec![Node::Iteration, node], &[]).scheme(Variables::Iteration, &Domain::half_line());
     assert_eq!(
         in_k(Node::Parameter(0)).unwrap().next[0].values().collect::<Vec<_>>(),
         [&variable(), &poly(&[0.75]).into()]

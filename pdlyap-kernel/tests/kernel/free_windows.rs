@@ -16,7 +16,7 @@ use crate::support::family::{coefficients, domain, family, marked, poly, quotien
 use crate::support::{Draws, exact, float, methods};
 
 fn window(family: &Arc<Family>, lifting: usize) -> Arc<FreeWindow> {
-    RangeWindows::new(family, lifting).unwrap().demands(family.domain(), None).unwrap()[0].window.clone()
+    RangeWindows::new(family, lifting).unwrap().free_windows()[0].clone()
 }
 
 /// With some of the coefficients of `model` times a rational function of a variable in [1/2, 2].
@@ -196,15 +196,15 @@ fn a_gradient_is_one_of_the_free_vectors() {
 }
 
 #[test]
-fn unrest_is_what_it_is_at_one_value() {
+fn the_residuals_of_a_fixed_point_are_those_at_one_value() {
     let lfr = methods::extragradient(0.25, 0.5);
     let free = window(&family(&lfr, scheme(&lfr), (0.0, 1.0), Course::Fixed, &[(0.0, 1.0)], &[]).unwrap(), 2);
-    let fixed_point_residuals = free.fixed_point_residuals(&mut Budget::default()).unwrap();
+    let fixed_point_residuals = free.interpolation.window().fixed_point_residuals(&mut Budget::default()).unwrap();
     let difference = |later: usize, earlier: usize| {
         free.signals[later].minus(&free.signals[earlier], &mut Budget::default()).unwrap()
     };
     let moving: Vec<Vector> = fixed_point_residuals.into_iter().filter(|vector| !vector.is_zero()).collect();
-    assert_eq!(moving, [difference(5, 0), difference(3, 1), difference(4, 2)]);
+    assert_eq!(moving, [difference(5, 0), difference(1, 3), difference(2, 4)]);
 
     let noisy = WINDOWS
         .iter()
@@ -212,11 +212,11 @@ fn unrest_is_what_it_is_at_one_value() {
         .find(|model| model.lfr().label == "noisy gradient")
         .unwrap();
     let free = window(&deformed(noisy, Course::Fixed, &mut Draws(1)), 1);
-    assert!(
-        free.signals[3..7]
-            .iter()
-            .all(|signal| free.fixed_point_residuals(&mut Budget::default()).unwrap().contains(signal))
-    );
+    // The two noises agree, and the second is zero, with its query.
+    let residuals = free.interpolation.window().fixed_point_residuals(&mut Budget::default()).unwrap();
+    let difference =
+        |signal: usize| free.signals[signal].minus(&free.signals[signal + 2], &mut Budget::default()).unwrap();
+    assert!([3, 4].map(difference).iter().chain(&free.signals[5..7]).all(|vector| residuals.contains(vector)));
     assert_eq!([1, 2, 3].map(|signal| free.point(signal)), [Some(0), None, None]);
 }
 

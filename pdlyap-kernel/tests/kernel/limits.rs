@@ -33,7 +33,7 @@ fn a_matrix_is_limited_in_its_denominator_its_size_and_its_products() {
     let (wide, one) = (Matrix::from_rows([&longer], 100).unwrap(), Matrix::from_rows([&Row::unit(0)], 1).unwrap());
     assert_fails(one.between(&wide, &wide, &mut Budget::default()), "word products");
     let square = Matrix::from_rows([&long; 40], 40).unwrap();
-    assert_fails(square.is_flat_along([&long; 2].into_iter(), &mut Budget::default()), "word products");
+    assert_fails(square.gram(&mut Budget::default()), "word products");
 }
 
 #[test]
@@ -50,7 +50,7 @@ fn a_matrix_with_a_long_entry_off_its_diagonal_is_indefinite_at_once() {
     let entry =
         |i: usize, j: usize| if i.max(j) >= 48 && i != j { long.clone() } else { Rational::from(u8::from(i == j)) };
     let rows: Vec<Row> = (0..96).map(|i| (0..96).map(|j| entry(i, j)).collect()).collect();
-    assert!(!Matrix::from_rows(&rows, 96).unwrap().is_positive_definite(|_| true));
+    assert!(!Matrix::from_rows(&rows, 96).unwrap().is_positive_definite());
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! For any V and any multipliers, the forms that the checks test are what a run gives.
 
-use pdlyap_kernel::exact::{Budget, Rational, Row};
+use pdlyap_kernel::exact::Row;
 use pdlyap_kernel::problem::Blocks;
-use pdlyap_kernel::theorem::{LyapunovProof, Multipliers};
+use pdlyap_kernel::theorem::{Condition, LyapunovProof, Multipliers};
 use pdlyap_kernel::window::{Formulation, Interpolation};
 
 use crate::support::build::zero_lyapunov;
@@ -24,10 +24,15 @@ fn any_lyapunov(interpolation: &Interpolation, draws: &mut Draws) -> LyapunovPro
         weights.pairs.fill_with(|| exact(draws.between(0.0, scale)));
         (weights.symmetric, weights.skew) = (mirrored(size, 1.0, size as f64, draws), mirrored(size, -1.0, 0.0, draws));
     }
-    lyapunov.quadratic = Blocks::from_fn(|block| mirrored(lyapunov.quadratic[block].len(), 1.0, 8192.0, draws));
+    lyapunov.function.quadratic =
+        Blocks::from_fn(|block| mirrored(lyapunov.function.quadratic[block].len(), 1.0, 8192.0, draws));
     if interpolation.window().formulation == Formulation::Standard {
-        let valued =
-            lyapunov.values.iter_mut().enumerate().filter(|(point, _)| interpolation.window().has_value(*point));
+        let valued = lyapunov
+            .function
+            .values
+            .iter_mut()
+            .enumerate()
+            .filter(|(point, _)| interpolation.window().has_value(*point));
         valued.for_each(|(_, value)| *value = exact(draws.between(1.0, 2.0)));
     } else {
         // With no p to absorb them, the function values must cancel.
@@ -45,18 +50,17 @@ fn weighted(trace: &Trace<'_>, Multipliers { pairs, symmetric, skew }: &Multipli
 
 #[test]
 fn the_forms_are_the_change_in_v_and_v_less_the_weighted_inequalities() {
-    let (draws, theta): (&mut Draws, Rational) = (&mut Draws(2), exact(0.625));
+    let draws = &mut Draws(2);
     for [trace @ Trace { interpolation, window, .. }, _] in TRACES.iter().step_by(3) {
-        let (lyapunov, budget) = (any_lyapunov(interpolation, draws), &mut Budget::default());
+        let lyapunov = any_lyapunov(interpolation, draws);
         let [now, next] = [0, 1].map(|delay| trace.lyapunov(&lyapunov, delay));
 
-        let mut slack = lyapunov.fall(window, &theta, budget).unwrap();
-        let multiples = lyapunov.decrease.multiples(interpolation, &window.extent(), "the decrease", budget).unwrap();
-        slack.add(&Rational::NEG_ONE, &multiples);
+        let decrease = Condition::decrease(interpolation, &exact(0.75));
+        let slack = decrease.slack_at_point(&lyapunov.function, &lyapunov.decrease).unwrap();
         let (found, spent) = (trace.form(&slack, &window.extent().coordinates), weighted(trace, &lyapunov.decrease));
-        assert!(is_close(found + spent, 0.625 * now - next) && spent > -1e-7, "{found}, {spent}\n{}", window.model);
+        assert!(is_close(found + spent, 0.5625 * now - next) && spent > -1e-7, "{found}, {spent}\n{}", window.model);
 
-        let floor = lyapunov.floor(interpolation, budget).unwrap();
+        let floor = lyapunov.floor(interpolation).unwrap();
         let (found, spent) = (trace.form(&floor, &window.memory.coordinates), weighted(trace, &lyapunov.positivity));
         assert!(is_close(found + spent, now) && spent > -1e-7, "{found}, {spent}\n{}", window.model);
     }

@@ -198,13 +198,13 @@ fn an_equation_is_solved_only_with_a_pivot_that_is_nowhere_zero() {
     let vectors = [of(&[&[1.0], &[1.0], &[0.0, 1.0]]), of(&[&[], &[1.0]])];
     assert_eq!([(1.0, 2.0), (0.0, 2.0)].map(|side| complement(side, &vectors[..1]).unwrap()), [[0, 1], [0, 2]]);
     assert_rejected(complement((1.0, 2.0), &vectors), "no axis of its own");
-    assert_rejected(complement((1.0, 2.0), &[of(&[&[1.0], &[], &[], &[0.0, 1.0]])]), "no axis of its own");
+    assert_rejected(complement((1.0, 2.0), &[of(&[&[1.0], &[], &[], &[0.0, 1.0]])]), "3 entries");
 }
 
 #[test]
 fn matrices_of_polynomials_multiply() {
     let columns = [PolyRow(vec![poly(&[1.0, 2.0]), poly(&[0.0, 1.0])]), PolyRow(vec![poly(&[3.0])])];
-    let matrix = PolyRow::side_by_side(&[&columns[0], &columns[1]], 2, &mut budget()).unwrap();
+    let matrix = PolyRow::side_by_side(&columns, 2, &mut budget()).unwrap();
     let gram = matrix.transpose_times(&matrix, &mut budget()).unwrap();
     let entry = |i, j| gram.map(|own| Ok(own.entry(i, j))).unwrap();
     assert_eq!([entry(0, 0), entry(0, 1), entry(1, 1)], [poly(&[1.0, 4.0, 5.0]), poly(&[3.0, 6.0]), poly(&[9.0])]);

@@ -1,7 +1,7 @@
 //! Operators, noises and mixing matrices.
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Rational};
+use pdlyap_kernel::exact::Rational;
 use pdlyap_kernel::method::{Kind, Oracle, Space};
 use pdlyap_kernel::problem::{Block, FunctionClass, MatrixClass, Shape};
 use pdlyap_kernel::theorem::Witness;
@@ -61,8 +61,8 @@ fn a_noise_is_new_at_each_call_and_has_no_value() {
     let interpolation = Interpolation::new(&model, Formulation::Standard, 2).unwrap();
     assert_eq!(interpolation.window().points.len(), 4);
     let mut lyapunov = zero_lyapunov(&interpolation);
-    lyapunov.values[1] = Rational::ONE;
-    assert_rejected(lyapunov.floor(&interpolation, &mut Budget::default()), "has no function values");
+    lyapunov.function.values[1] = Rational::ONE;
+    assert_rejected(lyapunov.require_fit(interpolation.window()), "has no function values");
 
     let (mut method, [x]) = Sketch::new([Space::Primal], &[Space::Primal; 2]);
     let sum = method.grad(0, x) + method.call(Oracle::Noise { function: 1 }, x);

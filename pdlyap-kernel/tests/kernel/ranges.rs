@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Poly, PolyRow, Row, monomials};
+use pdlyap_kernel::exact::{Poly, PolyRow, monomials};
 use pdlyap_kernel::file::{read, write};
 use pdlyap_kernel::problem::{Block, Course, Family};
 use pdlyap_kernel::theorem::{BoxProof, BoxTheorem, Lyapunov, Range, RangeWindows, Theorem};
 use serde_json::{Value, json};
 
-use crate::support::family::{domain, family, in_variable, marked, poly, splitting, squared_state};
+use crate::support::family::{condition_proof, domain, family, in_variable, marked, poly, squared_state};
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, methods, row};
 
 /// The gradient method with the step p.
@@ -20,15 +20,16 @@ fn descent(side: (f64, f64), course: Course, class: (f64, f64)) -> Arc<Family> {
 
 /// On F(0, 1), ‖x‖² − ‖x⁺‖² ≥ p·(2 − p)·‖∇f‖², by both inequalities with the solution, each weighted 2p.
 fn nonexpansive(side: (f64, f64)) -> BoxProof {
-    let mut splittings = [splitting(&poly(&[0.0, 2.0]), &[1.0, 1.0], 2, 1), splitting(&Poly::ZERO, &[], 0, 0)];
-    splittings[0].flat[Block::PrimalKernel] = vec![PolyRow::unit(0)];
-    BoxProof { domain: domain(&[side]), rate: None, lyapunov: squared_state(&Poly::one()), splittings }
+    let mut decrease = condition_proof(&poly(&[0.0, 2.0]), &[1.0, 1.0], 2, 1);
+    let positivity = condition_proof(&Poly::ZERO, &[], 0, 0);
+    decrease.flat[Block::PrimalKernel] = vec![PolyRow::unit(0)];
+    BoxProof { domain: domain(&[side]), rate: None, lyapunov: squared_state(&Poly::one()), decrease, positivity }
 }
 
 /// On F(1, 1), x⁺ = (1 − p)·x, and V is a polynomial times ‖x‖².
 fn contracting(side: (f64, f64), rate: f64, weight: &Poly, variables: [usize; 2]) -> BoxProof {
-    let splittings = variables.map(|variables| splitting(&Poly::ZERO, &[], 6, variables));
-    BoxProof { domain: domain(&[side]), rate: Some(exact(rate)), lyapunov: squared_state(weight), splittings }
+    let [decrease, positivity] = variables.map(|variables| condition_proof(&Poly::ZERO, &[], 6, variables));
+    BoxProof { domain: domain(&[side]), rate: Some(exact(rate)), lyapunov: squared_state(weight), decrease, positivity }
 }
 
 #[test]
@@ -40,9 +41,8 @@ fn the_gradient_method_converges_for_each_step_below_two() {
             change(&mut proof);
             BoxTheorem::check(&windows, proof)
         };
-        let (inside, flat) = ((1e-9, 2.0 - 1e-9), |proof: &mut BoxProof, vectors| {
-            proof.splittings[0].flat[Block::PrimalKernel] = vectors
-        });
+        let (inside, flat) =
+            ((1e-9, 2.0 - 1e-9), |proof: &mut BoxProof, vectors| proof.decrease.flat[Block::PrimalKernel] = vectors);
         assert!(check(inside, &|_| {}).is_ok());
         assert_rejected(check((1.0, 2.0), &|_| {}), "not positive definite");
         assert_rejected(check((0.0, 1.0), &|_| {}), "not positive definite");
@@ -50,36 +50,36 @@ fn the_gradient_method_converges_for_each_step_below_two() {
         assert_rejected(check((-2.0, 1.0), &|_| {}), "not within the range");
         assert_rejected(check((1.5, 0.5), &|_| {}), "not within the range");
         assert_rejected(check(inside, &|proof| flat(proof, Vec::new())), "not positive definite");
-        assert_rejected(check(inside, &|proof| flat(proof, vec![PolyRow::unit(0), PolyRow::unit(1)])), "must control");
-        assert_rejected(check(inside, &|proof| proof.splittings[0].degrees[1][0] = 1), "higher degree");
+        assert_rejected(
+            check(inside, &|proof| flat(proof, vec![PolyRow::unit(0), PolyRow::unit(1)])),
+            "must be strict",
+        );
+        assert_rejected(check(inside, &|proof| proof.decrease.degrees.slack[0] = 1), "higher degree");
         assert_rejected(
             check(inside, &|proof| proof.lyapunov = squared_state(&poly(&[1.5]))),
-            "does not vanish at rest",
+            "does not vanish along its flat vectors",
         );
         assert_rejected(
             check(inside, &|proof| proof.lyapunov = squared_state(&in_variable(1, &[1.0, 1.0]))),
             "V depends on a value",
         );
         assert_rejected(
-            check(inside, &|proof| proof.splittings[1].flat[Block::PrimalKernel] = vec![PolyRow::unit(0)]),
-            "must control",
+            check(inside, &|proof| proof.positivity.flat[Block::PrimalKernel] = vec![PolyRow::unit(0)]),
+            "must be strict",
         );
-        assert_rejected(
-            check(inside, &|proof| proof.splittings[0].squares = Some(Default::default())),
-            "sum of squares",
-        );
+        assert_rejected(check(inside, &|proof| proof.decrease.squares = Some(Default::default())), "sum of squares");
         let too_long = |proof: &mut BoxProof| {
-            proof.lyapunov = Poly::constant(Lyapunov { values: row(&[0.0, 1.0]), ..Lyapunov::default() })
+            proof.lyapunov = Poly::constant(Lyapunov { values: vec![exact(0.0), exact(1.0)], ..Lyapunov::default() })
         };
-        assert_rejected(check(inside, &too_long), "only 1 signals");
+        assert_rejected(check(inside, &too_long), "only 1 points");
         let too_wide = |proof: &mut BoxProof| {
             let mut lyapunov = Lyapunov::default();
             lyapunov.quadratic[Block::PrimalKernel] = vec![row(&[1.0, 1.0])];
             proof.lyapunov = Poly::constant(lyapunov)
         };
-        assert_rejected(check(inside, &too_wide), "only 1 signals");
+        assert_rejected(check(inside, &too_wide), "only 1 vectors");
         let uneven = |proof: &mut BoxProof| {
-            proof.splittings[0].weights = splitting(&poly(&[0.0, 2.0]), &[1.5, 1.0], 2, 1).weights
+            proof.decrease.multipliers = condition_proof(&poly(&[0.0, 2.0]), &[1.5, 1.0], 2, 1).multipliers
         };
         assert_rejected(check((0.5, 0.75), &uneven), "function value");
     }
@@ -119,8 +119,8 @@ fn where_the_values_vary_v_has_those_of_its_own_step() {
 fn v_may_hold_function_values() {
     // On F(0, 1), V = ‖x‖² + w·E(x) falls for a small w ≥ 0, if the descent lemma has the weight w. The points are x and x⁺.
     let windows = RangeWindows::new(&descent((0.5, 1.0), Course::Fixed, (0.0, 1.0)), 2).unwrap();
-    let demand = &windows.demands(&domain(&[(0.5, 1.0)]), None).unwrap()[0];
-    let inequalities = demand.window.interpolation.inequalities(&demand.window.interpolation.window().extent());
+    let [decrease, _] = windows.conditions(&domain(&[(0.5, 1.0)]), None).unwrap();
+    let inequalities = decrease.interpolation.inequalities(&decrease.extent);
     let weighted = |own: &[(Option<usize>, Option<usize>)]| -> Vec<f64> {
         inequalities.iter().map(|pair| f64::from(own.contains(&(pair.first, pair.second)))).collect()
     };
@@ -128,17 +128,17 @@ fn v_may_hold_function_values() {
         let (mut proof, budget) = (nonexpansive((0.5, 1.0)), &mut Default::default());
         proof.lyapunov.add(
             &Poly::one(),
-            &Poly::constant(Lyapunov { values: Row::sparse([(1, exact(weight))]), ..Lyapunov::default() }),
+            &Poly::constant(Lyapunov { values: vec![exact(0.0), exact(weight)], ..Lyapunov::default() }),
             budget,
         )?;
-        proof.splittings[0].weights =
-            splitting(&poly(&[0.0, 2.0]), &weighted(&[(Some(0), None), (None, Some(0))]), 2, 1).weights;
-        proof.splittings[0].weights.add(
+        proof.decrease.multipliers =
+            condition_proof(&poly(&[0.0, 2.0]), &weighted(&[(Some(0), None), (None, Some(0))]), 2, 1).multipliers;
+        proof.decrease.multipliers.add(
             &Poly::one(),
-            &splitting(&poly(&[0.5]), &weighted(&[(Some(0), Some(1))]), 2, 1).weights,
+            &condition_proof(&poly(&[0.5]), &weighted(&[(Some(0), Some(1))]), 2, 1).multipliers,
             budget,
         )?;
-        proof.splittings[1] = splitting(&poly(&[0.25]), &[1.0, 0.0], 0, 0);
+        proof.positivity = condition_proof(&poly(&[0.25]), &[1.0, 0.0], 0, 0);
         BoxTheorem::check(&windows, proof)
     };
     assert!(check(0.5).is_ok());
@@ -151,18 +151,18 @@ fn covered(course: Course, proofs: Vec<BoxProof>) -> Result<Range> {
 }
 
 #[test]
-fn patches_cover_only_what_they_reach() {
-    let patch = |side, rate| contracting(side, rate, &Poly::one(), [1, 0]);
+fn boxes_cover_only_what_they_reach() {
+    let part = |side, rate| contracting(side, rate, &Poly::one(), [1, 0]);
     let whole =
-        covered(Course::Fixed, vec![patch((0.25, 1.0), 0.8), patch((1.0, 1.75), 0.9), patch((0.9, 1.1), 0.2)]).unwrap();
+        covered(Course::Fixed, vec![part((0.25, 1.0), 0.8), part((1.0, 1.75), 0.9), part((0.9, 1.1), 0.2)]).unwrap();
     assert!(whole.open().is_empty() && whole.rate() == Some(&exact(0.9)) && whole.boxes().len() == 3);
     let next = 1.0_f64.next_up();
     let gapped =
-        covered(Course::Fixed, vec![patch((0.25, 1.0), 0.8), BoxProof { rate: None, ..patch((next, 1.75), 0.9) }])
+        covered(Course::Fixed, vec![part((0.25, 1.0), 0.8), BoxProof { rate: None, ..part((next, 1.75), 0.9) }])
             .unwrap();
     assert!(gapped.open() == [domain(&[(1.0, next)])] && gapped.rate().is_none());
-    assert_rejected(covered(Course::Varying, vec![patch((0.25, 1.0), 0.8), patch((1.0, 1.75), 0.9)]), "a single patch");
-    assert_rejected(covered(Course::Fixed, Vec::new()), "needs a patch");
+    assert_rejected(covered(Course::Varying, vec![part((0.25, 1.0), 0.8), part((1.0, 1.75), 0.9)]), "a single box");
+    assert_rejected(covered(Course::Fixed, Vec::new()), "needs a box");
     assert_rejected(Range::new([&whole, &gapped].map(|range| range.boxes()[0].clone()).to_vec()), "two families");
     assert_rejected(RangeWindows::new(&descent((0.0, INFINITY), Course::Counting, (1.0, 1.0)), 1), "bounded intervals");
 }
@@ -171,10 +171,7 @@ fn patches_cover_only_what_they_reach() {
 fn a_proof_that_would_fill_the_memory_is_refused() {
     let (mut proof, own) = (nonexpansive((0.5, 1.0)), descent((0.5, 1.0), Course::Fixed, (0.0, 1.0)));
     for powers in monomials(&[40, 40, 40, 0, 0, 0, 0, 0, 0]) {
-        proof.splittings[0]
-            .weights
-            .add_term(powers, &exact(1.0), &Default::default(), &mut Default::default())
-            .unwrap();
+        proof.decrease.multipliers.add_term(powers, &exact(1.0), &Default::default(), &mut Default::default()).unwrap();
     }
     assert_fails(BoxTheorem::check(&RangeWindows::new(&own, 12).unwrap(), proof), "too large");
 }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row};
+use pdlyap_kernel::exact::{Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks, Shape};
 use pdlyap_kernel::theorem::{Condition, LinearRate, LyapunovProof};
-use pdlyap_kernel::window::{Formulation, Interpolation};
+use pdlyap_kernel::window::{Form, Formulation, Interpolation};
 
 use crate::support::build::{interpolation, model, zero_lyapunov};
 use crate::support::{assert_rejected, exact, methods, power_of_two, row, rows};
@@ -15,7 +15,7 @@ use crate::support::{assert_rejected, exact, methods, power_of_two, row, rows};
 fn isotropic(alpha: f64, weight: f64, rate: Rational) -> Result<LinearRate> {
     let interpolation = interpolation(methods::gradient(alpha), &[(2.0, 2.0)], None, 1);
     let mut lyapunov = zero_lyapunov(&interpolation);
-    lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
+    lyapunov.function.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
     LinearRate::check(interpolation, rate, lyapunov)
 }
 
@@ -24,7 +24,7 @@ fn isotropic(alpha: f64, weight: f64, rate: Rational) -> Result<LinearRate> {
 fn descent(delta: Rational, rate: Rational) -> Result<LinearRate> {
     let interpolation = interpolation(methods::gradient(0.5), &[(1.0, 3.0)], None, 1);
     let mut lyapunov = zero_lyapunov(&interpolation);
-    lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
+    lyapunov.function.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
     lyapunov.decrease.pairs.fill(exact(0.5) + delta);
     LinearRate::check(interpolation, rate, lyapunov)
 }
@@ -69,9 +69,11 @@ fn constrained(formulation: Formulation) -> Arc<Interpolation> {
 fn positivity(formulation: Formulation, edit: fn(&mut LyapunovProof)) -> Result<()> {
     let interpolation = constrained(formulation);
     let mut lyapunov = zero_lyapunov(&interpolation);
-    lyapunov.quadratic = Blocks::from_fn(|block| (0..lyapunov.quadratic[block].len()).map(Row::unit).collect());
+    lyapunov.function.quadratic =
+        Blocks::from_fn(|block| (0..lyapunov.function.quadratic[block].len()).map(Row::unit).collect());
     edit(&mut lyapunov);
-    lyapunov.floor(&interpolation, &mut Budget::default()).map(drop)
+    lyapunov.require_fit(interpolation.window())?;
+    lyapunov.floor(&interpolation).map(drop)
 }
 
 type Edit = fn(&mut LyapunovProof);
@@ -79,19 +81,28 @@ type Edit = fn(&mut LyapunovProof);
 #[test]
 fn each_fault_in_a_proof_is_named() {
     let faults: [(Edit, &str); 17] = [
-        (|v| v.values.clear(), "1 function-value weights"),
-        (|v| v.values.push(Rational::ZERO), "1 function-value weights"),
-        (|v| v.values[0] = exact(-1e-300), "function value at c0 @k is left with a negative weight"),
+        (|v| v.function.values.clear(), "1 function-value weights"),
+        (|v| v.function.values.push(Rational::ZERO), "1 function-value weights"),
+        (|v| v.function.values[0] = exact(-1e-300), "function value at c0 @k is left with a negative weight"),
         (|v| v.positivity.pairs[0] = exact(1e-300), "function value at c0 @k is left with a negative weight"),
         (|v| v.positivity.pairs[1] = exact(-1e-300), "multiplier 1"),
         (|v| v.positivity.pairs.truncate(1), "needs 2 multipliers"),
         (|v| v.positivity.pairs.push(Rational::ZERO), "needs 2 multipliers"),
-        (|v| v.quadratic[Block::Range].truncate(4), "P on the range of A and Aᵀ is not a symmetric 5×5"),
-        (|v| v.quadratic[Block::DualKernel].push(Row::default()), "P on the null space of Aᵀ is not a symmetric 0×0"),
-        (|v| v.quadratic[Block::PrimalKernel][0] = row(&[1.0, 0.5]), "P on the null space of A is not a symmetric"),
-        (|v| v.quadratic[Block::PrimalKernel][0] = row(&[1.0, 0.0, 0.5]), "not a symmetric 2×2"),
-        (|v| v.quadratic[Block::PrimalKernel][1] = Row::default(), "not positive definite on the null space of A"),
-        (|v| v.quadratic[Block::Range][4] = Row::default(), "not positive definite on the range"),
+        (|v| v.function.quadratic[Block::Range].truncate(4), "P on the range of A and Aᵀ is not a symmetric 5×5"),
+        (
+            |v| v.function.quadratic[Block::DualKernel].push(Row::default()),
+            "P on the null space of Aᵀ is not a symmetric 0×0",
+        ),
+        (
+            |v| v.function.quadratic[Block::PrimalKernel][0] = row(&[1.0, 0.5]),
+            "P on the null space of A is not a symmetric",
+        ),
+        (|v| v.function.quadratic[Block::PrimalKernel][0] = row(&[1.0, 0.0, 0.5]), "not a symmetric 2×2"),
+        (
+            |v| v.function.quadratic[Block::PrimalKernel][1] = Row::default(),
+            "not positive definite on the null space of A",
+        ),
+        (|v| v.function.quadratic[Block::Range][4] = Row::default(), "not positive definite on the range"),
         (|v| v.positivity.symmetric[0] = row(&[0.0, 1e-9]), "R is not a symmetric 2×2"),
         (|v| v.positivity.symmetric = rows(&[&[0.0, 1e-9], &[1e-9, 1e-3]]), "R is not positive definite or semi"),
         (|v| v.positivity.skew = rows(&[&[0.0, 1e-9], &[1e-9]]), "S is not a skew-symmetric 2×2"),
@@ -100,14 +111,14 @@ fn each_fault_in_a_proof_is_named() {
     for (edit, condition) in faults {
         assert_rejected(positivity(Formulation::Standard, edit), condition);
     }
-    assert_rejected(positivity(Formulation::Cdc2023, |v| v.values[0] = Rational::ONE), "no function values");
+    assert_rejected(positivity(Formulation::Cdc2023, |v| v.function.values[0] = Rational::ONE), "no function values");
 }
 
 #[test]
 fn a_multiplier_may_be_zero_or_singular() {
     let harmless: [Edit; 4] = [
         |_| (),
-        |v| v.values[0] = Rational::ONE,
+        |v| v.function.values[0] = Rational::ONE,
         |v| v.positivity.symmetric = rows(&[&[0.125, 0.125], &[0.125, 0.125]]),
         |v| v.positivity.skew = rows(&[&[0.0, 0.125], &[-0.125]]),
     ];
@@ -122,19 +133,40 @@ fn a_semidefinite_form_passes_with_its_own_null_space_alone() {
     // + ‖e‖²/2; θ = 3/4 then leaves ‖x − e‖²/2.
     let interpolation = interpolation(methods::gradient(0.5), &[(1.0, 3.0)], None, 1);
     let mut lyapunov = zero_lyapunov(&interpolation);
-    lyapunov.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
+    lyapunov.function.quadratic[Block::PrimalKernel] = rows(&[&[1.0]]);
     lyapunov.decrease.pairs.fill(exact(1.5));
     let check = |theta: f64, flat: &[&[f64]]| {
-        let (mut null, budget) = (Blocks::<Echelon>::default(), &mut Budget::default());
-        null[Block::PrimalKernel] = Echelon::of(rows(flat), budget)?;
-        let (window, weights) = (interpolation.window(), &lyapunov.decrease);
-        let forms = [lyapunov.fall(window, &exact(theta), budget)?];
-        Condition { name: "it", extent: &window.extent(), forms, weights, null_space: &null }
-            .check(&interpolation, budget)
-            .map(drop)
+        let flat = Blocks([Vec::new(), rows(flat), Vec::new(), Vec::new()]);
+        let mut decrease = Condition::decrease(&interpolation, &Rational::ONE);
+        decrease.lyapunov[0].factor = exact(theta);
+        decrease.check_at_point(&[&lyapunov.function], &lyapunov.decrease, &flat).map(drop)
     };
     assert_eq!(check(0.75, &[&[1.0, 1.0]]), Ok(()));
     assert_rejected(check(0.75, &[]), "not positive definite");
-    assert_rejected(check(0.75, &[&[1.0, -1.0]]), "does not vanish at rest");
-    assert_rejected(check(0.5, &[&[1.0, 1.0]]), "does not vanish at rest");
+    assert_rejected(check(0.75, &[&[1.0, -1.0]]), "does not vanish along its flat vectors");
+    assert_rejected(check(0.5, &[&[1.0, 1.0]]), "does not vanish along its flat vectors");
+}
+
+#[test]
+fn a_slack_is_flat_only_along_the_null_space_of_its_symmetric_part() {
+    let interpolation = interpolation(methods::gradient(0.5), &[(1.0, 3.0)], None, 1);
+    let window = interpolation.window();
+    let [x, e] = [0, 1].map(|vector| window.point_vector(vector).clone());
+    let none = zero_lyapunov(&interpolation).decrease;
+    // The weights are those of ‖x‖², ⟨x, e⟩, ⟨e, x⟩ and ‖e‖².
+    let check = |weights: [f64; 4], flat: &[f64]| {
+        let pairs = [(&x, &x), (&x, &e), (&e, &x), (&e, &e)].into_iter().zip(weights);
+        let products = pairs.map(|((left, right), weight)| (exact(weight), left.clone(), right.clone())).collect();
+        let measures = vec![(Rational::ONE.into(), Form { products, values: Vec::new() })];
+        let flat = Blocks([Vec::new(), rows(&[flat]), Vec::new(), Vec::new()]);
+        Condition { measures, ..Condition::new("it", &interpolation, window.extent()) }.check_at_point(
+            &[],
+            &none,
+            &flat,
+        )
+    };
+    assert!(check([1.0, 4.0, 0.0, 4.0], &[2.0, -1.0]).is_ok());
+    assert_rejected(check([1.0, 4.0, 1e-300, 4.0], &[2.0, -1.0]), "does not vanish");
+    // A zero value is not enough.
+    assert_rejected(check([0.0, 1.0, 1.0, 1.0], &[1.0]), "does not vanish");
 }

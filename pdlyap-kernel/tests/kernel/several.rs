@@ -7,6 +7,7 @@ use pdlyap_kernel::exact::{Budget, Rational, Row};
 use pdlyap_kernel::method::Space::{Dual, Dual1, Primal};
 use pdlyap_kernel::method::{Lfr, Oracle};
 use pdlyap_kernel::problem::{Block, FunctionClass, MatrixClass, Model, Shape, limits, require_rest_at_solutions_only};
+use pdlyap_kernel::theorem::Condition;
 use pdlyap_kernel::theorem::{LinearProblem, Path, Witness};
 use pdlyap_kernel::window::{Formulation, Interpolation};
 
@@ -213,7 +214,8 @@ fn no_weight_joins_unrelated_products() {
         for (from, to, weight) in [(i, j, 0.5), (j, i, 0.5 * sign)] {
             matrix[from].add(&exact(weight), &Row::unit(to), &mut Budget::default()).unwrap();
         }
-        weights.multiples(&interpolation, &interpolation.window().extent(), "a test", &mut Budget::default()).is_ok()
+        let condition = Condition::new("a test", &interpolation, interpolation.window().extent());
+        condition.slack_at_point(&Default::default(), &weights).is_ok()
     };
     for (i, j) in (0..4).flat_map(|j| (0..j).map(move |i| (i, j))) {
         assert_eq!([false, true].map(|is_skew| is_allowed(i, j, is_skew)), [(i, j) == (0, 2), i + 2 == j]);

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use pdlyap_kernel::error::{Error, Result};
+use pdlyap_kernel::exact::Domain;
 use pdlyap_kernel::problem::{Course, Schedule};
 use pdlyap_kernel::theorem::EveryKWindows;
 
@@ -13,7 +14,7 @@ use super::bound::write_proved;
 use super::wording::{Dialect, Setting, Worded, in_rust};
 use crate::method::{Measure, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, spelled};
-use crate::search::family::{attempts, prove_always};
+use crate::search::family::{candidates, prove_always};
 use crate::search::{Monitor, Progress, Watch};
 
 /// An analysis of every number of steps at once.
@@ -73,19 +74,22 @@ impl Always {
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<AlwaysReport> {
         let (analysis, family) =
-            (&self.analysis, self.analysis.family((vec!["k".to_owned()], Course::half_line(), Course::Counting))?);
+            (&self.analysis, self.analysis.family((vec!["k".to_owned()], Domain::half_line(), Course::Counting))?);
         let first = family.model().lfr();
         let measures =
             [self.start.as_ref().unwrap_or(&Measure::of_free_states(first)).resolve(first)?, measure.resolve(first)?];
-        let attempts = attempts(analysis.lifting, analysis.thorough);
-        let watch = Watch::new(attempts.len(), &mut observer, analysis.stop());
+        let candidates = candidates(analysis.lifting, analysis.thorough);
+        let watch = Watch::new(candidates.len(), &mut observer, analysis.stop());
         let schedule =
             family.first_steps(measures.clone()).map_err(|error| diagnosed(error, first, family.model().matrix()));
-        let endless = |lifting: usize| EveryKWindows::new(&family, measures.clone(), lifting);
-        let found = schedule.clone().and_then(|_| prove_always(&attempts, &endless, analysis.thorough, &watch));
+        let windows = |lifting: usize| EveryKWindows::new(&family, measures.clone(), lifting);
+        let found = schedule.clone().and_then(|_| prove_always(&candidates, &windows, analysis.thorough, &watch));
         let (theorem, obstacle) = match found {
-            Ok(theorem) => (theorem, None),
-            Err(Error::CertificateRejected { condition, .. }) => (None, Some(condition)),
+            Ok(Ok(theorem)) => (Some(theorem), None),
+            Ok(Err(failure)) => (None, failure.hides_a_proof().then(|| format!("One may exist, but {failure}."))),
+            Err(Error::CertificateRejected { condition, .. }) => {
+                (None, Some(format!("None was sought, since {condition}.")))
+            }
             Err(error) => return Err(error),
         };
         Ok(AlwaysReport {
@@ -135,9 +139,7 @@ impl Worded for AlwaysReport {
             self.schedule.as_ref().map(|schedule| format!(" on {}", spelled(schedule)[1])).unwrap_or_default();
         writeln!(out, "No bound{measure} that falls as 1/k or 1/k² was found.")?;
         match &self.obstacle {
-            Some(obstacle) => {
-                write!(out, "None was sought, since {obstacle}. A bound after a number of steps may still be found.")?
-            }
+            Some(obstacle) => write!(out, "{obstacle} A bound after a number of steps may still be found.")?,
             None if !self.is_complete => write!(out, "The search was stopped before it had one.")?,
             None => write!(
                 out,

@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use pdlyap_kernel::decimal::{Short, rate_above, rate_below};
-use pdlyap_kernel::error::Error;
 use pdlyap_kernel::problem::{Course, Family};
 
 use super::wording::{Dialect, Setting, Worded, in_rust};
@@ -27,7 +26,7 @@ pub struct RangeReport {
     pub(super) family: Arc<Family>,
     pub(super) certificate: Option<RangeCertificate>,
     pub(super) failure: Option<Failure>,
-    pub(super) obstacle: Option<Error>,
+    pub(super) obstacle: Option<String>,
     pub(super) is_thorough: bool,
     pub(super) is_complete: bool,
 }
@@ -139,8 +138,7 @@ impl Worded for RangeReport {
         }
         write!(out, "\n  open         {}", describe_boxes(family, &self.open()))?;
         match &self.obstacle {
-            Some(Error::CertificateRejected { condition, .. }) => write!(out, "\n  reason       {condition}")?,
-            Some(error) => write!(out, "\n  reason       {error}")?,
+            Some(reason) => write!(out, "\n  reason       {reason}")?,
             None if self.is_complete => write!(out, "\n  reason       no Lyapunov function was found there")?,
             None => {}
         }

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use pdlyap_kernel::decimal::{Short, approximately, iterations_per_digit, rate_above, rate_below};
 use pdlyap_kernel::method::Instance;
-use pdlyap_kernel::theorem::{Evidence, Increment};
+use pdlyap_kernel::theorem::{Convergence, Evidence};
 use pdlyap_kernel::window::Formulation;
 
 use super::advice::{Advice, Recommendations};
@@ -143,7 +143,7 @@ impl Report {
         }
         let Some(proof) = self.convergence_certificate() else { return writeln!(out, "  rate         not certified") };
         let has_values = !self.findings.model.lfr().vocabulary().is_inclusion() && proof.gap_constant().is_finite();
-        let is_of_all = proof.theorem.proof().gap_calls == Increment::gap_calls(self.findings.model.lfr());
+        let is_of_all = proof.theorem.proof().gap_calls == Convergence::gap_calls(self.findings.model.lfr());
         let gap = match (has_values, is_of_all) {
             (false, _) => "",
             (true, true) => " and for the Lagrangian gap at the averages",
@@ -245,7 +245,10 @@ impl Report {
         let convergence =
             is_open.then(|| findings.convergence().as_ref().err()).flatten().map(|obstacle| match obstacle {
                 Obstacle::FixedPoints(reason) => format!("convergence cannot be proved, since {reason}"),
-                Obstacle::NotFound(tried) => {
+                Obstacle::NotFound(tried, failure) if failure.hides_a_proof() => {
+                    format!("convergence was not proved up to ℓ = {tried}, and {failure}")
+                }
+                Obstacle::NotFound(tried, _) => {
                     let further = if is_usual { format!("; {thorough} has not been tried") } else { String::new() };
                     format!("no proof of convergence was found up to ℓ = {tried}{further}")
                 }

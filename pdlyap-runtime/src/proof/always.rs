@@ -33,7 +33,7 @@ impl AlwaysCertificate {
     }
 
     pub(crate) fn schedule(&self) -> &Schedule {
-        self.theorem.endless().schedule()
+        self.theorem.windows().schedule()
     }
 
     /// The constant, rounded up.
@@ -58,7 +58,7 @@ impl AlwaysCertificate {
 
     /// The number of steps that the proof sees at once.
     pub fn lifting(&self) -> usize {
-        self.theorem.endless().lifting()
+        self.theorem.windows().lifting()
     }
 }
 

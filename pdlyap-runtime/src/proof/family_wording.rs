@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use pdlyap_kernel::decimal::{Short, digits_above, exactly, rate_above};
-use pdlyap_kernel::exact::{Fraction, Poly, Powers, Rational};
+use pdlyap_kernel::exact::{Fraction, Poly, Powers, Rational, magnitude};
 use pdlyap_kernel::method::{Entries, Lfr, Scheme};
 use pdlyap_kernel::problem::{Course, Family};
 
@@ -12,7 +12,6 @@ use super::premises::{describe_family, describe_schedule};
 use super::wording::{times_the_start, write_bound, write_label};
 use super::{AlwaysCertificate, RangeCertificate, ends, spelled};
 use crate::method::Limits;
-use crate::search::simplify::digits::magnitude;
 
 /// As in "alpha in [0.1, 0.5] and beta in [0, 1]", with "or" between two boxes.
 pub(crate) fn describe_boxes(family: &Family, boxes: &[Vec<RangeInclusive<f64>>]) -> String {
@@ -136,7 +135,7 @@ impl AlwaysCertificate {
 impl fmt::Display for AlwaysCertificate {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write_bound(out, &self.claim(), &self.details())?;
-        write_family(out, self.theorem.endless().family())?;
+        write_family(out, self.theorem.windows().family())?;
         if out.alternate() {
             write!(out, "\n\nThe constant is {}.", exactly(&self.theorem.proof().constant))
         } else {

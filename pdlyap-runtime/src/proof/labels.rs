@@ -164,7 +164,7 @@ impl<'a> Numbers<'a> {
                 LabelledMatrix {
                     title: format!("P on {}", window.model.block_name(block)),
                     labels: coordinates.iter().map(|&coordinate| coordinate_label(window, coordinate)).collect(),
-                    matrix: square(&self.lyapunov.quadratic[block]),
+                    matrix: square(&self.lyapunov.function.quadratic[block]),
                 }
             })
             .collect()
@@ -172,6 +172,7 @@ impl<'a> Numbers<'a> {
 
     pub fn value_weights(&self) -> Vec<(String, f64)> {
         self.lyapunov
+            .function
             .values
             .iter()
             .enumerate()
@@ -221,9 +222,9 @@ impl<'a> Numbers<'a> {
         let (window, lyapunov) = (self.window(), self.lyapunov);
         write!(out, "\n\nV = Σ Pᵢⱼ⟨zᵢ, zⱼ⟩ + Σ pᵢEᵢ, in deviations from the fixed point.")?;
         for (matrix, block) in self.quadratic().iter().zip(self.blocks()) {
-            write!(out, "\n{}", matrix.exact_table(&lyapunov.quadratic[block]))?;
+            write!(out, "\n{}", matrix.exact_table(&lyapunov.function.quadratic[block]))?;
         }
-        for (point, weight) in lyapunov.values.iter().enumerate() {
+        for (point, weight) in lyapunov.function.values.iter().enumerate() {
             write!(out, "\n  p({}) = {}", window.point_label(Some(point)), exactly(weight))?;
         }
         let positivity = (window.lifting > 1).then_some(("V > 0", &lyapunov.positivity, window.memory.clone()));

@@ -103,7 +103,7 @@ impl<'a> Lyapunov<'a> {
     /// # Errors
     /// If the sizes disagree, or V holds the values of a term that has no `with_value`.
     pub fn value(&self, state: &[DVector<f64>]) -> Result<f64> {
-        let (window, proof) = (self.numbers.window(), self.numbers.lyapunov);
+        let (window, proof) = (self.numbers.window(), &self.numbers.lyapunov.function);
         let start = self.state(state)?;
         let (mut state, mut steps) = (start.clone(), Vec::new());
         for _ in 1..window.lifting {

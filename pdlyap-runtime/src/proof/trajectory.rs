@@ -7,7 +7,7 @@ use pdlyap_kernel::error::{Result, at_most};
 use pdlyap_kernel::exact::{Budget, Row, rounded};
 use pdlyap_kernel::method::Space;
 use pdlyap_kernel::theorem::{self, Attainment, Direction, Evidence};
-use pdlyap_kernel::window::Vector;
+use pdlyap_kernel::window::{Call, Vector};
 
 use super::Witness;
 use crate::search::{QuadraticProblem, matrix_along};
@@ -80,7 +80,7 @@ impl Trajectory {
                         .collect::<Result<_>>()?,
                 );
             }
-            for (site, call) in &link.calls {
+            for call @ Call { site, .. } in window.calls.iter().flatten() {
                 let Some(function) = window.model.lfr().channels[site.channel].oracle.function() else { continue };
                 let (m, space) = (model.functions()[function].strong_convexity(), lfr.functions[function].space);
                 let (point, excess) =

@@ -5,7 +5,7 @@ use std::fmt;
 use pdlyap_kernel::decimal::{Short, digits_above, digits_below, exactly, rate_above, rate_below};
 use pdlyap_kernel::exact::{self, Budget, Rational};
 use pdlyap_kernel::problem::{Block, Model, Schedule};
-use pdlyap_kernel::theorem::{self, Direction, Evidence, Increment};
+use pdlyap_kernel::theorem::{self, Convergence, Direction, Evidence};
 use pdlyap_kernel::window::{Interpolation, Window};
 
 use super::labels::coordinate_label;
@@ -69,7 +69,7 @@ impl fmt::Display for ConvergenceCertificate {
         if !lfr.vocabulary().is_inclusion() && self.theorem.bounds_gap() {
             details += "  gap          the Lagrangian gap at the averages of the first k points is at most ";
             details += &format!("{gap}·V(start)/k\n");
-            if *calls != Increment::gap_calls(lfr) {
+            if *calls != Convergence::gap_calls(lfr) {
                 let names: Vec<String> = calls.iter().map(|call| format!("out[{}]", call + 1)).collect();
                 details += &format!("               for points of the calls {}\n", names.join(", "));
             }

@@ -9,7 +9,7 @@
 //! | `orbit` | the search for a slow problem that is not quadratic |
 //! | `path` | the search for a run that cycles or drifts |
 //! | `rate` | the search for a linear rate |
-//! | `face` | an LMI on the face where it has a margin, for the two below |
+//! | `lmi` | the LMI of any conditions, its facial reduction and its rounding, for all below |
 //! | `convergence` | the search for a proof of convergence with no linear rate |
 //! | `simplify` | the search for a short proof |
 //! | `bound` | the search for a bound after N steps, and for a problem that attains it |
@@ -17,8 +17,8 @@
 
 pub mod bound;
 mod convergence;
-mod face;
 pub mod family;
+mod lmi;
 mod orbit;
 mod path;
 mod quadratic;

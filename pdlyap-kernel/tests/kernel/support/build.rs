@@ -9,7 +9,9 @@ use pdlyap_kernel::method::{
     Statement, Summand, Variable,
 };
 use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, MatrixClass, Model, Shape};
-use pdlyap_kernel::theorem::{ConvergenceProof, Direction, LinearProblem, LyapunovProof, Mode, Multipliers, Orbit};
+use pdlyap_kernel::theorem::{
+    ConvergenceProof, Direction, LinearProblem, Lyapunov, LyapunovProof, Mode, Multipliers, Orbit,
+};
 use pdlyap_kernel::window::{Extent, Formulation, Interpolation};
 
 use super::{Array, Complex, exact, row};
@@ -175,19 +177,21 @@ pub fn zero_lyapunov(interpolation: &Interpolation) -> LyapunovProof {
         skew: vec![Row::default(); extent.products],
     };
     LyapunovProof {
-        quadratic: Blocks::from_fn(|block| vec![Row::default(); window.memory.coordinates[block]]),
-        values: vec![Rational::ZERO; window.memory.points],
+        function: Lyapunov {
+            quadratic: Blocks::from_fn(|block| vec![Row::default(); window.memory.coordinates[block]]),
+            values: vec![Rational::ZERO; window.memory.points],
+        },
         decrease: weights(&window.extent()),
         positivity: weights(&window.memory),
     }
 }
 
 /// For a method with no matrix, whose first call has the gap. The constants are those of the step and of the gap.
-pub fn convergence_proof(lyapunov: LyapunovProof, resting: Vec<Row>, constants: [Rational; 2]) -> ConvergenceProof {
+pub fn convergence_proof(lyapunov: LyapunovProof, flat: Vec<Row>, constants: [Rational; 2]) -> ConvergenceProof {
     let [step_constant, gap_constant] = constants;
     ConvergenceProof {
         lyapunov,
-        resting: Blocks([Vec::new(), resting, Vec::new(), Vec::new()]),
+        flat: Blocks([Vec::new(), flat, Vec::new(), Vec::new()]),
         step_constant,
         gap_constant,
         gap_calls: vec![0],

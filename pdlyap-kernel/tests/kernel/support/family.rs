@@ -6,7 +6,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Domain, Fraction, Interval, Poly, Powers, Rational, Row, power_of};
 use pdlyap_kernel::method::{Lfr, Scheme};
 use pdlyap_kernel::problem::{Block, Course, Family, FunctionClass, MatrixClass};
-use pdlyap_kernel::theorem::{ConditionProof, Lyapunov, Multipliers};
+use pdlyap_kernel::theorem::{ConditionProof, Degrees, Lyapunov, Multipliers};
 
 use super::{exact, row};
 
@@ -97,7 +97,7 @@ pub fn squared_state(weight: &Poly) -> Poly<Lyapunov> {
 }
 
 /// With a polynomial times these weights on the inequalities, and one degree for each of the first variables.
-pub fn splitting(factor: &Poly, pairs: &[f64], degree: u8, variables: usize) -> ConditionProof {
+pub fn condition_proof(factor: &Poly, pairs: &[f64], degree: u8, variables: usize) -> ConditionProof {
     let weights = |weight: &Rational| {
         Ok(Multipliers {
             pairs: row(pairs).padded(pairs.len()).map(|own| own * weight).collect(),
@@ -105,5 +105,9 @@ pub fn splitting(factor: &Poly, pairs: &[f64], degree: u8, variables: usize) -> 
         })
     };
     let degrees: Powers = std::array::from_fn(|variable| if variable < variables { degree } else { 0 });
-    ConditionProof { weights: factor.map(weights).unwrap(), degrees: [degrees; 2], ..ConditionProof::default() }
+    ConditionProof {
+        multipliers: factor.map(weights).unwrap(),
+        degrees: Degrees { multipliers: degrees, slack: degrees },
+        ..ConditionProof::default()
+    }
 }

@@ -150,11 +150,16 @@ impl<'a> Trace<'a> {
     /// V, from its definition, at the state of step 0 or 1.
     pub fn lyapunov(&self, lyapunov: &LyapunovProof, delay: usize) -> f64 {
         let quadratic = |block: Block| {
-            let z = self.values(block, &self.window.coordinates[block][..lyapunov.quadratic[block].len()], delay);
-            bilinear(&z, &z, |i, j| float(lyapunov.quadratic[block][i].get(j)))
+            let z =
+                self.values(block, &self.window.coordinates[block][..lyapunov.function.quadratic[block].len()], delay);
+            bilinear(&z, &z, |i, j| float(lyapunov.function.quadratic[block][i].get(j)))
         };
-        let values =
-            lyapunov.values.iter().enumerate().map(|(point, weight)| float(weight) * self.bregman(point, delay));
+        let values = lyapunov
+            .function
+            .values
+            .iter()
+            .enumerate()
+            .map(|(point, weight)| float(weight) * self.bregman(point, delay));
         Block::ALL.map(quadratic).into_iter().chain(values).sum()
     }
 

@@ -161,15 +161,15 @@ fn measure(setting: &Setting<'_>, measured: &MeasureCalls, step: &str) -> String
     setting.page.sum(terms)
 }
 
-fn tally(notation: &Notation<'_>, tally: &Form, factor: &Rational) -> String {
-    let products = tally
+fn spelled(notation: &Notation<'_>, form: &Form, factor: &Rational) -> String {
+    let products = form
         .products
         .iter()
         .map(|(weight, left, right)| (weight * factor, inner(&notation.vector(left), &notation.vector(right))));
     notation
         .setting
         .page
-        .sum(products.chain(tally.values.iter().map(|(weight, point)| (weight * factor, value(*point)))))
+        .sum(products.chain(form.values.iter().map(|(weight, point)| (weight * factor, value(*point)))))
 }
 
 fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()> {
@@ -188,11 +188,11 @@ fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()
     notation.write_calls();
     page.paragraph("Let");
     let now = match index {
-        0 => tally(&notation, &link.tallies[0], theorem.constant()),
-        _ => identities.form(&proof.quadratic, &proof.values, &inherited, &Some),
+        0 => spelled(&notation, &link.start, theorem.constant()),
+        _ => identities.form(&proof.function.quadratic, &proof.function.values, &inherited, &Some),
     };
     page.equation(&own('V', index), &now);
-    page.equation(&own('S', index), &tally(&notation, &link.tallies[1], &Rational::ONE));
+    page.equation(&own('S', index), &spelled(&notation, &link.end, &Rational::ONE));
     let mut left = format!("{} - {}", own('V', index), own('S', index));
     if let Some(later) = theorem.links().get(index + 1) {
         for block in Block::ALL {
@@ -201,16 +201,16 @@ fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()
             }
         }
         let form = identities.form(
-            &later.quadratic,
-            &later.values,
+            &later.function.quadratic,
+            &later.function.values,
             &|block, place| next(&inherited(block, place)),
             &|point| Some(link.handed_points[point]),
         );
         page.equation(&own('V', index + 1), &form);
         left += &format!(" - {}", own('V', index + 1));
     }
-    let weighted = identities.weighted(&proof.weights, &extent)?;
+    let weighted = identities.weighted(&proof.multipliers, &extent)?;
     identities.write_facts();
     page.paragraph("Expanding both sides with the definitions above shows that");
-    identities.write(&left, weighted, &theorem.slack(index)?, &extent, 0).map(drop)
+    identities.write(&left, weighted, &theorem.slack(index)?, 0).map(drop)
 }

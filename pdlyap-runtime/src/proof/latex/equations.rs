@@ -5,13 +5,13 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use pdlyap_kernel::exact::{Rational, Row, rational};
+use pdlyap_kernel::exact::{Rational, Row, magnitude, rational};
 use pdlyap_kernel::method::Law;
 use pdlyap_kernel::method::names::symbol;
 
 use super::page::Term;
 use super::setting::Setting;
-use crate::search::simplify::digits::{fraction, magnitude};
+use crate::search::simplify::digits::fraction;
 
 pub struct Equations<'a> {
     setting: &'a Setting<'a>,

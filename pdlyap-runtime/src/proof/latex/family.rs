@@ -1,4 +1,4 @@
-//! A theorem for a range of parameters, or for every k: the method with symbols for them, the claim, and why the demands prove it.
+//! A theorem for a range of parameters, or for every k: the method with symbols for them, the claim, and why the conditions prove it.
 
 use pdlyap_kernel::decimal::{digits_above, exactly, rate_above};
 use pdlyap_kernel::error::Result;
@@ -9,9 +9,9 @@ use pdlyap_kernel::problem::{Converging, Course, Family};
 use pdlyap_kernel::theorem::{Always, Range};
 
 use super::bound::{decimal, write_measures};
-use super::demand::Sheet;
 use super::page::own;
 use super::setting::Setting;
+use super::sheet::Sheet;
 use super::symbols::{Symbols, parameter};
 use crate::proof::range::merged;
 use crate::search::simplify::digits::decimal as decimal_value;
@@ -156,27 +156,28 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
         let (proof, plain): (_, Vec<String>) =
             (patch.proof(), family.names().iter().map(|name| parameter(name)).collect());
         let symbols = Symbols::new(setting, family, patch.windows().lifting());
-        let [decrease, positivity] = patch.windows().demands(&proof.domain, proof.rate.as_ref())?;
-        let sheet = Sheet { setting, symbols: &symbols, demand: &decrease, is_start: false };
+        let [decrease, positivity] = patch.windows().conditions(&proof.domain, proof.rate.as_ref())?;
+        let [whole, remembered] = patch.windows().free_windows();
+        let sheet = Sheet { setting, symbols: &symbols, condition: &decrease, window: whole, is_start: false };
         if index == 0 {
             sheet.write_notation();
         }
         page.section(&format!("The box {}", sides(&plain, &proof.domain)));
         sheet.write_window();
-        sheet.write_potential(&proof.lyapunov)?;
-        sheet.write_splitting(&proof.splittings[0], &vanishing)?;
+        sheet.write_lyapunov(&proof.lyapunov)?;
+        sheet.write_proof(&proof.decrease, &vanishing)?;
         page.paragraph("That $\\mathsf{V}$ is positive needs only its own steps, which leave other vectors free.");
-        let sheet = Sheet { demand: &positivity, ..sheet };
+        let sheet = Sheet { condition: &positivity, window: remembered, ..sheet };
         sheet.write_window();
-        sheet.write_splitting(&proof.splittings[1], "the state")?;
+        sheet.write_proof(&proof.positivity, "the state")?;
     }
     Ok(())
 }
 
 pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
-    let (page, k, proof, endless) = (setting.page, setting.k, theorem.proof(), theorem.endless());
-    write_method(setting, endless.family());
-    write_measures(setting, endless.schedule(), k, "the start has no equation for below");
+    let (page, k, proof, windows) = (setting.page, setting.k, theorem.proof(), theorem.windows());
+    write_method(setting, windows.family());
+    write_measures(setting, windows.schedule(), k, "the start has no equation for below");
     let (constant, power) = (page.number(&proof.constant), proof.power);
     let raised = if power == 1 { String::new() } else { format!("^{{{power}}}") };
     page.theorem(&format!(
@@ -192,22 +193,23 @@ pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
          After each step come the calls that the measure needs."
     ));
     let (symbols, [start, decrease, end]) =
-        (Symbols::new(setting, endless.family(), 1), endless.demands(&proof.constant, power)?);
-    let sheet = Sheet { setting, symbols: &symbols, demand: &decrease, is_start: false };
+        (Symbols::new(setting, windows.family(), 1), windows.conditions(&proof.constant, power)?);
+    let [head, whole, short] = windows.free_windows();
+    let sheet = Sheet { setting, symbols: &symbols, condition: &decrease, window: whole, is_start: false };
     sheet.write_notation();
     page.section("The decrease");
     sheet.write_window();
-    sheet.write_potential(&proof.lyapunov)?;
-    sheet.write_splitting(&proof.splittings[1], "")?;
+    sheet.write_lyapunov(&proof.lyapunov)?;
+    sheet.write_proof(&proof.decrease, "")?;
     page.section("The measure");
     page.line("This part needs only the first steps, which leave other vectors free.");
-    let sheet = Sheet { demand: &end, ..sheet };
+    let sheet = Sheet { condition: &end, window: short, ..sheet };
     sheet.write_window();
-    sheet.write_splitting(&proof.splittings[2], "")?;
+    sheet.write_proof(&proof.end, "")?;
     page.section("The start");
     page.line("This part has names of its own. The function $\\mathsf{V}_0$ is that above, in the vectors of the first steps.");
-    let sheet = Sheet { demand: &start, is_start: true, ..sheet };
+    let sheet = Sheet { condition: &start, window: head, is_start: true, ..sheet };
     sheet.write_window();
-    sheet.write_potential(&proof.lyapunov)?;
-    sheet.write_splitting(&proof.splittings[0], "")
+    sheet.write_lyapunov(&proof.lyapunov)?;
+    sheet.write_proof(&proof.start, "")
 }

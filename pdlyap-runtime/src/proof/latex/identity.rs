@@ -63,8 +63,8 @@ impl<'a> Identities<'a> {
         let (notation, window, page) = (self.notation, self.notation.window, self.notation.setting.page);
         let form = |name: &dyn Fn(String) -> String, point: &dyn Fn(usize) -> Option<usize>| {
             self.form(
-                &lyapunov.quadratic,
-                &lyapunov.values,
+                &lyapunov.function.quadratic,
+                &lyapunov.function.values,
                 &|block, index| name(notation.coordinate(block, index)),
                 point,
             )
@@ -74,7 +74,7 @@ impl<'a> Identities<'a> {
         page.line("With $^+$ for the same vector one iteration later, the equations of the method give");
         for block in Block::ALL {
             for (index, row) in window.shifted(block).into_iter().enumerate() {
-                if !lyapunov.quadratic[block][index].is_zero() {
+                if !lyapunov.function.quadratic[block][index].is_zero() {
                     page.equation(&next(&notation.coordinate(block, index)), &notation.row(block, row));
                 }
             }
@@ -178,21 +178,9 @@ impl<'a> Identities<'a> {
     }
 
     /// Writes `left` = `terms` + the values of `rest` + a remainder, and then that remainder. It returns the identity's number.
-    pub fn write(
-        &self,
-        left: &str,
-        mut terms: Vec<Term>,
-        rest: &DenseForm,
-        extent: &Extent,
-        index: usize,
-    ) -> Result<String> {
+    pub fn write(&self, left: &str, mut terms: Vec<Term>, rest: &DenseForm, index: usize) -> Result<String> {
         let (notation, page, name) = (self.notation, self.notation.setting.page, own('R', index));
-        let matrices = Blocks::from_fn(|block| {
-            let (matrix, size) = (&rest.quadratic[block], extent.coordinates[block]);
-            let row =
-                |i: usize| (0..size).map(|j| (matrix.entry(i, j) + matrix.entry(j, i)) / Rational::from(2)).collect();
-            (0..size).map(row).collect::<Vec<Row>>()
-        });
+        let matrices = Blocks::from_fn(|block| rest.rows(block));
         let mut remainder: Vec<Term> = Vec::new();
         for block in Block::ALL {
             let found = squares(&matrices[block])?;

@@ -1,8 +1,8 @@
 //! The theorems that a Lyapunov function proves: a linear rate, and convergence with none.
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Rational};
-use pdlyap_kernel::theorem::{Convergence, DenseForm, Increment, LinearRate, LyapunovProof};
+use pdlyap_kernel::exact::Rational;
+use pdlyap_kernel::theorem::{Condition, Convergence, DenseForm, LinearRate, LyapunovProof};
 use pdlyap_kernel::window::Interpolation;
 
 use super::identity::Identities;
@@ -12,17 +12,6 @@ use super::setting::Setting;
 use crate::search::simplify::{Ceiling, ceiling};
 
 const EXPAND: &str = "Expanding both sides with the definitions above shows that";
-
-/// θV − V⁺, less the weighted inequalities.
-fn slack(lyapunov: &LyapunovProof, interpolation: &Interpolation, theta: &Rational) -> Result<DenseForm> {
-    let (window, budget) = (interpolation.window(), &mut Budget::default());
-    let mut slack = lyapunov.fall(window, theta, budget)?;
-    slack.add(
-        &Rational::NEG_ONE,
-        &lyapunov.decrease.multiples(interpolation, &window.extent(), "the decrease", budget)?,
-    );
-    Ok(slack)
-}
 
 /// The notation, V, the inequalities, and the proofs that V is positive and below its `ceiling`. It returns the weighted
 /// inequalities of the decrease, and the number of the identity for V.
@@ -44,7 +33,7 @@ fn write_common(
     identities.write_facts();
     page.section("It is positive");
     page.line(EXPAND);
-    let positive = identities.write(&identities.lyapunov(0), positivity, floor, &window.memory, 0)?;
+    let positive = identities.write(&identities.lyapunov(0), positivity, floor, 0)?;
     let (setting, remainder) = (notation.setting, own('R', 0));
     page.line(format!(
         "No term is negative, and every part of the state is a linear combination of the vectors that are squared in \
@@ -57,7 +46,7 @@ fn write_common(
         let squares = window.trajectory[0].iter().map(|state| (constant.clone(), square(&notation.vector(state))));
         let left = page.sum(squares.chain([(Rational::NEG_ONE, identities.lyapunov(0))]));
         page.line("In the same way,");
-        identities.write(&left, terms, slack, &window.memory, 2)?;
+        identities.write(&left, terms, slack, 2)?;
         page.line(format!("No term is negative, so {}.", below_ceiling(setting, constant, setting.k)));
     }
     page.section("It falls");
@@ -84,11 +73,12 @@ pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
     let notation = Notation { setting, window: interpolation.window(), inherits: false };
     let identities = Identities::new(&notation, interpolation);
     let (weighted, _) = write_common(&notation, &identities, interpolation, lyapunov, theorem.floor(), None)?;
-    let rest = slack(lyapunov, interpolation, &theta)?;
+    let rest =
+        Condition::decrease(interpolation, theorem.rate()).slack_at_point(&lyapunov.function, &lyapunov.decrease)?;
     let [now, later] = [0, 1].map(|steps| identities.lyapunov(steps));
     page.line(format!("We have ${rho}^2 = {}$. {EXPAND}", page.number(&theta)));
     let left = page.sum([(theta, now.clone()), (Rational::NEG_ONE, later.clone())]);
-    identities.write(&left, weighted, &rest, &interpolation.window().extent(), 1)?;
+    identities.write(&left, weighted, &rest, 1)?;
     page.line(format!(
         "No term is negative, so ${later} \\le {rho}^2 {now}$. Hence $\\varepsilon{error}^2 \\le {now} \\le \
          {rho}^{{2{k}}}\\mathsf{{V}}_0$. \\qed"
@@ -100,11 +90,8 @@ pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
 /// operator has no gap, and the step then has the slack to itself.
 pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result<()> {
     let (page, k, interpolation, proof) = (setting.page, setting.k, theorem.interpolation(), theorem.proof());
-    let (window, budget, has_gap) = (
-        interpolation.window(),
-        &mut Budget::default(),
-        !setting.lfr.vocabulary().is_inclusion() && theorem.bounds_gap(),
-    );
+    let window = interpolation.window();
+    let has_gap = !setting.lfr.vocabulary().is_inclusion() && theorem.bounds_gap();
     let shares = Rational::from(if has_gap { 2 } else { 1 });
     let [step, gap] = [&proof.step_constant, &proof.gap_constant].map(|constant| constant * &shares);
     let bound = |constant: &Rational| format!("is at most ${}\\,\\mathsf{{V}}_0/{k}$.", page.number(constant));
@@ -142,30 +129,32 @@ start.unwrap_or_default(),
     let identities = Identities::new(&notation, interpolation);
     let (mut terms, positive) =
         write_common(&notation, &identities, interpolation, &proof.lyapunov, theorem.floor(), ceiling.as_ref())?;
-    let mut rest = slack(&proof.lyapunov, interpolation, &Rational::ONE)?;
+    let mut decrease = Condition::decrease(interpolation, &Rational::ONE);
     let measures = [
-        ('S', "The squared step is", Increment::step(window, budget)?, step),
+        ('S', "The squared step is", Convergence::squared_step(window)?, step),
         (
             'G',
             "The sum of the gaps of those calls in this iteration is",
-            Increment::gap(window, &proof.gap_calls)?,
+            Convergence::gap(window, &proof.gap_calls)?,
             gap,
         ),
     ];
     for (letter, meaning, measure, constant) in measures.into_iter().take(1 + usize::from(has_gap)) {
         let name = format!("\\mathsf{{{letter}}}_{{{k}}}");
-        let squares = measure.squares.iter().map(|(weight, vector)| (weight.clone(), square(&notation.vector(vector))));
+        let squares =
+            measure.products.iter().map(|(weight, vector, _)| (weight.clone(), square(&notation.vector(vector))));
         page.line(meaning);
         page.equation(
             &name,
-            &page.sum(measure.points.iter().map(|&point| (Rational::ONE, value(point))).chain(squares)),
+            &page.sum(measure.values.iter().map(|(weight, point)| (weight.clone(), value(*point))).chain(squares)),
         );
-        rest = measure.taken_from(&rest, &constant, window, budget)?;
+        decrease.measures.push(((Rational::NEG_ONE / &constant).into(), measure));
         terms.push((Rational::ONE / constant, name));
     }
     page.line(EXPAND);
     let left = format!("{} - {}", identities.lyapunov(0), identities.lyapunov(1));
-    let falls = identities.write(&left, terms, &rest, &window.extent(), 1)?;
+    let rest = decrease.slack_at_point(&proof.lyapunov.function, &proof.lyapunov.decrease)?;
+    let falls = identities.write(&left, terms, &rest, 1)?;
     write_conclusion(setting, has_gap, [&positive, &falls]);
     Ok(())
 }

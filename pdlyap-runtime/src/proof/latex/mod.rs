@@ -5,7 +5,6 @@
 
 mod bound;
 mod counterexample;
-mod demand;
 mod equations;
 mod family;
 mod identity;
@@ -14,6 +13,7 @@ mod notation;
 mod page;
 mod problem;
 mod setting;
+mod sheet;
 mod squares;
 mod symbols;
 

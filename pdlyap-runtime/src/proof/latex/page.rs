@@ -3,9 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
-use pdlyap_kernel::exact::{Rational, rational};
+use pdlyap_kernel::exact::{Rational, magnitude, rational};
 
-use crate::search::simplify::digits::{lengths, magnitude, power_of_ten};
+use crate::search::simplify::digits::{lengths, power_of_ten};
 
 /// A number with more digits than this above or below the line gets a name, and is written out at the end.
 const INLINE: usize = 36;

@@ -5,9 +5,9 @@
 //! 2r·ab = |r|/t·(t·a ± b)² − |r|t·a² − |r|/t·b² writes it as squares of two terms and of one.
 
 use pdlyap_kernel::error::{Result, invalid};
-use pdlyap_kernel::exact::{BITS, Budget, Echelon, Rational, Row, bits, rounded};
+use pdlyap_kernel::exact::{BITS, Budget, Echelon, Rational, Row, bits, magnitude, rounded};
 
-use crate::search::simplify::digits::{last_place, magnitude, nearest, power_of_ten, significant};
+use crate::search::simplify::digits::{last_place, nearest, power_of_ten, significant};
 
 /// A positive weight, and the linear form that is squared.
 pub type Square = (Rational, Row);

@@ -1,11 +1,12 @@
 //! The least constant that one layout of a chain proves.
 
+use std::fmt;
 use std::sync::Arc;
 
 use pdlyap_kernel::error::{Error, Result, at_most, invalid};
 use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::problem::{Blocks, Schedule};
-use pdlyap_kernel::theorem::{Bound, LinkProof, Multipliers};
+use pdlyap_kernel::theorem::{Bound, LinkProof, Lyapunov, Multipliers};
 use pdlyap_kernel::window::{Chain, Layout, Link};
 use pdlyap_solver::links::Path;
 
@@ -13,6 +14,7 @@ use super::face::faces;
 use super::program::Program;
 use super::sizes::sizes;
 use crate::search::Monitor;
+use crate::search::shared::failure::Failure;
 
 /// The most steps of the solver.
 pub const ITERATIONS: usize = 150;
@@ -40,6 +42,19 @@ pub enum NoBound {
     Refused(Error),
 }
 
+impl fmt::Display for NoBound {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Infinite(reason) => out.write_str(reason),
+            Self::Uncontrolled => out.write_str("the measure of the start does not control that of the end"),
+            Self::Overflow => out.write_str("the runs overflow"),
+            Self::Unsolved => Failure::Unsolved.fmt(out),
+            Self::Stopped => Failure::Stopped.fmt(out),
+            Self::Refused(error) => error.fmt(out),
+        }
+    }
+}
+
 impl From<Error> for NoBound {
     fn from(error: Error) -> Self {
         Self::Refused(error)
@@ -65,7 +80,12 @@ pub fn tolerance(steps: usize) -> f64 {
 }
 
 pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<Program, NoBound> {
-    let faces = faces(chain)?.ok_or(NoBound::Uncontrolled)?;
+    let faces = faces(chain)
+        .map_err(|failure| match failure {
+            Failure::Refused(error) => NoBound::Refused(error),
+            _ => NoBound::Unsolved,
+        })?
+        .ok_or(NoBound::Uncontrolled)?;
     let sizes = sizes(chain, &faces, growth).ok_or(NoBound::Overflow)?;
     let program = Program::new(chain, faces, sizes)?;
     let entries: usize = program.links.iter().map(|link| link.variables.pow(2)).sum();
@@ -105,9 +125,8 @@ impl Attempt {
             _ if monitor.is_stopped() => NoBound::Stopped,
             error => NoBound::Refused(error),
         })?);
-        let is_zero = |link: &Link| {
-            link.tallies[1].values.is_empty() && link.tallies[1].products.iter().all(|(_, left, _)| left.is_zero())
-        };
+        let is_zero =
+            |link: &Link| link.end.values.is_empty() && link.end.products.iter().all(|(_, left, _)| left.is_zero());
         if chain.links().iter().all(is_zero) {
             return Ok(Self { chain, program: None, iterates: Vec::new(), is_least: true, growth });
         }
@@ -145,12 +164,14 @@ impl Attempt {
 
 /// The proof of 0 ≥ 0.
 fn all_zero(link: &Link) -> LinkProof {
-    let (memory, extent) = (&link.interpolation.window().memory, link.interpolation.window().extent());
-    let (pairs, zeros) = (link.interpolation.inequalities(&extent).len(), vec![Row::default(); extent.products]);
+    let window = link.interpolation.window();
+    let extent = window.extent();
     LinkProof {
-        quadratic: Blocks::from_fn(|block| vec![Row::default(); memory.coordinates[block]]),
-        values: vec![Rational::ZERO; memory.points],
-        weights: Multipliers { pairs: vec![Rational::ZERO; pairs], symmetric: zeros.clone(), skew: zeros },
+        function: Lyapunov {
+            quadratic: Blocks::from_fn(|block| vec![Row::default(); window.memory.coordinates[block]]),
+            values: vec![Rational::ZERO; window.memory.points],
+        },
+        multipliers: Multipliers::new(&link.interpolation, &extent, []),
         flat: Blocks::from_fn(|block| (0..extent.coordinates[block]).map(Row::unit).collect()),
     }
 }

@@ -33,6 +33,8 @@ const FEW: usize = 10;
 /// The operations that one step of the solver may take in all, or else for each link: by default, and in a thorough search.
 const USUAL: [f64; 2] = [5e8, 1e7];
 const THOROUGH: [f64; 2] = [1e11, 1e8];
+/// Where ℓ = 2 loses more than this share, a longer window is worth more work in proportion, up to ten times the usual.
+const FAIR_LOSS: f64 = 0.03;
 /// A bound is tight if a problem attains all but this share of it. A longer window that gains less is the last.
 pub const TIGHT: f64 = 1e-4;
 /// More steps than the solver takes in one search.
@@ -52,6 +54,15 @@ pub struct Search<'a> {
     has_stalled: Cell<bool>,
     /// Whether it ended because a longer window was too costly, and not because one brought nothing.
     pub may_gain: bool,
+}
+
+/// What a few steps show.
+#[derive(Default)]
+struct Pilot {
+    /// The first layout that proves as much as the whole problem, or nearly.
+    shortest_tight: Option<Layout>,
+    /// The share by which ℓ = 2 is above the whole problem.
+    loss: f64,
 }
 
 fn whole(schedule: &Schedule) -> Layout {
@@ -119,6 +130,10 @@ impl<'a> Search<'a> {
         }
         self.tried.push(layout);
         let attempt = self.solve(self.schedule, layout);
+        match &attempt {
+            Ok(found) => log::info!("a bound, with ℓ = {}: about {:.6e}", layout.lifting, found.constant()),
+            Err(lack) => log::info!("a bound, with ℓ = {}: {lack}", layout.lifting),
+        }
         let attempt = attempt.map_err(|lack| {
             // That a longer window does not fit says less than what became of the first.
             if self.tried.len() == 1 || !matches!(lack, NoBound::Refused(_)) {
@@ -164,29 +179,38 @@ impl<'a> Search<'a> {
             return;
         }
         let pilot = (count > PILOT).then(|| (self.shorter)(PILOT)).flatten();
-        match pilot.and_then(|pilot| Search::new(&pilot, self.shorter, self.monitor).shortest_tight()) {
-            Some(layout) if self.affords(layout, USUAL) || layout.lifting == 2 => {
+        let pilot = pilot.and_then(|pilot| Search::new(&pilot, self.shorter, self.monitor).pilot()).unwrap_or_default();
+        let budget = USUAL.map(|usual| usual * (pilot.loss / FAIR_LOSS).clamp(1.0, 10.0));
+        match pilot.shortest_tight {
+            Some(layout) if self.affords(layout, budget) || layout.lifting == 2 => {
                 if self.attempt(layout) && layout.lifting == 2 && is_steady(self.schedule) {
                     return;
                 }
             }
             _ => self.fixed(if self.layouts(2).any(|layout| self.affords(layout, THOROUGH)) { 2 } else { 1 }),
         }
-        self.climb(USUAL);
+        self.climb(budget);
         if self.found.is_empty() && matches!(self.lack, NoBound::Refused(_)) {
             self.fixed(1);
         }
     }
 
-    /// The first layout that proves as much as the whole problem, or nearly.
-    fn shortest_tight(mut self) -> Option<Layout> {
+    /// Compares the shortest windows with the whole problem.
+    fn pilot(mut self) -> Option<Pilot> {
         let all = whole(self.schedule);
         let least = (self.affords(all, USUAL) && self.attempt(all)).then(|| self.estimate())??;
-        let is_tight = |layout: &Layout| {
-            Attempt::new(self.schedule, *layout, 1.0, self.monitor)
-                .is_ok_and(|attempt| attempt.constant() <= least * (1.0 + TIGHT / 10.0))
-        };
-        (2..=3).flat_map(|lifting| self.layouts(lifting)).find(is_tight)
+        let mut loss = f64::INFINITY;
+        for layout in (2..=3).flat_map(|lifting| self.layouts(lifting)) {
+            let attempt = Attempt::new(self.schedule, layout, 1.0, self.monitor);
+            let constant = attempt.map_or(f64::INFINITY, |attempt| attempt.constant());
+            if layout.lifting == 2 {
+                loss = loss.min(constant / least - 1.0);
+            }
+            if constant <= least * (1.0 + TIGHT / 10.0) {
+                return Some(Pilot { shortest_tight: Some(layout), loss });
+            }
+        }
+        Some(Pilot { shortest_tight: None, loss })
     }
 
     /// Tries the whole problem if it fits the `budget`, and otherwise ever longer windows.
@@ -231,7 +255,9 @@ impl<'a> Search<'a> {
     /// The best constant that passes the exact check.
     pub fn finish(mut self) -> Result<Bound, NoBound> {
         while let Some(attempt) = self.found.pop() {
-            match attempt.check() {
+            let lifting = attempt.chain.layout().lifting;
+            match attempt.check().inspect_err(|error| log::info!("the check of the bound with ℓ = {lifting}: {error}"))
+            {
                 Ok(bound) => return Ok(bound),
                 Err(error @ Error::TooLarge { .. }) => self.lack = NoBound::Refused(error),
                 Err(_) => self.lack = NoBound::Unsolved,

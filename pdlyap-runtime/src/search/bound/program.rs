@@ -6,15 +6,16 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector};
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Matrix, Rational, Row, rational, rounded};
-use pdlyap_kernel::method::Kind;
-use pdlyap_kernel::problem::{Block, Blocks, Datum};
-use pdlyap_kernel::theorem::LinkProof;
-use pdlyap_kernel::window::{Chain, Form, Inequality, Link, Window};
-use pdlyap_solver::links::{self, Cone, Term};
+use pdlyap_kernel::exact::{Budget, Matrix, PolyRow, Rational, Row, rational, rounded};
+use pdlyap_kernel::method;
+use pdlyap_kernel::problem::{Block, Blocks};
+use pdlyap_kernel::theorem::{Bound, LinkProof, Lyapunov, Multipliers};
+use pdlyap_kernel::window::{Chain, Link, Multiplier, Window};
+use pdlyap_solver::links;
 
-use super::face::{Face, Multiplier};
-use super::sizes::{Sizes, floats};
+use super::face::LinkFace;
+use super::sizes::Sizes;
+use crate::search::lmi::{Axes, Cone, Kind, Lmi, Role, Side};
 use crate::search::shared::upper_triangle;
 
 /// The bits that are kept of an entry of the basis of a V. They are in every number of the proof, twice.
@@ -25,7 +26,7 @@ pub struct Program {
     /// About the size of the measure of the end, if that of the start is 1.
     pub unit: f64,
     pub sizes: Vec<Sizes>,
-    faces: Vec<Face>,
+    faces: Vec<LinkFace>,
     lyapunov: Vec<LinkAnsatz>,
 }
 
@@ -37,7 +38,7 @@ struct LinkAnsatz {
 
 impl LinkAnsatz {
     /// The basis is about orthogonal on the runs that gave the `sizes`.
-    fn new(chain: &Chain, window: &Window, face: &Face, sizes: &Sizes) -> Result<Self> {
+    fn new(chain: &Chain, window: &Window, face: &LinkFace, sizes: &Sizes) -> Result<Self> {
         let budget = &mut Budget::default();
         let basis = Blocks::try_from_fn(|block| {
             let count = face.axes[block].partition_point(|&axis| axis < window.memory.coordinates[block]);
@@ -66,268 +67,241 @@ impl LinkAnsatz {
     fn count(&self) -> usize {
         self.entries().count() + self.points.len()
     }
+
+    /// V over all that a window inherits, from the next of these `numbers`.
+    fn function(&self, window: &Window, numbers: &mut impl Iterator<Item = Rational>) -> Result<Lyapunov> {
+        let mut matrices =
+            Blocks::from_fn(|block| vec![vec![Rational::ZERO; self.basis[block].len()]; self.basis[block].len()]);
+        for ((block, i, j), number) in self.entries().zip(&mut *numbers) {
+            matrices[block][j][i] = number.clone();
+            matrices[block][i][j] = number;
+        }
+        let mut values = vec![Rational::ZERO; window.memory.points];
+        self.points.iter().zip(numbers).for_each(|(&point, number)| values[point] = number);
+        let quadratic = Blocks::try_from_fn(|block| {
+            let rows: Vec<Row> = matrices[block].drain(..).map(Row::new).collect();
+            let basis = Matrix::from_rows(&self.basis[block], window.memory.coordinates[block])?;
+            Ok(Matrix::from_rows(&rows, rows.len())?.between(&basis, &basis, &mut Budget::default())?.to_rows())
+        })?;
+        Ok(Lyapunov { quadratic, values })
+    }
 }
 
 /// On the one problem of an actual chain, a set has none.
 pub fn has_value(chain: &Chain, window: &Window, point: usize) -> bool {
     window.has_value(point)
-        && !(chain.is_actual() && window.model.functions()[window.points[point].function].kind() == Kind::Set)
+        && !(chain.is_actual() && window.model.functions()[window.points[point].function].kind() == method::Kind::Set)
 }
 
-/// The place of a vector in each block's cone, unless it is zero there, and its length.
-#[derive(Clone, Copy)]
-struct Entered {
-    places: [Option<usize>; 4],
-    length: f64,
-}
+/// The place of the measure of the end, whose factor is no variable but 1.
+const END: usize = 1;
 
-/// One link's constraints, under construction.
-struct Draft<'a> {
-    face: &'a Face,
+/// The LMI of one link, on its way to the solver.
+struct Translation<'a> {
+    lmi: &'a Lmi<'a>,
+    face: &'a LinkFace,
     sizes: &'a Sizes,
-    vectors: Blocks<Vec<DVector<f64>>>,
-    terms: Blocks<Vec<Term>>,
-    /// The weight that is left on each E.
-    values: Vec<links::Row>,
+    /// The bases of its own V and of the next.
+    functions: &'a [LinkAnsatz],
+    /// Each unknown, as a sum of variables. The factor of the end has none.
+    variables: Vec<Vec<(usize, f64)>>,
+    /// The size of each unknown's terms in the slack.
+    magnitudes: Vec<f64>,
 }
 
-impl Draft<'_> {
-    fn enter(&mut self, vector: &Blocks<Vec<f64>>) -> Entered {
-        let mut entered = Entered { places: [None; 4], length: 0.0 };
-        for block in Block::ALL.into_iter().filter(|&block| !vector[block].is_empty()) {
-            let entries = self.face.axes[block].iter().map(|&axis| vector[block].get(axis).copied().unwrap_or(0.0));
-            let scaled =
-                self.sizes.factors[block].tr_mul(&DVector::from_iterator(self.face.axes[block].len(), entries));
-            if scaled.norm() > 0.0 {
-                (entered.places[block as usize], entered.length) =
-                    (Some(self.vectors[block].len()), entered.length.hypot(scaled.norm()));
-                self.vectors[block].push(scaled);
-            }
-        }
-        entered
+impl Translation<'_> {
+    fn is_constant(&self, unknown: usize) -> bool {
+        matches!(self.lmi.unknowns[unknown].role, Role::Measure { index: END, .. })
     }
 
-    fn add(&mut self, variable: usize, weight: f64, left: Entered, right: Entered) {
-        for block in Block::ALL {
-            let places = left.places[block as usize].zip(right.places[block as usize]);
-            self.terms[block].extend(places.map(|(left, right)| Term { variable, left, right, weight }));
-        }
-    }
-
-    /// Adds `sign` times a V whose variables begin at `first`. The two maps say what its rows and points are in this link.
-    fn add_lyapunov(
-        &mut self,
-        lyapunov: &LinkAnsatz,
-        first: usize,
-        sign: f64,
-        row: impl Fn(Block, &Row) -> Vec<f64>,
-        point: impl Fn(usize) -> usize,
-    ) {
-        let basis: Blocks<Vec<Entered>> = Blocks::from_fn(|block| {
-            let alone = |own: &Row| Blocks::from_fn(|other| if other == block { row(block, own) } else { Vec::new() });
-            lyapunov.basis[block].iter().map(|own| self.enter(&alone(own))).collect()
-        });
-        let mut variables = first..;
-        for ((block, i, j), variable) in lyapunov.entries().zip(&mut variables) {
-            self.add(variable, if i == j { sign } else { 2.0 * sign }, basis[block][i], basis[block][j]);
-        }
-        lyapunov
-            .points
-            .iter()
-            .zip(variables)
-            .for_each(|(&own, variable)| self.values[point(own)].terms.push((variable, sign)));
-    }
-
-    /// Adds the constant times the measure of the start.
-    fn add_start(&mut self, tally: &Form) {
-        for (weight, left, right) in &tally.products {
-            let [left, right] = [left, right].map(|vector| self.enter(&floats(vector)));
-            self.add(0, rounded(weight), left, right);
-        }
-        tally.values.iter().for_each(|(weight, point)| self.values[*point].terms.push((0, rounded(weight))));
-    }
-
-    /// The matrices of minus the measure of the end, and its size.
-    fn subtract_end(&mut self, tally: &Form) -> (Blocks<DMatrix<f64>>, f64) {
-        let (mut constants, mut size) = (Blocks::from_fn(|block| 0.0 * &self.sizes.factors[block]), 0.0);
-        for (weight, left, right) in &tally.products {
-            let [left, right] = [left, right].map(|vector| self.enter(&floats(vector)));
-            size += rounded(weight).abs() * left.length * right.length;
-            for block in Block::ALL {
-                if let Some((left, right)) = left.places[block as usize].zip(right.places[block as usize]) {
-                    constants[block].ger(
-                        -rounded(weight),
-                        &self.vectors[block][left],
-                        &self.vectors[block][right],
-                        1.0,
-                    );
-                }
-            }
-        }
-        for (weight, point) in &tally.values {
-            self.values[*point].constant -= rounded(weight);
-            size += rounded(weight).abs() * self.sizes.values[*point];
-        }
-        (constants, size)
-    }
-
-    /// Subtracts the multiples, whose variables begin at `first`. It returns the constraints on the multipliers themselves.
-    fn add_multipliers(&mut self, link: &Link, first: usize) -> (Vec<Cone>, Vec<links::Row>) {
-        let (window, extent, face) = (link.interpolation.window(), link.interpolation.window().extent(), self.face);
-        let points: Vec<Blocks<Vec<f64>>> =
-            (0..2 * extent.points).map(|index| floats(window.point_vector(index))).collect();
-        let sides: Vec<[Entered; 2]> = link
-            .interpolation
-            .gram(&extent)
-            .iter()
-            .map(|pair| pair.each_ref().map(|side| self.enter(&floats(side))))
-            .collect();
-        let (mut known, mut signs, mut entries) = (BTreeMap::new(), BTreeMap::<usize, links::Row>::new(), Vec::new());
-        for (variable, combination) in (first..).zip(&face.variables) {
-            for (multiplier, share) in combination.iter().map(|(multiplier, share)| (*multiplier, rounded(share))) {
-                for (i, j, sign) in multiplier.entries() {
-                    self.add(variable, -share * f64::from(sign), sides[i][0], sides[j][1]);
-                }
-                match multiplier {
-                    Multiplier::Pair(index) => {
-                        let (inequality, mut size) = (&link.interpolation.inequalities(&extent)[index], 0.0);
-                        for product in &inequality.rule.products {
-                            let [(left, a), (right, b)] = [product.left, product.right]
-                                .map(|sum| self.enter_sum(inequality, sum, &points, &mut known));
-                            self.add(variable, -share * a * b * rounded(&product.weight), left, right);
-                            size += rounded(&product.weight).abs() * left.length * right.length;
-                        }
-                        for (point, sign) in inequality.values() {
-                            self.values[point].terms.push((variable, -share * f64::from(sign)));
-                            size += f64::from(size == 0.0) * self.sizes.values[point];
-                        }
-                        signs
-                            .entry(index)
-                            .or_default()
-                            .terms
-                            .push((variable, share * if size > 0.0 { size } else { 1.0 }));
-                    }
-                    Multiplier::Symmetric(left, right) => entries.push(Term {
-                        variable,
-                        left,
-                        right,
-                        weight: if left == right { share } else { 2.0 * share },
-                    }),
-                    Multiplier::Skew(..) => {}
-                }
-            }
-        }
-        // R has a cone for each map, without the products whose row the face has made zero.
-        let (mut cones, map) = (Vec::new(), |product: usize| window.products[product].map);
-        for leader in (0..extent.products).filter(|&leader| (0..leader).all(|earlier| map(earlier) != map(leader))) {
-            let terms: Vec<Term> = entries.iter().copied().filter(|term| map(term.left) == map(leader)).collect();
-            let used: Vec<usize> = (0..extent.products)
-                .filter(|&product| terms.iter().any(|term| term.left == product || term.right == product))
-                .collect();
-            let size = |product: usize| {
-                Some((sides[product][0].length * sides[product][1].length).sqrt())
-                    .filter(|size| *size > 0.0)
-                    .unwrap_or(1.0)
+    /// The vectors of a slack in floating point. Each V is over its basis, so that takes the place of its first arguments.
+    fn floats(&self, cone: &Cone, block: Block) -> Vec<DVector<f64>> {
+        let axes = &self.face.axes[block];
+        let float = |row: &PolyRow| {
+            DVector::from_iterator(axes.len(), axes.iter().map(|&axis| rounded(&row.get(axis).leading())))
+        };
+        let mut vectors: Vec<DVector<f64>> = cone.vectors.iter().map(float).collect();
+        for (occurrence, function) in self.functions.iter().enumerate() {
+            let first = self.lmi.first_argument(0, occurrence, block);
+            let combined = |row: &Row| {
+                let terms = row.terms().map(|(argument, weight)| &vectors[first + argument] * rounded(weight));
+                terms.fold(DVector::zeros(axes.len()), |sum, term| sum + term)
             };
-            let vectors = DMatrix::from_fn(used.len(), extent.products, |row, product| {
-                f64::from(used[row] == product) * size(product)
+            let basis: Vec<DVector<f64>> = function.basis[block].iter().map(combined).collect();
+            vectors.splice(first..first + basis.len(), basis);
+        }
+        vectors
+    }
+
+    /// A slack, in the axes in which the runs have unit covariance.
+    fn slack(&mut self, cone: &Cone, block: Block) -> links::Cone {
+        let floats = self.floats(cone, block);
+        let factor = &self.sizes.factors[block];
+        let mut places = BTreeMap::<Side, usize>::new();
+        let mut vectors: Vec<DVector<f64>> = Vec::new();
+        let mut constant = DMatrix::zeros(factor.nrows(), factor.nrows());
+        let mut terms = Vec::new();
+        for term in &cone.terms {
+            // A difference is entered as such, since its two ends may be close.
+            let [left, right] = [term.left, term.right].map(|side| {
+                *places.entry(side).or_insert_with(|| {
+                    vectors.push(
+                        factor.tr_mul(
+                            &side
+                                .less
+                                .map_or_else(|| floats[side.first].clone(), |less| &floats[side.first] - &floats[less]),
+                        ),
+                    );
+                    vectors.len() - 1
+                })
             });
-            cones.extend((!used.is_empty()).then(|| Cone {
-                constant: DMatrix::zeros(used.len(), used.len()),
-                vectors,
-                terms,
+            let weight = rounded(&term.weight) * rounded(&term.factor.leading());
+            let magnitude = weight.abs() * vectors[left].norm() * vectors[right].norm();
+            self.magnitudes[term.unknown] += magnitude;
+            if self.is_constant(term.unknown) {
+                constant.ger(weight, &vectors[left], &vectors[right], 1.0);
+            } else if magnitude > 0.0 {
+                let variables = self.variables[term.unknown].iter();
+                terms.extend(variables.map(|&(variable, share)| links::Term {
+                    variable,
+                    left,
+                    right,
+                    weight: share * weight,
+                }));
+            }
+        }
+        terms.sort_by_key(|term| term.variable);
+        let vectors = DMatrix::from_fn(constant.nrows(), vectors.len(), |axis, vector| vectors[vector][axis]);
+        links::Cone { constant: constant.symmetric_part(), vectors, terms }
+    }
+
+    /// A cone of order 1, whose number has this size.
+    fn number(&self, cone: &Cone, size: f64) -> links::Row {
+        let mut row = links::Row::default();
+        for term in &cone.terms {
+            let weight = rounded(&term.weight) * rounded(&term.factor.leading()) * size;
+            row.constant += if self.is_constant(term.unknown) { weight } else { 0.0 };
+            row.terms.extend(self.variables[term.unknown].iter().map(|&(variable, share)| (variable, share * weight)));
+        }
+        row
+    }
+
+    /// R on one map, without the products whose row the face has made zero.
+    fn products(&self, cone: &Cone) -> Option<links::Cone> {
+        let diagonal =
+            cone.terms.iter().filter(|term| term.left == term.right && !self.variables[term.unknown].is_empty());
+        let used: Vec<(usize, f64)> = diagonal.map(|term| (term.left.first, self.magnitudes[term.unknown])).collect();
+        let entry = |row: usize, axis: usize| {
+            f64::from(used[row].0 == axis) * if used[row].1 > 0.0 { used[row].1.sqrt() } else { 1.0 }
+        };
+        let mut terms = Vec::new();
+        for term in &cone.terms {
+            let [left, right] = [term.left.first, term.right.first];
+            let variables = self.variables[term.unknown].iter();
+            terms.extend(variables.map(|&(variable, share)| links::Term {
+                variable,
+                left,
+                right,
+                weight: share * rounded(&term.weight),
             }));
         }
-        (cones, signs.into_values().collect())
+        terms.sort_by_key(|term| term.variable);
+        let vectors = DMatrix::from_fn(used.len(), cone.size(), entry);
+        (!used.is_empty()).then(|| links::Cone { constant: DMatrix::zeros(used.len(), used.len()), vectors, terms })
     }
+}
 
-    /// One side of an inner product of a rule, up to the sign that is returned. A difference is entered as such, since its two
-    /// ends may be close.
-    fn enter_sum(
-        &mut self,
-        inequality: &Inequality,
-        sum: &[(i8, Datum)],
-        points: &[Blocks<Vec<f64>>],
-        known: &mut BTreeMap<Vec<(usize, i8)>, Entered>,
-    ) -> (Entered, f64) {
-        let mut key: Vec<(usize, i8)> =
-            sum.iter().filter_map(|&(sign, datum)| Some((inequality.vector(datum)?, sign))).collect();
-        key.sort_unstable();
-        let sign = key.first().map_or(1, |(_, sign)| *sign);
-        key.iter_mut().for_each(|(_, own)| *own *= sign);
-        let entered = known.entry(key).or_insert_with_key(|key| {
-            self.enter(&Blocks::from_fn(|block| {
-                let entry = |axis: usize| {
-                    key.iter()
-                        .map(|&(vector, sign)| f64::from(sign) * points[vector][block].get(axis).unwrap_or(&0.0))
-                        .sum()
-                };
-                (0..key.iter().map(|&(vector, _)| points[vector][block].len()).max().unwrap_or(0)).map(entry).collect()
-            }))
-        });
-        (*entered, f64::from(sign))
+/// One link for the solver, with the size of its share of the end. `functions` has its own V, and the next if there is one.
+fn translate(
+    chain: &Chain,
+    index: usize,
+    face: &LinkFace,
+    sizes: &Sizes,
+    functions: &[LinkAnsatz],
+) -> Result<(links::Link, f64)> {
+    let conditions = [Bound::condition(chain, index, &Rational::ONE)];
+    let window = conditions[0].window();
+    let inherited = window.memory.products;
+    let has_every_skew = face
+        .multipliers
+        .iter()
+        .any(|multiplier| matches!(multiplier, Multiplier::Skew(_, later) if *later < inherited));
+    let is_wanted = |role: Role| match role {
+        Role::Quadratic { function, block, column, .. } => column < functions[function].basis[block].len(),
+        Role::Value { function, point } => functions[function].points.contains(&point),
+        Role::Measure { index: measure, .. } => measure == END || index == 0,
+        Role::Multiplier { multiplier: Multiplier::Skew(_, later), .. } => has_every_skew || later >= inherited,
+        Role::Multiplier { .. } | Role::Square => true,
+    };
+    let lmi = Lmi::at_point(&conditions, Axes::Own, is_wanted)?;
+
+    let first = if index == 0 { 1 } else { functions[0].count() };
+    let free = face.equations.free();
+    let shared = functions.get(1).map_or(0, LinkAnsatz::count);
+    let count = first + free.len() + shared;
+    let alone = |variable: usize| vec![(variable, 1.0)];
+    let multipliers = face.equations.in_free_unknowns().into_iter().zip(&face.equations.units).map(|(sum, unit)| {
+        sum.into_iter()
+            .map(|(unknown, weight)| (first + free.partition_point(|&other| other < unknown), weight * unit))
+            .collect()
+    });
+    let variables = (0..first)
+        .map(alone)
+        .chain([Vec::new()])
+        .chain(multipliers)
+        .chain((count - shared..count).map(alone))
+        .collect();
+    let mut translation =
+        Translation { lmi: &lmi, face, sizes, functions, variables, magnitudes: vec![0.0; lmi.unknowns.len()] };
+
+    let blocks = Block::ALL.into_iter().filter(|&block| !face.axes[block].is_empty());
+    let mut cones: Vec<links::Cone> =
+        blocks.map(|block| translation.slack(&lmi.cones[&Kind::Slack(block).of(0)], block)).collect();
+    let mut end = translation.magnitudes[first];
+    let mut rows = Vec::new();
+    for point in (0..window.points.len()).filter(|&point| has_value(chain, window, point)) {
+        let Some(cone) = lmi.cones.get(&Kind::Value(point).of(0)) else {
+            rows.push(links::Row::default());
+            continue;
+        };
+        for term in cone.terms.iter().filter(|term| term.unknown != first) {
+            let magnitude = &mut translation.magnitudes[term.unknown];
+            *magnitude = if *magnitude > 0.0 { *magnitude } else { sizes.values[point] };
+        }
+        rows.push(translation.number(cone, sizes.values[point]));
+        end += rows[rows.len() - 1].constant.abs();
     }
+    for (name, cone) in &lmi.cones {
+        match name.kind {
+            Kind::Pair(_) => {
+                let magnitude = translation.magnitudes[cone.terms[0].unknown];
+                let row = translation.number(cone, if magnitude > 0.0 { magnitude } else { 1.0 });
+                rows.extend((!row.terms.is_empty()).then_some(row));
+            }
+            Kind::Products(_) => cones.extend(translation.products(cone)),
+            Kind::Slack(_) | Kind::Value(_) | Kind::Measure(_) => {}
+        }
+    }
+    Ok((links::Link { variables: count, shared, cones, rows }, end))
 }
 
 impl Program {
     /// The first cones of a link are those of its blocks that have axes, and its first rows those of its points that have values.
-    pub fn new(chain: &Chain, faces: Vec<Face>, mut sizes: Vec<Sizes>) -> Result<Self> {
-        let windows = chain.links().iter().map(|link| link.interpolation.window());
-        let lyapunov =
-            windows.zip(&faces).zip(&sizes).map(|((window, face), sizes)| LinkAnsatz::new(chain, window, face, sizes));
-        let (lyapunov, mut links, mut unit) = (lyapunov.collect::<Result<Vec<_>>>()?, Vec::new(), 0.0);
-        for (index, link) in chain.links().iter().enumerate() {
-            let window = link.interpolation.window();
+    pub fn new(chain: &Chain, faces: Vec<LinkFace>, mut sizes: Vec<Sizes>) -> Result<Self> {
+        let mut lyapunov = Vec::new();
+        for ((link, face), sizes) in chain.links().iter().zip(&faces).zip(&mut sizes) {
+            lyapunov.push(LinkAnsatz::new(chain, link.interpolation.window(), face, sizes)?);
             // A point that no run stirs is like the others.
-            let usual = sizes[index].values.iter().copied().reduce(f64::max).filter(|size| *size > 0.0).unwrap_or(1.0);
-            sizes[index].values.iter_mut().filter(|size| **size <= 0.0).for_each(|size| *size = usual);
-            let (face, sizes, values) =
-                (&faces[index], &sizes[index], vec![links::Row::default(); window.points.len()]);
-            let mut draft = Draft { face, sizes, vectors: Blocks::default(), terms: Blocks::default(), values };
-            draft.add_start(&link.tallies[0]);
-            draft.add_lyapunov(&lyapunov[index], 0, 1.0, |_, row| row.rounded(), |point| point);
-            let first = if index == 0 { 1 } else { lyapunov[index].count() };
-            let (own_cones, signs) = draft.add_multipliers(link, first);
-            let (own, next) = (first + face.variables.len(), lyapunov.get(index + 1));
-            if let Some(next) = next {
-                let handed: Blocks<Vec<Vec<f64>>> =
-                    Blocks::from_fn(|block| link.handed[block].iter().map(Row::rounded).collect());
-                let row = |block: Block, row: &Row| {
-                    let (weights, rows) = (row.rounded(), &handed[block]);
-                    let entry = |axis: usize| {
-                        weights.iter().zip(rows).map(|(weight, row)| weight * row.get(axis).unwrap_or(&0.0)).sum()
-                    };
-                    (0..window.coordinates[block].len()).map(entry).collect()
-                };
-                draft.add_lyapunov(next, own, -1.0, row, |point| link.handed_points[point]);
-            }
-            let (constants, size) = draft.subtract_end(&link.tallies[1]);
-            unit += size;
-            let Draft { vectors, terms, values, .. } = draft;
-            let blocks =
-                constants.0.into_iter().zip(vectors.0).zip(terms.0).filter(|((constant, _), _)| !constant.is_empty());
-            let cones = blocks.map(|((constant, vectors), terms)| Cone {
-                vectors: DMatrix::from_fn(constant.nrows(), vectors.len(), |axis, vector| vectors[vector][axis]),
-                constant: constant.symmetric_part(),
-                terms,
-            });
-            let values = values.into_iter().enumerate().filter(|(point, _)| has_value(chain, window, *point)).map(
-                |(point, row)| {
-                    let terms = row
-                        .terms
-                        .into_iter()
-                        .map(|(variable, weight)| (variable, weight * sizes.values[point]))
-                        .collect();
-                    links::Row { constant: row.constant * sizes.values[point], terms }
-                },
-            );
-            let shared = next.map_or(0, LinkAnsatz::count);
-            links.push(links::Link {
-                variables: own + shared,
-                shared,
-                cones: cones.chain(own_cones).collect(),
-                rows: values.chain(signs).collect(),
-            });
+            let usual = sizes.values.iter().copied().reduce(f64::max).filter(|size| *size > 0.0).unwrap_or(1.0);
+            sizes.values.iter_mut().filter(|size| **size <= 0.0).for_each(|size| *size = usual);
+        }
+        let mut links = Vec::new();
+        let mut unit = 0.0;
+        for index in 0..faces.len() {
+            let functions = &lyapunov[index..faces.len().min(index + 2)];
+            let (link, end) = translate(chain, index, &faces[index], &sizes[index], functions)?;
+            links.push(link);
+            unit += end;
         }
         Ok(Self { links, unit, sizes, faces, lyapunov })
     }
@@ -335,32 +309,25 @@ impl Program {
     /// The numbers of each link, from its variables.
     pub fn proof(&self, chain: &Chain, variables: &[Vec<f64>]) -> Result<Vec<LinkProof>> {
         let link = |(index, link): (usize, &Link)| {
-            let (lyapunov, face, memory, budget) = (
-                &self.lyapunov[index],
-                &self.faces[index],
-                &link.interpolation.window().memory,
-                &mut Budget::default(),
-            );
-            let own =
-                &variables[index][usize::from(index == 0)..self.links[index].variables - self.links[index].shared];
-            let mut numbers = own.iter().map(|&value| rational(value)).collect::<Result<Vec<Rational>>>()?.into_iter();
-            let mut matrices = Blocks::from_fn(|block| {
-                vec![vec![Rational::ZERO; lyapunov.basis[block].len()]; lyapunov.basis[block].len()]
-            });
-            for ((block, i, j), number) in lyapunov.entries().zip(&mut numbers) {
-                (matrices[block][i][j], matrices[block][j][i]) = (number.clone(), number);
+            let face = &self.faces[index];
+            let window = link.interpolation.window();
+            let numbers = variables[index][usize::from(index == 0)..].iter().map(|&value| rational(value));
+            let mut numbers = numbers.collect::<Result<Vec<Rational>>>()?.into_iter();
+            let function = self.lyapunov[index].function(window, &mut numbers)?;
+            let mut values = vec![Rational::ZERO; face.multipliers.len()];
+            for (unknown, number) in face.equations.free().into_iter().zip(numbers) {
+                values[unknown] = number * rational(face.equations.units[unknown])?;
             }
-            let mut values = vec![Rational::ZERO; memory.points];
-            lyapunov.points.iter().zip(&mut numbers).for_each(|(&point, number)| values[point] = number);
-            let quadratic = Blocks::try_from_fn(|block| {
-                let (rows, size): (Vec<Row>, usize) =
-                    (matrices[block].drain(..).map(Row::new).collect(), memory.coordinates[block]);
-                let basis = Matrix::from_rows(&lyapunov.basis[block], size)?;
-                let form = Matrix::from_rows(&rows, rows.len())?.between(&basis, &basis, budget)?;
-                Ok((0..size).map(|i| (0..size).map(|j| form.entry(i, j)).collect()).collect())
-            })?;
-            let flat = Blocks::from_fn(|block| face.flat[block].rows().cloned().collect());
-            Ok(LinkProof { quadratic, values, weights: face.weights(link, numbers.as_slice()), flat })
+            face.equations.complete(&mut values);
+            Ok(LinkProof {
+                function,
+                multipliers: Multipliers::new(
+                    &link.interpolation,
+                    &window.extent(),
+                    face.multipliers.iter().copied().zip(values),
+                ),
+                flat: Blocks::from_fn(|block| face.flat[block].rows().cloned().collect()),
+            })
         };
         chain.links().iter().enumerate().map(link).collect()
     }

@@ -9,7 +9,7 @@ use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::{Block, Blocks};
 use pdlyap_kernel::window::{Chain, Coordinate, Form, Link, Map, Part, Vector, Window};
 
-use super::face::Face;
+use super::face::LinkFace;
 use crate::search::shared::halton;
 
 type Number = Complex<f64>;
@@ -55,7 +55,7 @@ fn dot(row: &[f64], values: &[Number]) -> Number {
 }
 
 /// Each link is taken to be `growth` times larger than these runs make it. `None` if that passes the range of `f64`.
-pub fn sizes(chain: &Chain, faces: &[Face], growth: f64) -> Option<Vec<Sizes>> {
+pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes>> {
     let (links, mut all) = (chain.links(), Vec::new());
     let mut runs: Vec<Run> = (1..=PROBLEMS[1].min(PROBLEMS[0] + chain.schedule().count()))
         .map(|index| Run::new(&links[0], chain.schedule().count(), index))
@@ -68,7 +68,7 @@ pub fn sizes(chain: &Chain, faces: &[Face], growth: f64) -> Option<Vec<Sizes>> {
         };
         for run in &mut runs {
             run.answer(window, &rounded);
-            let measure = if index == 0 { run.tally(&link.tallies[0], &rounded) } else { 0.0 };
+            let measure = if index == 0 { run.tally(&link.start, &rounded) } else { 0.0 };
             run.scale(if measure.is_normal() { measure.abs().sqrt().recip() } else { growth });
         }
         let entries = runs.iter().flat_map(|run| run.coordinates.0.iter().flatten());
@@ -93,7 +93,7 @@ pub fn sizes(chain: &Chain, faces: &[Face], growth: f64) -> Option<Vec<Sizes>> {
 }
 
 /// A coordinate that no run stirs is given a small share of the `largest`.
-fn factor(window: &Window, face: &Face, block: Block, runs: &[Run], largest: f64) -> DMatrix<f64> {
+fn factor(window: &Window, face: &LinkFace, block: Block, runs: &[Run], largest: f64) -> DMatrix<f64> {
     let (axes, inherited) = (&face.axes[block], window.memory.coordinates[block]);
     let rows: Vec<Vec<f64>> = face.quotient[block].iter().map(Row::rounded).collect();
     let samples = DMatrix::from_fn(axes.len(), 2 * runs.len(), |axis, sample| {
@@ -139,7 +139,8 @@ impl Run {
         }
         let coordinates = Blocks::from_fn(|block| {
             let weight = |axis: usize| -> f64 {
-                first.tallies[0]
+                first
+                    .start
                     .products
                     .iter()
                     .map(|(weight, left, _)| rounded(weight) * rounded(left[block].get(axis)).powi(2))

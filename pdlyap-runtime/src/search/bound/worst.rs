@@ -77,29 +77,30 @@ fn directions(window: &Window, block: Block, factor: DMatrix<f64>) -> Option<Vec
 fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Option<WorstRun> {
     let (link, sizes) = (&whole.links()[0], &program.sizes[0]);
     let (window, mut tracks) = (link.interpolation.window(), Vec::new());
-    let call = |site: Site| -> Option<&Call> { link.calls.iter().find(|(own, _)| *own == site).map(|(_, call)| call) };
+    let call = |site: Site| -> Option<&Call> { window.calls.iter().flatten().find(|call| call.site == site) };
     let exact = |entries: Vec<f64>| entries.into_iter().map(rational).collect::<Result<Row>>().ok();
     for (block, gram) in
         Block::ALL.into_iter().filter(|&block| !sizes.factors[block].is_empty()).zip(primal.cones(&program.links[0]))
     {
         // Each coordinate of the short chain, as a row of the whole one. A gap's own pair may have its position as the new one.
-        let source = |(index, own): (usize, &Link)| {
-            let row = |(axis, coordinate): (usize, &Coordinate)| match *coordinate {
-                Coordinate::Excess(site, part)
-                    if own
-                        .calls
-                        .iter()
-                        .any(|(at, call)| *at == site && call.excess[part as usize][block] == Row::unit(axis)) =>
-                {
-                    Some(call(site)?.excess[part as usize][block].rounded())
-                }
-                Coordinate::Excess(site, _) | Coordinate::Minimiser(site) => {
-                    Some(call(site)?.position[block].rounded())
-                }
-                _ => Some(if index == 0 { Row::unit(axis).rounded() } else { Vec::new() }),
+        let source =
+            |(index, own): (usize, &Link)| {
+                let row =
+                    |(axis, coordinate): (usize, &Coordinate)| match *coordinate {
+                        Coordinate::Excess(site, part)
+                            if own.interpolation.window().calls.iter().flatten().any(|call| {
+                                call.site == site && call.excess[part as usize][block] == Row::unit(axis)
+                            }) =>
+                        {
+                            Some(call(site)?.excess[part as usize][block].rounded())
+                        }
+                        Coordinate::Excess(site, _) | Coordinate::Minimiser(site) => {
+                            Some(call(site)?.position[block].rounded())
+                        }
+                        _ => Some(if index == 0 { Row::unit(axis).rounded() } else { Vec::new() }),
+                    };
+                own.interpolation.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
             };
-            own.interpolation.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
-        };
         let sources: Vec<Vec<Vec<f64>>> = short.links().iter().enumerate().map(source).collect::<Option<_>>()?;
         let factor = (&sizes.factors[block] * gram.cholesky()?.l()).transpose();
         for (singular_value, along) in directions(window, block, factor)? {

@@ -1,22 +1,29 @@
 //! The search for a proof of convergence: the LMI at ρ = 1, on the face where it has a margin.
 
-mod narrowing;
+mod widening;
 
 use std::cell::LazyCell;
 use std::sync::Arc;
 
-use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Echelon, Rational, Row, rational};
+use pdlyap_kernel::exact::{Budget, Echelon, Poly, Rational, Row, rational};
 use pdlyap_kernel::problem::{Block, Model, require_rest_at_solutions_only};
-use pdlyap_kernel::theorem::{Convergence, ConvergenceProof, Increment};
-use pdlyap_kernel::window::{Extras, Formulation, Interpolation};
+use pdlyap_kernel::theorem::{Condition, Convergence, ConvergenceProof};
+use pdlyap_kernel::window::{Extras, Form, Formulation, Interpolation};
 
-use self::narrowing::{narrowed, widened};
-use crate::search::face::program::Solved;
-use crate::search::face::{Attempt, Face};
+use self::widening::{narrowed, widened};
+use crate::search::lmi::{Attempt, Axes, Face, Frame, Kind, Lmi, Name, Role, at_fixed_points};
 use crate::search::shared::cost::{self, ExpectedGain, USUAL_LIFTING};
+use crate::search::shared::failure::{Failure, first_success, traced};
 use crate::search::shared::progress::{Monitor, Stop};
 use crate::search::shared::scaling::Units;
+
+/// The places of the conditions.
+const DECREASE: usize = 0;
+const POSITIVITY: usize = 1;
+const CEILING: usize = 2;
+
+/// The share by which the least O(1/k) constants are raised, so that the exact check has a margin.
+const CONCESSION: f64 = 0.02;
 
 /// How far the search goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +52,7 @@ pub enum Obstacle {
     /// The fixed points are not just the solutions, or that could not be decided.
     FixedPoints(String),
     /// The liftings up to this one gave no Lyapunov function.
-    NotFound(usize),
+    NotFound(usize, Failure),
 }
 
 /// Tries each lifting in turn.
@@ -54,14 +61,16 @@ pub fn prove_convergence(
     state_units: &[f64],
     depth: Depth,
     stop: &Stop,
-) -> std::result::Result<Convergence, Obstacle> {
+) -> Result<Convergence, Obstacle> {
     if let Err(error) = require_rest_at_solutions_only(model.lfr(), model.matrix(), model.invariants()) {
         return Err(Obstacle::FixedPoints(match error {
             pdlyap_kernel::error::Error::CertificateRejected { condition, .. } => condition,
             other => other.to_string(),
         }));
     }
-    let (mut tried, (liftings, mut hope)) = (0, depth.liftings());
+    let (liftings, mut hope) = depth.liftings();
+    let mut tried = 0;
+    let mut reason = Failure::Infeasible;
     let wider = LazyCell::new(|| widened(model));
     for lifting in std::iter::once(1).chain(liftings) {
         for extras in windows(model, lifting).into_iter().take_while(|_| !stop.is_stopped()) {
@@ -69,23 +78,24 @@ pub fn prove_convergence(
                 continue;
             };
             let order = cost::order(&interpolation.window().extent());
-            let is_chain = opening(model).is_some() && lifting <= 2 && !cost::is_cheap(order);
-            let is_whole = hope.pays(cost::gain(None, 1.0), order);
-            for is_chain in [is_chain.then_some(true), is_whole.then_some(false)].into_iter().flatten() {
-                let manner = [is_chain, depth == Depth::Thorough];
-                let by_wider = || {
-                    let (model, units) = wider.as_ref()?;
-                    narrowed(&search(&interpolation.about(model).ok()?, manner, units, stop).ok()??, &interpolation)
-                        .ok()
-                };
-                if let Some(theorem) =
-                    search(&interpolation, manner, state_units, stop).ok().flatten().or_else(by_wider)
-                {
+            let as_chain = opening(model).is_some() && lifting <= 2 && !cost::is_cheap(order);
+            let as_whole = hope.pays(cost::gain(None, 1.0), order);
+            for is_chain in [as_chain.then_some(true), as_whole.then_some(false)].into_iter().flatten() {
+                let search = Search { is_chain, is_thorough: depth == Depth::Thorough, stop };
+                let shape = search.describe(&interpolation);
+                match traced(format_args!("convergence, {shape}"), search.run(&interpolation, state_units)) {
+                    Ok(theorem) => return Ok(theorem),
+                    Err(failure) => reason.update(failure),
+                }
+                let Some((wider, units)) = &*wider else { continue };
+                let for_wider = || Ok(narrowed(&search.run(&interpolation.about(wider)?, units)?, &interpolation)?);
+                if let Ok(theorem) = traced(format_args!("convergence with m = 0, {shape}"), for_wider()) {
                     return Ok(theorem);
                 }
             }
-            if !is_chain && !is_whole {
-                return Err(Obstacle::NotFound(tried));
+            if !as_chain && !as_whole {
+                log::info!("convergence, with ℓ = {lifting}: {}", Failure::TooCostly);
+                return Err(Obstacle::NotFound(tried, reason));
             }
             tried = lifting;
         }
@@ -93,7 +103,7 @@ pub fn prove_convergence(
             hope.disappoint(false);
         }
     }
-    Err(Obstacle::NotFound(tried))
+    Err(Obstacle::NotFound(tried, reason))
 }
 
 /// If a step is a loop, the number of calls by which it has used each of its oracles.
@@ -123,46 +133,148 @@ fn preimages(model: &Model) -> Vec<Row> {
     forms.filter(|form| known.insert(Row::clone(form), budget) == Ok(true)).cloned().collect()
 }
 
-fn search(
-    interpolation: &Arc<Interpolation>,
-    [is_chain, is_thorough]: [bool; 2],
-    state_units: &[f64],
-    stop: &Stop,
-) -> Result<Option<Convergence>> {
-    let (window, units) = (interpolation.window(), Units::new(interpolation.window(), state_units));
-    let step = Increment::step(window, &mut Budget::default())?;
-    let face = if is_chain { Face::at_rest(window)?.chained(window) } else { Face::at_rest(window)? };
-    face.search(interpolation, &Rational::ONE, &units, stop, |attempt| {
-        let Attempt { face, unknowns, rows, equations, .. } = attempt;
-        let gap_calls = face.gap_calls(window);
-        let gap = Increment::gap(window, &gap_calls).ok()?;
-        let prove = |solved: &Solved| {
-            let (step, gap) = (rows.constant(solved, &step)?, rows.constant(solved, &gap)?);
-            let lyapunov = unknowns.assemble(&equations.round(&solved.values).ok()?).ok()?;
-            [1.02, 4.0].into_iter().find_map(|slack| {
-                let proof = ConvergenceProof {
-                    lyapunov: lyapunov.clone(),
-                    resting: face.resting().clone(),
-                    step_constant: two_digits(slack * step).ok()?,
-                    gap_constant: two_digits(slack * gap).ok()?,
-                    gap_calls: gap_calls.clone(),
-                };
-                Convergence::check(interpolation.clone(), proof).ok()
-            })
-        };
-        // One V serves both measures. Weighted by their own least constants, neither is more than doubled.
-        let least = || {
-            let weighted = [&step, &gap].into_iter().take(1 + usize::from(!gap_calls.is_empty()));
-            let weighted = weighted.map(|measure| Some((attempt.least(&[(1.0, measure)], stop)?.0.recip(), measure)));
-            prove(&attempt.least(&weighted.collect::<Option<Vec<_>>>()?, stop)?.1)
-        };
-        let first = prove(attempt.solved)?;
-        Some((is_thorough && !is_chain).then(least).flatten().unwrap_or(first))
-    })
+/// The LMI of the decrease and positivity, on the face that is known without a solver.
+pub fn lmi<'a>(conditions: &'a [Condition<'a>], is_chain: bool, units: &Units) -> Result<Lmi<'a>, Failure> {
+    let interpolation = conditions[DECREASE].interpolation;
+    let window = interpolation.window();
+    let axes = if is_chain { Axes::Queries(Frame::of_queries(window)) } else { Axes::Own };
+    let is_wanted = |role: Role| match role {
+        Role::Multiplier { multiplier, .. } if is_chain => Frame::keeps(interpolation, multiplier),
+        _ => true,
+    };
+    let mut lmi = Lmi::at_point(conditions, axes, is_wanted)?.in_units(units);
+    lmi.reduce_to(&at_fixed_points(&conditions[DECREASE], DECREASE, &window.model)?)?;
+    lmi.leave_out_minimisers(POSITIVITY)?;
+    Ok(lmi)
 }
 
-/// A number of two significant digits that is above `value`.
-fn two_digits(value: f64) -> Result<Rational> {
-    let rounded = format!("{:.1e}", 1.05 * value).parse().unwrap_or(value);
+/// The calls whose gap a solution bounds: those on whose Bregman distance the decrease leaves a weight.
+pub fn gap_calls(Attempt { lmi, program, .. }: Attempt<'_>) -> Vec<usize> {
+    let window = lmi.conditions[DECREASE].window();
+    let has_weight = |point: usize| {
+        let name = Kind::Value(point).of(DECREASE);
+        program.coefficient(name).is_some()
+    };
+    let mut calls = Convergence::gap_calls(window.model.lfr());
+    calls.retain(|&call| window.calls[0][call].point.is_none_or(has_weight));
+    calls
+}
+
+/// How one window is searched.
+#[derive(Clone, Copy)]
+struct Search<'a> {
+    is_chain: bool,
+    /// Whether the O(1/k) constants are made small.
+    is_thorough: bool,
+    stop: &'a Stop,
+}
+
+impl Search<'_> {
+    fn describe(self, interpolation: &Interpolation) -> String {
+        let window = interpolation.window();
+        let mut words = format!("with ℓ = {}", window.lifting);
+        words.extend(window.extras.last_calls.map(|calls| format!(", cut after {calls} calls")));
+        words.extend((!window.extras.preimages.is_empty()).then_some(", with preimages"));
+        words.extend(self.is_chain.then_some(", as a chain"));
+        words
+    }
+
+    fn run(self, interpolation: &Arc<Interpolation>, state_units: &[f64]) -> Result<Convergence, Failure> {
+        let units = Units::new(interpolation.window(), state_units);
+        let conditions = [Convergence::decrease(interpolation)?, Condition::positivity(interpolation)];
+        lmi(&conditions, self.is_chain, &units)?.search(self.stop, |attempt| {
+            let gap_calls = gap_calls(attempt);
+            let theorem = check(interpolation, attempt, &gap_calls)?;
+            if !self.is_thorough || self.is_chain {
+                return Ok(theorem);
+            }
+            let least = self.with_least_constants(interpolation, &attempt.lmi.face, &gap_calls, &units);
+            Ok(traced(format_args!("the least constants"), least).unwrap_or(theorem))
+        })
+    }
+
+    /// On a `face` that has a margin, the V with the least κ in V − V⁺ ≥ step + gap and V ≤ κ‖state‖². Each of the two is weighted by
+    /// its own least κ, so that neither constant is more than doubled.
+    fn with_least_constants(
+        self,
+        interpolation: &Arc<Interpolation>,
+        face: &Face,
+        gap_calls: &[usize],
+        units: &Units,
+    ) -> Result<Convergence, Failure> {
+        let window = interpolation.window();
+        let ratio = [Kind::Measure(0).of(CEILING), Kind::Measure(0).of(DECREASE)];
+        let least = |measure: Form| -> Result<(f64, Result<Convergence, Failure>), Failure> {
+            let decrease =
+                Condition { measures: vec![(Poly::minus_one(), measure)], ..Convergence::decrease(interpolation)? };
+            let conditions =
+                [decrease, Condition::positivity(interpolation), Convergence::ceiling(interpolation, &Rational::ONE)];
+            let mut lmi = Lmi::at_point(&conditions, Axes::Own, |_| true)?.in_units(units);
+            let of_positivity = face.iter().filter(|(name, _)| name.condition == POSITIVITY);
+            lmi.reduce_to(face)?;
+            lmi.reduce_to(
+                &of_positivity.map(|(name, vectors)| (Name { condition: CEILING, ..*name }, vectors.clone())).collect(),
+            )?;
+            let program = lmi.program()?;
+            let inner = program
+                .greatest_margin(1e-10, self.stop)
+                .filter(|inner| inner.margin > 0.0)
+                .ok_or(Failure::NoMargin)?;
+            let least = program.least_ratio(ratio, 1e-8, self.stop).ok_or(Failure::Unsolved)?;
+            let solution = program.moved_inside(&least, &inner, ratio[0], CONCESSION).ok_or(Failure::Unsolved)?;
+            let constant = program.ratio(ratio, &least).ok_or(Failure::Unsolved)?;
+            Ok((
+                constant,
+                check(interpolation, Attempt { lmi: &lmi, program: &program, solution: &solution }, gap_calls),
+            ))
+        };
+        let mut both = Form::default();
+        for measure in [Convergence::squared_step(window)?, Convergence::gap(window, gap_calls)?] {
+            if !measure.is_empty() {
+                let weight = rational(least(measure.clone())?.0.recip())?;
+                both.products
+                    .extend(measure.products.into_iter().map(|(own, left, right)| (own * &weight, left, right)));
+                both.values.extend(measure.values.into_iter().map(|(own, point)| (own * &weight, point)));
+            }
+        }
+        least(both)?.1
+    }
+}
+
+/// Rounds a solution, and has it checked with the constants that it seems to allow.
+fn check(
+    interpolation: &Arc<Interpolation>,
+    attempt: Attempt<'_>,
+    gap_calls: &[usize],
+) -> Result<Convergence, Failure> {
+    let Attempt { lmi, program, solution } = attempt;
+    let window = interpolation.window();
+    // Any measure that the LMI has taken from the slack is given back, since the check takes its own.
+    let mut whole = solution.clone();
+    for (value, (unknown, _)) in whole.values.iter_mut().zip(&program.variables) {
+        if let Role::Measure { condition: DECREASE, .. } = lmi.unknowns[*unknown].role {
+            *value = 0.0;
+        }
+    }
+    let least_multiple =
+        |measure: Form| Attempt { solution: &whole, ..attempt }.least_multiple(&measure).ok_or(Failure::NoMargin);
+    let step = least_multiple(Convergence::squared_step(window)?)?;
+    let gap = least_multiple(Convergence::gap(window, gap_calls)?)?;
+    let lyapunov = lmi.lyapunov_proof(&program.round(&lmi.equations, solution)?);
+    first_success([1.001, 4.0].into_iter().map(|room| {
+        let proof = ConvergenceProof {
+            lyapunov: lyapunov.clone(),
+            flat: lmi.flat(DECREASE)?,
+            step_constant: three_digits(room * step)?,
+            gap_constant: three_digits(room * gap)?,
+            gap_calls: gap_calls.to_vec(),
+        };
+        Ok(Convergence::check(interpolation.clone(), proof)?)
+    }))
+}
+
+/// A number of three significant digits that is above `value`.
+fn three_digits(value: f64) -> pdlyap_kernel::error::Result<Rational> {
+    let rounded = format!("{:.2e}", 1.005 * value).parse().unwrap_or(value);
     rational(if rounded > 0.0 { rounded } else { 1.0 })
 }

@@ -1,4 +1,4 @@
-//! Covering a box with patches. Single values are analysed first, to find a counterexample or to learn what to ask of a patch. No claim
+//! Covering a range with boxes. Single values are analysed first, to find a counterexample or to learn what to ask of a box. No claim
 //! rests on them.
 
 use std::cell::OnceCell;
@@ -6,12 +6,13 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use pdlyap_kernel::decimal::rate_above;
-use pdlyap_kernel::error::{Error, Result};
+use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Domain, PolyRow, Rational, monomials, rational, rounded};
 use pdlyap_kernel::problem::{Blocks, Family};
 use pdlyap_kernel::theorem::BoxTheorem;
 
-use super::patch::{Effort, Patcher};
+use super::boxes::{BoxSearch, Richness};
+use crate::search::shared::failure::{Failure, traced};
 use crate::search::shared::progress::{Monitor, Watch};
 
 /// What the analysis of one value shows.
@@ -40,7 +41,7 @@ const SLACK: f64 = 5e-5;
 
 pub struct Cover<'a> {
     family: &'a Arc<Family>,
-    patcher: Patcher<'a>,
+    search: BoxSearch<'a>,
     limits: Limits,
     lifting: Option<usize>,
     watch: &'a Watch<'a>,
@@ -49,8 +50,8 @@ pub struct Cover<'a> {
     /// Those of the family, which are the same on every box.
     invariants: OnceCell<Result<Blocks<Vec<PolyRow>>>>,
     pub theorems: Vec<Arc<BoxTheorem>>,
-    /// Why the last box that stays open does so, if the kernel has said.
-    pub obstacle: Option<Error>,
+    /// Why the last box that stays open does so, if that is more than that no V was found.
+    pub obstacle: Option<String>,
 }
 
 /// A short number near the middle of one side, or near the geometric mean of ends that are far apart.
@@ -76,10 +77,10 @@ impl<'a> Cover<'a> {
         analyse: &'a mut dyn FnMut(&[f64]) -> Result<Probe>,
     ) -> Self {
         let limits = if is_thorough { THOROUGH } else { USUAL };
-        let patcher = Patcher::new(family, limits.patience, &watch.stop);
+        let search = BoxSearch::new(family, limits.patience, &watch.stop);
         Self {
             family,
-            patcher,
+            search,
             limits,
             lifting,
             watch,
@@ -139,16 +140,28 @@ impl<'a> Cover<'a> {
 
     fn attempt(&mut self, part: &Domain, rate: Option<f64>, lifting: usize, degree: u8) -> Option<BoxTheorem> {
         let rate = rate.and_then(|rate| rational(rate_above(rate).parse().unwrap_or(rate)).ok());
-        let effort = Effort { lifting, degree };
-        let found = (!self.watch.is_stopped()).then(|| self.patcher.patch(part, rate.as_ref(), effort))?;
-        found.map_err(|error| self.obstacle = Some(error)).ok()?
+        let richness = Richness { lifting, degree };
+        let found = (!self.watch.is_stopped()).then(|| self.search.prove(part, rate.as_ref(), richness))?;
+        let claim = rate.map_or("convergence".to_owned(), |rate| format!("the rate {}", rounded(&rate)));
+        match traced(format_args!("{claim} on {:?}, with ℓ = {lifting} and a V of degree {degree}", ends(part)), found)
+        {
+            Ok(theorem) => return Some(theorem),
+            Err(failure) if failure.hides_a_proof() => self.obstacle = Some(failure.to_string()),
+            Err(_) => {}
+        }
+        None
     }
 
     /// Whether the method rests as it must on a box.
     fn rests(&mut self, part: &Domain, has_rate: bool) -> bool {
         let invariants = self.invariants.get_or_init(|| self.family.invariants()).as_ref().map_err(Clone::clone);
         let rests = invariants.and_then(|invariants| self.family.require_rest(part, invariants, !has_rate));
-        rests.map_err(|error| self.obstacle = Some(error)).is_ok()
+        match rests.map_err(Failure::from) {
+            Ok(()) => return true,
+            Err(Failure::Rejected(condition)) => self.obstacle = Some(condition),
+            Err(failure) => self.obstacle = Some(failure.to_string()),
+        }
+        false
     }
 
     /// For values that are fixed during a run. The largest boxes go first.
@@ -172,11 +185,11 @@ impl<'a> Cover<'a> {
             let lifting = self.least_lifting(&probes).filter(|_| self.rests(&part, rate.is_some()));
             let longer = lifting.filter(|_| self.lifting.is_none() && halvings >= 2).map(|lifting| (lifting + 1, 1));
             let mut efforts = lifting.into_iter().flat_map(|lifting| [(lifting, 1), (lifting, 2)]).chain(longer);
-            let patch = efforts.find_map(|(lifting, degree)| self.attempt(&part, rate, lifting, degree));
+            let theorem = efforts.find_map(|(lifting, degree)| self.attempt(&part, rate, lifting, degree));
             self.watch.record(None);
             let is_hopeful = probes.iter().any(|probe| matches!(probe, Probe::Proved { .. })) || halvings == 0;
-            if let Some(patch) = patch {
-                self.theorems.push(patch.into());
+            if let Some(theorem) = theorem {
+                self.theorems.push(theorem.into());
             } else if is_hopeful && halvings < self.limits.halvings && !sides.is_empty() {
                 let side = sides[depth % sides.len()];
                 let [low, high] = ends(&part)[side];
@@ -198,13 +211,13 @@ impl<'a> Cover<'a> {
                 if self.theorems.is_empty() { continue } else { return }
             };
             let slack = SLACK.min((1.0 - worst) / 100.0);
-            let best = self.theorems.first().and_then(|patch| patch.proof().rate.as_ref()).map_or(1.0, rounded);
+            let best = self.theorems.first().and_then(|theorem| theorem.proof().rate.as_ref()).map_or(1.0, rounded);
             // The two ends go first, as one of them usually decides.
             let (mut low, mut high, mut ends) = (worst, best, [worst + slack, best - slack].into_iter());
             while high - low > 3.0 * slack {
                 let rate = ends.next().unwrap_or((low + high) / 2.0);
                 match self.attempt(whole, Some(rate), lifting, degree) {
-                    Some(patch) => (high, self.theorems) = (rate, vec![patch.into()]),
+                    Some(theorem) => (high, self.theorems) = (rate, vec![theorem.into()]),
                     None => low = rate,
                 }
             }

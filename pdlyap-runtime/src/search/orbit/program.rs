@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use pdlyap_kernel::problem::Block;
-use pdlyap_solver::conic;
+use pdlyap_solver::sdp::{Iterate, Sdp};
 
 use super::inequalities::{Inequalities, Inequality, Profile};
 use super::modes::{Modes, Plane};
@@ -103,15 +103,15 @@ impl<'a> Program<'a> {
         };
         let valued = || (0..units.len()).filter(|&point| units[point] > 0.0);
         let values = valued().map(|point| entries(&|row| self.inequalities.of_value(row, rate, point)));
-        let program = conic::Program {
+        let program = Sdp {
             is_sparse: false,
-            zeros: 1,
+            equations: 1,
             scalars: rows + profiles.len(),
             matrices: Vec::new(),
             columns: profiles.iter().enumerate().map(weight).chain(values).chain([entries(&|_| -1.0)]).collect(),
             offsets: (0..=rows + profiles.len()).map(|row| -f64::from(row == 0)).collect(),
         };
-        let conic::Iterate { variables: mut weights, multipliers } = program.solve(1e-11)?;
+        let Iterate { variables: mut weights, duals: multipliers } = program.solve(1e-11)?;
         let (margin, mut values) = (weights.pop()?, vec![0.0; units.len()]);
         valued().zip(weights.split_off(profiles.len())).for_each(|(point, value)| values[point] = value);
         Some(Optimum { weights, values, margin, multipliers: multipliers[1..=rows].to_vec() })

@@ -15,7 +15,7 @@ use pdlyap_kernel::problem::{Block, Datum, Model, Rule, Scope};
 use pdlyap_kernel::theorem::{Direction, Path, Witness};
 use pdlyap_kernel::window::Window;
 use pdlyap_solver::cones::{pack, triangle, unpack};
-use pdlyap_solver::conic::Program;
+use pdlyap_solver::sdp::Sdp;
 
 use self::shape::{Runs, Shape};
 use crate::search::shared::progress::{Monitor, Stop};
@@ -166,7 +166,7 @@ fn solve(runs: &Runs<'_>, rows: &[Functional], stop: &Stop) -> Option<(Vec<DMatr
     (0..trace.len()).for_each(|entry| columns[entry].push((1 + rows.len() + entry, 1.0)));
     let offsets = (0..1 + rows.len() + trace.len()).map(|row| -f64::from(row == 0)).collect();
     let program =
-        Program { is_sparse: false, zeros: 1, scalars: rows.len(), matrices: sizes.clone(), columns, offsets };
+        Sdp { is_sparse: false, equations: 1, scalars: rows.len(), matrices: sizes.clone(), columns, offsets };
     let mut variables = program.solve_until(1e-9, stop.test())?.variables;
     variables.pop().filter(|margin| *margin > 1e-8)?;
     let values = variables.split_off(trace.len());

@@ -16,6 +16,7 @@ use pdlyap_solver::margin::{Effort, Solution};
 use super::basis::Basis;
 use super::lmi::Lmi;
 use crate::search::shared::cost::{LEAST_COST, cost};
+use crate::search::shared::failure::{Failure, traced};
 use crate::search::shared::progress::Monitor;
 use crate::search::shared::scaling::Units;
 use crate::search::shared::tolerance;
@@ -269,7 +270,10 @@ impl<'a> Search<'a> {
 
     /// A checked certificate for the best rate, or failing that for a slightly larger one.
     pub fn certify(&mut self) -> Option<LinearRate> {
-        let best = self.best.as_ref()?;
+        let Some(best) = &self.best else {
+            log::info!("a better rate, with ℓ = {}: {}", self.interpolation.window().lifting, Failure::Infeasible);
+            return None;
+        };
         if let Some(certificate) = self.checked(best) {
             return Some(certificate);
         }
@@ -283,6 +287,8 @@ impl<'a> Search<'a> {
     }
 
     fn checked(&self, Trial { rate, lmi, solution }: &Trial<'_>) -> Option<LinearRate> {
-        LinearRate::check(self.interpolation.clone(), rational(*rate).ok()?, lmi.lyapunov(solution)?).ok()
+        let checked = LinearRate::check(self.interpolation.clone(), rational(*rate).ok()?, lmi.lyapunov(solution)?);
+        let lifting = self.interpolation.window().lifting;
+        traced(format_args!("the rate {rate:.7}, with ℓ = {lifting}"), checked.map_err(Failure::from)).ok()
     }
 }

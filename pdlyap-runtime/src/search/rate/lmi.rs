@@ -7,7 +7,7 @@
 use nalgebra::DMatrix;
 use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::theorem::{LyapunovProof, Multipliers};
+use pdlyap_kernel::theorem::{Lyapunov, LyapunovProof, Multipliers};
 use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::direct::{Least, least_theta};
 use pdlyap_solver::margin::{Effort, MarginProblem, Solution};
@@ -154,8 +154,7 @@ impl<'a> Lmi<'a> {
         let [range, primal, dual, further] =
             Block::ALL.map(|block| unscaled(&self.in_window(block, &quadratic), 1.0, &self.units.0[block]));
         Some(LyapunovProof {
-            quadratic: Blocks([range?, primal?, dual?, further?]),
-            values: exactly(values)?,
+            function: Lyapunov { quadratic: Blocks([range?, primal?, dual?, further?]), values: exactly(values)? },
             decrease: decrease.exactly(&product_units(self.interpolation, self.units, &basis.extent))?,
             positivity: positivity.exactly(&product_units(self.interpolation, self.units, memory))?,
         })

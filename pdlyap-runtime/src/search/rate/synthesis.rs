@@ -11,7 +11,7 @@ use nalgebra::{DMatrix, DVector};
 use pdlyap_kernel::exact::{Rational, Row, rational, rounded};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::{Block, Blocks, Model};
-use pdlyap_kernel::theorem::{LinearRate, LyapunovProof, Multipliers};
+use pdlyap_kernel::theorem::{LinearRate, Lyapunov, LyapunovProof, Multipliers};
 use pdlyap_kernel::window::{Coordinate, Formulation, Inequality, Interpolation, Window};
 use pdlyap_solver::{barrier, riccati};
 
@@ -47,8 +47,7 @@ pub fn synthesise(model: &Arc<Model>, orbits: &OrbitSearch, lifting: usize, rate
     let weights =
         |pairs: Vec<f64>| Some(Multipliers { pairs: exactly(pairs)?, symmetric: Vec::new(), skew: Vec::new() });
     let lyapunov = LyapunovProof {
-        quadratic: rows,
-        values: exactly(values)?,
+        function: Lyapunov { quadratic: rows, values: exactly(values)? },
         decrease: weights(pairs)?,
         positivity: weights(positivity)?,
     };

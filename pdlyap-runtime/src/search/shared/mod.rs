@@ -1,6 +1,7 @@
 //! What the searches share.
 
 pub mod cost;
+pub mod failure;
 pub mod halton;
 pub mod progress;
 pub mod reach;

@@ -1,21 +1,20 @@
 //! A constant c with V ≤ c·‖state‖², so that a bound in V at the start becomes one in the distance there.
 
-use pdlyap_kernel::exact::{Budget, Rational, Row, rounded};
-use pdlyap_kernel::problem::{Block, Blocks};
+use pdlyap_kernel::exact::{Poly, Rational, Row, rounded};
+use pdlyap_kernel::problem::Block;
 use pdlyap_kernel::theorem::{Convergence, DenseForm, Multipliers};
+use pdlyap_kernel::window::{Form, Vector};
 
 use super::digits::{power_of_ten, significant};
-use crate::search::face::Face;
-use crate::search::face::equations::Equations;
-use crate::search::face::program::Rows;
-use crate::search::face::unknowns::{Condition, Place, Share, Term, Unknown, Unknowns};
+use crate::search::lmi::{Axes, Kind, Lmi, Role, Sparse};
 use crate::search::quadratic::LowerBound;
 use crate::search::shared::progress::Stop;
 use crate::search::shared::scaling::Units;
 
-/// The leading digits of the constants that are tried, over some powers of ten.
-const STEPS: [u8; 10] = [11, 13, 15, 17, 20, 25, 30, 40, 50, 70];
-const DECADES: i32 = 6;
+/// The leading digits of the constants that are tried.
+const STEPS: [u8; 20] = [11, 12, 13, 14, 15, 17, 18, 20, 22, 25, 27, 30, 35, 40, 45, 50, 60, 70, 80, 90];
+/// How many of those above the least are tried.
+const ATTEMPTS: usize = 4;
 
 /// c·‖state‖² − V is the weighted inequalities of V's own steps, plus the slack. It has passed the exact check.
 pub struct Ceiling {
@@ -25,51 +24,53 @@ pub struct Ceiling {
 }
 
 pub fn ceiling(theorem: &Convergence) -> Option<Ceiling> {
-    let (window, lyapunov) = (theorem.interpolation().window(), &theorem.proof().lyapunov);
+    let window = theorem.interpolation().window();
     let units = Units::new(window, &LowerBound::new(&window.model).ok()?.units);
-    // No constant is below V's weight on one state alone, at least where the calls there give zero.
-    let diagonals = Block::ALL.into_iter().flat_map(|block| (0..window.states(block).len()).map(move |at| (block, at)));
-    let least = diagonals.map(|(block, at)| rounded(lyapunov.quadratic[block][at].get(at))).fold(0.0, f64::max);
+    // V is known, so it is a second measure, and the constant is the ratio of their factors.
+    let mut condition = Convergence::ceiling(theorem.interpolation(), &Rational::ONE);
+    condition.lyapunov.clear();
+    condition.measures.push((Poly::minus_one(), as_form(theorem)));
+    let conditions = [condition];
+    let mut lmi = Lmi::at_point(&conditions, Axes::Own, |_| true).ok()?.in_units(&units);
+    lmi.leave_out_minimisers(0).ok()?;
+
+    let factors = [0, 1].map(|index| Kind::Measure(index).of(0));
+    let program = lmi.program().ok()?;
+    let least = program.ratio(factors, &program.least_ratio(factors, 1e-7, &Stop::default())?)?;
     let first = Some(least.log10().floor()).filter(|power| power.is_finite())? as i32 - 1;
-    let constants =
-        (first..first + DECADES).flat_map(|power| STEPS.map(|digits| Rational::from(digits) * power_of_ten(power)));
-    let constants: Vec<Rational> = constants.filter(|constant| rounded(constant) > least).collect();
-    let place = constants.partition_point(|constant| attempt(theorem, constant, &units).is_none());
-    attempt(theorem, constants.get(place)?, &units)
+    let constants = (first..).flat_map(|power| STEPS.map(|digits| Rational::from(digits) * power_of_ten(power)));
+    constants
+        .skip_while(|constant| rounded(constant) <= least)
+        .take(ATTEMPTS)
+        .find_map(|constant| attempt(theorem, lmi.clone(), constant))
 }
 
-/// The margin problem with no decrease condition, and with the whole of c·‖state‖² − V as one unknown.
-fn attempt(theorem: &Convergence, constant: &Rational, units: &Units) -> Option<Ceiling> {
-    let (interpolation, window) = (theorem.interpolation(), theorem.interpolation().window());
-    let form = theorem.proof().lyapunov.headroom(window, constant, &mut Budget::default()).ok()?;
+fn as_form(theorem: &Convergence) -> Form {
+    let function = &theorem.proof().lyapunov.function;
+    let mut form = Form { products: Vec::new(), values: function.values.iter().cloned().zip(0..).collect() };
+    form.values.retain(|(weight, _)| !weight.is_zero());
+    for block in Block::ALL {
+        let alone = |row: Row| Vector::from_fn(|own| if own == block { row.clone() } else { Row::default() });
+        let rows = function.quadratic[block].iter().enumerate();
+        form.products.extend(rows.map(|(axis, row)| (Rational::ONE, alone(Row::unit(axis)), alone(row.clone()))));
+    }
+    form
+}
 
-    let (mut face, decrease) = (Face::whole(window), Condition::Decrease as usize);
-    face.kernels[decrease] = Blocks::from_fn(|block| (0..window.coordinates[block].len()).map(Row::unit).collect());
-    (face.products[decrease], face.bare[decrease]) = (Vec::new(), (0..window.points.len()).collect());
-    let mut unknowns = Unknowns::new(interpolation, &face, &Rational::ONE).ok()?;
-    unknowns.list.retain(|unknown| unknown.place.condition() == Some(Condition::Positivity));
-    let lines = Block::ALL.into_iter().flat_map(|block| (0..window.memory.coordinates[block]).map(move |i| (block, i)));
-    let term = |(block, i): (Block, usize)| {
-        let right = (0..window.memory.coordinates[block]).map(|j| form.quadratic[block].entry(i, j)).collect();
-        Term { block, weight: Rational::ONE, left: Row::unit(i), right }
-    };
-    let share = Share { terms: lines.map(term).collect(), values: form.values.iter().cloned().enumerate().collect() };
-    unknowns.list.push(Unknown { place: Place::Value(0), shares: [Share::default(), share] });
-
-    let rows = Rows::new(&unknowns, &face, units).ok()?;
-    let (columns, scales) = rows.columns(&unknowns);
-    let equations = Equations::new(&unknowns, &face, &scales).ok()?;
-    let solved =
-        rows.solve_on(&columns, &scales, &equations, 1e-9, &Stop::default()).filter(|solved| solved.margin > 0.0)?;
-    let mut values = equations.round(&solved.values).ok()?;
-    let scale = values.pop().filter(|scale| *scale > Rational::ZERO)?;
-    unknowns.list.pop();
+fn attempt(theorem: &Convergence, mut lmi: Lmi<'_>, constant: Rational) -> Option<Ceiling> {
+    let of_states = lmi.unknown(Role::Measure { condition: 0, index: 0 })?;
+    let of_lyapunov = lmi.unknown(Role::Measure { condition: 0, index: 1 })?;
+    lmi.equations.impose([Sparse::from([(of_states, Rational::NEG_ONE), (of_lyapunov, constant.clone())])]);
+    let program = lmi.program().ok()?;
+    let solution = program.greatest_margin(1e-9, &Stop::default()).filter(|solution| solution.margin > 0.0)?;
+    let values = program.round(&lmi.equations, &solution).ok()?;
+    let scale = Some(&values[of_lyapunov]).filter(|scale| **scale > Rational::ZERO)?;
     // Where the multipliers must satisfy equations, no rounding will do.
-    [2, 3, 5, 9, 17].map(Some).into_iter().chain([None]).find_map(|digits| {
+    [2, 3, 5, 9].map(Some).into_iter().chain([None]).find_map(|digits| {
         let shortened = |value: Rational| digits.map_or(value.clone(), |digits| significant(&value, digits));
-        let short: Vec<Rational> = values.iter().map(|value| shortened(value / &scale)).collect();
-        let weights = unknowns.assemble(&short).ok()?.positivity;
-        let slack = theorem.ceiling(constant, &weights).ok()?;
+        let short: Vec<Rational> = values.iter().map(|value| shortened(value / scale)).collect();
+        let weights = lmi.multipliers(0, &short);
+        let slack = theorem.check_ceiling(&constant, &weights).ok()?;
         Some(Ceiling { constant: constant.clone(), weights, slack })
     })
 }

@@ -1,14 +1,11 @@
 //! Short numbers: decimals of a few significant digits, and the fractions that floating-point numbers stand for.
 
+use pdlyap_kernel::exact::magnitude;
 use pdlyap_kernel::exact::{Rational, rounded};
 
 pub fn power_of_ten(exponent: i32) -> Rational {
     let power = (0..exponent.unsigned_abs()).fold(Rational::ONE, |power, _| power * Rational::from(10));
     if exponent < 0 { Rational::ONE / power } else { power }
-}
-
-pub fn magnitude(value: &Rational) -> Rational {
-    if *value < Rational::ZERO { -value } else { value.clone() }
 }
 
 /// The unit of the last of `digits` significant digits.

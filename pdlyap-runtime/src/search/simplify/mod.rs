@@ -14,21 +14,23 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Rational, Row, rational, rounded};
+use pdlyap_kernel::exact::{Budget, Linear, Rational, Row, rational, rounded};
 use pdlyap_kernel::problem::{Block, Blocks};
 use pdlyap_kernel::theorem::{
-    Convergence, ConvergenceProof, Increment, LinearRate, LyapunovProof, Multipliers, Theorem,
+    Condition, Convergence, ConvergenceProof, LinearRate, Lyapunov, LyapunovProof, Multipliers, Theorem,
 };
-use pdlyap_kernel::window::{Extras, Interpolation};
+use pdlyap_kernel::window::{Extras, Form, Formulation, Interpolation, Vector};
 
 pub use self::ceiling::{Ceiling, ceiling};
 use self::digits::{common_factor, last_place, significant};
 pub use self::fractions::in_fractions;
 use self::rounding::{DIGITS, Rounding};
-use self::section::{Problem, Section};
-use crate::search::face::{Attempt, Face};
+use self::section::Budgeted;
+use crate::search::convergence;
+use crate::search::lmi::{Attempt, Axes, Kind, Lmi, Role};
 use crate::search::quadratic::LowerBound;
 use crate::search::shared::cost;
+use crate::search::shared::failure::Failure;
 use crate::search::shared::progress::Stop;
 use crate::search::shared::scaling::Units;
 
@@ -80,72 +82,99 @@ fn search(longest: &Interpolation, claim: Claim<'_>) -> Option<Theorem> {
     let is_small = |interpolation: &Arc<Interpolation>| {
         (2.5 * cost::order(&interpolation.window().extent()) as f64).powi(3) <= WORK
     };
-    windows.take_while(is_small).find_map(|interpolation| {
-        let (theta, face) = match claim {
-            Claim::Rate(rate) => (rate.sqr(), Face::whole(interpolation.window())),
-            Claim::Convergence { .. } => (Rational::ONE, Face::at_rest(interpolation.window()).ok()?),
-        };
-        let units = Units::new(interpolation.window(), &units);
-        face.search(&interpolation, &theta, &units, &Stop::default(), |attempt| shorten(&interpolation, claim, attempt))
-            .ok()?
-    })
+    windows.take_while(is_small).find_map(|interpolation| on_window(&interpolation, claim, &units).ok())
+}
+
+fn on_window(
+    interpolation: &Arc<Interpolation>,
+    claim: Claim<'_>,
+    state_units: &[f64],
+) -> std::result::Result<Theorem, Failure> {
+    let window = interpolation.window();
+    let units = Units::new(window, state_units);
+    let decrease = match claim {
+        Claim::Convergence { .. } => Convergence::decrease(interpolation)?,
+        // The proof of a rate lists no flat vectors.
+        Claim::Rate(rate) => {
+            let axis = |block: Block, axis: usize| {
+                Vector::from_fn(|own| if own == block { Row::unit(axis) } else { Row::default() })
+            };
+            let axes = Block::ALL
+                .into_iter()
+                .flat_map(|block| (0..window.coordinates[block].len()).map(move |index| axis(block, index)));
+            Condition { strict_on: axes.collect(), ..Condition::decrease(interpolation, rate) }
+        }
+    };
+    let conditions = [decrease, Condition::positivity(interpolation)];
+    let mut lmi = match claim {
+        Claim::Convergence { .. } => convergence::lmi(&conditions, false, &units)?,
+        Claim::Rate(_) => {
+            let is_wanted =
+                |role: Role| window.formulation == Formulation::Standard || !matches!(role, Role::Value { .. });
+            let mut lmi = Lmi::at_point(&conditions, Axes::Own, is_wanted)?.in_units(&units);
+            lmi.leave_out_minimisers(1)?;
+            lmi
+        }
+    };
+    lmi.search(&Stop::default(), |attempt| shorten(interpolation, claim, attempt).ok_or(Failure::NoMargin))
 }
 
 fn shorten(interpolation: &Arc<Interpolation>, claim: Claim<'_>, attempt: Attempt<'_>) -> Option<Theorem> {
-    let (window, Attempt { face, unknowns, columns, scales, equations, .. }) = (interpolation.window(), attempt);
-    (attempt.solved.margin > MARGIN).then_some(())?;
-    let gap_calls = face.gap_calls(window);
-    let measures = match claim {
+    let window = interpolation.window();
+    let lmi = attempt.lmi;
+    (attempt.solution.margin > MARGIN).then_some(())?;
+    let gap_calls = match claim {
         Claim::Rate(_) => Vec::new(),
         // A shorter proof must not claim less.
-        Claim::Convergence { gap_calls: old } if !old.iter().all(|call| gap_calls.contains(call)) => return None,
-        Claim::Convergence { .. } => {
-            vec![Increment::step(window, &mut Budget::default()).ok()?, Increment::gap(window, &gap_calls).ok()?]
+        Claim::Convergence { gap_calls: old } => {
+            Some(convergence::gap_calls(attempt)).filter(|calls| old.iter().all(|call| calls.contains(call)))?
         }
     };
-    let mut rows = attempt.rows.clone();
-    rows.allow_absence(&measures.iter().flat_map(|measure| measure.points.clone()).collect::<Vec<_>>());
-    let sizes = Block::ALL.map(|block| window.coordinates[block].len()).into_iter().chain([window.products.len()]);
-    let dense_rows: usize = sizes.map(|size| size * size * 2 / 3).sum();
-    let problem = Problem { rows, columns, scales, work: Cell::new(WORK), dense_rows };
-    let whole = Section::new(&equations.basis, equations.rows.clone(), scales.len());
-    let start = (whole.clone(), problem.solve(&whole, MARGIN)?);
+    let gap = Convergence::gap(window, &gap_calls).ok()?;
+    let needed = gap.values.iter().map(|(_, point)| Kind::Value(*point).of(0)).collect();
+    let problem = Budgeted { lmi, columns: lmi.columns().ok()?, needed, work: Cell::new(WORK) };
 
     let check = |rounding: &Rounding<'_>, values: &[Rational]| -> Option<Theorem> {
         // A V of one term reads best with no weight.
-        let of_v =
-            unknowns.list.iter().zip(values).filter(|(unknown, value)| unknown.place.is_in_v() && !value.is_zero());
-        let factor = match of_v.collect::<Vec<_>>().as_slice() {
+        let in_lyapunov = lmi
+            .unknowns
+            .iter()
+            .zip(values)
+            .filter(|(unknown, value)| unknown.role.is_in_lyapunov() && !value.is_zero());
+        let factor = match in_lyapunov.collect::<Vec<_>>().as_slice() {
             [(_, only)] if only.is_one() => Rational::ONE,
             _ => common_factor(values),
         };
-        let lyapunov = unknowns.assemble(&values.iter().map(|value| value * &factor).collect::<Vec<_>>()).ok()?;
+        let lyapunov = lmi.lyapunov_proof(&values.iter().map(|value| value * &factor).collect::<Vec<_>>());
         if let Claim::Rate(rate) = claim {
             return Some(Theorem::Rate(LinearRate::check(interpolation.clone(), rate.clone(), lyapunov).ok()?.into()));
         }
-        let scale = rounding.solved.values[rounding.anchor] / rounded(&factor);
-        let constant = |measure: &Increment, slack: f64| {
-            let least = rational(problem.rows.constant(&rounding.solved, measure)? * scale * slack).ok()?;
+        let section = &rounding.section;
+        let rounded_attempt = Attempt { lmi, program: &section.program, solution: &section.solution };
+        let scale = section.value(rounding.anchor) / rounded(&factor);
+        let constant = |measure: &Form, room: f64| {
+            let least = rational(rounded_attempt.least_multiple(measure)? * scale * room).ok()?;
             let unit = if least.is_zero() { Rational::ONE } else { last_place(&least, 1) };
             Some((Rational::from((least / &unit).floor()) + Rational::ONE) * unit)
         };
-        [1.01, 4.0].into_iter().find_map(|slack| {
+        [1.01, 4.0].into_iter().find_map(|room| {
             let proof = ConvergenceProof {
                 lyapunov: lyapunov.clone(),
-                resting: face.resting().clone(),
+                flat: lmi.flat(0).ok()?,
                 gap_calls: gap_calls.clone(),
-                step_constant: constant(&measures[0], slack)?,
-                gap_constant: constant(&measures[1], slack)?,
+                step_constant: constant(&Convergence::squared_step(window).ok()?, room)?,
+                gap_constant: constant(&gap, room)?,
             };
             Some(Theorem::Convergence(Convergence::check(interpolation.clone(), proof).ok()?.into()))
         })
     };
     KEPT.into_iter().find_map(|kept| {
-        let mut best = start.clone();
         problem.work.set(WORK);
-        thinning::thin(&problem, unknowns, &mut best, MARGIN.max(kept * start.1.margin));
+        let mut best = problem.solve(lmi.equations.clone(), MARGIN)?;
+        let floor = MARGIN.max(kept * best.solution.margin);
+        thinning::thin(&problem, &mut best, floor);
         problem.work.set(WORK);
-        let rounding = Rounding::new(&problem, best, unknowns)?;
+        let rounding = Rounding::new(&problem, best)?;
         let mut candidates: Vec<Vec<Rational>> = Vec::new();
         (2..=DIGITS).find_map(|digits| {
             let values = rounding.finish(digits).filter(|values| !candidates.contains(values))?;
@@ -159,12 +188,7 @@ fn shorten(interpolation: &Arc<Interpolation>, claim: Claim<'_>, attempt: Attemp
 fn cut_digits(theorem: &LinearRate, rate: &Rational) -> Result<LinearRate> {
     // What the larger rate adds to the decrease condition is a multiple of V, whose own proof goes with it.
     let (mut whole, gain) = (theorem.lyapunov().clone(), rate.sqr() - theorem.rate().sqr());
-    let LyapunovProof { decrease, positivity, .. } = &mut whole;
-    decrease.pairs.iter_mut().zip(&positivity.pairs).for_each(|(weight, more)| *weight += &gain * more);
-    let matrices = [(&mut decrease.symmetric, &positivity.symmetric), (&mut decrease.skew, &positivity.skew)];
-    for (row, more) in matrices.into_iter().flat_map(|(rows, more)| rows.iter_mut().zip(more)) {
-        row.add(&gain, more, &mut Budget::default())?;
-    }
+    whole.decrease.add(&gain, &whole.positivity, &mut Budget::default())?;
     let check = |lyapunov: LyapunovProof| LinearRate::check(theorem.interpolation().clone(), rate.clone(), lyapunov);
     let cut = |digits: usize| {
         let list = |list: &[Rational]| list.iter().map(|value| significant(value, digits)).collect();
@@ -176,8 +200,10 @@ fn cut_digits(theorem: &LinearRate, rate: &Rational) -> Result<LinearRate> {
             skew: matrix(skew),
         };
         LyapunovProof {
-            quadratic: Blocks::from_fn(|block| matrix(&whole.quadratic[block])),
-            values: list(&whole.values),
+            function: Lyapunov {
+                quadratic: Blocks::from_fn(|block| matrix(&whole.function.quadratic[block])),
+                values: list(&whole.function.values),
+            },
             decrease: weights(&whole.decrease),
             positivity: weights(&whole.positivity),
         }

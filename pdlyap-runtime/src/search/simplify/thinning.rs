@@ -4,46 +4,54 @@
 //! without losing most of the margin, but some other choice may be smaller.
 
 use pdlyap_kernel::exact::{Rational, rounded};
+use pdlyap_kernel::window::Multiplier;
 
-use super::section::{Equation, Problem, Section};
-use crate::search::face::program::Solved;
-use crate::search::face::unknowns::{Condition, Place, Unknowns};
+use super::section::{Budgeted, Section};
+use crate::search::lmi::{Kind, Lmi, Role, Sparse};
 
 /// The equations that remove one thing.
-type Removal = Vec<Equation>;
+type Removal = Vec<Sparse>;
 
 /// What may be removed, given the proof so far.
-type Stage<'a> = &'a dyn Fn(&Solved) -> Vec<Removal>;
+type Removals<'a> = &'a dyn Fn(&Section) -> Vec<Removal>;
 
 /// Removes what it can while the margin stays above `floor`.
-pub fn thin(problem: &Problem<'_>, unknowns: &Unknowns<'_>, best: &mut (Section, Solved), floor: f64) {
-    let stages: [Stage<'_>; 6] = [
-        &|_| inequalities(unknowns, Condition::Positivity),
-        &|_| inequalities(unknowns, Condition::Decrease),
-        &|_| each(unknowns, |place| matches!(place, Place::Skew(..))),
-        &|_| each(unknowns, |place| matches!(place, Place::Value(_))),
-        &|solved| leftovers(unknowns, solved),
-        &|_| each(unknowns, |place| place.is_in_v() || matches!(place, Place::Symmetric(_, i, j) if i != j)),
+pub fn thin(problem: &Budgeted<'_>, best: &mut Section, floor: f64) {
+    let lmi = problem.lmi;
+    let kinds: [Removals<'_>; 6] = [
+        &|_| inequalities(lmi, 1),
+        &|_| inequalities(lmi, 0),
+        &|_| each(lmi, |role| matches!(role, Role::Multiplier { multiplier: Multiplier::Skew(..), .. })),
+        &|_| each(lmi, |role| matches!(role, Role::Value { .. })),
+        &|section| leftovers(lmi, section),
+        &|_| {
+            each(lmi, |role| {
+                role.is_in_lyapunov()
+                    || matches!(role, Role::Multiplier { multiplier: Multiplier::Symmetric(i, j), .. } if i != j)
+            })
+        },
     ];
-    for stage in stages {
-        let mut removals = stage(&best.1);
+    for kind in kinds {
+        let mut removals = kind(best);
         let weight = |removal: &Removal| {
-            let terms = removal.iter().flatten();
-            terms.map(|(at, weight)| (rounded(weight) * best.1.values[*at] / problem.scales[*at]).abs()).sum::<f64>()
+            removal
+                .iter()
+                .flatten()
+                .map(|(unknown, weight)| (rounded(weight) * best.values[*unknown]).abs())
+                .sum::<f64>()
         };
         removals.sort_by(|left, right| weight(left).total_cmp(&weight(right)));
         remove(problem, &removals, best, floor);
     }
 }
 
-fn remove(problem: &Problem<'_>, removals: &[Removal], best: &mut (Section, Solved), floor: f64) {
-    let mut section = best.0.clone();
-    let new = removals.iter().flatten().filter(|equation| section.impose(equation, problem.scales)).count();
-    if new == 0 || problem.is_spent() {
+fn remove(problem: &Budgeted<'_>, removals: &[Removal], best: &mut Section, floor: f64) {
+    let mut equations = best.equations.clone();
+    if problem.is_spent() || !equations.impose(removals.concat()) {
         return;
     }
-    match problem.solve(&section, floor) {
-        Some(solved) => *best = (section, solved),
+    match problem.solve(equations, floor) {
+        Some(section) => *best = section,
         None if removals.len() > 1 => {
             removals.chunks(removals.len().div_ceil(2)).for_each(|half| remove(problem, half, best, floor));
         }
@@ -52,35 +60,34 @@ fn remove(problem: &Problem<'_>, removals: &[Removal], best: &mut (Section, Solv
 }
 
 /// One removal for each unknown that is `chosen`.
-fn each(unknowns: &Unknowns<'_>, chosen: impl Fn(Place) -> bool) -> Vec<Removal> {
-    let indices = (0..unknowns.list.len()).filter(|&index| chosen(unknowns.list[index].place));
-    indices.map(|index| vec![vec![(index, Rational::ONE)]]).collect()
+fn each(lmi: &Lmi<'_>, chosen: impl Fn(Role) -> bool) -> Vec<Removal> {
+    let unknowns = (0..lmi.unknowns.len()).filter(|&unknown| chosen(lmi.unknowns[unknown].role));
+    unknowns.map(|unknown| vec![Sparse::from([(unknown, Rational::ONE)])]).collect()
 }
 
-/// Each scalar inequality, and each row of R together with its column.
-fn inequalities(unknowns: &Unknowns<'_>, condition: Condition) -> Vec<Removal> {
-    let line = |axis: usize| {
-        let crosses =
-            |place| matches!(place, Place::Symmetric(of, i, j) if of == condition && (i == axis || j == axis));
-        each(unknowns, crosses).concat()
+/// Each scalar inequality of a condition, and each row of R together with its column.
+fn inequalities(lmi: &Lmi<'_>, of: usize) -> Vec<Removal> {
+    let multipliers = |chosen: &dyn Fn(Multiplier) -> bool| {
+        each(
+            lmi,
+            |role| matches!(role, Role::Multiplier { condition, multiplier } if condition == of && chosen(multiplier)),
+        )
     };
-    let mut removals = each(unknowns, |place| matches!(place, Place::Pair(of, _) if of == condition));
-    removals.extend((0..unknowns.bases[condition as usize].len()).map(line));
+    let line = |product: usize| {
+        multipliers(&|entry| matches!(entry, Multiplier::Symmetric(i, j) if i == product || j == product))
+    };
+    let mut removals = multipliers(&|multiplier| matches!(multiplier, Multiplier::Pair(_)));
+    removals.extend((0..lmi.conditions[of].extent.products).map(|product| line(product).concat()));
     removals
 }
 
 /// The weight that each condition leaves on each function value, which is one more inequality: E ≥ 0. It stays where
 /// cancelling it would bring the digits of ρ² into a multiplier.
-fn leftovers(unknowns: &Unknowns<'_>, solved: &Solved) -> Vec<Removal> {
-    let is_short = |removal: &Removal| {
-        removal.iter().flatten().all(|(at, weight)| weight.denominator().is_one() || solved.values[*at] == 0.0)
+fn leftovers(lmi: &Lmi<'_>, section: &Section) -> Vec<Removal> {
+    let is_short = |sum: &Sparse| {
+        sum.iter().all(|(unknown, weight)| weight.denominator().is_one() || section.values[*unknown] == 0.0)
     };
-    let points =
-        |condition: Condition| (0..condition.extent(unknowns.interpolation).points).map(move |at| (condition, at));
-    Condition::BOTH
-        .into_iter()
-        .flat_map(points)
-        .map(|(condition, point)| vec![unknowns.leftover(condition, point)])
-        .filter(is_short)
-        .collect()
+    let cones = lmi.cones.iter().filter(|(name, _)| matches!(name.kind, Kind::Value(_)));
+    let weights = cones.filter_map(|(_, cone)| cone.times(&cone.vectors[0]).ok()?.into_values().next());
+    weights.filter(is_short).map(|sum| vec![sum]).collect()
 }

@@ -5,9 +5,9 @@
 //! themselves, and the solver then splits it along its sparsity.
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Row};
+use pdlyap_kernel::exact::{Budget, PolyRow, Row};
 use pdlyap_kernel::problem::{Block, Blocks};
-use pdlyap_kernel::window::{Inequality, Window};
+use pdlyap_kernel::window::{Interpolation, Multiplier, Window};
 
 use crate::search::shared::joins_neighbours;
 use crate::search::shared::scaling::Units;
@@ -15,8 +15,8 @@ use crate::search::shared::scaling::Units;
 /// How far apart two products may be that a chain weighs together.
 const BAND: usize = 3;
 
-/// Other coordinates for the decrease condition. The default is the window's own.
-#[derive(Clone, Default)]
+/// Other coordinates for a window. Those on which V depends stay as they are.
+#[derive(Clone)]
 pub struct Frame {
     /// Each new coordinate, as a form in the old ones that ends in the old coordinate of its place.
     axes: Blocks<Vec<Row>>,
@@ -36,29 +36,18 @@ impl Frame {
         Self { axes }
     }
 
-    pub fn is_chain(&self) -> bool {
-        self.axes.0.iter().any(|axes| !axes.is_empty())
-    }
-
-    pub fn keeps(&self, window: &Window, inequality: &Inequality) -> bool {
-        !self.is_chain() || joins_neighbours(window, inequality)
-    }
-
-    /// Whether R may weigh these two of its combinations of products together.
-    pub fn keeps_combinations(&self, i: usize, j: usize) -> bool {
-        !self.is_chain() || i.abs_diff(j) <= BAND
-    }
-
-    /// The same for S and two products.
-    pub fn keeps_products(&self, window: &Window, i: usize, j: usize) -> bool {
-        self.keeps_combinations(i, j) || i.min(j) < window.memory.products
-    }
-
-    /// A form in the window's coordinates, as one in these.
-    pub fn form(&self, block: Block, row: &Row, budget: &mut Budget) -> Result<Row> {
-        if !self.is_chain() {
-            return Ok(row.clone());
+    /// Whether a chain has a multiplier.
+    pub fn keeps(interpolation: &Interpolation, multiplier: Multiplier) -> bool {
+        let window = interpolation.window();
+        match multiplier {
+            Multiplier::Pair(index) => joins_neighbours(window, &interpolation.inequalities(&window.extent())[index]),
+            Multiplier::Symmetric(i, j) | Multiplier::Skew(i, j) => j - i <= BAND || i < window.memory.products,
         }
+    }
+
+    /// A row over the window's coordinates, as one over these.
+    pub fn row(&self, block: Block, row: &Row) -> Result<Row> {
+        let budget = &mut Budget::default();
         // Taking off the axes from the last to the first touches only those that the result has.
         let (mut rest, mut form) = (row.clone(), Vec::new());
         while !rest.is_zero() {
@@ -69,25 +58,14 @@ impl Frame {
         Ok(Row::sparse(form))
     }
 
-    /// The same for vectors of coordinates.
-    pub fn vectors(&self, vectors: &Blocks<Vec<Row>>) -> Result<Blocks<Vec<Row>>> {
-        if !self.is_chain() {
-            return Ok(vectors.clone());
-        }
+    /// The same for a vector of coordinates.
+    pub fn vector(&self, block: Block, vector: &PolyRow) -> Result<PolyRow> {
         let budget = &mut Budget::default();
-        Blocks::try_from_fn(|block| {
-            vectors[block]
-                .iter()
-                .map(|vector| self.axes[block].iter().map(|axis| axis.dot(vector, budget)).collect())
-                .collect()
-        })
+        self.axes[block].iter().map(|axis| PolyRow::from(axis).dot(vector, budget)).collect::<Result<_>>().map(PolyRow)
     }
 
     /// The sizes of these coordinates. A query is given the size of its last term, or of a state if that is more.
     pub fn units(&self, window: &Window, units: &Units) -> Units {
-        if !self.is_chain() {
-            return units.clone();
-        }
         Units(Blocks::from_fn(|block| {
             let size = |axis: &Row| {
                 let scaled = units.row(block, axis);

@@ -16,7 +16,7 @@ pub(super) fn directory(model: &Model, stretches: &[Stretch]) -> Arc<Model> {
 }
 
 /// A window under construction. Its public fields are those of the window.
-pub(super) struct Loom<'a> {
+pub(super) struct FreeWindowBuilder<'a> {
     pub builder: WindowBuilder<'a>,
     domain: &'a Domain,
     /// Whether the signals are deviations from a state that rests, and not the method's own vectors.
@@ -30,7 +30,7 @@ pub(super) struct Loom<'a> {
     pub rough: Vec<(usize, Element, Call)>,
 }
 
-impl<'a> Loom<'a> {
+impl<'a> FreeWindowBuilder<'a> {
     pub fn new(model: &'a Arc<Model>, stretches: &[Stretch], domain: &'a Domain, is_deviation: bool) -> Result<Self> {
         let mut builder = WindowBuilder::new(model, Formulation::Standard, stretches.len(), Extras::default())?;
         let mut rhs = |&space: &Space| {
@@ -38,18 +38,18 @@ impl<'a> Loom<'a> {
         };
         let (rhs, (spans, signals, starts, calls, rough)) =
             (Space::DUALS[..model.lfr().rhs_count()].iter().map(&mut rhs).collect(), Default::default());
-        let (mut loom, mut channels) =
+        let (mut free_builder, mut channels) =
             (Self { builder, domain, is_deviation, rhs, spans, signals, starts, calls, rough }, 0);
         // A problem has a solution, so b is in the range of A unless the problem is stated otherwise.
         if model.lfr().stated.is_none() {
-            loom.rhs[0][Block::DualKernel] = Row::default();
+            free_builder.rhs[0][Block::DualKernel] = Row::default();
         }
-        loom.add_states();
+        free_builder.add_states();
         for stretch in stretches {
-            loom.advance(stretch, channels)?;
+            free_builder.advance(stretch, channels)?;
             channels += stretch.relations.channels.len();
         }
-        Ok(loom)
+        Ok(free_builder)
     }
 
     fn grow(&mut self) {
@@ -57,10 +57,12 @@ impl<'a> Loom<'a> {
     }
 
     fn add_states(&mut self) {
-        self.starts.push(self.signals.len());
+        let first = self.signals.len();
+        self.starts.push(first);
         for (index, state) in self.builder.window.model.clone().lfr().states.iter().enumerate() {
             self.signals.push(self.builder.fresh(Coordinate::State(index), state.space));
         }
+        self.builder.window.trajectory.push(self.signals[first..].to_vec());
         self.grow();
     }
 
@@ -112,6 +114,7 @@ impl<'a> Loom<'a> {
 
     fn advance(&mut self, Stretch { relations, step, released }: &Stretch, first_channel: usize) -> Result<()> {
         let (model, stretch) = (self.builder.window.model.clone(), self.starts.len() - 1);
+        self.builder.window.calls.push(Vec::new());
         for element in &relations.elements {
             let (signal, channel, earlier) =
                 (self.signals.len(), &relations.channels[element.channel], self.repeated(element, stretch)?);
@@ -120,17 +123,16 @@ impl<'a> Loom<'a> {
                 require(earlier.is_some(), || {
                     format!("the term {} is not at a point that its step has visited", channel.label)
                 })?;
-                self.rough.extend(earlier.map(|(_, call)| (signal, element.clone(), call)));
+                self.rough.extend(earlier.map(|call| (signal, element.clone(), call)));
                 self.signals.resize(signal + 2, Vector::default());
                 continue;
             }
+            let site = Site { step: *step, channel: first_channel + element.channel };
             let call = match earlier {
-                Some((earlier, call)) => {
-                    self.signals.extend(earlier);
-                    call
-                }
-                None => self.call(&element.law, Site { step: *step, channel: first_channel + element.channel })?,
+                Some(call) => Call { site, function: element.law.function(), ..call },
+                None => self.call(&element.law, site)?,
             };
+            self.signals.extend([call.query.clone(), self.builder.record(call.clone())?]);
             self.calls.push((signal, element.clone(), call));
             let signals = self.seen_from(stretch);
             element
@@ -142,6 +144,7 @@ impl<'a> Loom<'a> {
         if relations.next.is_empty() {
             self.starts.push(self.signals.len());
             self.signals.extend_from_within(self.starts[stretch]..self.starts[stretch] + model.lfr().states.len());
+            self.builder.window.trajectory.extend_from_within(stretch..);
             return Ok(());
         }
         self.add_states();
@@ -152,30 +155,31 @@ impl<'a> Loom<'a> {
         self.builder.require_room()
     }
 
-    /// The signals of an earlier call that satisfies the equation of this one. In deviations, the solution counts as such a call.
-    fn repeated(&mut self, element: &Element, stretch: usize) -> Result<Option<([Vector; 2], Call)>> {
+    /// An earlier call that satisfies the equation of this one. In deviations, the solution counts as such a call.
+    fn repeated(&mut self, element: &Element, stretch: usize) -> Result<Option<Call>> {
         let Some(equation) = element.equations.first() else { return Ok(None) };
-        let earlier = self
-            .calls
-            .iter()
-            .filter(|(_, earlier, _)| earlier.law == element.law && !matches!(earlier.law, Law::Noise { .. }));
-        let earlier =
-            earlier.map(|(signal, _, call)| ([0, 1].map(|side| self.signals[signal + side].clone()), call.clone()));
-        for (signals, call) in self.is_deviation.then(Default::default).into_iter().chain(earlier).collect::<Vec<_>>() {
-            if self.holds(equation, &[&self.seen_from(stretch)[..], &signals].concat())? {
-                return Ok(Some((signals, call)));
+        let is_repeatable = !matches!(element.law, Law::Noise { .. });
+        let earlier = self.calls.iter().filter(|(_, earlier, _)| is_repeatable && earlier.law == element.law);
+        let at_solution = self.is_deviation.then(Call::default);
+        let candidates: Vec<Call> = at_solution.into_iter().chain(earlier.map(|(.., call)| call.clone())).collect();
+        for call in candidates {
+            let mut signals = self.seen_from(stretch);
+            signals.extend([call.query.clone(), call.answer.clone()]);
+            if self.holds(equation, &signals)? {
+                return Ok(Some(call));
             }
         }
         Ok(None)
     }
 
-    /// Adds the signals of an element with a free query.
+    /// The call of an element at a free query.
     fn call(&mut self, law: &Law, site: Site) -> Result<Call> {
         let model = self.builder.window.model.clone();
         let (space, _) = model.lfr().spaces(law).expect("the LFR is valid");
         let query = self.builder.fresh(Coordinate::Excess(site, Part::Function), space);
-        let mut call = Call { query: query.clone(), ..Call::default() };
-        let answer = self.builder.answer(law, site, &mut call)?;
+        let mut call = Call { site, query, ..Call::default() };
+        self.builder.answer(law, &mut call)?;
+        let Call { query, answer, .. } = &call;
         self.grow();
         // With the answer in place of the excess as an entry of w, the degrees in T stay lower.
         for block in
@@ -186,8 +190,7 @@ impl<'a> Loom<'a> {
                 own.add(&(-gain).into(), excess, &mut self.builder.budget)?;
             }
         }
-        self.signals.extend([query, answer]);
-        self.builder.require_room().map(|()| call)
+        Ok(call)
     }
 
     /// Where a combination of the queries of the latest linear map is zero, so is that of its answers.

@@ -1,4 +1,4 @@
-//! One demand of a theorem about a family: the vectors of its window, their equations, V, and the multiples of the inequalities.
+//! One condition of a theorem about a family: the vectors of its window, their equations, V, and the multiples of the inequalities.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,8 @@ use pdlyap_kernel::exact::{Budget, Poly, PolyRow, Rational, Row};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::Block;
-use pdlyap_kernel::theorem::{ConditionProof, Demand, Lyapunov, Occurrence};
-use pdlyap_kernel::window::Vector;
+use pdlyap_kernel::theorem::{Condition, ConditionProof, Lyapunov, Occurrence};
+use pdlyap_kernel::window::{FreeWindow, Vector};
 
 use super::identity::Identities;
 use super::notation::{Notation, value};
@@ -20,7 +20,8 @@ use super::symbols::Symbols;
 pub struct Sheet<'a> {
     pub setting: &'a Setting<'a>,
     pub symbols: &'a Symbols<'a>,
-    pub demand: &'a Demand,
+    pub condition: &'a Condition<'a>,
+    pub window: &'a FreeWindow,
     /// Whether its window begins at the start, and not after k steps.
     pub is_start: bool,
 }
@@ -59,14 +60,14 @@ impl Sheet<'_> {
     }
 
     fn notation(&self) -> Notation<'_> {
-        Notation { setting: self.setting, window: self.demand.window.interpolation.window(), inherits: false }
+        Notation { setting: self.setting, window: self.window.interpolation.window(), inherits: false }
     }
 
     /// A vector, in the free ones.
     fn vector(&self, vector: &Vector) -> String {
         let (budget, mut terms) = (&mut Budget::default(), Vec::new());
         for block in Block::ALL {
-            let row: PolyRow = self.demand.window.restricted(vector, block, budget).unwrap_or_default();
+            let row: PolyRow = self.window.restricted(vector, block, budget).unwrap_or_default();
             terms.extend(
                 row.terms().map(|(axis, weight)| {
                     self.symbols.times(weight, &(own('z', axis) + &self.notation().primes(block)))
@@ -78,7 +79,7 @@ impl Sheet<'_> {
 
     /// Says what each signal is, and writes it and each vector of an inequality in the free ones.
     pub fn write_window(&self) {
-        let (setting, page, free) = (self.setting, self.setting.page, &self.demand.window);
+        let (setting, page, free) = (self.setting, self.setting.page, self.window);
         let window = free.interpolation.window();
         let states = if self.is_start {
             "before any prescribed start, and after it and each later map"
@@ -135,7 +136,7 @@ impl Sheet<'_> {
     }
 
     fn lyapunov(&self, occurrence: &Occurrence) -> String {
-        let index = if self.is_start { "0".to_owned() } else { self.setting.later(usize::from(occurrence.first > 0)) };
+        let index = if self.is_start { "0".to_owned() } else { self.setting.later(usize::from(occurrence.delay > 0)) };
         format!("\\mathsf{{V}}_{{{index}}}")
     }
 
@@ -143,9 +144,10 @@ impl Sheet<'_> {
         sum.into_iter().map(move |(thing, weight)| self.symbols.times(&weight, &name(thing)))
     }
 
-    pub fn write_potential(&self, lyapunov: &Poly<Lyapunov>) -> Result<()> {
+    pub fn write_lyapunov(&self, lyapunov: &Poly<Lyapunov>) -> Result<()> {
         let budget = &mut Budget::default();
-        for occurrence @ Occurrence { first, shift, .. } in &self.demand.occurrences {
+        for occurrence @ Occurrence { delay, shift, points, .. } in &self.condition.lyapunov {
+            let first = self.window.starts[*delay];
             let (mut products, mut values) = (Sum::<(usize, usize, usize)>::new(), Sum::<usize>::new());
             for (powers, own) in lyapunov.at(shift, budget)?.terms() {
                 for (block, (i, row)) in own
@@ -156,13 +158,16 @@ impl Sheet<'_> {
                     .flat_map(|(block, rows)| rows.iter().enumerate().map(move |row| (block, row)))
                 {
                     row.terms().try_for_each(|(j, weight)| {
-                        products.entry((block, i, j)).or_default().add_term(*powers, &Rational::ONE, weight, budget)
+                        products.entry((block, i.max(j), i.min(j))).or_default().add_term(
+                            *powers,
+                            &Rational::ONE,
+                            weight,
+                            budget,
+                        )
                     })?;
                 }
-                for (point, weight) in own
-                    .values
-                    .terms()
-                    .filter_map(|(signal, weight)| Some((self.demand.window.point(first + signal)?, weight)))
+                for (point, weight) in
+                    points.iter().zip(&own.values).filter_map(|(point, weight)| Some(((*point)?, weight)))
                 {
                     values.entry(point).or_default().add_term(*powers, &Rational::ONE, weight, budget)?;
                 }
@@ -176,12 +181,12 @@ impl Sheet<'_> {
         Ok(())
     }
 
-    /// `controlled` says in words what the demand's form must bound, if anything.
-    pub fn write_splitting(&self, splitting: &ConditionProof, controlled: &str) -> Result<()> {
+    /// `controlled` says in words what the condition's sum must bound, if anything.
+    pub fn write_proof(&self, proof: &ConditionProof, controlled: &str) -> Result<()> {
         let (page, notation, interpolation, budget) =
-            (self.setting.page, self.notation(), &self.demand.window.interpolation, &mut Budget::default());
+            (self.setting.page, self.notation(), &self.window.interpolation, &mut Budget::default());
         let (mut pairs, mut products) = (Sum::<usize>::new(), Sum::<(usize, usize)>::new());
-        for (powers, weights) in splitting.weights.terms() {
+        for (powers, weights) in proof.multipliers.terms() {
             for (pair, weight) in Row::new(weights.pairs.clone()).terms() {
                 pairs.entry(pair).or_default().add_term(*powers, &Rational::ONE, weight, budget)?;
             }
@@ -194,18 +199,18 @@ impl Sheet<'_> {
         let (identities, inequalities) =
             (Identities::new(&notation, interpolation), interpolation.inequalities(&interpolation.window().extent()));
         let mut left: Vec<Term> = self
-            .demand
-            .occurrences
+            .condition
+            .lyapunov
             .iter()
             .map(|occurrence| (occurrence.factor.clone(), self.lyapunov(occurrence)))
             .collect();
-        if let Some((factor, tally)) = &self.demand.measure {
+        for (factor, measure) in &self.condition.measures {
             let products =
-                tally.products.iter().map(|(weight, a, b)| (weight.clone(), inner(&self.vector(a), &self.vector(b))));
+                measure.products.iter().map(|(weight, a, b)| (weight.clone(), inner(&self.vector(a), &self.vector(b))));
             page.paragraph("The measure is");
             page.equation(
                 "\\mathsf{M}",
-                &page.sum(products.chain(tally.values.iter().map(|(weight, point)| (weight.clone(), value(*point))))),
+                &page.sum(products.chain(measure.values.iter().map(|(weight, point)| (weight.clone(), value(*point))))),
             );
             left.push(self.symbols.times(factor, "\\mathsf{M}"));
         }
@@ -219,7 +224,7 @@ impl Sheet<'_> {
         } else {
             ""
         };
-        let test = match splitting.squares {
+        let test = match proof.squares {
             Some(_) => format!(
                 "For ${k} \\ge 0$, the weight of each inequality is not negative{matrix}, as their coefficients show. In $\\mathsf{{R}}$ the same holds for the weight of each \
                  $\\mathsf{{E}}_i$. The rest of it is a quadratic form in the $\\mathsf{{z}}_i$, which is $\\mathsf{{S}}_0({k}) + {k}\\,\\mathsf{{S}}_1({k})$ with two sums of \
@@ -227,13 +232,15 @@ impl Sheet<'_> {
                 k = self.setting.k
             ),
             None => {
-                let [weights, slack] = splitting.degrees.each_ref().map(|degrees| match self.demand.domain.0.len() {
-                    0 => "0".to_owned(),
-                    sides => page.tuple(degrees[..sides].iter().map(|&degree| degree.into())),
+                let [weights, slack] = [proof.degrees.multipliers, proof.degrees.slack].map(|degrees| {
+                    match self.condition.domain.0.len() {
+                        0 => "0".to_owned(),
+                        sides => page.tuple(degrees[..sides].iter().map(|&degree| degree.into())),
+                    }
                 });
-                let rest = match splitting.flat.0.iter().map(Vec::len).sum::<usize>() {
+                let rest = match proof.flat.0.iter().map(Vec::len).sum::<usize>() {
                     0 => ".".to_owned(),
-                    flat if self.demand.controlled.is_empty() => {
+                    flat if self.condition.strict_on.is_empty() => {
                         format!(" on one complement of its null space, which has dimension {flat}.")
                     }
                     flat => format!(
