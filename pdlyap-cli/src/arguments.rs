@@ -19,6 +19,9 @@ Exit codes: 0 an answer, 1 a rejected proof, 2 bad input, 3 nothing to save over
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// Show each proof that is tried, and why it fails. Given twice, show the solver's margins too
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 #[derive(Subcommand)]

@@ -35,6 +35,7 @@ use std::ffi::OsString;
 
 use clap::Parser;
 
+use self::arguments::Arguments;
 pub use self::command::relaxed;
 
 /// The parser recurses, and the longest statement that is allowed needs a part of this. It is only reserved.
@@ -43,14 +44,15 @@ const STACK: usize = 512 << 20;
 /// Runs the command once, and returns its exit code. The first of the `arguments` is the program.
 pub fn main(arguments: impl IntoIterator<Item = OsString>, python: Option<Box<dyn host::Host>>) -> u8 {
     python.into_iter().for_each(host::install);
-    let command = match arguments::Arguments::try_parse_from(arguments) {
-        Ok(arguments) => arguments.command,
+    let Arguments { command, verbose } = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
         Err(error) => {
             // There is nowhere to report that this failed.
             let _ = error.print();
             return if error.use_stderr() { failure::BAD_INPUT } else { 0 };
         }
     };
+    progress::trace(verbose);
     let worker = std::thread::Builder::new().stack_size(STACK).spawn(|| command::run(command));
     let outcome = match worker.map(std::thread::JoinHandle::join) {
         Ok(Ok(outcome)) => outcome,

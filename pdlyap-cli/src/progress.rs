@@ -1,15 +1,33 @@
 //! Progress on a terminal.
 
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use log::{Level, LevelFilter};
 use pdlyap::Progress;
 
 use crate::interrupt::{Search, is_interrupted};
 
 /// Work that ends sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(300);
+
+/// Has the searches say on standard error what they try, by how often `--verbose` is given.
+pub fn trace(verbosity: u8) {
+    let level = match verbosity {
+        0 => return,
+        1 => LevelFilter::Info,
+        _ => LevelFilter::Debug,
+    };
+    let mut logger = env_logger::Builder::new();
+    logger.filter_module("pdlyap_runtime", level).format(|out, record| {
+        let lead = if record.level() == Level::Info { "tried" } else { "     " };
+        writeln!(out, "{lead} {}", record.args())
+    });
+    // This fails only where the same process has run the command before, and its logger then stays.
+    let _ = logger.try_init();
+}
 
 /// A line on standard error, if that is a terminal. It goes when this is dropped.
 pub struct Meter {
@@ -40,7 +58,8 @@ impl Meter {
         // Without the thread, the work goes on unseen.
         let _ = std::thread::Builder::new().spawn(move || {
             std::thread::sleep(PATIENCE);
-            if !later.is_finished() {
+            // The lines of a trace would break up the bar.
+            if !later.is_finished() && log::max_level() == LevelFilter::Off {
                 later.set_draw_target(ProgressDrawTarget::stderr());
                 later.enable_steady_tick(Duration::from_millis(200));
             }

@@ -122,3 +122,21 @@ fn each_help_has_an_example() {
     }
     assert!(folder.answer("completions bash").contains("analyse"));
 }
+
+#[test]
+fn verbose_says_what_was_tried_and_leaves_the_answer_alone() {
+    let folder = Folder::new();
+    for (question, tried) in [
+        ("analyse gradient -s alpha=0.1 -c f=1,10", "with ℓ = 1: proved"),
+        ("analyse proximal_gradient -s alpha=1 -c f=0,1 -c g=0,inf", "tried convergence, with ℓ = 1: proved"),
+        ("prove gradient -r alpha=0.5..1.5 -c f=0,1", "tried convergence on [[0.5, 1.5]]"),
+        ("bound gradient -s alpha=1 -c f=0,1 -n 3 --measure gap:x", "tried a bound, with ℓ = 3: about 7.14"),
+        ("bound gradient -s alpha=1 -c f=0,1 -n all --measure gap:x", "1/k^2, with ℓ = 2 and a V of degree 2: the LMI"),
+    ] {
+        let [answer, trace] = folder.ends(0, &format!("{question} --verbose"));
+        assert_eq!(folder.ends(0, question), [answer, String::new()]);
+        assert!(trace.contains(tried) && !trace.contains("have the margin"), "{trace}");
+    }
+    let [_, trace] = folder.ends(0, "analyse proximal_gradient -s alpha=1 -c f=0,1 -c g=0,inf -vv");
+    assert!(trace.contains("have the margin"), "{trace}");
+}

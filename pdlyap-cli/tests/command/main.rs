@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
+mod agreement;
 mod analyses;
 mod bounds;
 mod catalogue;
