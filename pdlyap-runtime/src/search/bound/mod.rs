@@ -189,7 +189,7 @@ impl<'a> Search<'a> {
             }
             _ => self.fixed(if self.layouts(2).any(|layout| self.affords(layout, THOROUGH)) { 2 } else { 1 }),
         }
-        self.climb(budget);
+        self.climb(if pilot.shortest_tight.is_some() { USUAL } else { budget });
         if self.found.is_empty() && matches!(self.lack, NoBound::Refused(_)) {
             self.fixed(1);
         }

@@ -4,6 +4,7 @@
 //! [`Domain`](pdlyap_kernel::exact::Domain). So only single vectors and factors are converted exactly.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::rc::Rc;
 
@@ -216,9 +217,9 @@ impl Columns {
                         continue;
                     }
                     for (vector, _) in side.parts() {
-                        if !vectors.contains_key(&vector) {
+                        if let Entry::Vacant(place) = vectors.entry(vector) {
                             let entries = axes.iter().map(|&axis| (cone.vectors[vector].get(axis), cone.units[axis]));
-                            vectors.insert(vector, converter.convert(entries)?);
+                            place.insert(converter.convert(entries)?);
                         }
                     }
                     let parts = side.parts().map(|(vector, sign)| (f64::from(sign), &vectors[&vector]));
@@ -226,9 +227,9 @@ impl Columns {
                 }
                 // The factor makes up the degrees of the cone.
                 let key = (Rc::as_ptr(&term.factor), std::array::from_fn(|at| degrees[at] - left[at] - right[at]));
-                if !factors.contains_key(&key) {
+                if let Entry::Vacant(place) = factors.entry(key) {
                     let factor = converter.convert([(&*term.factor, 1.0)].into_iter())?;
-                    factors.insert(key, converter.combine([(1.0, &factor)].into_iter(), key.1, 1, &mut sums));
+                    place.insert(converter.combine([(1.0, &factor)].into_iter(), key.1, 1, &mut sums));
                 }
                 products.push((term, key));
             }

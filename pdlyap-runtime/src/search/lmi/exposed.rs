@@ -39,6 +39,9 @@ struct Dual<'a> {
     matrix: DMatrix<f64>,
 }
 
+/// Rows that may be added to each other.
+type NaturalRows = Vec<Dimensioned<Row>>;
+
 /// A row whose square a cone may have.
 struct Candidate {
     /// The value of the dual matrix on it, for a unit length.
@@ -230,7 +233,7 @@ impl<'a> Exposure<'a> {
 
     /// The exact unit of each axis of a cone, and families of rows whose squares it is likely to be made of: its axes, and of a slack
     /// the vectors of its inequalities. A Gram matrix has each family times each power of k, less the terms whose power is then negative.
-    fn natural_rows(&self, name: Name, dimensions: &Dimensions) -> Result<(Vec<Rational>, Vec<Vec<Dimensioned<Row>>>)> {
+    fn natural_rows(&self, name: Name, dimensions: &Dimensions) -> Result<(Vec<Rational>, Vec<NaturalRows>)> {
         let lmi = self.attempt.lmi;
         let condition = &lmi.conditions[name.condition];
         let size = lmi.cones[&name].size();

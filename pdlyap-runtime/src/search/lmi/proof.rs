@@ -1,5 +1,7 @@
 //! The values of an LMI's unknowns, as the numbers of a proof.
 
+use std::collections::BTreeMap;
+
 use nalgebra::DMatrix;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Echelon, Poly, PolyRow, Powers, Rational, Row, power_of, rounded};
@@ -9,15 +11,14 @@ use pdlyap_kernel::window::Form;
 
 use super::{Attempt, Cone, Kind, Lmi, Name, Role};
 
+/// Some numbers of a proof.
+type Numbers = Vec<(Role, Rational)>;
+
 impl Lmi<'_> {
     /// For each monomial, its coefficient in each of the `chosen` numbers of the proof.
-    fn coefficients(
-        &self,
-        values: &[Rational],
-        chosen: impl Fn(Role) -> bool,
-    ) -> Result<Vec<(Powers, Vec<(Role, Rational)>)>> {
+    fn coefficients(&self, values: &[Rational], chosen: impl Fn(Role) -> bool) -> Result<Vec<(Powers, Numbers)>> {
         let budget = &mut Budget::default();
-        let mut by_monomial = std::collections::BTreeMap::<Powers, Vec<(Role, Rational)>>::new();
+        let mut by_monomial = BTreeMap::<Powers, Numbers>::new();
         let unknowns: Vec<_> = self.unknowns.iter().zip(values).filter(|(unknown, _)| chosen(unknown.role)).collect();
         for same_role in unknowns.chunk_by(|first, second| first.0.role == second.0.role) {
             let mut number = Poly::ZERO;
@@ -32,7 +33,7 @@ impl Lmi<'_> {
     }
 
     /// V, with these entries and zero for the others. P is symmetric, and has a row for each argument.
-    fn function(&self, entries: Vec<(Role, Rational)>) -> Lyapunov {
+    fn function(&self, entries: Numbers) -> Lyapunov {
         let arguments = self.conditions.iter().flat_map(|condition| &condition.lyapunov).next();
         let Some(arguments) = arguments else { return Lyapunov::default() };
         let mut matrices = Blocks::from_fn(|block| {
@@ -50,7 +51,7 @@ impl Lmi<'_> {
         Lyapunov { quadratic: Blocks(matrices.0.map(|matrix| matrix.into_iter().map(Row::new).collect())), values }
     }
 
-    fn multipliers_from(&self, condition: usize, entries: Vec<(Role, Rational)>) -> Multipliers {
+    fn multipliers_from(&self, condition: usize, entries: Numbers) -> Multipliers {
         let Condition { interpolation, extent, .. } = &self.conditions[condition];
         let entries = entries.into_iter().filter_map(|(role, value)| match role {
             Role::Multiplier { condition: own, multiplier } if own == condition => Some((multiplier, value)),
@@ -59,7 +60,7 @@ impl Lmi<'_> {
         Multipliers::new(interpolation, extent, entries)
     }
 
-    fn numbers(&self, values: &[Rational]) -> Vec<(Role, Rational)> {
+    fn numbers(&self, values: &[Rational]) -> Numbers {
         self.unknowns.iter().map(|unknown| unknown.role).zip(values.iter().cloned()).collect()
     }
 

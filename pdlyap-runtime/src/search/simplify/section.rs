@@ -63,5 +63,6 @@ pub fn is_open(equations: &Equations, unknown: usize, anchor: usize) -> bool {
     let [own, other] = [unknown, anchor].map(|unknown| equations.reduced(Sparse::from([(unknown, Rational::ONE)])));
     let mut ratios = own.values().zip(other.values()).map(|(own, other)| own / other);
     let first = ratios.next();
-    !own.is_empty() && !(own.keys().eq(other.keys()) && ratios.all(|ratio| Some(ratio) == first))
+    let is_proportional = own.keys().eq(other.keys()) && ratios.all(|ratio| Some(ratio) == first);
+    !own.is_empty() && !is_proportional
 }
