@@ -5,14 +5,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::bound::Term;
-use super::polynomial::{Monomial, PackedLyapunov, Quotient, StoredConditionProof, read_terms, write_terms};
+use super::polynomial::{
+    Monomial, PackedLyapunov, Polynomial, Quotient, StoredConditionProof, read_row, read_terms, write_row, write_terms,
+};
 use super::subject::Subject;
 use super::text::{Number, Numeral, name};
 use crate::error::{Error, Result, at_most, malformed};
 use crate::exact::{Budget, Domain, Interval};
 use crate::method::{Channel, Entries, Scheme};
 use crate::problem::{self, Course};
-use crate::theorem::{self, AlwaysProof, BOXES, BoxProof, EveryKWindows};
+use crate::theorem::{self, AlwaysProof, BOXES, BoxProof, EveryKWindows, Reach};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -52,6 +54,8 @@ struct StoredBox {
     #[serde(deserialize_with = "Option::deserialize")]
     rate: Option<Number>,
     lifting: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    preimages: Vec<Vec<Polynomial>>,
     lyapunov: Vec<Monomial<PackedLyapunov>>,
     decrease: StoredConditionProof,
     positivity: StoredConditionProof,
@@ -154,20 +158,30 @@ fn variable(text: &str) -> Result<String> {
 
 impl Range {
     pub fn write(range: &theorem::Range) -> Self {
-        let patch = |patch: &Arc<theorem::BoxTheorem>| {
-            let BoxProof { domain, rate, lyapunov, decrease, positivity } = patch.proof();
-            let [decrease, positivity] = [decrease, positivity].map(StoredConditionProof::write);
-            let (domain, rate, lyapunov) =
-                (write_domain(domain), rate.as_ref().map(Number::of), write_terms(lyapunov, PackedLyapunov::write));
-            StoredBox { domain, rate, lifting: patch.windows().lifting(), lyapunov, decrease, positivity }
+        let write_box = |theorem: &Arc<theorem::BoxTheorem>| {
+            let BoxProof { domain, rate, lyapunov, decrease, positivity } = theorem.proof();
+            let Reach { lifting, preimages } = theorem.windows().reach();
+            StoredBox {
+                domain: write_domain(domain),
+                rate: rate.as_ref().map(Number::of),
+                lifting: *lifting,
+                preimages: preimages.iter().map(write_row).collect(),
+                lyapunov: write_terms(lyapunov, PackedLyapunov::write),
+                decrease: StoredConditionProof::write(decrease),
+                positivity: StoredConditionProof::write(positivity),
+            }
         };
-        Self { family: Family::write(range.family()), boxes: range.boxes().iter().map(patch).collect() }
+        Self { family: Family::write(range.family()), boxes: range.boxes().iter().map(write_box).collect() }
+    }
+
+    pub fn has_preimages(&self) -> bool {
+        self.boxes.iter().any(|stored| !stored.preimages.is_empty())
     }
 
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Range> {
         at_most("the number of boxes", self.boxes.len(), BOXES)?;
         let (family, mut proofs) = (self.family.read(subject, budget)?, Vec::new());
-        for StoredBox { domain, rate, lifting, lyapunov, decrease, positivity } in self.boxes {
+        for StoredBox { domain, rate, lifting, preimages, lyapunov, decrease, positivity } in self.boxes {
             let proof = BoxProof {
                 domain: read_domain(&domain, budget)?,
                 rate: rate.map(|rate| rate.read(budget)).transpose()?,
@@ -175,7 +189,8 @@ impl Range {
                 decrease: decrease.read(budget)?,
                 positivity: positivity.read(budget)?,
             };
-            proofs.push((lifting, proof));
+            let preimages = preimages.iter().map(|form| read_row(form, budget)).collect::<Result<_>>()?;
+            proofs.push((Reach { lifting, preimages }, proof));
         }
         theorem::Range::check(&family, proofs)
     }

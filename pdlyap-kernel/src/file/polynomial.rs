@@ -12,7 +12,7 @@ use crate::theorem;
 /// The power of each first variable, and the coefficient.
 pub type Monomial<C> = (Vec<u8>, C);
 
-type Polynomial = Vec<Monomial<Number>>;
+pub type Polynomial = Vec<Monomial<Number>>;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -104,11 +104,18 @@ impl PackedLyapunov {
     }
 }
 
+pub fn write_row(row: &PolyRow) -> Vec<Polynomial> {
+    row.0.iter().map(|entry| write_terms(entry, Number::of)).collect()
+}
+
+pub fn read_row(entries: &[Polynomial], budget: &mut Budget) -> Result<PolyRow> {
+    entries.iter().map(|entry| read_terms(entry, Number::read, budget)).collect::<Result<_>>().map(PolyRow)
+}
+
 impl StoredConditionProof {
     pub fn write(
         theorem::ConditionProof { multipliers: weights, degrees, flat, squares }: &theorem::ConditionProof,
     ) -> Self {
-        let vector = |vector: &PolyRow| vector.0.iter().map(|entry| write_terms(entry, Number::of)).collect();
         let multipliers = |theorem::Multipliers { pairs, symmetric, skew }: &theorem::Multipliers| PackedMultipliers {
             pairs: write_list(pairs),
             symmetric: write_triangle(symmetric),
@@ -117,7 +124,7 @@ impl StoredConditionProof {
         Self {
             weights: write_terms(weights, multipliers),
             degrees: [&degrees.multipliers, &degrees.slack].map(write_powers),
-            flat: flat.0.each_ref().map(|vectors| vectors.iter().map(vector).collect()),
+            flat: flat.0.each_ref().map(|vectors| vectors.iter().map(write_row).collect()),
             squares: squares
                 .as_ref()
                 .map(|all| all.0.each_ref().map(|grams| grams.each_ref().map(|gram| write_triangle(gram)))),
@@ -129,10 +136,9 @@ impl StoredConditionProof {
             let (symmetric, skew) = (read_triangle(symmetric, 1, budget)?, read_triangle(skew, -1, budget)?);
             Ok(theorem::Multipliers { pairs: read_list(pairs, budget)?, symmetric, skew })
         };
-        let mut vector = |entries: &Vec<Polynomial>| {
-            entries.iter().map(|entry| read_terms(entry, Number::read, budget)).collect::<Result<_>>().map(PolyRow)
-        };
-        let flat = Blocks::try_from_fn(|block| self.flat[block as usize].iter().map(&mut vector).collect())?;
+        let flat = Blocks::try_from_fn(|block| {
+            self.flat[block as usize].iter().map(|vector| read_row(vector, budget)).collect()
+        })?;
         let mut grams =
             |[first, second]: &[Table; 2]| Ok([read_triangle(first, 1, budget)?, read_triangle(second, 1, budget)?]);
         let squares =

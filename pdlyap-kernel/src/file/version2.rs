@@ -1,5 +1,5 @@
 //! Format versions 2 to 4: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, bounds and families,
-//! and version 4 one key.
+//! and version 4 two keys.
 
 use serde::{Deserialize, Serialize};
 
@@ -76,7 +76,8 @@ impl Proof {
             Self::Witness(witness) => witness.is_path(),
             Self::Bound(_) | Self::Range(_) | Self::Always(_) => true,
         };
-        if method.one_eigenvalue { 4 } else { 2 + u32::from(is_later || method.needs_version_3()) }
+        let is_latest = method.one_eigenvalue || matches!(self, Self::Range(range) if range.has_preimages());
+        if is_latest { 4 } else { 2 + u32::from(is_later || method.needs_version_3()) }
     }
 }
 

@@ -89,7 +89,7 @@ impl EveryKWindows {
         };
         let start = family.start()?.filter(|_| model.lfr().start.iter().any(|start| start.states.iter().any(is_used)));
         let start = start
-            .map(|start| Ok(Stretch { relations: start.at(&[Poly::ZERO])?, step: 0, released: released.clone() }))
+            .map(|start| Ok(Stretch { released: released.clone(), ..Stretch::new(start.at(&[Poly::ZERO])?, 0) }))
             .transpose()?;
         let head = start.into_iter().chain([Stretch::new(Relations::of_probes(&before.probes)?, 0)]);
         let [first, second, third] = [

@@ -29,7 +29,7 @@ pub use self::multipliers::Multipliers;
 pub use self::orbit::{Mode, Orbit};
 pub use self::path::{Path, Track};
 pub use self::quadratic::{Direction, LinearProblem, minimal_polynomial};
-pub use self::range::{BOXES, BoxProof, BoxTheorem, Range, RangeWindows};
+pub use self::range::{BOXES, BoxProof, BoxTheorem, Range, RangeWindows, Reach};
 pub use self::rate::LinearRate;
 pub use self::stability::LyapunovProof;
 pub use self::witness::{Evidence, Witness};
@@ -80,10 +80,11 @@ impl Theorem {
     /// The same for a theorem about a `family`.
     pub fn about_family(&self, family: &Arc<Family>) -> Result<Self> {
         match self {
-            Self::Range(old) => {
-                Range::check(family, old.boxes().iter().map(|patch| (patch.windows().lifting(), patch.proof().clone())))
-                    .map(|range| Self::Range(range.into()))
-            }
+            Self::Range(old) => Range::check(
+                family,
+                old.boxes().iter().map(|part| (part.windows().reach().clone(), part.proof().clone())),
+            )
+            .map(|range| Self::Range(range.into())),
             Self::Always(old) => {
                 let windows = EveryKWindows::new(family, old.windows().schedule().measures(), old.windows().lifting())?;
                 Always::check(&windows, old.proof().clone()).map(|always| Self::Always(always.into()))

@@ -8,7 +8,6 @@
 //! convergence, take a cluster point of the states and the values together. The oracles are continuous in both, so that state rests under
 //! those values, at optimal pairs. It then rests under all values, and V taken around it falls to zero.
 
-use std::collections::BTreeMap;
 use std::slice;
 use std::sync::Arc;
 
@@ -21,11 +20,27 @@ use crate::window::{FreeWindow, Stretch, admit};
 
 /// The most boxes that one theorem may prove, and the most that it may leave open.
 pub const BOXES: usize = 1024;
+/// The most preimages in a step.
+const PREIMAGES: usize = 16;
+
+/// What V may depend on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reach {
+    pub lifting: usize,
+    /// Forms in the signals of a step, whose preimages it may have too. Each is a continuous function of the step, so the arguments stand.
+    pub preimages: Vec<PolyRow>,
+}
+
+impl From<usize> for Reach {
+    fn from(lifting: usize) -> Self {
+        Self { lifting, preimages: Vec::new() }
+    }
+}
 
 /// The windows of one lifting: of ℓ steps, and of the ℓ − 1 on which V depends.
 pub struct RangeWindows {
     family: Arc<Family>,
-    lifting: usize,
+    reach: Reach,
     invariants: Blocks<Vec<PolyRow>>,
     whole: Arc<FreeWindow>,
     remembered: Arc<FreeWindow>,
@@ -57,16 +72,30 @@ pub struct Range {
 }
 
 impl RangeWindows {
-    pub fn new(family: &Arc<Family>, lifting: usize) -> Result<Arc<Self>> {
+    pub fn new(family: &Arc<Family>, reach: impl Into<Reach>) -> Result<Arc<Self>> {
+        let reach = reach.into();
+        let lifting = reach.lifting;
         require(family.course() != Course::Counting, || "a range needs bounded intervals".to_owned())?;
         admit(family.model(), Default::default(), Some(lifting))?;
         let domain = family.over_steps(family.domain(), lifting)?;
-        let steps: Vec<Stretch> =
-            (0..lifting).map(|step| Ok(Stretch::new(family.step(step)?, step))).collect::<Result<_>>()?;
+        at_most("the number of preimages", reach.preimages.len(), PREIMAGES)?;
+        require(
+            reach.preimages.iter().flat_map(|form| &form.0).all(|weight| weight.is_within(family.names().len())),
+            || "a preimage may depend only on the values of its own step".to_owned(),
+        )?;
+        let budget = &mut Budget::default();
+        let mut steps = Vec::new();
+        for step in 0..lifting {
+            let preimages = reach.preimages.iter().map(|form| form.at(&family.shift(step, 1), budget));
+            steps.push(Stretch {
+                preimages: preimages.collect::<Result<_>>()?,
+                ..Stretch::new(family.step(step)?, step)
+            });
+        }
         let invariants = family.invariants()?;
         let whole = FreeWindow::new(family.model(), &steps, &domain, &invariants)?;
         let remembered = FreeWindow::new(family.model(), &steps[..lifting - 1], &domain, &invariants)?;
-        Ok(Arc::new(Self { family: family.clone(), lifting, invariants, whole, remembered }))
+        Ok(Arc::new(Self { family: family.clone(), reach, invariants, whole, remembered }))
     }
 
     /// Those of the two [`conditions`](Self::conditions).
@@ -79,12 +108,16 @@ impl RangeWindows {
     }
 
     pub fn lifting(&self) -> usize {
-        self.lifting
+        self.reach.lifting
+    }
+
+    pub fn reach(&self) -> &Reach {
+        &self.reach
     }
 
     /// That V falls, and that it is positive.
     pub fn conditions(&self, part: &Domain, rate: Option<&Rational>) -> Result<[Condition<'_>; 2]> {
-        let Self { family, whole, remembered, lifting, .. } = self;
+        let Self { family, whole, remembered, reach: Reach { lifting, .. }, .. } = self;
         let count = remembered.signals.len();
         let now = |window: &FreeWindow, factor: Rational| Occurrence::at_signals(window, 0, count, factor, Vec::new());
         let next = Occurrence::at_signals(whole, 1, count, Rational::NEG_ONE, family.shift(1, lifting - 1));
@@ -134,13 +167,13 @@ impl BoxTheorem {
 }
 
 impl Range {
-    /// Checks each proof, at its lifting.
-    pub fn check(family: &Arc<Family>, proofs: impl IntoIterator<Item = (usize, BoxProof)>) -> Result<Self> {
-        let (mut by_lifting, mut boxes) = (BTreeMap::new(), Vec::new());
-        for (lifting, proof) in proofs {
-            let windows = by_lifting.remove(&lifting).map_or_else(|| RangeWindows::new(family, lifting), Ok)?;
+    /// Checks each proof, in windows of its own reach.
+    pub fn check(family: &Arc<Family>, proofs: impl IntoIterator<Item = (Reach, BoxProof)>) -> Result<Self> {
+        let mut boxes: Vec<Arc<BoxTheorem>> = Vec::new();
+        for (reach, proof) in proofs {
+            let known = boxes.iter().map(|theorem| &theorem.windows).find(|windows| windows.reach == reach).cloned();
+            let windows = known.map_or_else(|| RangeWindows::new(family, reach), Ok)?;
             boxes.push(BoxTheorem::check(&windows, proof)?.into());
-            by_lifting.insert(lifting, windows);
         }
         Self::new(boxes)
     }

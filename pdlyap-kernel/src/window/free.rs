@@ -20,6 +20,8 @@ pub struct Stretch {
     pub step: usize,
     /// The next states whose equation is not used in a block.
     pub released: Blocks<Vec<usize>>,
+    /// Forms in the signals of a step, each of which gets a preimage.
+    pub preimages: Vec<PolyRow>,
 }
 
 #[derive(Debug)]
@@ -27,7 +29,7 @@ pub struct FreeWindow {
     pub interpolation: Interpolation,
     /// The columns of T.
     pub spans: Blocks<Span>,
-    /// For each stretch, the states and then each element's query and answer. After the last, the states.
+    /// For each stretch, the states, each element's query and answer, and then any preimages. After the last, the states.
     pub signals: Vec<Vector>,
     /// The first signal of each stretch, and then that of the last states.
     pub starts: Vec<usize>,
@@ -35,11 +37,13 @@ pub struct FreeWindow {
     pub calls: Vec<(usize, Element, Call)>,
     /// The same for the gaps that are not smooth. Each is at the pair of an earlier call, and its own signals are zero.
     rough: Vec<(usize, Element, Call)>,
+    /// The signals that are preimages.
+    pub preimages: Vec<usize>,
 }
 
 impl Stretch {
     pub fn new(relations: Relations, step: usize) -> Self {
-        Self { relations, step, released: Blocks::default() }
+        Self { relations, step, released: Blocks::default(), preimages: Vec::new() }
     }
 }
 
@@ -54,9 +58,12 @@ impl FreeWindow {
         let directory = directory(model, stretches);
         let mut equations = FreeWindowBuilder::new(&directory, stretches, domain, true)?;
         equations.impose_invariants(invariants)?;
-        let FreeWindowBuilder { builder, spans, signals, starts, calls, rough, .. } = equations;
+        if !equations.preimages.is_empty() {
+            equations.impose_injectivity()?;
+        }
+        let FreeWindowBuilder { builder, spans, signals, starts, calls, rough, preimages, .. } = equations;
         let interpolation = Interpolation::of(builder.window, &shared(model, |function| model.rules(function))?, 0)?;
-        Ok(Arc::new(Self { interpolation, spans, signals, starts, calls, rough }))
+        Ok(Arc::new(Self { interpolation, spans, signals, starts, calls, rough, preimages }))
     }
 
     /// The states before one stretch, or after the last.

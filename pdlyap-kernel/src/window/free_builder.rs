@@ -28,6 +28,7 @@ pub(super) struct FreeWindowBuilder<'a> {
     pub starts: Vec<usize>,
     pub calls: Vec<(usize, Element, Call)>,
     pub rough: Vec<(usize, Element, Call)>,
+    pub preimages: Vec<usize>,
 }
 
 impl<'a> FreeWindowBuilder<'a> {
@@ -36,15 +37,24 @@ impl<'a> FreeWindowBuilder<'a> {
         let mut rhs = |&space: &Space| {
             if is_deviation { Vector::default() } else { builder.fresh(Coordinate::State(0), space) }
         };
-        let (rhs, (spans, signals, starts, calls, rough)) =
-            (Space::DUALS[..model.lfr().rhs_count()].iter().map(&mut rhs).collect(), Default::default());
-        let (mut free_builder, mut channels) =
-            (Self { builder, domain, is_deviation, rhs, spans, signals, starts, calls, rough }, 0);
+        let mut free_builder = Self {
+            rhs: Space::DUALS[..model.lfr().rhs_count()].iter().map(&mut rhs).collect(),
+            builder,
+            domain,
+            is_deviation,
+            spans: Blocks::default(),
+            signals: Vec::new(),
+            starts: Vec::new(),
+            calls: Vec::new(),
+            rough: Vec::new(),
+            preimages: Vec::new(),
+        };
         // A problem has a solution, so b is in the range of A unless the problem is stated otherwise.
         if model.lfr().stated.is_none() {
             free_builder.rhs[0][Block::DualKernel] = Row::default();
         }
         free_builder.add_states();
+        let mut channels = 0;
         for stretch in stretches {
             free_builder.advance(stretch, channels)?;
             channels += stretch.relations.channels.len();
@@ -52,7 +62,7 @@ impl<'a> FreeWindowBuilder<'a> {
         Ok(free_builder)
     }
 
-    fn grow(&mut self) {
+    pub fn grow(&mut self) {
         Block::ALL.into_iter().for_each(|block| self.spans[block].grow(self.builder.window.coordinates[block].len()));
     }
 
@@ -93,7 +103,7 @@ impl<'a> FreeWindowBuilder<'a> {
     }
 
     /// An equation with no safe pivot is left out, which only makes the span larger.
-    fn impose(&mut self, weights: &PolyRow, vectors: &[Vector], blocks: impl Iterator<Item = Block>) -> Result<()> {
+    pub fn impose(&mut self, weights: &PolyRow, vectors: &[Vector], blocks: impl Iterator<Item = Block>) -> Result<()> {
         let (domain, budget) = (self.domain, &mut self.builder.budget);
         for block in blocks {
             let equation = Self::sum(weights, vectors, block, budget)?;
@@ -112,7 +122,11 @@ impl<'a> FreeWindowBuilder<'a> {
         Ok(())
     }
 
-    fn advance(&mut self, Stretch { relations, step, released }: &Stretch, first_channel: usize) -> Result<()> {
+    fn advance(
+        &mut self,
+        Stretch { relations, step, released, preimages }: &Stretch,
+        first_channel: usize,
+    ) -> Result<()> {
         let (model, stretch) = (self.builder.window.model.clone(), self.starts.len() - 1);
         self.builder.window.calls.push(Vec::new());
         for element in &relations.elements {
@@ -147,8 +161,13 @@ impl<'a> FreeWindowBuilder<'a> {
             self.builder.window.trajectory.extend_from_within(stretch..);
             return Ok(());
         }
+        // The equations of the next states do not count the preimages among the signals.
+        let mut signals = self.seen_from(stretch);
+        for (index, form) in preimages.iter().enumerate() {
+            self.add_preimage(index, form, stretch)?;
+        }
         self.add_states();
-        let signals = self.seen_from(stretch);
+        signals.extend_from_slice(&self.signals[self.starts[stretch + 1]..]);
         for (state, equation) in relations.next.iter().enumerate() {
             self.impose(equation, &signals, Block::ALL.into_iter().filter(|&block| !released[block].contains(&state)))?;
         }
@@ -207,15 +226,21 @@ impl<'a> FreeWindowBuilder<'a> {
         let own = products.iter().filter(|product| product.map == latest.map);
         let (queries, excesses): (Vec<Vector>, Vec<Vector>) =
             own.map(|product| (product.query.clone(), product.excess.clone())).unzip();
+        self.impose_where_zero(&queries, &excesses)
+    }
+
+    /// Where a combination of the `premises` is zero, so is the same one of the `conclusions`.
+    pub fn impose_where_zero(&mut self, premises: &[Vector], conclusions: &[Vector]) -> Result<()> {
         let mut equations = Vec::new();
         for block in Block::ALL {
-            let values = (0..queries.len()).map(|at| self.values(&PolyRow::unit(at), &queries, block));
+            let values = (0..premises.len()).map(|at| self.values(&PolyRow::unit(at), premises, block));
             equations.extend(PolyRow::transposed(&values.collect::<Result<Vec<_>>>()?));
         }
-        for combination in Span::solving(&equations, queries.len(), &|_, _| Ok(true), &mut self.builder.budget)?.vectors
+        for combination in
+            Span::solving(&equations, premises.len(), &|_, _| Ok(true), &mut self.builder.budget)?.vectors
         {
-            if self.holds(&combination, &queries)? {
-                self.impose(&combination, &excesses, Block::ALL.into_iter())?;
+            if self.holds(&combination, premises)? {
+                self.impose(&combination, conclusions, Block::ALL.into_iter())?;
             }
         }
         Ok(())

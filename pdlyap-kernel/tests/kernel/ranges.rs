@@ -147,7 +147,7 @@ fn v_may_hold_function_values() {
 }
 
 fn covered(course: Course, proofs: Vec<BoxProof>) -> Result<Range> {
-    Range::check(&descent((0.25, 1.75), course, (1.0, 1.0)), proofs.into_iter().map(|proof| (1, proof)))
+    Range::check(&descent((0.25, 1.75), course, (1.0, 1.0)), proofs.into_iter().map(|proof| (1.into(), proof)))
 }
 
 #[test]
@@ -198,7 +198,7 @@ fn a_patch_needs_the_method_to_rest_at_the_solution() {
 #[test]
 fn a_file_is_checked_afresh() {
     let own = descent((0.25, 1.75), Course::Varying, (0.0, 1.0));
-    let theorem = Theorem::Range(Range::check(&own, [(1, nonexpansive((0.25, 1.75)))]).unwrap().into());
+    let theorem = Theorem::Range(Range::check(&own, [(1.into(), nonexpansive((0.25, 1.75)))]).unwrap().into());
     let text = write(&theorem);
     assert_eq!(write(&read(&text).unwrap()), text);
     assert!(theorem.about_family(&own).is_ok() && theorem.family().is_some_and(|family| family.is_same(&own)));

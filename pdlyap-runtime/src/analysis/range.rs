@@ -158,7 +158,8 @@ fn probe_of(report: &Report) -> Probe {
     match report.converges() {
         Some(true) => {
             let lifting = report.lifting().or(report.convergence_certificate().map(|proof| proof.lifting()));
-            Probe::Proved { lifting: lifting.unwrap_or(1), rate: report.rate() }
+            let has_preimages = report.convergence_certificate().is_some_and(|proof| proof.has_preimages());
+            Probe::Proved { lifting: lifting.unwrap_or(1), has_preimages, rate: report.rate() }
         }
         Some(false) => Probe::Refuted,
         None => Probe::Undecided,

@@ -78,6 +78,10 @@ impl ConvergenceCertificate {
         if self.theorem.bounds_gap() { self.in_distance(&self.theorem.proof().gap_constant) } else { f64::INFINITY }
     }
 
+    pub(crate) fn has_preimages(&self) -> bool {
+        !self.theorem.interpolation().window().extras.preimages.is_empty()
+    }
+
     fn in_distance(&self, constant: &Rational) -> f64 {
         let ceiling = self.ceiling.get_or_init(|| ceiling(&self.theorem).map(|ceiling| ceiling.constant));
         ceiling.as_ref().map_or(f64::INFINITY, |ceiling| exact::above(&(ceiling * constant)))

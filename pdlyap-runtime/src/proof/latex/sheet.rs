@@ -114,6 +114,17 @@ impl Sheet<'_> {
                 let point = call.point.map(|point| format!(" at ${}$", own('p', point))).unwrap_or_default();
                 meanings.push(format!("${}$ and ${}$ are {what}{point}", own('y', *signal), own('y', signal + 1)));
             }
+            for &signal in free.preimages.iter().filter(|signal| (first..end).contains(signal)) {
+                meanings.push(format!("${}$ is a preimage", own('y', signal)));
+            }
+        }
+        if !free.preimages.is_empty() {
+            let map = if setting.lfr.mixing { "I - \\Sigma" } else { "\\Sigma" };
+            page.paragraph(format!(
+                "The class makes ${map}$ invertible on the subspace on which $\\Sigma$ acts. A \\emph{{preimage}} is the vector of that subspace \
+                 which ${map}$ takes to the part there of one fixed combination of its step's vectors. Each is one more argument of $\\Sigma$, \
+                 whose $\\mathsf{{d}}_i$ below shows the combination. Arguments with the same image under ${map}$ are equal."
+            ));
         }
         page.paragraph(format!(
             "These are the states {states}, with the calls between them: {}. The equations give",

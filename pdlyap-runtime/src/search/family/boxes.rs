@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Budget, Domain, Interval, Poly, Powers, Rational, monomials, rational, rounded};
-use pdlyap_kernel::problem::Family;
-use pdlyap_kernel::theorem::{BoxProof, BoxTheorem, Condition, RangeWindows};
+use pdlyap_kernel::exact::{Budget, Domain, Interval, Poly, PolyRow, Powers, Rational, monomials, rational, rounded};
+use pdlyap_kernel::problem::{Block, Family};
+use pdlyap_kernel::theorem::{BoxProof, BoxTheorem, Condition, RangeWindows, Reach};
 
 use crate::search::lmi::{Axes, Face, Lmi, Role, at_fixed_points, independent_arguments};
 use crate::search::shared::cost;
@@ -19,18 +19,35 @@ pub struct BoxSearch<'a> {
     stop: &'a Stop,
     /// The [cost](cost::cost) that LMIs with no solution may still have. No LMI that costs more is tried.
     patience: f64,
-    /// By lifting.
-    windows: BTreeMap<usize, Arc<RangeWindows>>,
-    /// By lifting, and whether a rate is sought. Each is found at one value, and taken to hold at all.
-    faces: BTreeMap<(usize, bool), Face>,
+    windows: BTreeMap<Memory, Arc<RangeWindows>>,
+    /// By the memory, and whether a rate is sought. Each is found at one value, and taken to hold at all.
+    faces: BTreeMap<(Memory, bool), Face>,
 }
 
-/// How rich a proof may be.
-#[derive(Clone, Copy, Debug)]
-pub struct Richness {
+/// What V may depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Memory {
     pub lifting: usize,
-    /// That of the unknowns in each variable.
-    pub degree: u8,
+    pub has_preimages: bool,
+}
+
+/// What a start keeps out of a null space or the consensus, unless its preimage is in a step already.
+fn preimages(family: &Arc<Family>) -> Result<Vec<PolyRow>> {
+    let free_vectors = |preimages: &[PolyRow]| -> Result<usize> {
+        let windows = RangeWindows::new(family, Reach { lifting: 1, preimages: preimages.to_vec() })?;
+        Ok(windows.free_windows()[0].spans[Block::Range].vectors.len())
+    };
+    let invariants = family.invariants()?;
+    let mut forms = Vec::new();
+    let mut known = free_vectors(&forms)?;
+    for form in [Block::PrimalKernel, Block::DualKernel].into_iter().flat_map(|block| &invariants[block]) {
+        forms.push(form.clone());
+        match free_vectors(&forms)? {
+            more if more > known => known = more,
+            _ => _ = forms.pop(),
+        }
+    }
+    Ok(forms)
 }
 
 /// The monomials in variables that are about −1 and 1 at the ends of their intervals. Their numbers are short.
@@ -67,17 +84,21 @@ impl<'a> BoxSearch<'a> {
         Self { family, stop, patience, windows: BTreeMap::new(), faces: BTreeMap::new() }
     }
 
+    /// The `degree` is that of the unknowns in each variable.
     pub fn prove(
         &mut self,
         part: &Domain,
         rate: Option<&Rational>,
-        Richness { lifting, degree }: Richness,
+        memory: Memory,
+        degree: u8,
     ) -> std::result::Result<BoxTheorem, Failure> {
-        let windows =
-            self.windows.get(&lifting).cloned().map_or_else(|| RangeWindows::new(self.family, lifting), Ok)?;
-        self.windows.insert(lifting, windows.clone());
+        if !self.windows.contains_key(&memory) {
+            let preimages = if memory.has_preimages { preimages(self.family)? } else { Vec::new() };
+            self.windows.insert(memory, RangeWindows::new(self.family, Reach { lifting: memory.lifting, preimages })?);
+        }
+        let windows = self.windows[&memory].clone();
         let conditions = windows.conditions(part, rate)?;
-        let key = (lifting, rate.is_some());
+        let key = (memory, rate.is_some());
         if !self.faces.contains_key(&key) {
             self.faces.insert(key, self.face(&conditions, rate.is_some())?);
         }

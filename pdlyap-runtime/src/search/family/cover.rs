@@ -11,14 +11,14 @@ use pdlyap_kernel::exact::{Domain, PolyRow, Rational, monomials, rational, round
 use pdlyap_kernel::problem::{Blocks, Family};
 use pdlyap_kernel::theorem::BoxTheorem;
 
-use super::boxes::{BoxSearch, Richness};
+use super::boxes::{BoxSearch, Memory};
 use crate::search::shared::failure::{Failure, traced};
 use crate::search::shared::progress::{Monitor, Watch};
 
 /// What the analysis of one value shows.
 #[derive(Clone, Copy, Debug)]
 pub enum Probe {
-    Proved { lifting: usize, rate: Option<f64> },
+    Proved { lifting: usize, has_preimages: bool, rate: Option<f64> },
     Undecided,
     Refuted,
 }
@@ -140,8 +140,11 @@ impl<'a> Cover<'a> {
 
     fn attempt(&mut self, part: &Domain, rate: Option<f64>, lifting: usize, degree: u8) -> Option<BoxTheorem> {
         let rate = rate.and_then(|rate| rational(rate_above(rate).parse().unwrap_or(rate)).ok());
-        let richness = Richness { lifting, degree };
-        let found = (!self.watch.is_stopped()).then(|| self.search.prove(part, rate.as_ref(), richness))?;
+        // Preimages that one value needs do no harm at the others.
+        let has_preimages =
+            self.probes.values().any(|probe| matches!(probe, Probe::Proved { has_preimages: true, .. }));
+        let memory = Memory { lifting, has_preimages };
+        let found = (!self.watch.is_stopped()).then(|| self.search.prove(part, rate.as_ref(), memory, degree))?;
         let claim = rate.map_or("convergence".to_owned(), |rate| format!("the rate {}", rounded(&rate)));
         match traced(format_args!("{claim} on {:?}, with ℓ = {lifting} and a V of degree {degree}", ends(part)), found)
         {

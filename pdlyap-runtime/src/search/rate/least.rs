@@ -271,7 +271,7 @@ impl<'a> Search<'a> {
     /// A checked certificate for the best rate, or failing that for a slightly larger one.
     pub fn certify(&mut self) -> Option<LinearRate> {
         let Some(best) = &self.best else {
-            log::info!("a better rate, with ℓ = {}: {}", self.interpolation.window().lifting, Failure::Infeasible);
+            log::info!("a better rate, with ℓ = {}: none was found", self.interpolation.window().lifting);
             return None;
         };
         if let Some(certificate) = self.checked(best) {
