@@ -180,10 +180,9 @@ pub fn all_finite<'a>(name: &str, values: impl IntoIterator<Item = &'a f64>) -> 
 
 fn function_class_fault(m: f64, l: f64) -> String {
     match (Short(m), Short(l)) {
-        (shown, _) if !(m.is_finite() && m >= 0.0) => {
-            format!("strong convexity m = {shown} must be finite and at least 0")
-        }
+        (shown, _) if !m.is_finite() => format!("strong convexity m = {shown} must be finite"),
         (_, shown) if l.is_nan() => format!("smoothness L = {shown} must be a number, or infinity for no bound"),
+        (_, shown) if m <= l => format!("smoothness L = {shown} must be at least 0"),
         (m, l) => format!("strong convexity m = {m} exceeds smoothness L = {l}; give m first"),
     }
 }

@@ -34,7 +34,7 @@ impl StepSizeRule {
     /// formula, and has no certificate.
     pub fn published_bound(self, f: FunctionClass, a: MatrixClass) -> Option<f64> {
         let (kappa_f, kappa_a) = (f.smoothness() / f.strong_convexity(), a.high() / a.low());
-        (kappa_f.is_finite() && kappa_a.is_finite()).then(|| match self {
+        (f.strong_convexity() > 0.0 && kappa_f.is_finite() && kappa_a.is_finite()).then(|| match self {
             Self::DuHu => 1.0 - 1.0 / (12.0 * kappa_f.powi(3) * kappa_a.powi(4)),
             Self::AlghunaimSayed if is_well_conditioned(a) => (1.0 - 1.0 / (4.0 * kappa_f)).sqrt(),
             Self::AlghunaimSayed => (1.0 - (kappa_a.powi(-2) - kappa_a.powi(-4)) / kappa_f).sqrt(),

@@ -17,7 +17,7 @@ macro_rules! assert_error {
 #[test]
 fn classes() {
     assert_error!(FunctionClass::new(3.0, 2.0), InvalidFunctionClass, "m = 3 exceeds smoothness L = 2");
-    assert_error!(FunctionClass::new(-1.0, 2.0), InvalidFunctionClass, "m = -1");
+    assert_error!(FunctionClass::new(-2.0, -1.0), InvalidFunctionClass, "L = -1 must be at least 0");
     assert_error!(FunctionClass::new(f64::INFINITY, f64::INFINITY), InvalidFunctionClass, "m = inf");
     assert_error!(FunctionClass::new(1.0, f64::NAN), InvalidFunctionClass, "L = NaN");
     assert_error!(MatrixClass::new(2.0, 1.5), InvalidMatrixClass, "2 exceeds", "1.5");

@@ -16,3 +16,4 @@ mod released;
 mod sources;
 mod statements;
 mod support;
+mod weakly_convex;

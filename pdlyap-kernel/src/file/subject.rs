@@ -148,6 +148,7 @@ impl Subject {
             )
         };
         !self.needs_version_3()
+            && !self.needs_version_4()
             && self.start.is_none()
             && self.problem.is_none()
             && self.functions.iter().all(|function| function.kind.is_none())
@@ -160,6 +161,10 @@ impl Subject {
         !self.further.is_empty()
             || self.functions.iter().any(|function| function.quadratic || function.kind == Some(Kind::Set))
             || calls.any(|call| matches!(call.oracle, Oracle::ProximalArgmin { .. }))
+    }
+
+    pub fn needs_version_4(&self) -> bool {
+        self.one_eigenvalue || self.functions.iter().any(|function| function.strong_convexity < 0.0)
     }
 
     /// Each matrix, with the name of its b.

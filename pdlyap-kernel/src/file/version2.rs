@@ -1,5 +1,5 @@
 //! Format versions 2 to 4: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, bounds and families,
-//! and version 4 two keys.
+//! and version 4 two keys and a negative m.
 
 use serde::{Deserialize, Serialize};
 
@@ -76,7 +76,7 @@ impl Proof {
             Self::Witness(witness) => witness.is_path(),
             Self::Bound(_) | Self::Range(_) | Self::Always(_) => true,
         };
-        let is_latest = method.one_eigenvalue || matches!(self, Self::Range(range) if range.has_preimages());
+        let is_latest = method.needs_version_4() || matches!(self, Self::Range(range) if range.has_preimages());
         if is_latest { 4 } else { 2 + u32::from(is_later || method.needs_version_3()) }
     }
 }
@@ -102,7 +102,8 @@ impl File {
                     step_constant: proof.step_constant.to_string(),
                     gap_constant: proof.gap_constant.to_string(),
                     lifting: window.lifting,
-                    gap_calls: Some(proof.gap_calls.clone()).filter(|calls| *calls != Convergence::gap_calls(lfr)),
+                    gap_calls: Some(proof.gap_calls.clone())
+                        .filter(|calls| *calls != Convergence::gap_calls(&window.model)),
                     last_calls: window.extras.last_calls,
                     preimages: window
                         .extras
@@ -157,7 +158,7 @@ impl File {
                     })?,
                     step_constant: step_constant.read(budget)?,
                     gap_constant: gap_constant.read(budget)?,
-                    gap_calls: gap_calls.unwrap_or_else(|| Convergence::gap_calls(model.lfr())),
+                    gap_calls: gap_calls.unwrap_or_else(|| Convergence::gap_calls(&model)),
                 };
                 let preimages =
                     preimages.iter().map(|row| read_list(row, budget).map(Row::new)).collect::<Result<_>>()?;

@@ -98,12 +98,13 @@ impl FunctionClass {
         is_quadratic: false,
     };
 
-    /// F(m, L), for 0 ≤ m ≤ L ≤ ∞.
+    /// F(m, L), for m ≤ L and 0 ≤ L ≤ ∞. With m < 0 it is [weakly convex](Self::is_weakly_convex).
     pub fn new(strong_convexity: f64, smoothness: f64) -> Result<Self> {
-        if strong_convexity.is_finite() && 0.0 <= strong_convexity && strong_convexity <= smoothness {
+        if strong_convexity.is_finite() && 0.0 <= smoothness && strong_convexity <= smoothness {
             Ok(Self {
                 kind: Kind::Function,
-                strong_convexity: strong_convexity.abs(),
+                // This makes −0 zero.
+                strong_convexity: strong_convexity + 0.0,
                 lipschitz: smoothness.abs(),
                 ..Self::SETS
             })

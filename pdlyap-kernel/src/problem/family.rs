@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::fixed_point::remedy_for_unused;
+use super::weak_convexity::require_convex_sum;
 use super::{FunctionClass, MatrixClass, Model, Relations};
 use crate::error::{Result, at_most, invalid, malformed};
 use crate::exact::{Budget, Domain, Fraction, Poly, Rational};
@@ -98,6 +99,7 @@ impl Family {
         }
         let answerable = |lfr: Lfr| Model::answerable(lfr, functions.to_vec(), matrices.to_vec());
         let pattern = answerable(scheme.lfr(shape, |_| Ok(Rational::ONE))?)?;
+        require_convex_sum(shape, &scheme, &domain, functions)?;
         let least: Vec<Rational> = domain.0.iter().map(|side| side.low.clone()).collect();
         let model = Arc::new(answerable(scheme.lfr(shape, |weight| weight.value(&least, budget))?)?);
         let relations = Relations::new(shape, &scheme)?;

@@ -110,6 +110,7 @@ impl Probes {
         let refuse = |fault: String| invalid(format!("the measure {name}"), fault);
         let obstacles = [
             (lfr.vocabulary().is_inclusion(), "an operator has no values"),
+            (model.has_weakly_convex_term(), "the gap of a weakly convex term can be negative"),
             (lfr.is_feasibility, "a problem of sets alone has no objective"),
             (!model.loose_calls().is_empty(), "an `argmin` that has many minimisers leaves the objective open"),
         ];

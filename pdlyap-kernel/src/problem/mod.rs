@@ -14,6 +14,7 @@ mod relations;
 mod schedule;
 mod solution;
 mod system;
+mod weak_convexity;
 mod words;
 
 pub use self::block::{Block, Blocks};

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::weak_convexity::require_convex_sum;
 use super::{
     Block, Blocks, FunctionClass, MatrixClass, Rule, Shape, fitted, invariants, require_fixed_point,
     sharpest_invariants,
 };
 use crate::error::{Error, Result, invalid, malformed};
+use crate::exact::Domain;
 use crate::exact::Row;
-use crate::method::{Channel, Kind, Law, Lfr, Oracle};
+use crate::method::{Channel, Kind, Law, Lfr, Oracle, Scheme};
 
 /// It exists only if the state determines the next state on the classes, but for a noise, and the method rests at the solution.
 ///
@@ -59,6 +61,11 @@ impl Model {
     /// An [`answerable`](Self::answerable) step, with its projections [`fitted`].
     pub(super) fn admitted(lfr: Lfr, functions: Vec<FunctionClass>, matrices: Vec<MatrixClass>) -> Result<Self> {
         let model = Self::answerable(lfr, functions, matrices)?;
+        if model.has_weakly_convex_term() {
+            for map in std::iter::once(&*model.lfr).chain(&model.lfr.start_map()) {
+                require_convex_sum(map, &Scheme::of(map), &Domain::default(), &model.functions)?;
+            }
+        }
         let matrix = model.matrix();
         Ok(Self { lfr: Arc::new(fitted(Arc::unwrap_or_clone(model.lfr), matrix)?), ..model })
     }

@@ -18,8 +18,8 @@ use std::sync::Arc;
 use super::{Condition, DenseForm, LyapunovProof, Multipliers, Occurrence};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Rational, Row};
-use crate::method::{Lfr, Side};
-use crate::problem::{Blocks, require_rest_at_solutions_only};
+use crate::method::Side;
+use crate::problem::{Blocks, Model, require_rest_at_solutions_only};
 use crate::window::{Form, Interpolation, Window};
 
 /// The numbers of a proof, not yet checked.
@@ -56,8 +56,12 @@ impl Convergence {
         window.first_moves(&mut Budget::default()).map(Form::squares)
     }
 
-    /// The channels that have a gap.
-    pub fn gap_calls(lfr: &Lfr) -> Vec<usize> {
+    /// The channels that have a gap. With a weakly convex term there are none.
+    pub fn gap_calls(model: &Model) -> Vec<usize> {
+        if model.has_weakly_convex_term() {
+            return Vec::new();
+        }
+        let lfr = model.lfr();
         let functions = (0..lfr.functions.len()).filter(|&function| lfr.functions[function].kind.has_values);
         let mut calls: Vec<usize> = functions.flat_map(|function| lfr.live_calls(function)).collect();
         calls.sort_unstable();
@@ -66,7 +70,7 @@ impl Convergence {
 
     /// The sum of the gaps of some of those, in the first step.
     pub fn gap(window: &Window, channels: &[usize]) -> Result<Form> {
-        let known = Self::gap_calls(window.model.lfr());
+        let known = Self::gap_calls(&window.model);
         require(channels.is_sorted_by(|a, b| a < b) && channels.iter().all(|channel| known.contains(channel)), || {
             "the calls with a gap must be in order, and each of a function".to_owned()
         })?;

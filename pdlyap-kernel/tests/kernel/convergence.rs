@@ -28,7 +28,7 @@ fn plain(alpha: f64, class: Curvatures, weight: f64, flat: &[&[f64]], constants:
     let interpolation = interpolation(methods::gradient(alpha), &[class], None, 1);
     let mut lyapunov = zero_lyapunov(&interpolation);
     lyapunov.function.quadratic[Block::PrimalKernel] = rows(&[&[weight]]);
-    let gap_calls = Convergence::gap_calls(interpolation.window().model.lfr());
+    let gap_calls = Convergence::gap_calls(&interpolation.window().model);
     Convergence::check(
         interpolation,
         ConvergenceProof { gap_calls, ..convergence_proof(lyapunov, rows(flat), constants) },
@@ -109,7 +109,7 @@ fn the_step_the_gap_and_the_disagreement_are_those_of_a_run() {
             expected.extend(pairs.windows(2).flat_map(|calls| [0, 1].map(|side| calls[0][side] - calls[1][side])));
         }
         assert!(
-            is_close(measure(Convergence::gap(window, &Convergence::gap_calls(window.model.lfr())).unwrap()), gap),
+            is_close(measure(Convergence::gap(window, &Convergence::gap_calls(&window.model)).unwrap()), gap),
             "{}",
             window.model
         );

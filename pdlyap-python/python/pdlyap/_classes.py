@@ -54,9 +54,10 @@ class Class:
 
 
 class FunctionClass(Class):
-    """The closed, proper functions that are m-strongly convex and L-smooth, for 0 ≤ m ≤ L ≤ ∞.
+    """The closed, proper functions that are m-strongly convex and L-smooth, for m ≤ L and 0 ≤ L ≤ ∞.
 
-    `FunctionClass(0, math.inf)` holds every convex function.
+    `FunctionClass(0, math.inf)` holds every convex function. With m < 0 they are weakly convex, and the
+    other terms must make the sum convex.
     """
 
     _example = "pd.FunctionClass(m, L)"

@@ -143,7 +143,7 @@ impl Report {
         }
         let Some(proof) = self.convergence_certificate() else { return writeln!(out, "  rate         not certified") };
         let has_values = !self.findings.model.lfr().vocabulary().is_inclusion() && proof.gap_constant().is_finite();
-        let is_of_all = proof.theorem.proof().gap_calls == Convergence::gap_calls(self.findings.model.lfr());
+        let is_of_all = proof.theorem.proof().gap_calls == Convergence::gap_calls(&self.findings.model);
         let gap = match (has_values, is_of_all) {
             (false, _) => "",
             (true, true) => " and for the Lagrangian gap at the averages",

@@ -69,7 +69,7 @@ impl fmt::Display for ConvergenceCertificate {
         if !lfr.vocabulary().is_inclusion() && self.theorem.bounds_gap() {
             details += "  gap          the Lagrangian gap at the averages of the first k points is at most ";
             details += &format!("{gap}·V(start)/k\n");
-            if *calls != Convergence::gap_calls(lfr) {
+            if *calls != Convergence::gap_calls(&window.model) {
                 let names: Vec<String> = calls.iter().map(|call| format!("out[{}]", call + 1)).collect();
                 details += &format!("               for points of the calls {}\n", names.join(", "));
             }

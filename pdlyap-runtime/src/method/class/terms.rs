@@ -13,10 +13,12 @@ wrappers!(AnyTermClass: FunctionClass, MonotoneClass, NoiseClass);
 pub struct FunctionClass(pub(crate) problem::FunctionClass);
 
 impl FunctionClass {
-    /// F(m, L), for 0 ≤ m ≤ L ≤ ∞. `new(0.0, f64::INFINITY)` holds every convex function.
+    /// F(m, L), for m ≤ L and 0 ≤ L ≤ ∞. `new(0.0, f64::INFINITY)` holds every convex function.
+    ///
+    /// With m < 0 the functions are weakly convex, and the other terms must make the sum convex.
     ///
     /// # Errors
-    /// If m is negative or not finite, or L is NaN or below m.
+    /// If m is not finite, or L is NaN, negative or below m.
     pub fn new(strong_convexity: f64, smoothness: f64) -> Result<Self> {
         problem::FunctionClass::new(strong_convexity, smoothness).map(Self)
     }

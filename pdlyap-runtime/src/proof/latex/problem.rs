@@ -74,6 +74,17 @@ impl Setting<'_> {
                 self.page.bound(class.lipschitz())
             );
         }
+        if class.is_weakly_convex() {
+            let m = self.page.bound(-class.strong_convexity());
+            let width = Some(class.lipschitz()).filter(|l| l.is_finite());
+            let smooth = width.map(|l| format!(" and $({m} + {})$-smooth", self.page.bound(l))).unwrap_or_default();
+            let nature = match (class.is_quadratic(), width) {
+                (false, _) => "closed and proper",
+                (true, Some(_)) => "a quadratic",
+                (true, None) => "a quadratic, perhaps restricted to an affine subspace",
+            };
+            return format!("is {nature}, and becomes convex{smooth} when $\\frac{{{m}}}{{2}}\\sq{{\\cdot}}$ is added");
+        }
         let stated = class.bounds().filter(|(bound, value)| *value != Slot::VACUOUS[bound.slot as usize]);
         let further: Vec<String> =
             stated.map(|(bound, value)| format!("${}$-{}", self.page.bound(value), bound.property)).collect();

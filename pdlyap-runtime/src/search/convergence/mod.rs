@@ -155,7 +155,7 @@ pub fn gap_calls(Attempt { lmi, program, .. }: Attempt<'_>) -> Vec<usize> {
         let name = Kind::Value(point).of(DECREASE);
         program.coefficient(name).is_some()
     };
-    let mut calls = Convergence::gap_calls(window.model.lfr());
+    let mut calls = Convergence::gap_calls(&window.model);
     calls.retain(|&call| window.calls[0][call].point.is_none_or(has_weight));
     calls
 }

@@ -16,9 +16,12 @@ use pdlyap_kernel::window::{Coordinate, Form, Interpolation, Part};
 
 use crate::search::quadratic::LowerBound;
 
-/// The method on its classes with m = 0, and the units of its states. `None` if those are its own classes, or if it
+/// The method on its classes with m = 0, and the units of its states. `None` if those are no wider than its own, or if it
 /// diverges on a quadratic problem of them.
 pub fn widened(model: &Model) -> Option<(Arc<Model>, Vec<f64>)> {
+    if model.has_weakly_convex_term() {
+        return None;
+    }
     let widen = |class: &FunctionClass| class.with_slots([0.0, class.slots()[1], class.slots()[2]]).ok();
     let classes =
         model.functions().iter().map(widen).collect::<Option<Vec<_>>>().filter(|new| new != model.functions())?;

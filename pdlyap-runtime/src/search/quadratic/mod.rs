@@ -366,5 +366,6 @@ fn pivot(model: &Model, dynamics: &Dynamics, function: usize) -> f64 {
         }
         _ => model.functions()[function].smoothness(),
     });
-    pivots.fold(0.0, f64::max)
+    // It must keep each curvature plus itself positive.
+    pivots.fold(0.0, f64::max).max(-2.0 * model.functions()[function].strong_convexity())
 }

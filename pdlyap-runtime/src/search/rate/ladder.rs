@@ -158,7 +158,8 @@ impl<'a> LiftingSearch<'a> {
 
     /// Refuses a search that found nothing because the squares of its numbers are outside `f64`.
     pub fn require_in_scale(&self) -> Result<()> {
-        let classes = self.model.functions().iter().flat_map(|class| [class.strong_convexity(), class.smoothness()]);
+        let classes =
+            self.model.functions().iter().flat_map(|class| [class.strong_convexity().abs(), class.smoothness()]);
         let mut sizes = classes.chain([self.model.singular_bounds().1]).chain(self.bound.units.iter().copied());
         match sizes.find(|size| size.is_normal() && !(1e-100..1e100).contains(size)) {
             Some(size) if self.best.is_none() && !self.is_over() => Err(invalid(
