@@ -2,6 +2,7 @@
 
 use pdlyap::catalogue::{Extrapolated, Momentum, StepSizeRule};
 use pdlyap::{FunctionClass, MatrixClass};
+use pdlyap_kernel::error::invalid;
 use pyo3::prelude::*;
 
 use crate::fault::Result;
@@ -10,6 +11,9 @@ use crate::fault::Result;
 #[pyfunction]
 pub fn momenta(strong_convexity: f64, smoothness: f64) -> Result<[[f64; 3]; 3]> {
     let f = FunctionClass::new(strong_convexity, smoothness)?;
+    if strong_convexity < 0.0 {
+        return Err(invalid("a published tuning", "needs m to be at least 0").into());
+    }
     let tunings = [Momentum::heavy_ball(f), Momentum::nesterov(f), Momentum::triple(f)];
     Ok(tunings.map(|Momentum { alpha, beta, eta }| [alpha, beta, eta]))
 }

@@ -22,6 +22,7 @@ pub fn momentum(x: Primal, previous: Primal, f: Function, alpha: f64, beta: f64,
     (x + beta * velocity - alpha * f.grad(x + eta * velocity), x)
 }
 
+/// These tunings need m ≥ 0. With a negative m their parameters are NaN, which an analysis refuses.
 impl Momentum {
     /// Polyak's tuning, which is the best on quadratics but need not converge on the whole class.
     pub fn heavy_ball(f: FunctionClass) -> Self {

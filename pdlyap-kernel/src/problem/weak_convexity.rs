@@ -50,8 +50,10 @@ pub(super) fn require_convex_sum(
             ));
         }
         if total < Rational::ZERO {
-            let fault =
-                format!("and the m of all terms of x sum to {}; the problem must be convex", Short(rounded(&total)));
+            let fault = format!(
+                "and the m of all terms of x sum to {}, as 64-bit floats; the problem must be convex",
+                Short(rounded(&total))
+            );
             return Err(refuse(&term.name, class, fault));
         }
     }

@@ -37,8 +37,8 @@ pub struct FreeWindow {
     pub calls: Vec<(usize, Element, Call)>,
     /// The same for the gaps that are not smooth. Each is at the pair of an earlier call, and its own signals are zero.
     rough: Vec<(usize, Element, Call)>,
-    /// The signals that are preimages.
-    pub preimages: Vec<usize>,
+    /// Each signal that is a preimage, with its form.
+    pub preimages: Vec<(usize, PolyRow)>,
 }
 
 impl Stretch {

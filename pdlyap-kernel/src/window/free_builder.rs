@@ -28,7 +28,7 @@ pub(super) struct FreeWindowBuilder<'a> {
     pub starts: Vec<usize>,
     pub calls: Vec<(usize, Element, Call)>,
     pub rough: Vec<(usize, Element, Call)>,
-    pub preimages: Vec<usize>,
+    pub preimages: Vec<(usize, PolyRow)>,
 }
 
 impl<'a> FreeWindowBuilder<'a> {

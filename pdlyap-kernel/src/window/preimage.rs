@@ -72,7 +72,7 @@ impl FreeWindowBuilder<'_> {
         equation.0.push(Poly::minus_one());
         signals.push(Vector::in_range(image));
         self.impose(&equation, &signals, [Block::Range].into_iter())?;
-        self.preimages.push(self.signals.len());
+        self.preimages.push((self.signals.len(), form.clone()));
         self.signals.push(preimage);
         Ok(())
     }

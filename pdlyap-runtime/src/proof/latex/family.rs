@@ -163,6 +163,7 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
             sheet.write_notation();
         }
         page.section(&format!("The box {}", sides(&plain, &proof.domain)));
+        sheet.write_preimages();
         sheet.write_window();
         sheet.write_lyapunov(&proof.lyapunov)?;
         sheet.write_proof(&proof.decrease, &vanishing)?;

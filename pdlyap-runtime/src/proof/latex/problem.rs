@@ -51,6 +51,13 @@ impl Setting<'_> {
             page.line(format!("\\item ${}$ {}.", symbol(&matrix.name), self.matrix_class(class)));
         }
         page.line("\\end{itemize}");
+        if self.model.has_weakly_convex_term() {
+            page.line(
+                "If a function $\\mathsf{f}$ becomes convex when $\\frac{\\mu}{2}\\sq{\\cdot}$ is added, then $\\partial\\mathsf{f}(\\mathsf{v})$ is the \
+                 subdifferential of that sum, less $\\mu\\mathsf{v}$. Each step of its prox is below $1/\\mu$, so the prox is unique and continuous. \
+                 The other terms have at least as much strong convexity as such functions lack, so the whole problem is convex.",
+            );
+        }
         if self.lfr.mixing {
             page.line("Each term is a function of the stacked vector of all agents, separable or not.");
         }
@@ -77,13 +84,15 @@ impl Setting<'_> {
         if class.is_weakly_convex() {
             let m = self.page.bound(-class.strong_convexity());
             let width = Some(class.lipschitz()).filter(|l| l.is_finite());
-            let smooth = width.map(|l| format!(" and $({m} + {})$-smooth", self.page.bound(l))).unwrap_or_default();
+            let smooth = width.map(|l| format!(" and $(\\mu + {})$-smooth", self.page.bound(l))).unwrap_or_default();
             let nature = match (class.is_quadratic(), width) {
                 (false, _) => "closed and proper",
                 (true, Some(_)) => "a quadratic",
                 (true, None) => "a quadratic, perhaps restricted to an affine subspace",
             };
-            return format!("is {nature}, and becomes convex{smooth} when $\\frac{{{m}}}{{2}}\\sq{{\\cdot}}$ is added");
+            return format!(
+                "is {nature}, and becomes convex{smooth} when $\\frac{{\\mu}}{{2}}\\sq{{\\cdot}}$ is added, with $\\mu = {m}$"
+            );
         }
         let stated = class.bounds().filter(|(bound, value)| *value != Slot::VACUOUS[bound.slot as usize]);
         let further: Vec<String> =

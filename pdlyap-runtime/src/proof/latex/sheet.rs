@@ -77,6 +77,32 @@ impl Sheet<'_> {
         self.setting.page.sum(terms)
     }
 
+    /// The map that preimages are taken under.
+    fn preimage_map(&self) -> &'static str {
+        if self.setting.lfr.mixing { "(I - \\Sigma)" } else { "\\Sigma" }
+    }
+
+    /// The equation of a preimage, in a step that has this `first` signal. The form starts with each b, whose deviation is zero.
+    fn preimage(&self, signal: usize, form: &PolyRow, first: usize) -> String {
+        let primes = self.notation().primes(Block::Range);
+        let signals =
+            form.terms().filter_map(|(at, weight)| Some((at.checked_sub(self.setting.lfr.rhs_count())?, weight)));
+        let terms = signals.map(|(at, weight)| self.symbols.times(weight, &(own('y', first + at) + &primes)));
+        format!("${}{}{primes} = {}$", self.preimage_map(), own('y', signal), self.setting.page.sum(terms))
+    }
+
+    /// Says what a preimage is, if the window has any.
+    pub fn write_preimages(&self) {
+        if !self.window.preimages.is_empty() {
+            self.setting.page.paragraph(format!(
+                "The class makes ${map}$ invertible on the subspace on which $\\Sigma$ acts. A \\emph{{preimage}} lies in that subspace, and is defined \
+                 by its image under ${map}$. Each is one more argument of $\\Sigma$, after the calls of its step. Any combination of the arguments \
+                 that ${map}$ takes to zero is zero.",
+                map = self.preimage_map()
+            ));
+        }
+    }
+
     /// Says what each signal is, and writes it and each vector of an inequality in the free ones.
     pub fn write_window(&self) {
         let (setting, page, free) = (self.setting, self.setting.page, self.window);
@@ -114,17 +140,13 @@ impl Sheet<'_> {
                 let point = call.point.map(|point| format!(" at ${}$", own('p', point))).unwrap_or_default();
                 meanings.push(format!("${}$ and ${}$ are {what}{point}", own('y', *signal), own('y', signal + 1)));
             }
-            for &signal in free.preimages.iter().filter(|signal| (first..end).contains(signal)) {
-                meanings.push(format!("${}$ is a preimage", own('y', signal)));
+            for (signal, form) in free.preimages.iter().filter(|(signal, _)| (first..end).contains(signal)) {
+                meanings.push(format!(
+                    "${}$ is a preimage, with {}",
+                    own('y', *signal),
+                    self.preimage(*signal, form, first)
+                ));
             }
-        }
-        if !free.preimages.is_empty() {
-            let map = if setting.lfr.mixing { "I - \\Sigma" } else { "\\Sigma" };
-            page.paragraph(format!(
-                "The class makes ${map}$ invertible on the subspace on which $\\Sigma$ acts. A \\emph{{preimage}} is the vector of that subspace \
-                 which ${map}$ takes to the part there of one fixed combination of its step's vectors. Each is one more argument of $\\Sigma$, \
-                 whose $\\mathsf{{d}}_i$ below shows the combination. Arguments with the same image under ${map}$ are equal."
-            ));
         }
         page.paragraph(format!(
             "These are the states {states}, with the calls between them: {}. The equations give",
