@@ -22,8 +22,8 @@ fn edited(mut lfr: Lfr, edit: Edit) -> Lfr {
 #[test]
 fn a_class_has_members() {
     for (m, l, cause) in [
-        (-1e-300, 1.0, "at least 0"),
-        (f64::NAN, 1.0, "at least 0"),
+        (-1.0, -1e-300, "at least 0"),
+        (f64::NAN, 1.0, "must be finite"),
         (INFINITY, INFINITY, "must be finite"),
         (1.0, f64::NAN, "must be a number"),
         (1.0, 1.0_f64.next_down(), "exceeds smoothness"),
