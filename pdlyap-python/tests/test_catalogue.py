@@ -74,3 +74,10 @@ def test_published_tunings_have_their_closed_forms():
     assert rule.published_bound(f, a) == pytest.approx(math.sqrt(7 / 8))
     assert catalogue.StepSizeRule.DU_HU.published_bound(f, a) == pytest.approx(1 - 1 / 96)
     assert rule.published_bound(f, pd.MatrixClass.bounded(1)) is None
+
+
+def test_no_published_formula_is_used_for_a_weakly_convex_class():
+    weak = pd.FunctionClass(-1, 10)
+    with pytest.raises(ValueError, match="m to be at least 0"):
+        catalogue.heavy_ball(weak)
+    assert all(rule.published_bound(weak, pd.MatrixClass(1, 2)) is None for rule in catalogue.StepSizeRule)

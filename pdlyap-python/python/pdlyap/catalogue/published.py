@@ -1,10 +1,12 @@
 """Published parameters for two of the methods."""
 
 import enum
+from collections.abc import Sequence
 
 import pdlyap as pd
 from pdlyap import _native
 from pdlyap._numbers import expect
+from pdlyap._work import translated
 
 from .constrained import extrapolated
 from .unconstrained import momentum
@@ -14,19 +16,24 @@ def _bounds(f: pd.FunctionClass) -> tuple[float, float]:
     return expect(f, pd.FunctionClass, "`f`").strong_convexity, f.smoothness
 
 
+def _momenta(f: pd.FunctionClass) -> Sequence[Sequence[float]]:
+    with translated():
+        return _native.momenta(*_bounds(f))
+
+
 def heavy_ball(f: pd.FunctionClass) -> pd.Instance:
     """`momentum` with Polyak's tuning, which is the best on quadratics but need not converge on the whole class."""
-    return momentum(*_native.momenta(*_bounds(f))[0])
+    return momentum(*_momenta(f)[0])
 
 
 def nesterov_momentum(f: pd.FunctionClass) -> pd.Instance:
     """`momentum` with α = 1/L and β = η = (√L − √m)/(√L + √m)."""
-    return momentum(*_native.momenta(*_bounds(f))[1])
+    return momentum(*_momenta(f)[1])
 
 
 def triple_momentum(f: pd.FunctionClass) -> pd.Instance:
     """`momentum` with the tuning of Van Scoy, Freeman and Lynch (2018), whose rate is 1 − √(m/L)."""
-    return momentum(*_native.momenta(*_bounds(f))[2])
+    return momentum(*_momenta(f)[2])
 
 
 class StepSizeRule(enum.Enum):
