@@ -39,8 +39,8 @@ fn gcd(left: &Poly, right: &Poly, budget: &mut Budget) -> Result<Poly> {
         }
     }
     while !second.is_zero() {
-        let divisor = coefficients(&second, variable, budget)?;
-        while let parts = coefficients(&first, variable, budget)?
+        let divisor = second.coefficients(variable, budget)?;
+        while let parts = first.coefficients(variable, budget)?
             && let Some(shift) = parts.len().checked_sub(divisor.len())
         {
             let weight = parts[parts.len() - 1]
@@ -53,20 +53,9 @@ fn gcd(left: &Poly, right: &Poly, budget: &mut Budget) -> Result<Poly> {
     first.times(&gcd(&own, &theirs, budget)?, budget)
 }
 
-/// Those of each power of one variable. Zero has none.
-fn coefficients(polynomial: &Poly, variable: usize, budget: &mut Budget) -> Result<Vec<Poly>> {
-    let mut parts = Vec::new();
-    for (&(mut powers), coefficient) in polynomial.terms() {
-        let power = usize::from(std::mem::take(&mut powers[variable]));
-        parts.resize(parts.len().max(power + 1), Poly::ZERO);
-        parts[power].add_term(powers, &Rational::ONE, coefficient, budget)?;
-    }
-    Ok(parts)
-}
-
 /// A multiple of a polynomial over the common factor of its coefficients, and that factor.
 fn primitive(polynomial: &Poly, variable: usize, budget: &mut Budget) -> Result<(Poly, Poly)> {
-    let content = cancel(&mut coefficients(polynomial, variable, budget)?, budget)?;
+    let content = cancel(&mut polynomial.coefficients(variable, budget)?, budget)?;
     let divisor = content.times(&polynomial.leading().into(), budget)?;
     Ok((polynomial.over(&divisor, budget)?.unwrap_or_default(), content))
 }
@@ -107,6 +96,14 @@ impl Fraction {
         &self.denominator
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.numerator.is_zero()
+    }
+
+    pub fn is_polynomial(&self) -> bool {
+        self.denominator.degree() == 0
+    }
+
     pub fn as_constant(&self) -> Option<Rational> {
         self.denominator.as_constant().and(self.numerator.as_constant())
     }
@@ -120,6 +117,10 @@ impl Fraction {
     }
 
     pub fn plus(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
+        if self.is_polynomial() && other.is_polynomial() {
+            let mut sum = self.clone();
+            return sum.numerator.add(&self.denominator, &other.numerator, budget).map(|()| sum);
+        }
         let mut numerator = self.numerator.times(&other.denominator, budget)?;
         numerator.add(&other.numerator, &self.denominator, budget)?;
         Self::new(numerator, self.denominator.times(&other.denominator, budget)?, budget)
@@ -127,6 +128,9 @@ impl Fraction {
 
     pub fn times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
         let numerator = self.numerator.times(&other.numerator, budget)?;
+        if self.is_polynomial() && other.is_polynomial() {
+            return Ok(numerator.into());
+        }
         Self::new(numerator, self.denominator.times(&other.denominator, budget)?, budget)
     }
 
@@ -140,6 +144,10 @@ impl Fraction {
     pub fn cleared<'a>(fractions: impl Iterator<Item = &'a Self>, budget: &mut Budget) -> Result<Vec<Poly>> {
         let (mut common, mut cleared) = (Poly::one(), Vec::<Poly>::new());
         for fraction in fractions {
+            if fraction.is_polynomial() {
+                cleared.push(fraction.numerator.times(&common, budget)?);
+                continue;
+            }
             let mut parts = [fraction.denominator.clone(), common.clone()];
             cancel(&mut parts, budget)?;
             let [new, spare] = parts;

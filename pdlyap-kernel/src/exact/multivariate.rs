@@ -264,6 +264,17 @@ impl Poly {
         (0..power).try_fold(Self::one(), |product, _| product.times(self, budget))
     }
 
+    /// Those of each power of one variable. Zero has none.
+    pub fn coefficients(&self, variable: usize, budget: &mut Budget) -> Result<Vec<Self>> {
+        let mut parts = Vec::new();
+        for (&(mut powers), coefficient) in self.terms() {
+            let power = usize::from(std::mem::take(&mut powers[variable]));
+            parts.resize(parts.len().max(power + 1), Self::ZERO);
+            parts[power].add_term(powers, &Rational::ONE, coefficient, budget)?;
+        }
+        Ok(parts)
+    }
+
     /// Its value, with zero for any variable past these.
     pub fn value(&self, point: &[Rational], budget: &mut Budget) -> Result<Rational> {
         let values: Vec<Self> = (0..VARIABLES).map(|at| point.get(at).cloned().unwrap_or_default().into()).collect();

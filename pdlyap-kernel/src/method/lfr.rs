@@ -166,6 +166,12 @@ impl Lfr {
         (0..live.len()).filter(|&call| live[call] && self.channels[call].oracle.function() == Some(function)).collect()
     }
 
+    /// The first term that no channel calls.
+    pub fn uncalled_term(&self) -> Option<usize> {
+        (0..self.functions.len())
+            .find(|&term| self.channels.iter().all(|channel| channel.oracle.function() != Some(term)))
+    }
+
     /// Refuses what the (p, q, ν) coordinates of Van Scoy, Simpson-Porco and Lessard cannot express.
     pub fn require_paper_form(&self) -> Result<()> {
         let dual = self.functions.iter().find(|function| function.space == Space::Dual);

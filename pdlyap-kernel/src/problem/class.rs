@@ -314,11 +314,12 @@ pub struct MatrixClass {
     shape: Shape,
     low: f64,
     high: f64,
+    is_varying: bool,
 }
 
 impl MatrixClass {
     /// The mixing matrices that give each agent the mean of all, as a server does.
-    pub const AVERAGE: Self = Self { shape: Shape::Mixing, low: 0.0, high: 0.0 };
+    pub const AVERAGE: Self = Self { shape: Shape::Mixing, low: 0.0, high: 0.0, is_varying: false };
 
     pub fn new(shape: Shape, low: f64, high: f64) -> Result<Self> {
         if shape == Shape::Mixing {
@@ -331,14 +332,29 @@ impl MatrixClass {
             };
             let is_valid = low.is_finite() && low <= high && high < 1.0;
             return is_valid
-                .then_some(Self { shape, low, high })
+                .then_some(Self { shape, low, high, is_varying: false })
                 .ok_or_else(|| invalid("the eigenvalue bounds", fault()));
         }
         if (if shape == Shape::Any { low == 0.0 } else { low > 0.0 }) && low <= high && high.is_finite() {
-            Ok(Self { shape, low, high })
+            Ok(Self { shape, low, high, is_varying: false })
         } else {
             Err(Error::InvalidMatrixClass { low, high })
         }
+    }
+
+    /// The same mixing matrices, of which each step may have another. So may the start.
+    pub fn varying(self) -> Result<Self> {
+        let refuse = || invalid("a matrix that varies", "must be a mixing matrix; any other is part of the problem");
+        (self.shape == Shape::Mixing).then_some(Self { is_varying: true, ..self }).ok_or_else(refuse)
+    }
+
+    /// The same matrices, of which a run has one.
+    pub fn constant(self) -> Self {
+        Self { is_varying: false, ..self }
+    }
+
+    pub fn is_varying(&self) -> bool {
+        self.is_varying
     }
 
     pub fn shape(&self) -> Shape {

@@ -72,9 +72,7 @@ impl Family {
         if is_misnamed {
             return Err(malformed("the steps done are called k, and a parameter has the name of no other argument"));
         }
-        if let Some(term) = (0..shape.functions.len())
-            .find(|&term| shape.channels.iter().all(|call| call.oracle.function() != Some(term)))
-        {
+        if let Some(term) = shape.uncalled_term() {
             return Err(invalid(
                 format!("`{}`", shape.functions[term].name),
                 format!("is never called. {}", remedy_for_unused(shape, term)),

@@ -3,8 +3,6 @@
 mod block;
 mod class;
 mod family;
-mod family_rest;
-mod family_words;
 mod fixed_point;
 mod invariants;
 mod measure;
@@ -13,14 +11,12 @@ mod projection;
 mod relations;
 mod schedule;
 mod solution;
-mod system;
 mod weak_convexity;
-mod words;
 
 pub use self::block::{Block, Blocks};
 pub use self::class::{Datum, FunctionClass, InnerProduct, MatrixClass, Rule, Scope, Shape};
 pub use self::family::{Course, Family, RANGES};
-pub use self::fixed_point::{fixed_answers, require_fixed_point, require_rest_at_solutions_only};
+pub use self::fixed_point::{fixed_answers, require_fixed_point, require_fixed_points_are_solutions};
 pub use self::invariants::{conserved, invariants, sharpest_invariants};
 pub use self::measure::{Measure, MeasureCalls, Quantity};
 pub use self::model::Model;

@@ -3,10 +3,10 @@
 //! The step only scales the normal that the projection finds. The method rests at a solution if that is the set's part of the
 //! optimality conditions, which is a linear condition on the steps.
 
-use super::system::System;
+use super::fixed_point::{Combination, Origin, fixed_points};
 use super::{MatrixClass, invariants};
 use crate::error::{Result, invalid};
-use crate::exact::{Budget, Echelon, Rational, Row};
+use crate::exact::{Budget, Echelon, Fraction, Rational, Row};
 use crate::method::{Channel, Lfr, Oracle};
 
 /// The same method, with steps at which it rests at a solution, if there are any. If not, and all its terms are sets, it may yet rest
@@ -48,30 +48,29 @@ pub fn with_resting_steps(lfr: &Lfr, matrix: Option<MatrixClass>, calls: &[usize
     Some(changed)
 }
 
-/// What to add to the step of each of `calls`.
+/// What to add to the step of each of `calls`, which are in order.
 fn changes(lfr: &Lfr, matrix: Option<MatrixClass>, calls: &[usize]) -> Result<Option<Vec<Rational>>> {
-    let (statement, relations, budget) = (lfr.statement(), invariants(lfr, matrix)?, &mut Budget::default());
+    let budget = &mut Budget::default();
     // Each has the constant first, and then a weight for each change.
     let mut conditions = Echelon::default();
-    for &block in System::blocks(lfr, matrix) {
-        let mut system = System::new(lfr, &statement, matrix, block, budget)?;
-        let (optimal, resting) = (system.optimal()?, system.resting(&relations)?.0);
-        let mut rests = vec![system.implies(optimal.clone(), resting.clone(), 0..lfr.states.len())?.rest];
-        for &call in calls {
-            let ([_, normal], mut longer) =
-                (system.pair(lfr.channels[call].oracle.function().unwrap_or(0)), resting.clone());
-            longer[call].1 = system.combination(&[(&Rational::ONE, &resting[call].1), (&Rational::ONE, &normal)])?;
-            rests.push(system.implies(optimal.clone(), longer, 0..lfr.states.len())?.rest);
+    for (mut system, mut point) in fixed_points(lfr, matrix, &invariants(lfr, matrix)?)? {
+        // A longer step adds a multiple of the normal to the equation of its call.
+        let mut trials = Vec::new();
+        for equation in &mut point.equations {
+            let Origin::Call(channel) = equation.origin else { continue };
+            let Some(function) = lfr.channels[channel].oracle.function().filter(|_| calls.contains(&channel)) else {
+                continue;
+            };
+            let spare = system.spare() + trials.len();
+            equation.combination.add(&Fraction::from(1), &Combination::unknown(spare), budget)?;
+            let [_, normal] = system.pair(function);
+            trials.push((spare, normal));
         }
-        let width = system.spare();
-        for (equation, column) in
-            (0..rests[0].len()).flat_map(|equation| (0..width).map(move |column| (equation, column)))
-        {
-            let entries: Vec<&Row> = rests.iter().map(|rest| &rest[equation].1[column]).collect();
-            for at in 0..entries.iter().map(|entry| entry.len()).max().unwrap_or(0) {
-                let slopes = entries[1..].iter().map(|entry| entry.get(at) - entries[0].get(at));
-                conditions.insert(std::iter::once(entries[0].get(at).clone()).chain(slopes).collect(), budget)?;
-            }
+        let optimal = system.optimal()?;
+        let (mut misfits, _) = system.unknowns.misfits(&optimal, &point.equations, system.states(), &trials)?;
+        misfits.rotate_right(1);
+        for at in 0..misfits.iter().map(Row::len).max().unwrap_or(0) {
+            conditions.insert(misfits.iter().map(|misfit| misfit.get(at).clone()).collect(), budget)?;
         }
     }
     let change = |index: usize| Ok(conditions.reduce(Row::unit(index), budget)?.get(0).clone());

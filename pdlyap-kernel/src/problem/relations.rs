@@ -5,7 +5,7 @@
 //! are polynomials once the denominators are cleared.
 
 use crate::error::Result;
-use crate::exact::{Budget, Fraction, Poly, PolyRow, Rational};
+use crate::exact::{Budget, Fraction, Poly, PolyRow, Rational, Row};
 use crate::method::{Channel, Entries, Law, Lfr, Scheme, Side, Space};
 
 #[derive(Clone, Debug)]
@@ -26,6 +26,8 @@ pub struct Relations {
     pub elements: Vec<Element>,
     /// One for each next state.
     pub next: Vec<PolyRow>,
+    /// The signal of each column of the LFR. A product that is left out has none.
+    pub columns: Vec<Option<usize>>,
 }
 
 impl Relations {
@@ -96,7 +98,20 @@ impl Relations {
         let next =
             |(state, row): (usize, &Entries)| cleared(&less(row, &signals, vec![(first + state, one.clone())]), budget);
         let next = scheme.next.iter().enumerate().map(next).collect::<Result<_>>()?;
-        Ok(Self { channels: shape.channels.clone(), elements, next })
+        let is_kept = |column: usize| column.checked_sub(states).and_then(|channel| kept.get(channel)) != Some(&false);
+        let columns = signals.iter().enumerate().map(|(column, &signal)| is_kept(column).then_some(signal)).collect();
+        Ok(Self { channels: shape.channels.clone(), elements, next, columns })
+    }
+
+    /// Those of one step whose coefficients are numbers.
+    pub fn of(lfr: &Lfr) -> Result<Self> {
+        Self::new(lfr, &Scheme::of(lfr))
+    }
+
+    /// A form in the columns of the LFR, none of which is left out, as one in the signals.
+    pub fn in_signals(&self, form: &Row) -> PolyRow {
+        let signal = |column: usize| self.columns[column].expect("the column reaches the next state");
+        (&Row::sparse(form.terms().map(|(column, weight)| (signal(column), weight.clone())))).into()
     }
 
     /// Those of a map that only makes calls. They have no next state.

@@ -4,13 +4,12 @@
 //! where it is, and at which each measure is zero. If the prescribed start does not leave that state where it is too, the
 //! start is not used, which only makes the claim stronger.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::system::{Equations, LinearForm, System};
-use super::{Block, Blocks, FunctionClass, MatrixClass, Measure, MeasureCalls, Model, require_fixed_point};
+use super::fixed_point::{CommonFixedPoint, Origin, System};
+use super::{Block, Blocks, FunctionClass, MatrixClass, Measure, MeasureCalls, Model, Relations, require_fixed_point};
 use crate::error::{Error, Result, at_most, at_step, invalid, malformed, with_remark};
-use crate::exact::{Budget, Echelon, Row};
+use crate::exact::{Domain, Row};
 use crate::method::{Channel, Instance, Lfr};
 
 /// The most steps.
@@ -77,7 +76,7 @@ impl Schedule {
         }
         let [start, end] = measures.map(|measure| MeasureCalls::new(&steps[0], measure));
         let mut schedule = Self { steps, count, measure_calls: [start?, end?], released: Blocks::default() };
-        schedule.released = schedule.require_rest()?;
+        schedule.released = schedule.require_common_fixed_point()?;
         Ok(schedule)
     }
 
@@ -144,51 +143,51 @@ impl Schedule {
     }
 
     /// The check of the module's text. It returns the starts that are released.
-    fn require_rest(&self) -> Result<Blocks<Vec<usize>>> {
-        let (lfr, matrix, statement) = (self.model().lfr(), self.model().matrix(), self.model().lfr().statement());
-        let rests_alone = |lfr: &Lfr| require_fixed_point(lfr, matrix, &Blocks::default());
-        rests_alone(lfr).map_err(|error| self.with_moving_hint(error))?;
-        let (blocks, mut budgets) = (System::blocks(lfr, matrix), <[Budget; 3]>::default());
-        let mut rests = Vec::new();
-        for (&block, budget) in blocks.iter().zip(&mut budgets) {
-            rests.push(Rest::new(System::new(lfr, &statement, matrix, block, budget)?, lfr.states.len())?);
-        }
-        let all_admit = |rests: &mut [Rest<'_>], map: &Lfr| -> Result<bool> {
-            rests.iter_mut().try_fold(true, |all, rest| Ok(all && rest.admit(map, |_| true)?))
-        };
+    fn require_common_fixed_point(&self) -> Result<Blocks<Vec<usize>>> {
+        let lfr = self.model().lfr();
+        let matrix = self.model().matrix();
+        let require_own_fixed_point = |lfr: &Lfr| require_fixed_point(lfr, matrix, &Blocks::default());
+        require_own_fixed_point(lfr).map_err(|error| self.with_moving_hint(error))?;
+        let mut parts: Vec<_> =
+            System::all(lfr, matrix, &Domain::default())?.into_iter().map(CommonFixedPoint::new).collect();
         for (done, step) in self.steps.iter().enumerate() {
-            if !all_admit(&mut rests, step.lfr())? {
-                rests_alone(step.lfr()).map_err(|error| at_step(done, self.with_moving_hint(error)))?;
+            if !all_admit(&mut parts, &Relations::of(step.lfr())?, |_| true)? {
+                require_own_fixed_point(step.lfr()).map_err(|error| at_step(done, self.with_moving_hint(error)))?;
                 let symptom = match done {
                     0 => "at one singular value of the class, no state may rest there",
                     _ => "this step and the earlier ones do not rest at the same state",
                 };
-                let problem = statement.spell(lfr.vocabulary());
+                let problem = lfr.statement().spell(lfr.vocabulary());
                 let error = Error::WrongFixedPoint { problem, symptom: symptom.to_owned(), remark: String::new() };
                 return Err(at_step(done, self.with_moving_hint(error)));
             }
         }
         for MeasureCalls { measure, probes, .. } in &self.measure_calls {
-            if !all_admit(&mut rests, probes)? {
+            if !all_admit(&mut parts, &Relations::of(probes)?, |_| true)? {
                 let fault = "is not zero where the method rests; name the states that tend to the solution itself, with \
                              no scale or shift";
                 return Err(invalid(format!("the measure {}", measure.spell(lfr)), fault));
             }
         }
+        self.released_starts(&mut parts)
+    }
 
+    /// The states whose prescribed start does not leave the common fixed point where it is.
+    fn released_starts(&self, parts: &mut [CommonFixedPoint<'_>]) -> Result<Blocks<Vec<usize>>> {
+        let lfr = self.model().lfr();
         let Some((map, start)) = lfr.start_map().zip(lfr.start.as_ref()) else { return Ok(Blocks::default()) };
-        let is_call = |row: usize| row >= lfr.states.len();
-        let calls_rest = rests.iter_mut().try_fold(true, |all, rest| Ok(all && rest.admit(&map, is_call)?))?;
+        let map = Relations::of(&map)?;
+        let are_calls_admitted = all_admit(parts, &map, |origin| matches!(origin, Origin::Call(_)))?;
+        let of_systems: Vec<Block> = parts.iter().map(CommonFixedPoint::block).collect();
+        let of_window = self.model().blocks();
         let mut released: Blocks<Vec<usize>> = Blocks::default();
-        for (rest, &block) in rests.iter_mut().zip(blocks) {
+        for (part, &block) in parts.iter_mut().zip(&of_systems) {
+            // A window may join the blocks of the systems, or split the one.
+            let is_reached = |other: &&Block| **other == block || !of_systems.contains(other) || of_systems.len() == 1;
+            let joined = (!of_window.contains(&block)).then_some(&Block::Range);
             for &state in &start.states {
-                if !(calls_rest && rest.admit(&map, |row| row == state)?) {
-                    // A window may join the blocks of the systems, or split the one.
-                    let own = self.model().blocks();
-                    let reached =
-                        own.iter().filter(|&&own| own == block || !blocks.contains(&own) || blocks.len() == 1);
-                    let joined = (!own.contains(&block)).then_some(&Block::Range);
-                    reached.chain(joined).for_each(|&block| released[block].push(state));
+                if !(are_calls_admitted && part.admit(&map, |origin| origin == Origin::State(state))?) {
+                    of_window.iter().filter(is_reached).chain(joined).for_each(|&block| released[block].push(state));
                 }
             }
         }
@@ -196,52 +195,6 @@ impl Schedule {
     }
 }
 
-/// The equations of a state that rests under some maps, on one subspace. At any optimal pairs they have a solution.
-struct Rest<'a> {
-    system: System<'a>,
-    states: usize,
-    optimal: Equations,
-    /// None is a rational combination of the others, so they are few however many steps there are.
-    kept: Equations,
-    span: Echelon,
-    /// The column in `span` of each unknown and product of matrices.
-    columns: BTreeMap<(usize, usize), usize>,
-}
-
-impl<'a> Rest<'a> {
-    fn new(mut system: System<'a>, states: usize) -> Result<Self> {
-        let (optimal, (kept, span, columns)) = (system.optimal()?, Default::default());
-        Ok(Self { system, states, optimal, kept, span, columns })
-    }
-
-    fn flattened(&mut self, form: &LinearForm) -> Row {
-        let entries = form.iter().enumerate();
-        let terms = entries.flat_map(|(unknown, entry)| entry.terms().map(move |(at, weight)| ((unknown, at), weight)));
-        Row::sparse(terms.map(|(key, weight)| {
-            let next = self.columns.len();
-            (*self.columns.entry(key).or_insert(next), weight.clone())
-        }))
-    }
-
-    /// Adds the equations of the `chosen` rows of a map, unless then they are not shown to have a solution.
-    fn admit(&mut self, map: &Lfr, chosen: impl Fn(usize) -> bool) -> Result<bool> {
-        let (mut span, mut added) = (None, Equations::new());
-        for (row, form) in self.system.resting_under(map, &Blocks::default())?.0 {
-            let flat = if chosen(row) { self.flattened(&form) } else { Row::default() };
-            let rest = span.as_ref().unwrap_or(&self.span).reduce(flat, self.system.budget)?;
-            if !rest.is_zero() {
-                span.get_or_insert_with(|| self.span.clone()).insert(rest, self.system.budget)?;
-                added.push((row, form));
-            }
-        }
-        let Some(span) = span else { return Ok(true) };
-        added.splice(..0, self.kept.iter().cloned());
-        let found = self.system.implies(self.optimal.clone(), added.clone(), 0..self.states)?;
-        let [first, second] = found.pivots.each_ref().map(|pivot| self.system.has_exception(pivot));
-        let holds = found.unmet.is_none() && !first? && !second?;
-        if holds {
-            (self.kept, self.span) = (added, span);
-        }
-        Ok(holds)
-    }
+fn all_admit(parts: &mut [CommonFixedPoint<'_>], map: &Relations, is_chosen: impl Fn(Origin) -> bool) -> Result<bool> {
+    parts.iter_mut().try_fold(true, |all, part| Ok(all && part.admit(map, &is_chosen)?))
 }

@@ -5,18 +5,14 @@
 //! the combinations together solve the problem. The answers of the calls are continuous in the state, so each
 //! combination tends to its value there.
 //!
-//! With the spare unknown T in the place of the part, being a solution is a list of equations a(σ)·T + rest = 0. They
-//! must follow from those of the fixed point, which is a linear condition on the weights of the combination. With several
-//! matrices, each single state, answer and query is tried in its place.
+//! That the combinations are a solution must follow from the equations of the fixed point, which is a linear condition on their weights.
+//! With several matrices, each single state, answer and query is tried.
 
-use std::ops::Range;
-
-use super::system::{Equations, LinearForm, System};
-use super::{Block, Model};
+use super::Model;
+use super::fixed_point::{Combination, Equation, FixedPoint, Origin, System, fixed_points};
 use crate::error::Result;
-use crate::exact::polynomial::Polynomial;
 use crate::exact::{Budget, Echelon, Rational, Row};
-use crate::method::{Lfr, Space, Statement};
+use crate::method::{Lfr, Space};
 
 /// One part of a primal-dual solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,16 +81,21 @@ pub fn unknowns(lfr: &Lfr) -> Vec<(Unknown, Space)> {
 
 /// One for each of the [`unknowns`].
 pub fn limits(model: &Model) -> Result<Vec<Limit>> {
-    let (lfr, statement, mut limits) = (model.lfr(), model.lfr().statement(), Vec::new());
-    let (loose, converging) = (model.loose_calls(), Converging::of(model));
+    let lfr = model.lfr();
+    let loose = model.loose_calls();
+    let converging = Converging::of(model);
+    let mut parts = fixed_points(lfr, model.matrix(), model.invariants())?;
+    let mut limits = Vec::new();
     for (unknown, space) in unknowns(lfr) {
-        let form = match unknown {
-            _ if !converging.covers(unknown) => None,
-            _ if lfr.has_several() => first_that_solves(model, &statement, &limits, (unknown, space))?,
-            _ => misfits(model, &statement, &limits, (unknown, space))?
-                .map(|misfits| combination(lfr, space, &misfits))
-                .transpose()?
-                .flatten(),
+        let form = if !converging.covers(unknown) {
+            None
+        } else if lfr.has_several() {
+            first_that_solves(&mut parts[0], &limits, unknown, candidates(lfr, space))?
+        } else {
+            match misfits(&mut parts, &limits, unknown, space)? {
+                Some(misfits) => combination(lfr, space, &misfits)?,
+                None => None,
+            }
         };
         let form = form.filter(|form| loose.iter().all(|call| form.get(lfr.states.len() + call).is_zero()));
         limits.push(Limit { unknown, form });
@@ -102,59 +103,53 @@ pub fn limits(model: &Model) -> Result<Vec<Limit>> {
     Ok(limits)
 }
 
-fn value(system: &System<'_>, statement: &Statement, unknown: Unknown) -> LinearForm {
+/// The equation that a vector is one part of the solution.
+fn is_part(system: &mut System<'_>, vector: Combination, unknown: Unknown) -> Result<Equation> {
     let first = system.variables().start;
-    match unknown {
-        Unknown::Variable(at) => system.unknown(first + at, statement.variables[at].space),
-        Unknown::Multiplier(at) => {
-            system.unknown(first + statement.variables.len() + at, statement.constraints[at].space)
-        }
-        Unknown::Slope(at) => system.pair(at)[usize::from(!statement.arguments[at].conjugate)].clone(),
+    let part = match unknown {
+        Unknown::Variable(at) => system.unknown(first + at),
+        Unknown::Multiplier(at) => system.unknown(first + system.statement.variables.len() + at),
+        Unknown::Slope(at) => system.pair(at)[usize::from(!system.statement.arguments[at].conjugate)].clone(),
+    };
+    Ok(Equation { origin: Origin::Problem, combination: vector.minus(&part, &mut system.budget)? })
+}
+
+/// The same for a combination of the LFR's columns, at a fixed point.
+fn form_is_part(system: &mut System<'_>, point: &FixedPoint, form: &Row, unknown: Unknown) -> Result<Equation> {
+    let mut vector = Combination::default();
+    for (column, weight) in form.terms() {
+        vector.add(&weight.clone().into(), &point.columns[column], &mut system.budget)?;
     }
+    is_part(system, vector, unknown)
 }
 
-/// A combination of `signals`, less a part of the solution.
-fn difference(
-    system: &mut System<'_>,
-    statement: &Statement,
-    signals: &[LinearForm],
-    form: &Row,
-    unknown: Unknown,
-) -> Result<LinearForm> {
-    let own = value(system, statement, unknown);
-    let minus = Rational::NEG_ONE;
-    let terms = form.terms().map(|(column, weight)| (weight, &signals[column])).chain([(&minus, &own)]);
-    system.combination(&terms.collect::<Vec<_>>())
+/// The equations that say so of each form that has been `found`.
+fn are_parts(system: &mut System<'_>, point: &FixedPoint, found: &[Limit]) -> Result<Vec<Equation>> {
+    let forms = found.iter().filter_map(|limit| Some((limit.form.as_ref()?, limit.unknown)));
+    forms.map(|(form, unknown)| form_is_part(system, point, form, unknown)).collect()
 }
 
-/// The first candidate that, with those that were `found`, is part of a solution wherever the method rests.
+/// The first candidate that, with those that were `found`, is part of a solution at every fixed point.
 ///
 /// That is shown outright, or else as a sum: of a fixed point at which the candidates are a given solution, and of a
 /// deviation from it, in which b is zero.
 fn first_that_solves(
-    model: &Model,
-    statement: &Statement,
+    (system, point): &mut (System<'_>, FixedPoint),
     found: &[Limit],
-    (unknown, space): (Unknown, Space),
+    unknown: Unknown,
+    candidates: Vec<Row>,
 ) -> Result<Option<Row>> {
-    let budget = &mut Budget::default();
-    let mut system = System::new(model.lfr(), statement, model.matrix(), Block::Range, budget)?;
-    system.words.iter_mut().for_each(|words| words.depth = 0);
-    let ((resting, signals), optimal) = (system.resting(model.invariants())?, system.optimal()?);
-    let (mut live, mut earlier) = (resting.clone(), Vec::new());
-    system.keep_live(&mut live);
-    let deviating: Equations = live.iter().cloned().chain(system.rhs().into_iter().map(|rhs| (0, rhs))).collect();
-    for (part, form) in found.iter().filter_map(|limit| Some((limit.unknown, limit.form.as_ref()?))) {
-        earlier.push((0, difference(&mut system, statement, &signals, form, part)?));
-    }
-    let (states, variables) = (0..model.lfr().states.len(), system.variables());
-    for candidate in candidates(model.lfr(), space) {
-        let own = [(0, difference(&mut system, statement, &signals, &candidate, unknown)?)];
-        let mut follows = |premises: &Equations, rest: &Equations, free: &Range<usize>| -> Result<bool> {
-            Ok(system.implies(premises.clone(), [rest, &earlier, &own[..]].concat(), free.clone())?.unmet.is_none())
+    let optimal = system.optimal()?;
+    let live = system.live(&point.equations);
+    let earlier = are_parts(system, point, found)?;
+    for candidate in candidates {
+        let claims = [earlier.clone(), vec![form_is_part(system, point, &candidate, unknown)?]].concat();
+        let follows = |premises: &[Equation], conclusions: &[Equation], free| -> Result<bool> {
+            Ok(system.unknowns.implies(premises, &[conclusions, &claims].concat(), free)?.holds())
         };
-        if follows(&live, &optimal, &variables)?
-            || follows(&deviating, &optimal, &variables)? && follows(&optimal, &resting, &states)?
+        if follows(&live, &optimal, system.variables())?
+            || follows(&system.in_deviations(&live), &optimal, system.variables())?
+                && follows(&optimal, &point.equations, system.states())?
         {
             return Ok(Some(candidate));
         }
@@ -165,47 +160,29 @@ fn first_that_solves(
 /// One row for each column of the LFR, and a last one. A combination will do if its rows and the last sum to zero.
 /// `None` if that is not known at some singular value of the class.
 fn misfits(
-    model: &Model,
-    statement: &Statement,
+    parts: &mut [(System<'_>, FixedPoint)],
     found: &[Limit],
-    (unknown, space): (Unknown, Space),
+    unknown: Unknown,
+    space: Space,
 ) -> Result<Option<Vec<Row>>> {
-    let (lfr, budget, minus) = (model.lfr(), &mut Budget::default(), &Rational::NEG_ONE);
-    let mut misfits = vec![Vec::new(); lfr.rhs_column() + lfr.rhs_count() + 1];
-    for &block in Block::of(model.matrix()).iter().filter(|block| block.holds(space)) {
-        let mut system = System::new(lfr, statement, model.matrix(), block, budget)?;
-        let ((mut premises, signals), mut optimal) = (system.resting(model.invariants())?, system.optimal()?);
-        let mut conclusions = optimal.clone();
-        for (earlier, form) in found.iter().filter_map(|limit| Some((limit.unknown, limit.form.as_ref()?))) {
-            conclusions.push((0, difference(&mut system, statement, &signals, form, earlier)?));
+    let mut side_by_side = vec![Vec::new(); parts[0].1.columns.len() + 1];
+    for (system, point) in parts.iter_mut().filter(|(system, _)| system.block.holds(space)) {
+        let optimal = system.optimal()?;
+        let premises = [system.live(&point.equations), optimal.clone()].concat();
+        let spare = system.spare();
+        let claim = is_part(system, Combination::unknown(spare), unknown)?;
+        let conclusions = [optimal, are_parts(system, point, found)?, vec![claim]].concat();
+        let trials: Vec<_> = point.columns.iter().map(|value| (spare, value.clone())).collect();
+        let (misfits, is_regular) = system.unknowns.misfits(&premises, &conclusions, system.variables(), &trials)?;
+        if !is_regular {
+            return Ok(None);
         }
-        let (own, spare) = (value(&system, statement, unknown), system.unknown(system.spare(), space));
-        conclusions.push((0, system.combination(&[(&Rational::ONE, &spare), (minus, &own)])?));
-        let first = system.eliminate(&mut conclusions, &mut Vec::new(), system.variables())?;
-        let second = system.eliminate(&mut optimal, &mut Vec::new(), system.variables())?;
-        system.keep_live(&mut premises);
-        premises.extend(optimal);
-
-        let mut parts: Equations = Vec::new();
-        for (_, mut rest) in conclusions {
-            let weight: Polynomial = std::mem::take(&mut rest[system.spare()]);
-            for (column, signal) in signals.iter().enumerate() {
-                parts.push((column, system.weighted([(&weight, signal.clone())])?));
-            }
-            parts.push((signals.len(), rest));
-        }
-        let third = system.eliminate(&mut premises, &mut parts, 0..system.spare())?;
-        for pivot in [first, second, third] {
-            if system.has_exception(&pivot)? {
-                return Ok(None);
-            }
-        }
-        let length = parts.iter().flat_map(|(_, form): &(usize, LinearForm)| form).map(Row::len).max().unwrap_or(0);
-        for (column, form) in parts {
-            misfits[column].extend(form.iter().flat_map(|entry| entry.padded(length)));
+        let width = misfits.iter().map(Row::len).max().unwrap_or(0);
+        for (entries, misfit) in side_by_side.iter_mut().zip(misfits) {
+            entries.extend(misfit.padded(width));
         }
     }
-    Ok(Some(misfits.into_iter().map(Row::new).collect()))
+    Ok(Some(side_by_side.into_iter().map(Row::new).collect()))
 }
 
 /// The vectors of a space, the simplest first.

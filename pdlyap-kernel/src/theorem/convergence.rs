@@ -19,7 +19,7 @@ use super::{Condition, DenseForm, LyapunovProof, Multipliers, Occurrence};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::Side;
-use crate::problem::{Blocks, Model, require_rest_at_solutions_only};
+use crate::problem::{Blocks, Model, require_fixed_points_are_solutions};
 use crate::window::{Form, Interpolation, Window};
 
 /// The numbers of a proof, not yet checked.
@@ -97,7 +97,7 @@ impl Convergence {
             decrease.check_at_point(&[&lyapunov.function], &lyapunov.decrease, &proof.flat)?;
         }
         let floor = lyapunov.floor(&interpolation)?;
-        require_rest_at_solutions_only(window.model.lfr(), window.model.matrix(), window.model.invariants())?;
+        require_fixed_points_are_solutions(window.model.lfr(), window.model.matrix(), window.model.invariants())?;
         Ok(Self { interpolation, proof, floor })
     }
 

@@ -153,7 +153,7 @@ impl BoxTheorem {
         })?;
         decrease.check(slice::from_ref(lyapunov), &proof.decrease)?;
         positivity.check(slice::from_ref(lyapunov), &proof.positivity)?;
-        windows.family.require_rest(domain, &windows.invariants, rate.is_none())?;
+        windows.family.require_fixed_point(domain, &windows.invariants, rate.is_none())?;
         Ok(Self { windows: windows.clone(), proof })
     }
 

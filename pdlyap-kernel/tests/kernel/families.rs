@@ -154,7 +154,8 @@ fn rests(
     matrices: &[MatrixClass],
 ) -> [bool; 2] {
     let own = family(lfr, marked(lfr, marks), side, course, &vec![(0.5, 1.0); lfr.functions.len()], matrices).unwrap();
-    [false, true].map(|only_there| own.require_rest(own.domain(), &own.invariants().unwrap(), only_there).is_ok())
+    [false, true]
+        .map(|only_there| own.require_fixed_point(own.domain(), &own.invariants().unwrap(), only_there).is_ok())
 }
 
 #[test]
@@ -184,7 +185,7 @@ fn a_resting_state_that_moves_allows_no_change_of_the_values() {
         [[true; 2], [false; 2]]
     );
     let own = family(&lfr, marked(&lfr, &step), (1.0, 2.0), Course::Varying, &[CONVEX; 2], &[]).unwrap();
-    assert_rejected(own.require_rest(own.domain(), &Default::default(), false), "moves when the values do");
+    assert_rejected(own.require_fixed_point(own.domain(), &Default::default(), false), "moves when the values do");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::{Dual, Primal};
-use pdlyap_kernel::problem::{Blocks, MatrixClass, Shape, require_rest_at_solutions_only};
+use pdlyap_kernel::problem::{Blocks, MatrixClass, Shape, require_fixed_points_are_solutions};
 
 use crate::support::build::{B, Expression, Sketch, Spectrum, model};
 use crate::support::{assert_fails, assert_rejected, methods};
@@ -131,7 +131,7 @@ fn a_state_may_rest_at_a_rational_function_of_the_singular_value() {
 }
 
 fn rests_at_solutions_only(lfr: Lfr, matrix: Spectrum) -> Result<()> {
-    require_rest_at_solutions_only(&lfr, Some(MatrixClass::new(matrix.0, matrix.1, matrix.2)?), &Blocks::default())
+    require_fixed_points_are_solutions(&lfr, Some(MatrixClass::new(matrix.0, matrix.1, matrix.2)?), &Blocks::default())
 }
 
 #[test]
@@ -184,5 +184,5 @@ fn a_call_that_is_cut_off_pins_nothing() {
     let slope = method.grad(0, x);
     method.grad(0, w);
     let lfr = method.finish("loose", &[x - slope + w - x, w]);
-    assert_rejected(require_rest_at_solutions_only(&lfr, None, &Blocks::default()), "no solution");
+    assert_rejected(require_fixed_points_are_solutions(&lfr, None, &Blocks::default()), "no solution");
 }

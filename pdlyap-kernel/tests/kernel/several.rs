@@ -6,7 +6,9 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Rational, Row};
 use pdlyap_kernel::method::Space::{Dual, Dual1, Primal};
 use pdlyap_kernel::method::{Lfr, Oracle};
-use pdlyap_kernel::problem::{Block, FunctionClass, MatrixClass, Model, Shape, limits, require_rest_at_solutions_only};
+use pdlyap_kernel::problem::{
+    Block, FunctionClass, MatrixClass, Model, Shape, limits, require_fixed_points_are_solutions,
+};
 use pdlyap_kernel::theorem::Condition;
 use pdlyap_kernel::theorem::{LinearProblem, Path, Witness};
 use pdlyap_kernel::window::{Formulation, Interpolation};
@@ -41,7 +43,7 @@ fn bounded() -> [MatrixClass; 2] {
 }
 
 fn rests_at_solutions_only(model: &Model) -> bool {
-    require_rest_at_solutions_only(model.lfr(), model.matrix(), model.invariants()).is_ok()
+    require_fixed_points_are_solutions(model.lfr(), model.matrix(), model.invariants()).is_ok()
 }
 
 fn found(model: &Model) -> Vec<Option<Row>> {

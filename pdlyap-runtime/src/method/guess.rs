@@ -2,7 +2,7 @@
 
 use pdlyap_kernel::exact::Rational;
 use pdlyap_kernel::method::{Affine, Argument, Channel, Function, Law, Lfr, Side, Space, Statement, Summand, Variable};
-use pdlyap_kernel::problem::{MatrixClass, invariants, require_rest_at_solutions_only};
+use pdlyap_kernel::problem::{MatrixClass, invariants, require_fixed_points_are_solutions};
 
 /// The most problems that are tried, times the size of the method.
 const WORK: usize = 4000;
@@ -11,7 +11,7 @@ const WORK: usize = 4000;
 pub fn solved_problem(lfr: &Lfr, matrix: Option<MatrixClass>) -> Option<String> {
     let is_solved = |statement: &Statement| {
         let lfr = Lfr { stated: Some(statement.clone()), ..lfr.clone() };
-        let rests = |invariants| require_rest_at_solutions_only(&lfr, matrix, &invariants);
+        let rests = |invariants| require_fixed_points_are_solutions(&lfr, matrix, &invariants);
         lfr.validate().and_then(|()| invariants(&lfr, matrix)).and_then(rests).is_ok()
     };
     let calls = |function: usize| lfr.channels.iter().any(|channel| channel.oracle.function() == Some(function));

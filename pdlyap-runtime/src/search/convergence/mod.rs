@@ -6,7 +6,7 @@ use std::cell::LazyCell;
 use std::sync::Arc;
 
 use pdlyap_kernel::exact::{Budget, Echelon, Poly, Rational, Row, rational};
-use pdlyap_kernel::problem::{Block, Model, require_rest_at_solutions_only};
+use pdlyap_kernel::problem::{Block, Model, require_fixed_points_are_solutions};
 use pdlyap_kernel::theorem::{Condition, Convergence, ConvergenceProof};
 use pdlyap_kernel::window::{Extras, Form, Formulation, Interpolation};
 
@@ -62,7 +62,7 @@ pub fn prove_convergence(
     depth: Depth,
     stop: &Stop,
 ) -> Result<Convergence, Obstacle> {
-    if let Err(error) = require_rest_at_solutions_only(model.lfr(), model.matrix(), model.invariants()) {
+    if let Err(error) = require_fixed_points_are_solutions(model.lfr(), model.matrix(), model.invariants()) {
         return Err(Obstacle::FixedPoints(match error {
             pdlyap_kernel::error::Error::CertificateRejected { condition, .. } => condition,
             other => other.to_string(),

@@ -158,7 +158,7 @@ impl<'a> Cover<'a> {
     /// Whether the method rests as it must on a box.
     fn rests(&mut self, part: &Domain, has_rate: bool) -> bool {
         let invariants = self.invariants.get_or_init(|| self.family.invariants()).as_ref().map_err(Clone::clone);
-        let rests = invariants.and_then(|invariants| self.family.require_rest(part, invariants, !has_rate));
+        let rests = invariants.and_then(|invariants| self.family.require_fixed_point(part, invariants, !has_rate));
         match rests.map_err(Failure::from) {
             Ok(()) => return true,
             Err(Failure::Rejected(condition)) => self.obstacle = Some(condition),
