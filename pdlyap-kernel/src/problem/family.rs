@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::class::require_convex_sum;
 use super::fixed_point::remedy_for_unused;
-use super::weak_convexity::require_convex_sum;
 use super::{FunctionClass, MatrixClass, Model, Relations};
 use crate::error::{Result, at_most, invalid, malformed};
 use crate::exact::{Budget, Domain, Fraction, Poly, Rational};

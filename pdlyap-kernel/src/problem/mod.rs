@@ -11,7 +11,6 @@ mod projection;
 mod relations;
 mod schedule;
 mod solution;
-mod weak_convexity;
 
 pub use self::block::{Block, Blocks};
 pub use self::class::{Datum, FunctionClass, InnerProduct, MatrixClass, Rule, Scope, Shape};

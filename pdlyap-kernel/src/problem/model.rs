@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::weak_convexity::require_convex_sum;
+use super::class::require_convex_sum;
 use super::{
     Block, Blocks, FunctionClass, MatrixClass, Rule, Shape, fitted, invariants, require_fixed_point,
     sharpest_invariants,
@@ -120,6 +120,10 @@ impl Model {
             invariants: Blocks::default(),
             uses_eigenvalue: false,
         })
+    }
+
+    pub fn has_weakly_convex_term(&self) -> bool {
+        self.functions.iter().any(FunctionClass::is_weakly_convex)
     }
 
     /// The channels of the loose `argmin`s.

@@ -8,7 +8,7 @@
 //! - A prox with the step t is unique and continuous only if 1 + t·m > 0. The conjugate forgets f, and so cannot be called.
 //! - The gap of such a function is neither positive nor convex, so no theorem is about a gap.
 
-use super::{FunctionClass, Model};
+use super::FunctionClass;
 use crate::decimal::Short;
 use crate::error::{Error, Result, invalid};
 use crate::exact::{Budget, Domain, Fraction, Rational, rational, rounded};
@@ -20,23 +20,12 @@ impl FunctionClass {
     }
 }
 
-impl Model {
-    pub fn has_weakly_convex_term(&self) -> bool {
-        self.functions().iter().any(FunctionClass::is_weakly_convex)
-    }
-}
-
 fn refuse(name: &str, class: &FunctionClass, fault: String) -> Error {
     invalid(format!("`{name}`"), format!("is weakly convex, with m = {}, {fault}", Short(class.strong_convexity())))
 }
 
 /// Requires the first two, for a `scheme` with the names of `shape` and all the values of its variables in a `domain`.
-pub(super) fn require_convex_sum(
-    shape: &Lfr,
-    scheme: &Scheme,
-    domain: &Domain,
-    classes: &[FunctionClass],
-) -> Result<()> {
+pub fn require_convex_sum(shape: &Lfr, scheme: &Scheme, domain: &Domain, classes: &[FunctionClass]) -> Result<()> {
     let terms = || shape.functions.iter().zip(classes);
     let of_x = terms().filter(|(term, _)| term.space == Space::Primal);
     let moduli: Vec<Rational> = of_x.map(|(_, class)| rational(class.strong_convexity())).collect::<Result<_>>()?;
