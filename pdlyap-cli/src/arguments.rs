@@ -131,6 +131,7 @@ pub struct Subject {
     /// Monotone   m  m,L  m,L,beta     m-strongly monotone, L-Lipschitz, beta-cocoercive
     /// Noise      level                a relative error
     /// Mixing     low,high             the eigenvalues other than 1
+    ///            varying:low,high     the same, with another matrix at each step
     #[arg(short, long, value_name = "NAME=BOUNDS", verbatim_doc_comment)]
     pub class: Vec<String>,
 }

@@ -23,6 +23,8 @@ pub enum Family {
     Quadratic,
     /// The matrices of a shape.
     Matrix(Shape),
+    /// The mixing matrices, of which each step may have another.
+    Varying,
 }
 
 impl Family {
@@ -37,6 +39,7 @@ impl Family {
             }
             Self::Quadratic => (2..=2, "quadratic:m,L".to_owned()),
             Self::Matrix(Shape::Any) => (1..=1, "bounded:high".to_owned()),
+            Self::Varying => (2..=2, "varying:low,high".to_owned()),
             Self::Matrix(_) => (2..=2, "low,high".to_owned()),
         }
     }
@@ -51,6 +54,7 @@ impl Family {
             }
             Self::Quadratic => FunctionClass::new(bounds[0], bounds[1])?.quadratics().map(Built::Term),
             Self::Matrix(Shape::Any) => MatrixClass::new(Shape::Any, 0.0, bounds[0]).map(Built::Matrix),
+            Self::Varying => MatrixClass::new(Shape::Mixing, bounds[0], bounds[1])?.varying().map(Built::Matrix),
             Self::Matrix(shape) => MatrixClass::new(shape, bounds[0], bounds[1]).map(Built::Matrix),
         }
     }

@@ -74,6 +74,12 @@ impl Class {
             (Family::Matrix(Shape::Wide), Some(other)) => {
                 return refuse(format!("`{other}` is no shape; the shapes are `wide`, `square`, `tall` and `bounded`"));
             }
+            (Family::Matrix(Shape::Mixing), Some("varying")) => Family::Varying,
+            (Family::Matrix(Shape::Mixing), _) => {
+                return refuse(format!(
+                    "`{name}` has no shape; write `--class {name}=low,high`, or `--class {name}=varying:low,high`"
+                ));
+            }
             (Family::Term(Kind::Function), Some("quadratic")) => Family::Quadratic,
             (Family::Term(Kind::Function), _) => {
                 return refuse(format!(

@@ -129,7 +129,7 @@ impl Map {
     }
 }
 
-const FAMILIES: [(&str, Family); 9] = [
+const FAMILIES: [(&str, Family); 10] = [
     ("function", Family::Term(Kind::Function)),
     ("quadratic", Family::Quadratic),
     ("monotone", Family::Term(Kind::Monotone)),
@@ -139,6 +139,7 @@ const FAMILIES: [(&str, Family); 9] = [
     ("tall", Family::Matrix(Shape::Tall)),
     ("bounded", Family::Matrix(Shape::Any)),
     ("mixing", Family::Matrix(Shape::Mixing)),
+    ("varying", Family::Varying),
 ];
 
 #[pyclass(frozen)]
@@ -160,6 +161,7 @@ impl Class {
                 class.kind().bounds.iter().map(|bound| class.slots()[bound.slot as usize]).collect(),
             ),
             Built::Matrix(class) if class.shape() == Shape::Any => (Family::Matrix(Shape::Any), vec![class.high()]),
+            Built::Matrix(class) if class.is_varying() => (Family::Varying, vec![class.low(), class.high()]),
             Built::Matrix(class) => (Family::Matrix(class.shape()), vec![class.low(), class.high()]),
         };
         (FAMILIES.iter().find(|known| known.1 == family).map(|known| known.0), bounds)

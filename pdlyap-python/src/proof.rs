@@ -36,6 +36,7 @@ struct Quadratic {
 pub struct Quadratics {
     terms: Vec<Quadratic>,
     matrices: Vec<Matrix>,
+    cycle: Vec<f64>,
     text: String,
 }
 
@@ -49,7 +50,12 @@ impl From<&QuadraticProblem> for Quadratics {
             hessian: term.hessian().map(Matrix),
         };
         let terms = problem.terms().iter().map(term).collect();
-        Self { terms, matrices: matrices(problem.matrices()), text: problem.to_string() }
+        Self {
+            terms,
+            matrices: matrices(problem.matrices()),
+            cycle: problem.cycle().to_vec(),
+            text: problem.to_string(),
+        }
     }
 }
 

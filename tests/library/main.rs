@@ -16,6 +16,7 @@ mod figures;
 mod fixed_point;
 mod honesty;
 mod long;
+mod networks;
 mod operators;
 mod papers;
 mod problems;

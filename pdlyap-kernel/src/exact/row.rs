@@ -68,6 +68,12 @@ impl Row {
         })
     }
 
+    /// The sum of each coefficient times its own row.
+    pub fn combine(&self, rows: &[Self], budget: &mut Budget) -> Result<Self> {
+        let mut sum = Self::default();
+        self.terms().try_for_each(|(index, weight)| sum.add(weight, &rows[index], budget)).map(|()| sum)
+    }
+
     pub fn scaled(&self, factor: &Rational, budget: &mut Budget) -> Result<Self> {
         let mut row = Self::default();
         row.add(factor, self, budget).map(|()| row)

@@ -69,6 +69,8 @@ pub struct Matrix {
     shape: Shape,
     low: f64,
     high: f64,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    varying: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -107,6 +109,13 @@ impl Function {
             (true, false) => FunctionClass::of(kind, slots),
             (true, true) => FunctionClass::of(kind, slots)?.quadratics(),
         }
+    }
+}
+
+impl Matrix {
+    fn class(&self) -> Result<MatrixClass> {
+        let class = MatrixClass::new(self.shape, self.low, self.high)?;
+        if self.varying { class.varying() } else { Ok(class) }
     }
 }
 
@@ -164,7 +173,9 @@ impl Subject {
     }
 
     pub fn needs_version_4(&self) -> bool {
-        self.one_eigenvalue || self.functions.iter().any(|function| function.strong_convexity < 0.0)
+        self.one_eigenvalue
+            || self.matrix.as_ref().is_some_and(|matrix| matrix.varying)
+            || self.functions.iter().any(|function| function.strong_convexity < 0.0)
     }
 
     /// Each matrix, with the name of its b.
@@ -190,7 +201,13 @@ impl Subject {
             quadratic: class.is_quadratic(),
         };
         let mut matrices = lfr.matrices.iter().zip(model.matrices()).map(|(matrix, class)| Further {
-            matrix: Matrix { name: matrix.name.clone(), shape: class.shape(), low: class.low(), high: class.high() },
+            matrix: Matrix {
+                name: matrix.name.clone(),
+                shape: class.shape(),
+                low: class.low(),
+                high: class.high(),
+                varying: class.is_varying(),
+            },
             rhs: matrix.rhs.clone(),
         });
         let (matrix, rhs) = matrices.next().map_or((None, None), |first| (Some(first.matrix), first.rhs));
@@ -223,8 +240,7 @@ impl Subject {
 
     pub fn classes(&self) -> Result<(Vec<FunctionClass>, Vec<MatrixClass>)> {
         let functions = self.functions.iter().map(Function::class).collect::<Result<_>>()?;
-        let matrices =
-            self.matrices()?.into_iter().map(|(matrix, _)| MatrixClass::new(matrix.shape, matrix.low, matrix.high));
+        let matrices = self.matrices()?.into_iter().map(|(matrix, _)| matrix.class());
         Ok((functions, matrices.collect::<Result<_>>()?))
     }
 

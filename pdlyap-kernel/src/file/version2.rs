@@ -1,5 +1,5 @@
 //! Format versions 2 to 4: any theorem, with every number a fraction. Version 3 only adds keys, kinds of witness, bounds and families,
-//! and version 4 two keys and a negative m.
+//! and version 4 four keys and a negative m.
 
 use serde::{Deserialize, Serialize};
 

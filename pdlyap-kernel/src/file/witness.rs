@@ -27,6 +27,8 @@ enum Problem {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         matrices: Vec<Vec<Vec<String>>>,
         start: Vec<String>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        cycle: Vec<String>,
     },
     Orbit {
         modes: Vec<Plane>,
@@ -96,11 +98,12 @@ impl File {
     pub fn write(witness: &Witness) -> Self {
         let problem = match witness.evidence() {
             Evidence::Nothing => Problem::None,
-            Evidence::Quadratic(LinearProblem { directions, graphs, matrices, start }) => Problem::Quadratic {
+            Evidence::Quadratic(LinearProblem { directions, graphs, matrices, start, cycle }) => Problem::Quadratic {
                 matrices: matrices.iter().map(|rows| write_rows(rows)).collect(),
                 directions: directions.iter().map(Axis::write).collect(),
                 graphs: graphs.iter().map(|graph| graph.iter().map(write_pair).collect()).collect(),
                 start: write_row(start, start.len()),
+                cycle: cycle.iter().map(ToString::to_string).collect(),
             },
             Evidence::Orbit(Orbit { modes, values }) => {
                 let plane = |Mode { direction, turn, coordinates }: &Mode| Plane {
@@ -129,13 +132,14 @@ impl File {
         let rate = self.rate.read(budget)?;
         let evidence = match self.problem {
             Problem::None => Evidence::Nothing,
-            Problem::Quadratic { directions, graphs, matrices, start } => {
+            Problem::Quadratic { directions, graphs, matrices, start, cycle } => {
                 let mut graph = |graph: &Vec<_>| graph.iter().map(|pair| read_pair(pair, budget)).collect();
                 Evidence::Quadratic(LinearProblem {
                     graphs: graphs.iter().map(&mut graph).collect::<Result<_>>()?,
                     directions: directions.iter().map(|axis| axis.read(budget)).collect::<Result<_>>()?,
                     matrices: matrices.iter().map(|rows| read_rows(rows, budget)).collect::<Result<_>>()?,
                     start: Row::new(read_list(&start, budget)?),
+                    cycle: read_list(&cycle, budget)?,
                 })
             }
             Problem::Orbit { modes, values } => {

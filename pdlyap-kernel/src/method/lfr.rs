@@ -136,10 +136,7 @@ impl Lfr {
         };
         let columns: Vec<Row> =
             self.next.iter().map(own).chain((first..first + added + self.rhs_count()).map(Row::unit)).collect();
-        let mut theirs = |row: &Row| {
-            let mut sum = Row::default();
-            row.terms().try_for_each(|(column, weight)| sum.add(weight, &columns[column], budget)).map(|()| sum)
-        };
+        let mut theirs = |row: &Row| row.combine(&columns, budget);
         let mut channels: Vec<Channel> =
             self.channels.iter().map(|call| Channel { query: own(&call.query), ..call.clone() }).collect();
         for call in &later.channels {

@@ -91,6 +91,8 @@ struct Symbols<'a> {
     lfr: &'a Lfr,
     blocks: &'static [Block],
     eigenvalue: Option<Rational>,
+    /// Whether each map has a mixing matrix of its own.
+    is_varying: bool,
     count: usize,
     rhs: Vec<Symbolic>,
     /// Each call so far, with its query and answer.
@@ -105,6 +107,7 @@ impl<'a> Symbols<'a> {
             lfr,
             blocks: if lfr.has_several() { &[Block::Range] } else { Block::in_window(matrix) },
             eigenvalue: None,
+            is_varying: matrix.is_some_and(|class| class.is_varying()),
             count: 0,
             rhs: Vec::new(),
             calls: Vec::new(),
@@ -158,6 +161,7 @@ impl<'a> Symbols<'a> {
 
     /// The state, the answers of these channels, and b.
     fn signals(&mut self, channels: &'a [Channel], mut signals: Vec<Symbolic>) -> Result<Vec<Symbolic>> {
+        self.calls.retain(|(oracle, ..)| !(self.is_varying && **oracle == Oracle::Mixing));
         for Channel { oracle, query, .. } in channels {
             let (law, query) = (oracle.law(), self.apply(query, &signals, self.lfr.states.len() + channels.len())?);
             let is_repeatable = !matches!(law, Law::Noise { .. });

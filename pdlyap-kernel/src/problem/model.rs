@@ -122,6 +122,11 @@ impl Model {
         })
     }
 
+    /// Whether each step, and the start, may have another mixing matrix.
+    pub fn has_varying_matrix(&self) -> bool {
+        self.matrix().is_some_and(|class| class.is_varying())
+    }
+
     pub fn has_weakly_convex_term(&self) -> bool {
         self.functions.iter().any(FunctionClass::is_weakly_convex)
     }

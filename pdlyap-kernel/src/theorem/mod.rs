@@ -28,7 +28,7 @@ pub use self::lyapunov::{Lyapunov, Occurrence};
 pub use self::multipliers::Multipliers;
 pub use self::orbit::{Mode, Orbit};
 pub use self::path::{Path, Track};
-pub use self::quadratic::{Direction, LinearProblem, minimal_polynomial};
+pub use self::quadratic::{CYCLE, Direction, LinearProblem, minimal_polynomial};
 pub use self::range::{BOXES, BoxProof, BoxTheorem, Range, RangeWindows, Reach};
 pub use self::rate::LinearRate;
 pub use self::stability::LyapunovProof;

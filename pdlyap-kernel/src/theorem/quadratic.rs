@@ -3,6 +3,8 @@
 //! On such a problem the method is a linear map T. The states from one start s span a space on which T has some
 //! minimal polynomial μ, and the limit superior of ‖Tᵏs‖^(1/k) is the largest modulus of its roots. The states
 //! converge if and only if every root is inside the unit circle, but for a simple one at 1.
+//!
+//! A mixing matrix that varies may go through a cycle. Then T is one turn of it, and the rate of a step is a root of that of a turn.
 
 use crate::error::{Result, at_most, require};
 use crate::exact::polynomial::{Polynomial, divide, is_stable};
@@ -13,6 +15,8 @@ use crate::window::{Map, Window};
 
 /// The most directions in a problem.
 const DIRECTIONS: usize = 4;
+/// The most steps in a cycle.
+pub const CYCLE: usize = 16;
 
 /// An axis of the primal space, of the dual space, or one of each that A joins. In the block `Further`, it is an axis
 /// of each further dual space.
@@ -32,6 +36,9 @@ pub struct LinearProblem {
     pub matrices: Vec<Vec<Row>>,
     /// The first value of each coordinate of the state, one direction after another.
     pub start: Row,
+    /// If it is not empty, the eigenvalue that the mixing matrix has off the consensus at each step, over and over. That of a direction is then
+    /// only the prescribed start's.
+    pub cycle: Vec<Rational>,
 }
 
 impl Direction {
@@ -55,7 +62,7 @@ impl LinearProblem {
         rates: &[Rational],
         budget: &mut Budget,
     ) -> Result<(Rational, bool)> {
-        let iteration = self.iteration(window, budget)?;
+        let iteration = self.turn(window, budget)?;
         require(!start.is_zero() && self.start.len() <= iteration.len(), || {
             format!("the start must have {} entries, not all zero", iteration.len())
         })?;
@@ -63,7 +70,7 @@ impl LinearProblem {
         let mut rest = rates;
         while let [rate, others @ ..] = rest
             && !rate.is_zero()
-            && is_stable(&minimal, rate, budget)?
+            && is_stable(&minimal, &rate.pow(self.cycle.len().max(1) as isize), budget)?
         {
             rest = others;
         }
@@ -71,6 +78,28 @@ impl LinearProblem {
         let (quotient, remainder) = divide(minimal.clone(), &Row::new(vec![Rational::NEG_ONE, Rational::ONE]), budget)?;
         let moving = if remainder.is_zero() { quotient } else { minimal };
         Ok((rest[0].clone(), rest[0] >= Rational::ONE && !is_stable(&moving, &Rational::ONE, budget)?))
+    }
+
+    /// The problem that each step of the cycle meets, or else this one.
+    pub fn steps(&self) -> Vec<Self> {
+        let with_eigenvalue = |eigenvalue: &Rational| {
+            let mut step = Self { cycle: Vec::new(), ..self.clone() };
+            let off_consensus = step.directions.iter_mut().filter(|direction| direction.block == Block::Range);
+            off_consensus.for_each(|direction| direction.singular_value.clone_from(eigenvalue));
+            step
+        };
+        if self.cycle.is_empty() { vec![self.clone()] } else { self.cycle.iter().map(with_eigenvalue).collect() }
+    }
+
+    /// The rows of T.
+    pub fn turn(&self, window: &Window, budget: &mut Budget) -> Result<Vec<Row>> {
+        let steps = self.steps();
+        let mut turn = steps[0].iteration(window, budget)?;
+        for step in &steps[1..] {
+            turn =
+                step.iteration(window, budget)?.iter().map(|row| row.combine(&turn, budget)).collect::<Result<_>>()?;
+        }
+        Ok(turn)
     }
 
     /// The directions of one space.
@@ -114,6 +143,10 @@ impl LinearProblem {
     pub(super) fn require_in_class(&self, model: &Model, budget: &mut Budget) -> Result<()> {
         let size = self.directions.len();
         at_most("the number of directions", size, DIRECTIONS)?;
+        at_most("the number of steps in a cycle", self.cycle.len(), CYCLE)?;
+        require(self.cycle.is_empty() || model.has_varying_matrix(), || {
+            "only a matrix that varies has a cycle".to_owned()
+        })?;
         self.require_matrices(model, budget)?;
         require(self.graphs.len() == model.functions().len(), || {
             "there must be one graph for each function".to_owned()
@@ -207,14 +240,12 @@ impl LinearProblem {
         columns.iter().map(|columns| columns.iter().map(&mut solve).collect()).collect()
     }
 
-    /// The rows of T.
+    /// The rows of the linear map that one step is, at the singular values of the directions.
     pub fn iteration(&self, window: &Window, budget: &mut Budget) -> Result<Vec<Row>> {
         let mut rows = Vec::new();
         for (direction, coordinates) in self.directions.iter().zip(self.coordinates(window, budget)?) {
             for next in window.shifted(direction.block) {
-                let mut row = Row::default();
-                next.terms().try_for_each(|(index, weight)| row.add(weight, &coordinates[index], budget))?;
-                rows.push(row);
+                rows.push(next.combine(&coordinates, budget)?);
             }
         }
         Ok(rows)

@@ -32,6 +32,8 @@ pub(super) struct WindowBuilder<'a> {
     pub window: Window,
     /// The products so far with each matrix, as (query, excess).
     known: Vec<(Map, Known)>,
+    /// The number of the present Σ.
+    pub matrix: usize,
     pub budget: Budget,
 }
 
@@ -53,7 +55,7 @@ impl<'a> WindowBuilder<'a> {
             calls: Vec::new(),
             later_preimages: Vec::new(),
         };
-        Ok(Self { model, window, known: Vec::new(), budget: Budget::default() })
+        Ok(Self { model, window, known: Vec::new(), matrix: 0, budget: Budget::default() })
     }
 
     fn run(mut self) -> Result<Window> {
@@ -71,7 +73,7 @@ impl<'a> WindowBuilder<'a> {
         self.window.memory = self.window.extent();
         for step in 0..lifting {
             let done = step * lfr.channels.len();
-            self.window.calls.push(Vec::new());
+            self.begin_map();
             for (index, channel) in lfr.channels.iter().enumerate().take(total - done) {
                 if done + index + lfr.channels.len() == total {
                     self.window.memory = self.window.extent();
@@ -101,6 +103,12 @@ impl<'a> WindowBuilder<'a> {
         }
         self.window.solve_preimages(&mut self.budget)?;
         Ok(self.window)
+    }
+
+    /// Begins the calls of a step, a start or a measure.
+    pub fn begin_map(&mut self) {
+        self.window.calls.push(Vec::new());
+        self.matrix += usize::from(self.model.has_varying_matrix());
     }
 
     /// Calls a channel on the signals of its map so far. One that is not `used` is left out, and its answer is taken for zero.
@@ -273,7 +281,8 @@ impl<'a> WindowBuilder<'a> {
     fn multiply(&mut self, site: Site, part: Part, call: &mut Call) -> Result<Vector> {
         let query = Vector::in_range(call.query[Block::Range].clone());
         if self.has_spread() {
-            call.excess[part as usize] = self.excess(Map::First, &query, Coordinate::Excess(site, part))?;
+            call.excess[part as usize] =
+                self.excess(Map::First(self.matrix), &query, Coordinate::Excess(site, part))?;
         }
         Vector::combination(
             &[(&Rational::ONE, &call.excess[part as usize]), (&self.window.spectrum.0, &query)],
@@ -344,7 +353,9 @@ impl<'a> WindowBuilder<'a> {
                 Rational::ZERO,
                 vec![Map::Further { from: Space::Primal, to: dual }, Map::Further { from: dual, to: Space::Primal }],
             ),
-            false => (self.window.spectrum.0.clone(), vec![Map::First; if self.has_spread() { 2 } else { 0 }]),
+            false => {
+                (self.window.spectrum.0.clone(), vec![Map::First(self.matrix); if self.has_spread() { 2 } else { 0 }])
+            }
         };
         let reached = |vector: &Vector| {
             if dual.is_further() { vector.clone() } else { Vector::in_range(vector[Block::Range].clone()) }

@@ -183,7 +183,7 @@ impl LinkBuilder<'_> {
     /// The state after a step, or after the start.
     fn advance(&mut self, map: &Lfr, first: Site, shares: &[GapShare]) -> Result<Vec<Vector>> {
         let mut signals = self.states.clone();
-        self.builder.window.calls.push(Vec::new());
+        self.builder.begin_map();
         for (index, (channel, is_live)) in map.channels.iter().zip(map.live_channels()).enumerate() {
             let site = Site { channel: first.channel + index, ..first };
             let call = self.builder.call(channel, is_live, site, &signals)?;
@@ -198,7 +198,7 @@ impl LinkBuilder<'_> {
         let model = self.schedule.model();
         let first = self.site(2 + measure, step);
         let mut signals = self.states.clone();
-        self.builder.window.calls.push(Vec::new());
+        self.builder.begin_map();
         for (index, channel) in self.schedule.measure_calls()[measure].probes.channels.iter().enumerate() {
             let site = Site { channel: first.channel + index, ..first };
             let mut call = Call { site, query: self.builder.apply(&channel.query, &signals)?, ..Call::default() };

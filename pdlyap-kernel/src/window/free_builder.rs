@@ -128,7 +128,7 @@ impl<'a> FreeWindowBuilder<'a> {
         first_channel: usize,
     ) -> Result<()> {
         let (model, stretch) = (self.builder.window.model.clone(), self.starts.len() - 1);
-        self.builder.window.calls.push(Vec::new());
+        self.builder.begin_map();
         for element in &relations.elements {
             let (signal, channel, earlier) =
                 (self.signals.len(), &relations.channels[element.channel], self.repeated(element, stretch)?);
@@ -177,8 +177,13 @@ impl<'a> FreeWindowBuilder<'a> {
     /// An earlier call that satisfies the equation of this one. In deviations, the solution counts as such a call.
     fn repeated(&mut self, element: &Element, stretch: usize) -> Result<Option<Call>> {
         let Some(equation) = element.equations.first() else { return Ok(None) };
-        let is_repeatable = !matches!(element.law, Law::Noise { .. });
-        let earlier = self.calls.iter().filter(|(_, earlier, _)| is_repeatable && earlier.law == element.law);
+        let first_signal = match element.law {
+            Law::Noise { .. } => self.signals.len(),
+            Law::Product { .. } if self.builder.window.model.has_varying_matrix() => self.starts[stretch],
+            _ => 0,
+        };
+        let earlier =
+            self.calls.iter().filter(|(signal, earlier, _)| *signal >= first_signal && earlier.law == element.law);
         let at_solution = self.is_deviation.then(Call::default);
         let candidates: Vec<Call> = at_solution.into_iter().chain(earlier.map(|(.., call)| call.clone())).collect();
         for call in candidates {

@@ -85,8 +85,14 @@ impl WindowBuilder<'_> {
                 }
             }
         }
-        let mut of_matrices = products.iter().filter(|product| matches!(product.map, Map::First | Map::Further { .. }));
-        of_matrices.try_for_each(|product| self.learn(product))?;
+        for product in &products {
+            if let Map::First(number) = product.map {
+                self.matrix = self.matrix.max(number);
+            }
+            if matches!(product.map, Map::First(_) | Map::Further { .. }) {
+                self.learn(product)?;
+            }
+        }
         (self.window.points, self.window.products) = (points, products);
         self.window.memory = self.window.extent();
         Ok((handed, kept))

@@ -13,8 +13,8 @@ use crate::problem::Block;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Map {
-    /// Σ, on the range.
-    First,
+    /// Σ, on the range. A mixing matrix that varies is another map at each step, and has a number for each.
+    First(usize),
     /// That of this function.
     Hessian(usize),
     /// A further matrix or its transpose.
@@ -30,7 +30,7 @@ impl Map {
         match self {
             Self::Further { from, to } => other == Self::Further { from: to, to: from },
             Self::Floor { .. } => false,
-            Self::First | Self::Hessian(_) => self == other,
+            Self::First(_) | Self::Hessian(_) => self == other,
         }
     }
 }
@@ -49,7 +49,7 @@ pub struct Product {
 impl Window {
     /// The query and the excess of each product with Σ.
     pub fn first_products(&self) -> impl Iterator<Item = (&Row, &Row)> {
-        let own = self.products.iter().filter(|product| product.map == Map::First);
+        let own = self.products.iter().filter(|product| matches!(product.map, Map::First(_)));
         own.map(|product| (&product.query[Block::Range], &product.excess[Block::Range]))
     }
 
@@ -58,7 +58,7 @@ impl Window {
         let (zero, one, minus) = (Rational::ZERO, Rational::ONE, Rational::NEG_ONE);
         let class = |from: Space, to: Space| self.model.matrices()[from.joined(to)];
         Ok(match map {
-            Map::First => [[zero, one], [&self.spectrum.1 - &self.spectrum.0, minus]],
+            Map::First(_) => [[zero, one], [&self.spectrum.1 - &self.spectrum.0, minus]],
             Map::Hessian(function) => match self.model.functions()[function].slots() {
                 [_, f64::INFINITY, _] => [[zero.clone(), one.clone()], [one, zero]],
                 [m, l, _] => [[zero, one], [rational(l)? - rational(m)?, minus]],

@@ -22,14 +22,14 @@ impl Window {
     /// Adds the coordinate u and its product, if N·u is the `image`.
     pub(super) fn add_preimage(&mut self, index: usize, mut image: Row, budget: &mut Budget) -> Result<()> {
         let (a, b) = self.preimage_map();
-        require(!a.is_zero() && self.spectrum.0 != self.spectrum.1, || {
-            "a preimage needs a matrix of full rank, with more than one singular value".to_owned()
+        require(!a.is_zero() && self.spectrum.0 != self.spectrum.1 && !self.model.has_varying_matrix(), || {
+            "a preimage needs one matrix of full rank, with more than one singular value".to_owned()
         })?;
         let (origin, query) = (Coordinate::Preimage(index), Row::unit(self.coordinates[Block::Range].len()));
         self.coordinates[Block::Range].push(origin);
         image.add(&-a, &query, budget)?;
         let [query, excess] = [query, image.scaled(&b, budget)?].map(Vector::in_range);
-        self.products.push(Product { origin, map: Map::First, query, excess });
+        self.products.push(Product { origin, map: Map::First(0), query, excess });
         Ok(())
     }
 

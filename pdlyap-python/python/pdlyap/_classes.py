@@ -173,6 +173,18 @@ class MixingClass(_Spectrum):
         """The narrowest class that holds the weights of a network, which have a row for each agent, widened by rounding error."""
         return cls._of(wait(_native.class_of(array(weights, 2, "the mixing matrix"), True)))
 
+    def varying(self) -> MixingClass:
+        """The same matrices, but each step may have another one, and so may a prescribed start."""
+        return MixingClass.__new__(MixingClass)._set("varying", low=self.low, high=self.high)
+
+    @property
+    def is_varying(self) -> bool:
+        """Whether the matrix may change from step to step."""
+        return self._parts[0] == "varying"
+
+    def __repr__(self) -> str:
+        return f"MixingClass({self.low!r}, {self.high!r})" + ".varying()" * self.is_varying
+
 
 # The class that each kind of argument takes.
 CLASSES: dict[str, type[Class]] = {
@@ -186,7 +198,8 @@ CLASSES: dict[str, type[Class]] = {
 
 def class_of(native: _native.Class) -> Class:
     family = native.parts()[0]
-    return CLASSES.get("Function" if family == "quadratic" else family.title(), MatrixClass)._of(native)
+    kind = {"quadratic": "Function", "varying": "Mixing"}.get(family, family.title())
+    return CLASSES.get(kind, MatrixClass)._of(native)
 
 
 def _restored(family: str, bounds: list[float]) -> Class:

@@ -59,6 +59,9 @@ class QuadraticProblem(Printed):
 
     terms: dict[str, Quadratic]
     matrices: dict[str, Array]
+    cycle: list[float]
+    """If a mixing matrix varies here, its eigenvalue off the consensus at each step, over and over. The one in `matrices` is then
+    only that of a prescribed start."""
     _text: str
 
     def __str__(self) -> str:
@@ -92,7 +95,7 @@ class Trajectory:
 def quadratic_problem(found: Mapping[str, Any], matrices: Sequence[str]) -> QuadraticProblem:
     terms = (Quadratic(**{**term, "name": in_python(term["name"])}) for term in found["terms"])
     return QuadraticProblem(
-        {term.name: term for term in terms}, dict(zip(matrices, found["matrices"], strict=True)), found["text"]
+        {term.name: term for term in terms}, dict(zip(matrices, found["matrices"], strict=True)), found["cycle"], found["text"]
     )
 
 

@@ -13,10 +13,12 @@ pub fn describe_model(model: &Model) -> String {
     let (lfr, mut text) = (model.lfr(), model.to_string());
     if lfr.mixing {
         let w = lfr.matrix_name(0);
+        let course =
+            if model.has_varying_matrix() { "may be another at each step" } else { "is the same at each step" };
         text += &entry(
             "network",
             &[
-                format!("{w} is symmetric, has {w}·1 = 1, and is the same at each step"),
+                format!("{w} is symmetric, has {w}·1 = 1, and {course}"),
                 "each term is of the stacked vector, separable or not".to_owned(),
             ],
         );

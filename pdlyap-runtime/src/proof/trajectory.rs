@@ -35,7 +35,8 @@ pub struct Sample {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Trajectory {
-    /// A, if the method has one. A mixing matrix is diagonal here, and its entries of 1 are the consensus.
+    /// A, if the method has one. A mixing matrix is diagonal here, and its entries of 1 are the consensus. If it varies,
+    /// the [`cycle`](QuadraticProblem::cycle) of the witness has its other entries at each step.
     pub matrix: Option<DMatrix<f64>>,
     /// Each matrix of the method, by its number.
     pub matrices: Vec<DMatrix<f64>>,
@@ -111,16 +112,19 @@ impl Witness {
         match self.theorem.evidence() {
             Evidence::Nothing => {}
             Evidence::Quadratic(problem) => {
-                let (forms, iteration) = (problem.coordinates(window, budget)?, problem.iteration(window, budget)?);
-                let start: Vec<f64> = theorem::Witness::first_state(self.theorem.model(), problem, budget)?
-                    .padded(iteration.len())
-                    .map(|entry| rounded(&entry))
-                    .collect();
-                let next = |state: &Vec<f64>| Some(iteration.iter().map(|row| dot(row, state)).collect());
-                let states: Vec<Vec<f64>> = std::iter::successors(Some(start), next).take(steps + 1).collect();
-                for (direction, forms) in problem.directions.iter().zip(forms) {
-                    let coordinates = states.iter().map(|state| forms.iter().map(|form| dot(form, state)).collect());
-                    tracks.push(Track { direction: direction.clone(), coordinates: coordinates.collect() });
+                let mut cycle = Vec::new();
+                for step in problem.steps() {
+                    cycle.push((step.coordinates(window, budget)?, step.iteration(window, budget)?));
+                }
+                let start = theorem::Witness::first_state(self.theorem.model(), problem, budget)?;
+                let mut state: Vec<f64> = start.padded(cycle[0].1.len()).map(|entry| rounded(&entry)).collect();
+                let track = |direction: &Direction| Track { direction: direction.clone(), coordinates: Vec::new() };
+                tracks.extend(problem.directions.iter().map(track));
+                for (forms, iteration) in cycle.iter().cycle().take(steps + 1) {
+                    for (track, forms) in tracks.iter_mut().zip(forms) {
+                        track.coordinates.push(forms.iter().map(|form| dot(form, &state)).collect());
+                    }
+                    state = iteration.iter().map(|row| dot(row, &state)).collect();
                 }
             }
             Evidence::Path(path) => {

@@ -94,12 +94,8 @@ impl fmt::Display for MatrixClass {
             Shape::Square => "invertible",
             Shape::Tall => "full column rank",
             Shape::Mixing => {
-                return write!(
-                    out,
-                    "a mixing matrix, other eigenvalues in [{}, {}]",
-                    Short(self.low),
-                    Short(self.high)
-                );
+                let kind = if self.is_varying { "a mixing matrix that varies" } else { "a mixing matrix" };
+                return write!(out, "{kind}, other eigenvalues in [{}, {}]", Short(self.low), Short(self.high));
             }
             Shape::Any => return write!(out, "any matrix of norm at most {}", Short(self.high)),
         };

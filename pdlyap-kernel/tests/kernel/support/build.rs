@@ -213,7 +213,7 @@ fn direction(block: Block, singular_value: f64) -> Direction {
 
 pub fn linear_problem(directions: &[(Block, f64)], graphs: Vec<Vec<[Row; 2]>>, start: &[f64]) -> LinearProblem {
     let directions = directions.iter().map(|&(block, singular_value)| direction(block, singular_value)).collect();
-    LinearProblem { directions, graphs, matrices: Vec::new(), start: row(start) }
+    LinearProblem { directions, graphs, matrices: Vec::new(), start: row(start), cycle: Vec::new() }
 }
 
 /// x⁺ = (node 2)·x + (node 3)·f.prox(node 1, x), with the parameters `p` and `q`, and the constant 2.5.

@@ -123,6 +123,17 @@ impl MixingClass {
         Self::new(others.min() - error, others.max() + error)
     }
 
+    /// The same matrices, but each step may have another one, and so may a prescribed start. All products of one step are with the same.
+    #[must_use]
+    pub fn varying(self) -> Self {
+        Self(self.0.varying().expect("it is a class of mixing matrices"))
+    }
+
+    /// Whether the matrix may change from step to step.
+    pub fn is_varying(&self) -> bool {
+        self.0.is_varying()
+    }
+
     /// The lower bound on the other eigenvalues.
     pub fn low(&self) -> f64 {
         self.0.low()

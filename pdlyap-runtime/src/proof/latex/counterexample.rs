@@ -139,18 +139,28 @@ impl Example<'_> {
                 &format!("\\operatorname{{span}}\\{{{pairs}\\}}"),
             );
         }
-        page.line(
-            "Each lies in its class. With a subscript for the axis, the method is then the linear map $\\mathsf{T}$:",
-        );
+        page.line("Each lies in its class.");
+        let period = problem.cycle.len().max(1);
+        if problem.cycle.is_empty() {
+            page.line("With a subscript for the axis, the method is then the linear map $\\mathsf{T}$:");
+        } else {
+            page.line(format!(
+                "The ${a}$ above is only that of any prescribed start. In the steps, let ${a}$ multiply off the consensus by the entries of ${}$ in \
+                 turn, over and over. With a subscript for the axis, and for ${}$ a multiple of ${period}$, one turn is the linear map $\\mathsf{{T}}$:",
+                page.tuple(problem.cycle.iter().cloned()),
+                setting.k,
+                a = setting.a
+            ));
+        }
         let mut names: Vec<String> = Vec::new();
         for (axis, direction) in (1..).zip(&problem.directions) {
             names.extend(self.states(direction.block).map(|(name, _)| format!("{name}_{{{axis}}}")));
         }
-        let iteration = problem.iteration(self.window, budget)?;
+        let iteration = problem.turn(self.window, budget)?;
         let at = |name: &String, index: &str| format!("{name}^{{{index}}}");
         for (name, row) in names.iter().zip(&iteration) {
             let terms = row.terms().map(|(column, weight)| (weight.clone(), at(&names[column], setting.k)));
-            page.equation(&at(name, &setting.later(1)), &page.sum(terms));
+            page.equation(&at(name, &setting.later(period)), &page.sum(terms));
         }
         page.line("Start from");
         let first = Witness::first_state(setting.model, problem, budget)?;
@@ -165,11 +175,14 @@ impl Example<'_> {
         };
         let terms = (0..minimal.len()).rev().map(|degree| (minimal.get(degree) / minimal.last(), power(degree)));
         page.equation("\\chi(\\zeta)", &page.sum(terms));
+        let (least, index) = match period {
+            1 => (page.number(rate), setting.k.to_owned()),
+            _ => (format!("({})^{{{period}}}", page.number(rate)), format!("{period}{}", setting.k)),
+        };
         page.line(format!(
-            "By the Schur--Cohn test, it has a root of modulus at least ${}$, and the largest modulus of a root is \
+            "By the Schur--Cohn test, it has a root of modulus at least ${least}$, and the largest modulus of a root is \
              $\\limsup \\lVert {}\\rVert^{{1/{}}}$.{} \\qed",
-            page.number(rate),
-            setting.state(setting.k),
+            setting.state(&index),
             setting.k,
             if refutes { " Apart from any simple root at $1$, it has a root of modulus at least $1$, so the states have no limit." } else { "" }
         ));

@@ -58,7 +58,7 @@ impl Notation<'_> {
                     found.or_else(|| products().position(|product| is_own(&product.excess))).unwrap_or_default();
                 match (origin, window.products[index].map) {
                     (Coordinate::Preimage(_), _) => own('v', index),
-                    (_, Map::First) => own('d', index),
+                    (_, Map::First(_)) => own('d', index),
                     _ => own('w', index),
                 }
             }
@@ -80,8 +80,11 @@ impl Notation<'_> {
 
     /// The two vectors of a product whose inner products are known.
     pub fn gram(&self, product: usize) -> [String; 2] {
-        let mark =
-            if self.window.products[product].map == Map::First { self.primes(Block::Range) } else { String::new() };
+        let mark = if matches!(self.window.products[product].map, Map::First(_)) {
+            self.primes(Block::Range)
+        } else {
+            String::new()
+        };
         ['d', 'h'].map(|letter| own(letter, product) + &mark)
     }
 
@@ -143,6 +146,9 @@ impl Notation<'_> {
                  {own_bases}. Then {both} $\\Sigma$."
             ),
         });
+        if self.window.model.has_varying_matrix() {
+            page.line("Each step has its own $\\Sigma$, and so has the start. No inequality below joins products with two of them.");
+        }
         if self.setting.lfr.has_several() {
             let plain = if self.window.model.blocks().len() == 2 {
                 "A primal vector, or one of the first dual space, has the mark $'$. "
@@ -237,7 +243,8 @@ impl Notation<'_> {
 
     fn write_products(&self) {
         let (setting, page, window) = (self.setting, self.setting.page, self.window);
-        let products = || window.products.iter().enumerate().filter(|(_, product)| product.map == Map::First);
+        let products =
+            || window.products.iter().enumerate().filter(|(_, product)| matches!(product.map, Map::First(_)));
         if products().next().is_none() {
             return;
         }
@@ -293,7 +300,7 @@ impl Notation<'_> {
                 window.products.iter().take_while(|other| other.origin != product.origin).count(),
             );
             let names = match product.map {
-                Map::First => continue,
+                Map::First(_) => continue,
                 Map::Hessian(function) => {
                     page.paragraph(format!(
                         "For the call ${call}$ of the quadratic ${}$, let",

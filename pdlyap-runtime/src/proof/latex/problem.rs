@@ -37,11 +37,11 @@ impl Setting<'_> {
             format!("${} \\in {partial}{term}$", own('s', *index))
         });
         let stationary = (0..statement.variables.len()).map(|variable| self.stationary(&statement, variable));
-        let interpolation: Vec<String> = slopes.chain(constraints).chain(stationary).collect();
+        let conditions: Vec<String> = slopes.chain(constraints).chain(stationary).collect();
         let multipliers = if statement.constraints.is_empty() { "" } else { " and $\\mathsf{m}_j$" };
         page.line(format!(
             "At a \\emph{{solution}}, for some $\\mathsf{{s}}_i${multipliers}: {}.",
-            interpolation.join(", ")
+            conditions.join(", ")
         ));
         page.line("\\begin{itemize}");
         for (index, class) in self.model.functions().iter().enumerate() {
@@ -111,6 +111,10 @@ impl Setting<'_> {
             Shape::Square => "is invertible, and has its singular values",
             Shape::Tall => "has full column rank, and its singular values",
             Shape::Any => "is any matrix with its singular values",
+            Shape::Mixing if class.is_varying() => {
+                "may be another matrix at each step and in the start, and a fixed point below is one under them all. Each is symmetric, is the \
+                 identity on the consensus space, and has its other eigenvalues"
+            }
             Shape::Mixing => {
                 "is symmetric, and the same at each step. It is the identity on the consensus space, and has its other eigenvalues"
             }

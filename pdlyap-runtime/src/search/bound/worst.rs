@@ -25,6 +25,9 @@ pub fn why_none_is_sought(schedule: &Schedule) -> Option<String> {
     if schedule.count() > ATTAINED_STEPS {
         return Some(format!("none is sought past {ATTAINED_STEPS} steps"));
     }
+    if schedule.model().has_varying_matrix() {
+        return Some("none is sought with a matrix that varies".to_owned());
+    }
     (!schedule.model().has_one_map())
         .then(|| "none is sought with several matrices, or with a class of quadratics".to_owned())
 }

@@ -129,7 +129,7 @@ fn preimages(model: &Model) -> Vec<Row> {
     let (invariants, budget) = (model.invariants(), &mut Budget::default());
     let mut known = Echelon::of(invariants[Block::Range].clone(), budget).unwrap_or_default();
     let forms = [Block::PrimalKernel, Block::DualKernel].into_iter().flat_map(|block| &invariants[block]);
-    let forms = forms.filter(|_| model.singular_bounds().0 < model.singular_bounds().1);
+    let forms = forms.filter(|_| model.singular_bounds().0 < model.singular_bounds().1 && !model.has_varying_matrix());
     forms.filter(|form| known.insert(Row::clone(form), budget) == Ok(true)).cloned().collect()
 }
 

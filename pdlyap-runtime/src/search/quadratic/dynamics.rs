@@ -88,17 +88,41 @@ impl Dynamics {
         matrix
     }
 
-    /// The spectral radius, computed in the given units of the states. `None` if it is out of reach.
+    /// The spectral radius of a step, computed in the given units of the states. `None` if it is out of reach.
     pub fn rate(&self, sample: &Sample, units: &[f64]) -> Option<f64> {
         let entries = self.entries(sample);
-        let mut matrix = self.matrix(sample, &entries);
+        let mut matrix = self.turn(sample, &entries);
         for (column, &(source, _)) in matrix.chunks_mut(entries.len()).zip(&entries) {
             column.iter_mut().zip(&entries).for_each(|(entry, &(target, _))| *entry *= units[source] / units[target]);
         }
+        let radius = self.reachable_radius(matrix, sample, &entries, units)?;
+        Some(radius.powf(1.0 / sample.cycle.len().max(1) as f64))
+    }
+
+    /// The matrix of one turn of the sample's cycle, or else of one step.
+    fn turn(&self, sample: &Sample, entries: &[(usize, usize)]) -> Vec<f64> {
+        let step = |&eigenvalue: &f64| {
+            let sample = Sample { singular_values: [eigenvalue, sample.singular_values[1]], ..sample.clone() };
+            DMatrix::from_vec(entries.len(), entries.len(), self.matrix(&sample, entries))
+        };
+        match sample.cycle.iter().map(step).reduce(|earlier, later| later * earlier) {
+            Some(turn) => turn.data.into(),
+            None => self.matrix(sample, entries),
+        }
+    }
+
+    /// The spectral radius on the states that a prescribed start can reach.
+    fn reachable_radius(
+        &self,
+        matrix: Vec<f64>,
+        sample: &Sample,
+        entries: &[(usize, usize)],
+        units: &[f64],
+    ) -> Option<f64> {
         if self.invariants.0.iter().all(Vec::is_empty) {
             return spectral_radius(matrix, entries.len());
         }
-        let reachable = self.reachable(sample, &entries, units);
+        let reachable = self.reachable(sample, entries, units);
         let restricted = reachable.tr_mul(&DMatrix::from_vec(entries.len(), entries.len(), matrix)) * &reachable;
         if restricted.is_empty() {
             Some(0.0)

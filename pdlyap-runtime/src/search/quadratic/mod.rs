@@ -3,7 +3,8 @@
 //!
 //! The first stage tries the corners of the class, where every Hessian is a multiple of the identity.
 //! The second tries interior points, and problems in the plane whose Hessians are rotated against A and
-//! against each other, and climbs from the best of each size.
+//! against each other, and climbs from the best of each size. A mixing matrix that varies is tried in the first stage, on cycles that stay for
+//! some steps at each end of its class.
 
 mod dynamics;
 mod problem;
@@ -16,6 +17,7 @@ use std::f64::consts::PI;
 use pdlyap_kernel::error::{Result, invalid};
 use pdlyap_kernel::method::{Kind, Law, Space};
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model, Shape};
+use pdlyap_kernel::theorem::CYCLE;
 
 use self::dynamics::Dynamics;
 pub use self::problem::{Quadratic, QuadraticProblem, matrix_along};
@@ -64,6 +66,7 @@ impl<'a> LowerBound<'a> {
             hessians: Vec::new(),
             further_rows: 0,
             further: Vec::new(),
+            cycle: Vec::new(),
         };
         let mut bound =
             Self { model, dynamics, pivots, units: Vec::new(), rate: f64::NEG_INFINITY, worst, refined: false };
@@ -119,7 +122,21 @@ impl<'a> LowerBound<'a> {
                 self.corners().filter(|position| position[0] == 0.0 && self.model.shape() != Some(Shape::Any));
             corners.extend(with_kernel.map(|position| self.sample((rows, columns), &position)));
         }
+        for cycle in self.cycles() {
+            let at_high_end = self.corners().filter(|position| position[0] == 1.0);
+            corners
+                .extend(at_high_end.map(|position| Sample { cycle: cycle.clone(), ..self.sample((1, 1), &position) }));
+        }
         corners
+    }
+
+    /// The eigenvalues that a mixing matrix is tried with in turn, the shortest cycles first.
+    fn cycles(&self) -> Vec<Vec<f64>> {
+        let (low, high) = self.model.singular_bounds();
+        let lengths = (2..=CYCLE).filter(|_| self.model.has_varying_matrix() && low < high);
+        let of_length =
+            |length: usize| (1..length).map(move |lows| [vec![high; length - lows], vec![low; lows]].concat());
+        lengths.flat_map(of_length).collect()
     }
 
     /// The second stage, unless it has run.
@@ -303,6 +320,7 @@ impl<'a> LowerBound<'a> {
             hessians: position[2..].chunks(3).take(self.pivots.len()).enumerate().map(hessian).collect(),
             further_rows,
             further: self.further().iter().zip(position[2..].chunks(3).skip(self.pivots.len())).map(turned).collect(),
+            cycle: Vec::new(),
         }
     }
 

@@ -61,6 +61,7 @@ fn quarter_turn(size: usize) -> DMatrix<f64> {
 pub struct QuadraticProblem {
     terms: Vec<Quadratic>,
     matrices: Vec<DMatrix<f64>>,
+    cycle: Vec<f64>,
     text: String,
 }
 
@@ -90,7 +91,14 @@ impl QuadraticProblem {
             ));
             matrices.push(matrix.map(|entry| rounded(&entry)));
         }
-        Self { terms, matrices, text: parts.join(", ") }
+        if !problem.cycle.is_empty() {
+            let start =
+                parts.pop().filter(|_| lfr.start.is_some()).map(|matrix| format!(", after a start with {matrix}"));
+            let eigenvalues = listed(&problem.cycle);
+            let name = lfr.matrix_name(0);
+            parts.push(format!("{name} off the consensus cycling through {eigenvalues}{}", start.unwrap_or_default()));
+        }
+        Self { terms, matrices, cycle: problem.cycle.iter().map(rounded).collect(), text: parts.join(", ") }
     }
 
     /// One term for each `Function`, `Monotone`, `ConvexSet` and `Noise` argument, in their order. A set is a subspace, and has
@@ -107,6 +115,12 @@ impl QuadraticProblem {
     /// Each matrix of the method, by its number.
     pub fn matrices(&self) -> &[DMatrix<f64>] {
         &self.matrices
+    }
+
+    /// If a mixing matrix varies here, its eigenvalue off the consensus at each step, over and over. [`matrix`](Self::matrix) is then only
+    /// that of a prescribed start. Otherwise this is empty.
+    pub fn cycle(&self) -> &[f64] {
+        &self.cycle
     }
 }
 

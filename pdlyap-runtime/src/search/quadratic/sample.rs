@@ -77,6 +77,8 @@ pub(super) struct Sample {
     /// The rows of each further matrix.
     pub further_rows: usize,
     pub further: Vec<Turned>,
+    /// As in a [`LinearProblem`].
+    pub cycle: Vec<f64>,
 }
 
 impl Sample {
@@ -128,6 +130,7 @@ impl Sample {
                 .collect::<Result<_>>()?,
             matrices: self.further.iter().map(|matrix| matrix.exactly(self.further_rows)).collect::<Result<_>>()?,
             start: Row::default(),
+            cycle: self.cycle.iter().copied().map(rational).collect::<Result<_>>()?,
         })
     }
 
@@ -150,7 +153,7 @@ impl Sample {
             singular_values: self.singular_values.map(|value| within(value, model.singular_bounds())),
             hessians: self.hessians.iter().zip(model.functions()).map(hessian).collect(),
             further: self.further.iter().zip(model.matrices().iter().skip(1)).map(turned).collect(),
-            ..*self
+            ..self.clone()
         }
     }
 

@@ -70,7 +70,7 @@ impl Slowest {
     /// The largest rate near the estimate that the problem is proved to attain.
     fn check_at(&self, model: &Arc<Model>, sample: &Sample, estimate: f64) -> Result<Witness> {
         let shortfalls = [0.0, 2e-16, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-6, 1e-5, 1e-3, 0.1, 0.5, 0.999, 1.0];
-        let mut rates: Vec<f64> = shortfalls.iter().map(|diagnostics| estimate * (1.0 - diagnostics)).collect();
+        let mut rates: Vec<f64> = shortfalls.iter().map(|shortfall| estimate * (1.0 - shortfall)).collect();
         rates.extend((estimate >= 1.0 - NOISE).then_some(1.0));
         rates.sort_by(|left, right| right.total_cmp(left));
         let rates: Vec<Rational> = rates.into_iter().map(rational).collect::<Result<_>>()?;
