@@ -75,11 +75,17 @@ fn gradient_tracking_keeps_the_rate_of_its_mean() {
 
 #[test]
 fn a_bound_after_some_steps_covers_the_cycle() {
-    let cycle = [0.9, 0.9, 0.9, 0.9, -0.9].repeat(3);
+    // x is largest one step before the end of a turn.
+    let cycle = &[0.9, 0.9, 0.9, 0.9, -0.9].repeat(4)[..19];
     let end = cycle.iter().fold(Vector2::new(0.95, 1.0), |state, &eigenvalue| nids_step(0.05, 1.0, eigenvalue) * state);
     let bound = |w: MixingClass| {
         let after = MixingNids { alpha: 0.05 }.analysis(class(1.0, 10.0), w).after(cycle.len());
-        after.relative_to(Measure::distance(["x", "previous"])).bound(Measure::distance(["x"])).unwrap().value().unwrap()
+        after
+            .relative_to(Measure::distance(["x", "previous"]))
+            .bound(Measure::distance(["x"]))
+            .unwrap()
+            .value()
+            .unwrap()
     };
     let ratio = end[0].powi(2) / Vector2::new(0.95, 1.0).norm_squared();
     assert!(bound(network(-0.9, 0.9)) < ratio && ratio <= bound(network(-0.9, 0.9).varying()));
@@ -117,4 +123,24 @@ fn a_fixed_point_that_depends_on_the_matrix_is_refused() {
         analysis(network(0.0, 0.5).varying()).after(3).bound(Measure::distance(["x"])).unwrap_err(),
         &["moves when"],
     );
+}
+
+#[test]
+fn the_printed_theorem_is_about_a_matrix_that_varies() {
+    let report =
+        GradientTracking { alpha: 0.125 }.analysis(class(1.0, 2.0), network(-0.25, 0.25).varying()).certify().unwrap();
+    assert_mentions(report.certificate().unwrap().to_latex().unwrap(), &["may be another matrix at each step"]);
+}
+
+/// Its tracker is mixed by a polynomial of W that is zero at the eigenvalue 0.
+#[primal_dual]
+fn filtered_tracking(x: Primal, #[start(f.grad(x))] s: Primal, f: Function, w: Mixing) -> (Primal, Primal) {
+    let next = w * (x - 0.25 * s);
+    (next, 1.25 * (w * s) - 0.25 * (w * (w * s)) + f.grad(next) - f.grad(x))
+}
+
+#[test]
+fn the_solution_is_found_where_some_pivots_vanish_in_the_class() {
+    let report = FilteredTracking.analysis(class(1.0, 2.0), network(-0.5, 0.5)).certify().unwrap();
+    assert_mentions(report.to_string(), &["`x` tends to the solution"]);
 }

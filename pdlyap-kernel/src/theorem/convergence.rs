@@ -6,7 +6,8 @@
 //! 1. The method has a fixed point at any solution, and V is taken around one. It bounds the states, so they have a
 //!    cluster point. The values of Q have a finite sum, so they tend to zero.
 //! 2. The oracles are continuous and a noise is bounded, so at the cluster point Q is zero: it does not move, and the calls of each function
-//!    agree on one pair (x, g). Every such pair is optimal.
+//!    agree on one pair (x, g). Every such pair is optimal. A matrix that varies has a cluster point too, and a state that is fixed
+//!    under that matrix at optimal pairs is shown to be fixed under all.
 //! 3. V taken around that state falls too, and has zero as a cluster point. So the states converge to it.
 //!
 //! Summing V − V⁺ gives the bounds. The *gap* of a call is f(x) − f(x*) − ⟨g*, x − x*⟩ = E + m/2·‖x‖². The gaps of one

@@ -14,7 +14,7 @@ fn own_class(matrix: &Operator<'_>) -> Option<MatrixClass> {
     let (low, high) = (class.low(), class.high());
     let short = |digits: usize| format!("{:.digits$e}", low.midpoint(high)).parse::<f64>().ok();
     match (0..17).filter_map(short).find(|value| (low..=high).contains(value)).filter(|_| high - low <= 1e-9 * high) {
-        Some(value) => MatrixClass::new(class.shape(), value, value).ok(),
+        Some(value) => class.with_bounds(value, value).ok(),
         None => Some(class),
     }
 }

@@ -58,6 +58,11 @@ impl MatrixClass {
         (self.shape == Shape::Mixing).then_some(Self { is_varying: true, ..self }).ok_or_else(refuse)
     }
 
+    /// The same class with other bounds.
+    pub fn with_bounds(self, low: f64, high: f64) -> Result<Self> {
+        Ok(Self { is_varying: self.is_varying, ..Self::new(self.shape, low, high)? })
+    }
+
     /// The same matrices, of which a run has one.
     pub fn constant(self) -> Self {
         Self { is_varying: false, ..self }

@@ -91,12 +91,21 @@ impl Unknowns {
         free: Range<usize>,
         trials: &[(usize, Combination)],
     ) -> Result<(Vec<Row>, bool)> {
-        let mut reduction = Reduction::new(self, premises, conclusions, free, self.first_pivots())?;
-        let mut misfits =
-            trials.iter().map(|(spare, value)| reduction.response(*spare, value)).collect::<Result<Vec<_>>>()?;
-        misfits.push(reduction.remainder()?);
-        let is_regular = reduction.are_regular()? == [true; 2];
-        Ok((Columns::rows(misfits, &mut reduction.budget)?, is_regular))
+        let find = |pivots| -> Result<(Vec<Row>, bool)> {
+            let mut reduction = Reduction::new(self, premises, conclusions, free.clone(), pivots)?;
+            let mut misfits =
+                trials.iter().map(|(spare, value)| reduction.response(*spare, value)).collect::<Result<Vec<_>>>()?;
+            misfits.push(reduction.remainder()?);
+            let is_regular = reduction.are_regular()? == [true; 2];
+            Ok((Columns::rows(misfits, &mut reduction.budget)?, is_regular))
+        };
+        let found = find(self.first_pivots())?;
+        if found.1 {
+            return Ok(found);
+        }
+        // The determinant has a root, which other pivots may avoid.
+        let safe = find(Pivots::Safe(&self.values))?;
+        Ok(if safe.1 { safe } else { found })
     }
 }
 

@@ -149,6 +149,13 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
     if setting.lfr.start.is_some() {
         page.line("The equations below include linear relations that hold at a prescribed start and that each step preserves. The state $\\xi^\\star$ satisfies them too.");
     }
+    if setting.model.has_varying_matrix() {
+        page.line(format!(
+            "The class of matrices is compact, so the matrices of the window have a limit along with the states, and the equations of \
+             a fixed point hold for that.{}",
+            setting.rest_under_every_matrix()
+        ));
+    }
     if is_varying {
         page.line("A state that rests at a solution for some values does so for all. The box is compact, so each multiple is the same throughout.");
     }

@@ -173,8 +173,13 @@ fn write_conclusion(setting: &Setting<'_>, has_gap: bool, [positive, falls]: [&s
     setting.write_minimisers(setting.model);
     page.paragraph(format!(
         "\\emph{{A cluster point.}} By {falls}, ${v} \\le \\mathsf{{V}}_0$, so by {positive} the states are bounded. In finite dimensions, \
-         some subsequence of ${state}$ then tends to a point $\\bar\\xi$. The answer of each call is continuous in the state{}, so along \
+         some subsequence of ${state}$ then tends to a point $\\bar\\xi$. {}The answer of each call is continuous in the state{}, so along \
          that subsequence every vector in {falls} has a limit, which is its value on a run from $\\bar\\xi$.",
+        if setting.model.has_varying_matrix() {
+            "The class of matrices is compact, so the subsequence can be taken such that the matrix of each step of the window converges too. "
+        } else {
+            ""
+        },
         if setting.has(|kind| !kind.in_problem) { ", and the errors are bounded and can be taken to converge too" } else { "" }
     ));
     page.paragraph(format!(
@@ -182,9 +187,10 @@ fn write_conclusion(setting: &Setting<'_>, has_gap: bool, [positive, falls]: [&s
          that is squared in ${remainder}$ is zero on the run from $\\bar\\xi$. The step,{} and the differences between any two calls of one term, \
          are linear combinations of those vectors. So the method rests at $\\bar\\xi$, and all calls of a term find one pair of a point and \
          a {}. Put $\\xi^{{{k}+1}} = {state}$ in the equations of the method. Eliminating the state then leaves the optimality conditions \
-         of the problem for those pairs.",
+         of the problem for those pairs.{}",
         setting.what_else_vanishes(),
-        if setting.has(|kind| kind.has_values) { "subgradient" } else { "value" }
+        if setting.has(|kind| kind.has_values) { "subgradient" } else { "value" },
+        setting.rest_under_every_matrix()
     ));
     page.paragraph(format!(
         "\\emph{{The whole sequence.}} Both identities hold around any such fixed point, so take $\\xi^\\star = \\bar\\xi$. Then ${v}$ tends to \

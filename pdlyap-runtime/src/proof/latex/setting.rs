@@ -220,6 +220,16 @@ impl<'a> Setting<'a> {
         format!("{errors}{normals}")
     }
 
+    /// The step from rest under one matrix to rest on the whole run, if the matrix varies.
+    pub fn rest_under_every_matrix(&self) -> &'static str {
+        if self.model.has_varying_matrix() {
+            " As polynomials in the matrix, those equations then hold for each power on its own, so the point is a fixed point \
+             under every matrix of the class, and not only under the limit."
+        } else {
+            ""
+        }
+    }
+
     /// What a run of `model` must have: its minimisers, and its prescribed start. `answer` names each call of that.
     pub fn write_provisos(&self, model: &Model, answer: &dyn Fn(usize) -> String) {
         self.write_looseness(model);

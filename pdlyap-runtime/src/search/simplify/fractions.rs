@@ -66,8 +66,7 @@ fn widened(model: &Model, lfr: &Lfr, bits: i32) -> Option<Arc<Model>> {
         let [m, l, beta] = class.slots();
         class.with_slots([down(m), up(l), down(beta)]).ok()
     };
-    let matrices =
-        model.matrices().iter().map(|class| MatrixClass::new(class.shape(), down(class.low()), up(class.high())).ok());
+    let matrices = model.matrices().iter().map(|class| class.with_bounds(down(class.low()), up(class.high())).ok());
     let terms = model.functions().iter().map(term).collect::<Option<_>>()?;
     Model::new(lfr.clone(), terms, matrices.collect::<Option<_>>()?)
         .ok()
