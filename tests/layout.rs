@@ -41,7 +41,10 @@ fn assert_layered(package: &str, layers: &[&str]) {
 #[test]
 fn imports_run_one_way() {
     assert_layered("pdlyap-kernel", &["decimal", "error", "exact", "method", "problem", "window", "theorem", "file"]);
-    assert_layered("pdlyap-runtime", &["method", "run", "search", "proof", "analysis", "design", "plot"]);
+    assert_layered(
+        "pdlyap-runtime",
+        &["text", "method", "run", "search", "proof", "analysis", "design", "plot", "frontend"],
+    );
 }
 
 #[test]
@@ -51,6 +54,13 @@ fn the_kernel_depends_on_big_numbers_and_json_alone() {
     let names: Vec<&str> =
         section.filter_map(|line| line.split([' ', '.']).next().filter(|name| !name.is_empty())).collect();
     assert_eq!(names, ["dashu-base", "dashu-int", "dashu-ratio", "serde", "serde_json", "thiserror", "unicode-ident"]);
+}
+
+#[test]
+fn the_bindings_take_only_the_entry_point_from_the_command() {
+    let files = sources(&root().join("pdlyap-python/src"));
+    let users: Vec<_> = files.iter().filter(|file| !words_after("pdlyap_cli::", file).is_empty()).collect();
+    assert!(users.iter().all(|file| file.ends_with("command.rs")), "{users:?}");
 }
 
 /// The modules that each module of `folder` imports, through any of `prefixes`, must leave no circle.

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use pdlyap::__private::storage::{self, Format};
-use pdlyap::__private::{is_curve, is_figure, is_latex_proof, is_sweep};
+use pdlyap::__private::frontend::storage::{self, Format};
+use pdlyap::__private::frontend::{is_curve, is_figure, is_latex_proof, is_sweep};
 use pdlyap::Proof;
 
 use crate::arguments::{Keeping, Replacing};

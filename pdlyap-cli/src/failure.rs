@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::host::reworded;
+use pdlyap::__private::frontend::Dialect;
 
 const REJECTED: u8 = 1;
 /// The same as clap's, for a mistake on the command line.
@@ -33,19 +33,9 @@ pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     if names.is_empty() { "none".to_owned() } else { names.join(", ") }
 }
 
-/// The library's message, unless that names a function of the library.
-pub fn reason(error: &pdlyap::Error) -> String {
-    match *error {
-        pdlyap::Error::InvalidMatrixClass { low: 0.0, high, .. } if (0.0..f64::INFINITY).contains(&high) => {
-            "a least singular value of 0 does not give full rank; use the shape `bounded:high`".to_owned()
-        }
-        _ => error.to_string(),
-    }
-}
-
 impl From<pdlyap::Error> for Failure {
     fn from(error: pdlyap::Error) -> Self {
-        Self::Input(reason(&error))
+        Self::Input(Dialect::Command.explain(&error))
     }
 }
 
@@ -53,9 +43,9 @@ impl Failure {
     /// Prints it, and gives the exit code.
     pub fn report(self) -> u8 {
         let (text, code) = match self {
-            Self::Input(message) => (format!("error: {}", reworded(&message)), BAD_INPUT),
+            Self::Input(message) => (format!("error: {message}"), BAD_INPUT),
             Self::Source(drawing) => (drawing, BAD_INPUT),
-            Self::Rejected(message) => (format!("rejected: {}", reworded(&message)), REJECTED),
+            Self::Rejected(message) => (format!("rejected: {message}"), REJECTED),
             Self::Stale(message) => (message, STALE),
         };
         // There is nowhere to report that this failed.

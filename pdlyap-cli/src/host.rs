@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use pdlyap_syntax::Method;
-use serde_json::Value;
 
 /// What reads `.py` files. Each error is a whole message.
 pub trait Host: Send + Sync {
@@ -18,9 +17,6 @@ pub trait Host: Send + Sync {
     /// Runs the method that was read last on floats and arrays at these values, and compares that with its LFR at each of some
     /// steps. With `None` that is a few of the first.
     fn replay(&self, parameters: &[f64], steps: Option<usize>) -> Result<(), String>;
-
-    /// A text of the library, in Python's notation if a method has been read from Python.
-    fn reword(&self, text: &str) -> String;
 }
 
 static HOST: OnceLock<Box<dyn Host>> = OnceLock::new();
@@ -36,19 +32,4 @@ pub(crate) fn installed() -> Option<&'static dyn Host> {
 /// Refuses a method from Python that computes something else at these values than what was read.
 pub(crate) fn replay(parameters: &[f64], steps: Option<usize>) -> Result<(), String> {
     installed().map_or(Ok(()), |host| host.replay(parameters, steps))
-}
-
-/// A text in the notation of the method's source.
-pub(crate) fn reworded(text: &str) -> String {
-    installed().map_or_else(|| text.to_owned(), |host| host.reword(text))
-}
-
-/// The same for each string in an object.
-pub(crate) fn reworded_value(value: Value) -> Value {
-    match value {
-        Value::String(text) => reworded(&text).into(),
-        Value::Array(items) => items.into_iter().map(reworded_value).collect(),
-        Value::Object(fields) => fields.into_iter().map(|(key, field)| (key, reworded_value(field))).collect(),
-        _ => value,
-    }
 }

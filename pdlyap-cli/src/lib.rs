@@ -1,42 +1,36 @@
 //! The `pdlyap` command: the library's analyses, on methods that are read from source with no compiler.
 //!
-//! This is a library only so that the Python package can share it. Nothing here is part of the public API.
+//! This is a library only so that the Python package can install the command too. Nothing here is part of the public API.
 //!
 //! | module | holds |
 //! |---|---|
 //! | `arguments` | the command line |
 //! | `source`, `host` | from a file or the catalogue to a method's `Definition` |
 //! | `numbers`, `settings` | the values of its parameters, and its classes |
-//! | `classes`, `tuning` | the library's typed calls, for a method that is known only at run time |
 //! | `command` | one file for each kind of work |
 //! | `saved_curve` | a table that is read again |
-//! | `destination`, `output`, `json`, `dialect`, `progress` | what is printed and saved |
+//! | `destination`, `output`, `progress` | what is printed and saved |
 //! | `failure`, `interrupt` | how the command ends |
 #![doc(hidden)]
 
 mod arguments;
-pub mod classes;
 mod command;
 mod destination;
-mod dialect;
 mod failure;
 pub mod host;
 mod interrupt;
-mod json;
 mod numbers;
 mod output;
 mod progress;
 mod saved_curve;
 mod settings;
 mod source;
-pub mod tuning;
 
 use std::ffi::OsString;
 
 use clap::Parser;
 
 use self::arguments::Arguments;
-pub use self::command::relaxed;
 
 /// The parser recurses, and the longest statement that is allowed needs a part of this. It is only reserved.
 const STACK: usize = 512 << 20;

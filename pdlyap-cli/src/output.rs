@@ -5,13 +5,12 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pdlyap::__private::storage::{self, Format};
+use pdlyap::__private::frontend::storage::{self, Format};
 use pdlyap::{Proof, Report};
 use serde_json::Value;
 
 use crate::arguments::Keeping;
 use crate::failure::{Failure, Result, refuse};
-use crate::host::{reworded, reworded_value};
 use crate::interrupt::is_interrupted;
 
 /// Set once a file is sent to the standard output, which then holds nothing else.
@@ -80,7 +79,7 @@ pub fn decisive_proof(report: &Report) -> Option<Proof> {
 impl Keeping {
     /// Prints the `object` if there is one, and else the text. That comes first, so that a failed save does not lose the answer.
     pub fn deliver(&self, text: &str, object: Option<Value>, proof: Option<Proof>) -> Result<()> {
-        let printed = print(object.map_or_else(|| reworded(text), |object| format!("{:#}", reworded_value(object))));
+        let printed = print(object.map_or_else(|| text.to_owned(), |object| format!("{object:#}")));
         let Some(proof) = proof else {
             let reason = "there is neither a proof nor a counterexample";
             return printed.and(leave(self.save.as_deref(), reason)).and(leave(self.latex.as_deref(), reason));

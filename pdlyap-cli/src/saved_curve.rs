@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pdlyap::__private::storage;
+use pdlyap::__private::frontend::storage;
 
 use crate::failure::{Failure, Result};
 

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use pdlyap::__private::Instance;
+use pdlyap::__private::frontend::{AnyClass, Dialect, Variety, analysis_on, classed, summary};
 use pdlyap::Analysis;
 use pdlyap_kernel::method::{Definition, Kind};
 use pdlyap_kernel::problem::Shape;
+use serde_json::{Value, json};
 
 use crate::arguments::{Effort, Formulation, Subject};
-use crate::classes::{Built, Family, analysis_on, classed};
 use crate::failure::{Failure, Result, listed, refuse};
 use crate::numbers::{self, Fault, Formula, Range, assignment, constant, named};
 
@@ -59,59 +60,59 @@ fn class_index(definition: &Definition, name: &str) -> Option<usize> {
 
 pub struct Class {
     name: String,
-    family: Family,
+    variety: Variety,
     bounds: Vec<Quantity>,
 }
 
 impl Class {
-    fn parse(name: &str, mut family: Family, text: &str, ranges: &[Range]) -> Result<Self> {
+    fn parse(name: &str, mut variety: Variety, text: &str, ranges: &[Range]) -> Result<Self> {
         let (shape, list) = text.split_once(':').map_or((None, text), |(shape, list)| (Some(shape.trim()), list));
-        family = match (family, shape) {
-            (_, None) | (Family::Matrix(Shape::Wide), Some("wide")) => family,
-            (Family::Matrix(Shape::Wide), Some("square")) => Family::Matrix(Shape::Square),
-            (Family::Matrix(Shape::Wide), Some("tall")) => Family::Matrix(Shape::Tall),
-            (Family::Matrix(Shape::Wide), Some("bounded" | "any")) => Family::Matrix(Shape::Any),
-            (Family::Matrix(Shape::Wide), Some(other)) => {
+        variety = match (variety, shape) {
+            (_, None) | (Variety::Matrix(Shape::Wide), Some("wide")) => variety,
+            (Variety::Matrix(Shape::Wide), Some("square")) => Variety::Matrix(Shape::Square),
+            (Variety::Matrix(Shape::Wide), Some("tall")) => Variety::Matrix(Shape::Tall),
+            (Variety::Matrix(Shape::Wide), Some("bounded" | "any")) => Variety::Matrix(Shape::Any),
+            (Variety::Matrix(Shape::Wide), Some(other)) => {
                 return refuse(format!("`{other}` is no shape; the shapes are `wide`, `square`, `tall` and `bounded`"));
             }
-            (Family::Matrix(Shape::Mixing), Some("varying")) => Family::Varying,
-            (Family::Matrix(Shape::Mixing), _) => {
+            (Variety::Matrix(Shape::Mixing), Some("varying")) => Variety::Varying,
+            (Variety::Matrix(Shape::Mixing), _) => {
                 return refuse(format!(
                     "`{name}` has no shape; write `--class {name}=low,high`, or `--class {name}=varying:low,high`"
                 ));
             }
-            (Family::Term(Kind::Function), Some("quadratic")) => Family::Quadratic,
-            (Family::Term(Kind::Function), _) => {
+            (Variety::Term(Kind::Function), Some("quadratic")) => Variety::Quadratic,
+            (Variety::Term(Kind::Function), _) => {
                 return refuse(format!(
                     "`{name}` has no shape; write `--class {name}=m,L`, or `--class {name}=quadratic:m,L`"
                 ));
             }
-            _ => return refuse(format!("`{name}` has no shape; write `--class {name}={}`", family.usage().1)),
+            _ => return refuse(format!("`{name}` has no shape; write `--class {name}={}`", variety.usage().1)),
         };
         let wrong = |detail: String| {
             refuse(format!(
                 "`{text}` is no class for `{name}`{detail}; write `--class {name}={}` with numbers",
-                family.usage().1
+                variety.usage().1
             ))
         };
         let bounds = numbers::list(list);
-        if !family.usage().0.contains(&bounds.len()) {
+        if !variety.usage().0.contains(&bounds.len()) {
             return wrong(String::new());
         }
         match bounds.into_iter().map(|bound| Quantity::read(bound, ranges)).collect() {
-            Ok(bounds) => Ok(Self { name: name.to_owned(), family, bounds }),
+            Ok(bounds) => Ok(Self { name: name.to_owned(), variety, bounds }),
             Err(fault) => wrong(format!(", since {fault}")),
         }
     }
 
-    fn at(&self, point: &[f64]) -> std::result::Result<Built, pdlyap::Error> {
-        self.family.class(&self.bounds.iter().map(|bound| bound.at(point)).collect::<Vec<f64>>())
+    fn at(&self, point: &[f64]) -> std::result::Result<AnyClass, pdlyap::Error> {
+        self.variety.class(&self.bounds.iter().map(|bound| bound.at(point)).collect::<Vec<f64>>())
     }
 
     /// For a class with no bound that varies.
-    pub fn fixed(&self) -> Result<Built> {
+    pub fn fixed(&self) -> Result<AnyClass> {
         let named = |error: pdlyap::Error| {
-            Failure::Input(format!("the class of `{}`: {}", self.name, crate::failure::reason(&error)))
+            Failure::Input(format!("the class of `{}`: {}", self.name, Dialect::Command.explain(&error)))
         };
         self.at(&[]).map_err(named)
     }
@@ -195,7 +196,8 @@ pub fn all_parameters(definition: &Definition, given: Vec<Option<Quantity>>) -> 
 }
 
 fn class_usage(definition: &Definition) -> String {
-    let options = classed(definition).into_iter().map(|(name, family)| format!("--class {name}={}", family.usage().1));
+    let options =
+        classed(definition).into_iter().map(|(name, variety)| format!("--class {name}={}", variety.usage().1));
     match options.collect::<Vec<_>>().join(" ") {
         options if options.is_empty() => "it takes none".to_owned(),
         options => format!("it takes `{options}`"),
@@ -265,6 +267,12 @@ impl<'a> Study<'a> {
         self.parameters.iter().map(|parameter| parameter.at(point)).collect()
     }
 
+    /// The summary of a report at a point, with the method there and the `text` that would be printed.
+    pub fn with_method(&self, summary: Value, point: &[f64], text: &str) -> Value {
+        let parameters = summary::parameters(&self.definition.parameters, &self.parameters(point));
+        summary::merged(summary, json!({ "method": self.definition.name, "parameters": parameters, "report": text }))
+    }
+
     /// The parameter of each range. A proof for every value cannot follow a formula, whose value is rounded.
     pub fn ranged_parameters(&self) -> Result<Vec<&str>> {
         let mut names = std::collections::BTreeMap::new();
@@ -283,12 +291,12 @@ impl<'a> Study<'a> {
         Ok(names.into_values().collect())
     }
 
-    pub fn classes(&self, point: &[f64]) -> std::result::Result<Vec<Built>, pdlyap::Error> {
+    pub fn classes(&self, point: &[f64]) -> std::result::Result<Vec<AnyClass>, pdlyap::Error> {
         self.classes.iter().map(|class| class.at(point)).collect()
     }
 
     /// The classes, for a search in which only parameters may vary.
-    pub fn fixed_classes(&self) -> Result<Vec<Built>> {
+    pub fn fixed_classes(&self) -> Result<Vec<AnyClass>> {
         match self.classes.iter().find(|class| class.varies()) {
             Some(class) => refuse(format!(
                 "the class of `{}` has a bound that varies, which only `pdlyap sweep` allows",
@@ -298,7 +306,7 @@ impl<'a> Study<'a> {
         }
     }
 
-    pub fn analysis(&self, point: &[f64], classes: &[Built]) -> Analysis {
+    pub fn analysis(&self, point: &[f64], classes: &[AnyClass]) -> Analysis {
         let mut analysis = analysis_on(Instance::new(self.definition.clone(), &self.parameters(point)), classes);
         if let Some(lifting) = self.effort.lifting {
             analysis = analysis.lifting(lifting);

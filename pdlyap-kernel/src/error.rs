@@ -116,7 +116,7 @@ pub enum Error {
     /// A file could not be read or written.
     #[error("{}: {message}", path.display())]
     #[non_exhaustive]
-    Io { path: PathBuf, kind: std::io::ErrorKind, message: String },
+    Io { path: PathBuf, kind: std::io::ErrorKind, code: Option<i32>, message: String },
 }
 
 pub fn invalid(what: impl Into<String>, fault: impl Into<String>) -> Error {
@@ -128,7 +128,7 @@ pub fn malformed(fault: impl ToString) -> Error {
 }
 
 pub fn io(path: &Path, error: &std::io::Error) -> Error {
-    Error::Io { path: path.to_owned(), kind: error.kind(), message: error.to_string() }
+    Error::Io { path: path.to_owned(), kind: error.kind(), code: error.raw_os_error(), message: error.to_string() }
 }
 
 pub fn missing_oracle(function: &str, oracle: &'static str) -> Error {

@@ -1,31 +1,17 @@
 //! The questions about one method on one class, and their reports.
 
-use std::ops::RangeInclusive;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 
-use pdlyap::__private::{Setting, Worded, afresh};
+use pdlyap::__private::frontend::{afresh, summary};
 use pdlyap::{After, Always, ForAll};
 use pyo3::prelude::*;
 
 use crate::fault::{Result, fault};
 use crate::job::{Flag, Job};
 use crate::proof::{Proof, Quadratics};
+use crate::text::{Document, Summary};
 use crate::threads::locked;
-
-/// Python's words for the settings that a report names.
-pub fn in_python(setting: Setting<'_>) -> String {
-    match setting {
-        Setting::Thorough => "`.thorough()`".to_owned(),
-        Setting::Lifting(lifting) => format!("`.lifting({lifting})`"),
-        Setting::Witness => "`.witness`".to_owned(),
-        Setting::RelativeTo => "`.relative_to(measure)`".to_owned(),
-        Setting::Parameters(method) => method.label(),
-        Setting::FullRowRank(name, low, high) => format!("`{name}=pd.MatrixClass({low:?}, {high:?})`"),
-        Setting::Quadratic(name, m, f64::INFINITY) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, math.inf)`"),
-        Setting::Quadratic(name, m, l) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, {l:?})`"),
-    }
-}
 
 #[pyclass(frozen, from_py_object)]
 #[derive(Clone)]
@@ -66,58 +52,24 @@ impl Steps {
     }
 }
 
+/// A report that has made all its searches.
 #[derive(IntoPyObject)]
-pub struct BoundReport {
-    value: Option<f64>,
-    steps: usize,
-    attained: Option<f64>,
-    is_tight: bool,
-    is_complete: bool,
-    certificate: Option<Proof>,
-    text: String,
-}
-
-impl From<&pdlyap::BoundReport> for BoundReport {
-    fn from(report: &pdlyap::BoundReport) -> Self {
-        Self {
-            value: report.value(),
-            steps: report.steps(),
-            attained: report.attained(),
-            is_tight: report.is_tight(),
-            is_complete: report.is_complete(),
-            certificate: report.certificate().cloned().map(pdlyap::Proof::Bound).map(Proof),
-            text: report.worded(in_python),
-        }
-    }
-}
-
-#[derive(IntoPyObject)]
-struct AlwaysReport {
-    constant: Option<f64>,
-    power: Option<u32>,
-    is_complete: bool,
-    certificate: Option<Proof>,
-    text: String,
-}
-
-pub type Boxes = Vec<Vec<(f64, f64)>>;
-
-pub fn ends(boxes: Vec<Vec<RangeInclusive<f64>>>) -> Boxes {
-    boxes.into_iter().map(|sides| sides.into_iter().map(RangeInclusive::into_inner).collect()).collect()
-}
-
-#[derive(IntoPyObject)]
-struct RangeReport {
-    converges: Option<bool>,
-    rate: Option<f64>,
-    parameters: Vec<String>,
-    failing_values: Vec<Vec<f64>>,
-    proved: Boxes,
-    open: Boxes,
-    is_complete: bool,
+pub struct Findings {
+    summary: Summary,
+    document: Document,
     certificate: Option<Proof>,
     witness: Option<Proof>,
-    text: String,
+}
+
+impl From<&pdlyap::BoundReport> for Findings {
+    fn from(report: &pdlyap::BoundReport) -> Self {
+        Self {
+            summary: Summary(summary::bound_report(report)),
+            document: Document::of(report),
+            certificate: report.certificate().cloned().map(pdlyap::Proof::Bound).map(Proof),
+            witness: None,
+        }
+    }
 }
 
 #[pymethods]
@@ -131,9 +83,7 @@ impl Analysis {
 
     fn bound(&self, steps: usize, start: Option<Measure>, measure: Measure) -> Result<Job> {
         let steps = Steps(self.clone(), steps, start);
-        Job::start(move |watch| {
-            Ok(BoundReport::from(&steps.until(&watch.stop).bound_with(measure.0, watch.observer())?))
-        })
+        Job::start(move |watch| Ok(Findings::from(&steps.until(&watch.stop).bound_with(measure.0, watch.observer())?)))
     }
 
     fn always(&self, start: Option<Measure>, measure: Measure) -> Result<Job> {
@@ -142,12 +92,11 @@ impl Analysis {
             let always = analysis.until(watch.stop.clone()).always();
             let always = start.into_iter().map(|start| start.0).fold(always, Always::relative_to);
             let report = always.bound_with(measure.0, watch.observer())?;
-            Ok(AlwaysReport {
-                constant: report.constant(),
-                power: report.power(),
-                is_complete: report.is_complete(),
+            Ok(Findings {
+                summary: Summary(summary::always_report(&report)),
+                document: Document::of(&report),
                 certificate: report.certificate().cloned().map(pdlyap::Proof::Always).map(Proof),
-                text: report.worded(in_python),
+                witness: None,
             })
         })
     }
@@ -159,17 +108,11 @@ impl Analysis {
             let first = analysis.until(watch.stop.clone()).for_all(name, range);
             let all: ForAll = ranges.fold(first, |all, (name, range)| all.for_all(name, range));
             let report = if is_varying { all.varying() } else { all }.certify_with(watch.observer())?;
-            Ok(RangeReport {
-                converges: report.converges(),
-                rate: report.rate(),
-                parameters: report.parameters().to_vec(),
-                failing_values: report.failing_values().to_vec(),
-                proved: ends(report.proved()),
-                open: ends(report.open()),
-                is_complete: report.is_complete(),
+            Ok(Findings {
+                summary: Summary(summary::range_report(&report)),
+                document: Document::of(&report),
                 certificate: report.certificate().cloned().map(pdlyap::Proof::Range).map(Proof),
                 witness: report.witness().cloned().map(pdlyap::Proof::Witness).map(Proof),
-                text: report.worded(in_python),
             })
         })
     }
@@ -250,7 +193,7 @@ impl Report {
         self.ask(|report| report.convergence_certificate().cloned().map(pdlyap::Proof::Convergence).map(Proof))
     }
 
-    fn text(&self) -> Result<Job> {
-        self.ask(|report| report.worded(in_python))
+    fn document(&self) -> Result<Job> {
+        self.ask(Document::of)
     }
 }

@@ -44,10 +44,6 @@ impl Host for Reader {
     fn replay(&self, parameters: &[f64], steps: Option<usize>) -> std::result::Result<(), String> {
         self.call::<Py<PyAny>, _>("replay", (parameters.to_vec(), steps)).map(drop)
     }
-
-    fn reword(&self, text: &str) -> String {
-        self.call("reword", (text.to_owned(),)).unwrap_or_else(|_| text.to_owned())
-    }
 }
 
 /// Gives the exit code.

@@ -4,20 +4,24 @@ use std::any::Any;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
 
-use pdlyap::__private::{answer_in_words, axis_columns, scan};
+use pdlyap::__private::frontend::{self, Dialect, answer_in_words, axis_columns, scan, summary};
 use pdlyap::catalogue::Gradient;
 use pdlyap::plot::{BoundPlot, RateMap, RatePlot};
 use pdlyap::{After, Axis, BoundCurve, Error, FunctionClass, SweepPoint};
-use pdlyap_cli::tuning::{Best, Tuning};
 use pdlyap_kernel::error::invalid;
 use pyo3::exceptions::{PyArithmeticError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::analysis::{Analysis, BoundReport, Measure, Report, Steps, in_python};
+use crate::analysis::{Analysis, Findings, Measure, Report, Steps};
 use crate::fault::{Result, fault};
 use crate::job::{Function, Job, Watch};
 use crate::proof::{Proof, other_kind};
+use crate::text::{Document, Summary};
 use crate::threads::locked;
+
+fn ended() -> Error {
+    invalid("the search", "was ended")
+}
 
 /// The user's function of a point. A `ValueError` or an `ArithmeticError` fails that point, and any other ends the search.
 struct Maker<'a> {
@@ -46,7 +50,7 @@ impl<'a> Maker<'a> {
             }
             Err(error) => Err(error),
         };
-        self.watch.ask(call).ok_or_else(|| invalid("the search", "was ended"))?.map_err(|(failure, raised)| {
+        self.watch.ask(call).ok_or_else(ended)?.map_err(|(failure, raised)| {
             locked(&self.first_failure).get_or_insert(raised);
             failure
         })
@@ -77,7 +81,7 @@ struct Tuned<R> {
     point: Vec<f64>,
     report: R,
     is_complete: bool,
-    text: String,
+    document: Document,
 }
 
 fn intervals(ranges: Vec<(f64, f64)>) -> Vec<RangeInclusive<f64>> {
@@ -88,9 +92,18 @@ fn intervals(ranges: Vec<(f64, f64)>) -> Vec<RangeInclusive<f64>> {
 pub fn tune(ranges: Vec<(f64, f64)>, analysis: Function) -> Result<Job> {
     Job::parallel(move |watch| {
         let maker = Maker::new(analysis, watch)?;
-        let tuning = Tuning { ranges: &intervals(ranges), observer: &mut watch.observer(), dialect: in_python };
-        let Best { point, report, complete, text } = maker.conclude(tuning.rate(&|point| maker.analysis(point)))?;
-        Ok(Tuned { point, report: Report::new(report, &watch.stop), is_complete: complete, text })
+        let best = maker.conclude(frontend::tune(
+            &intervals(ranges),
+            &|point| maker.analysis(point),
+            &mut watch.observer(),
+        ))?;
+        let document = Document::of(&best);
+        Ok(Tuned {
+            point: best.point,
+            report: Report::new(best.report, &watch.stop),
+            is_complete: best.is_complete,
+            document,
+        })
     })
 }
 
@@ -98,14 +111,11 @@ pub fn tune(ranges: Vec<(f64, f64)>, analysis: Function) -> Result<Job> {
 pub fn tune_bound(ranges: Vec<(f64, f64)>, measure: Measure, after: Function) -> Result<Job> {
     Job::parallel(move |watch| {
         let maker = Maker::new(after, watch)?;
-        let tuning = Tuning { ranges: &intervals(ranges), observer: &mut watch.observer(), dialect: in_python };
-        let best = maker.conclude(tuning.bound(measure.0, &|point| maker.after(point)))?;
-        Ok(Tuned {
-            point: best.point,
-            report: BoundReport::from(&best.report),
-            is_complete: best.complete,
-            text: best.text,
-        })
+        let after = |point: &[f64]| maker.after(point);
+        let best =
+            maker.conclude(frontend::tune_bound(&intervals(ranges), measure.0, &after, &mut watch.observer()))?;
+        let document = Document::of(&best);
+        Ok(Tuned { point: best.point, report: Findings::from(&best.report), is_complete: best.is_complete, document })
     })
 }
 
@@ -115,7 +125,7 @@ struct Limit {
     refuted: Option<(f64, Report)>,
     checked: Vec<(f64, Option<bool>)>,
     is_complete: bool,
-    text: String,
+    document: Document,
 }
 
 #[pyfunction]
@@ -123,9 +133,14 @@ pub fn limit(low: f64, high: f64, analysis: Function) -> Result<Job> {
     Job::parallel(move |watch| {
         let maker = Maker::new(analysis, watch)?;
         let found = maker.conclude(scan(low..=high, |value| maker.analysis(&[value]), watch.observer()))?;
-        let (text, wrap) = (found.to_string(), |(value, report)| (value, Report::new(report, &watch.stop)));
-        let (proved, refuted) = (found.proved.map(wrap), found.refuted.map(wrap));
-        Ok(Limit { proved, refuted, checked: found.checked, is_complete: found.complete, text })
+        let wrap = |(value, report)| (value, Report::new(report, &watch.stop));
+        Ok(Limit {
+            document: Document(found.document()),
+            proved: found.proved.map(wrap),
+            refuted: found.refuted.map(wrap),
+            checked: found.checked,
+            is_complete: found.complete,
+        })
     })
 }
 
@@ -158,9 +173,12 @@ impl<const N: usize> Table for pdlyap::Sweep<N> {
             converges: point.converges(),
             answer: answer_in_words(point),
             lifting: point.lifting(),
-            error: point.error().map(Error::to_string),
+            error: point.error().map(|error| Dialect::Python.explain(error)),
         };
-        (self.points().iter().map(record).collect(), self.is_complete())
+        // After Ctrl-C, a slow function is not asked for the points that were next.
+        let asked: Vec<_> = self.points().iter().filter(|point| point.error() != Some(&ended())).collect();
+        let is_complete = self.is_complete() && asked.len() == self.points().len();
+        (asked.into_iter().map(record).collect(), is_complete)
     }
 
     fn axis_columns(&self) -> Vec<String> {
@@ -293,25 +311,10 @@ pub fn curve(steps: Vec<usize>, measure: Measure, after: Function) -> Result<Job
     })
 }
 
-#[derive(IntoPyObject)]
-struct CurveRecord {
-    steps: usize,
-    bound: Option<f64>,
-    attained: Option<f64>,
-    lifting: Option<usize>,
-}
-
 #[pymethods]
 impl Curve {
-    /// With whether it ran to its end.
-    fn records(&self) -> (Vec<CurveRecord>, bool) {
-        let record = |&pdlyap::CurvePoint { steps, bound, attained, lifting, .. }| CurveRecord {
-            steps,
-            bound,
-            attained,
-            lifting,
-        };
-        (self.0.points().iter().map(record).collect(), self.0.is_complete())
+    fn summary(&self) -> Summary {
+        Summary(summary::curve(&self.0))
     }
 
     fn to_csv(&self) -> String {

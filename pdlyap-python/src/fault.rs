@@ -1,12 +1,18 @@
-//! The library's errors as one exception, which the Python code gives its type and its words.
+//! The library's errors as one exception, which the Python code gives its type.
 
 use std::any::Any;
 
+use pdlyap::__private::frontend::Dialect;
 use pdlyap::Error;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
-pyo3::create_exception!(_native, Fault, PyException, "Its arguments are the kind of error and the message.");
+pyo3::create_exception!(
+    _native,
+    Fault,
+    PyException,
+    "Its arguments are the kind of error and the message, or else \"system\", the number of the error and the path."
+);
 
 /// An exception that `?` makes from either side's error.
 pub struct Raised(pub PyErr);
@@ -37,7 +43,10 @@ fn kind(error: &Error) -> &'static str {
 
 impl From<Error> for Raised {
     fn from(error: Error) -> Self {
-        fault(kind(&error), error)
+        match error {
+            Error::Io { path, code: Some(code), .. } => Self(Fault::new_err(("system", code, path.into_os_string()))),
+            error => fault(kind(&error), Dialect::Python.explain(&error)),
+        }
     }
 }
 

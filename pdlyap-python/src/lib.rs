@@ -3,7 +3,7 @@
 //!
 //! | module | holds |
 //! |---|---|
-//! | `fault`, `threads`, `job`, `arrays` | errors, work on another thread, and NumPy arrays |
+//! | `fault`, `threads`, `job`, `arrays`, `text` | errors, work on another thread, NumPy arrays, and reports |
 //! | `method`, `analysis`, `proof` | a method and its classes, the questions about it, and their proofs |
 //! | `design` | tuning, limits, sweeps and curves |
 //! | `published` | the catalogue's published tunings |
@@ -20,6 +20,7 @@ mod method;
 mod proof;
 mod published;
 mod run;
+mod text;
 mod threads;
 
 use pyo3::prelude::*;
@@ -37,10 +38,15 @@ mod _native {
         proof::{Proof, load, parse, write},
         published::{momenta, step_size_rule},
         run::{Run, Term, matrix_class},
+        text::Document,
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Each routine that a method may use, by its name in Rust and in NumPy.
+    #[pymodule_export]
+    const ROUTINES: &[(&str, &str)] = &pdlyap_kernel::method::NUMPY_NAMES;
 
     #[pymodule_init]
     fn quieten(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
+use pdlyap::__private::frontend::{AnyClass, Variety, analysis_on};
 use pdlyap::__private::{AnyMatrixClass, AnyTermClass, Instance};
 use pdlyap::nalgebra::DMatrix;
 use pdlyap::{Formulation, FunctionClass, MixingClass};
-use pdlyap_cli::classes::{Built, Family, analysis_on};
 use pdlyap_kernel::exact::{Row, rounded};
-use pdlyap_kernel::method::{self, Channel, Kind};
-use pdlyap_kernel::problem::Shape;
+use pdlyap_kernel::method::{self, Channel, Language};
 use pdlyap_syntax::{Method, Source};
 use proc_macro2::TokenStream;
 use pyo3::prelude::*;
@@ -23,7 +22,9 @@ pub fn read(text: &str, name: &str) -> Result<Method> {
     // The places of earlier texts would pile up on a thread that is used again.
     proc_macro2::extra::invalidate_current_thread_spans();
     let tokens: TokenStream = text.parse().map_err(|error| fault("internal", error))?;
-    let mut method = Source::parse(tokens).and_then(|source| source.derive()?.self_contained()).map_err(|error| {
+    let mut method = Source::parse_for(tokens, Language::Python)
+        .and_then(|source| source.derive()?.self_contained())
+        .map_err(|error| {
         // The span of the error itself is only that of its first token.
         let tokens: Vec<_> = error.to_compile_error().into_iter().map(|token| token.span().byte_range()).collect();
         let (start, end) = (tokens.first().map_or(0, |bytes| bytes.start), tokens.last().map_or(0, |bytes| bytes.end));
@@ -80,7 +81,8 @@ impl Definition {
         thorough: bool,
         cdc2023: bool,
     ) -> Analysis {
-        let analysis = analysis_on(self.at(&parameters), &classes.iter().map(|class| class.0).collect::<Vec<Built>>());
+        let analysis =
+            analysis_on(self.at(&parameters), &classes.iter().map(|class| class.0).collect::<Vec<AnyClass>>());
         let analysis = lifting.into_iter().fold(analysis, pdlyap::Analysis::lifting);
         let analysis = analysis.formulation(if cdc2023 { Formulation::Cdc2023 } else { Formulation::Standard });
         Analysis(if thorough { analysis.thorough() } else { analysis })
@@ -129,49 +131,25 @@ impl Map {
     }
 }
 
-const FAMILIES: [(&str, Family); 10] = [
-    ("function", Family::Term(Kind::Function)),
-    ("quadratic", Family::Quadratic),
-    ("monotone", Family::Term(Kind::Monotone)),
-    ("noise", Family::Term(Kind::Noise)),
-    ("wide", Family::Matrix(Shape::Wide)),
-    ("square", Family::Matrix(Shape::Square)),
-    ("tall", Family::Matrix(Shape::Tall)),
-    ("bounded", Family::Matrix(Shape::Any)),
-    ("mixing", Family::Matrix(Shape::Mixing)),
-    ("varying", Family::Varying),
-];
-
 #[pyclass(frozen)]
-pub struct Class(pub Built);
+pub struct Class(pub AnyClass);
 
 #[pymethods]
 impl Class {
     #[new]
-    fn new(family: &str, bounds: Vec<f64>) -> Result<Self> {
-        let known = FAMILIES.iter().find(|known| known.0 == family && known.1.usage().0.contains(&bounds.len()));
-        Ok(Self(known.ok_or_else(|| fault("internal", "there is no such class"))?.1.class(&bounds)?))
+    fn new(variety: &str, bounds: Vec<f64>) -> Result<Self> {
+        let known = Variety::named(variety).filter(|known| known.usage().0.contains(&bounds.len()));
+        Ok(Self(known.ok_or_else(|| fault("internal", "there is no such class"))?.class(&bounds)?))
     }
 
     /// The arguments that make it.
     fn parts(&self) -> (Option<&'static str>, Vec<f64>) {
-        let (family, bounds) = match self.0 {
-            Built::Term(class) => (
-                if class.is_quadratic() { Family::Quadratic } else { Family::Term(class.kind()) },
-                class.kind().bounds.iter().map(|bound| class.slots()[bound.slot as usize]).collect(),
-            ),
-            Built::Matrix(class) if class.shape() == Shape::Any => (Family::Matrix(Shape::Any), vec![class.high()]),
-            Built::Matrix(class) if class.is_varying() => (Family::Varying, vec![class.low(), class.high()]),
-            Built::Matrix(class) => (Family::Matrix(class.shape()), vec![class.low(), class.high()]),
-        };
-        (FAMILIES.iter().find(|known| known.1 == family).map(|known| known.0), bounds)
+        let (variety, bounds) = self.0.parts();
+        (variety.name(), bounds)
     }
 
     fn __str__(&self) -> String {
-        match self.0 {
-            Built::Term(class) => class.to_string(),
-            Built::Matrix(class) => class.to_string(),
-        }
+        self.0.to_string()
     }
 }
 
@@ -180,8 +158,8 @@ impl Class {
 pub fn class_of(matrix: Matrix, is_mixing: bool) -> Result<Job> {
     Job::start(move |_| {
         Ok(Class(match is_mixing {
-            true => Built::Matrix(AnyMatrixClass::from(MixingClass::of(&matrix.0)?).0),
-            false => Built::Term(AnyTermClass::from(FunctionClass::of_quadratic(&matrix.0)?).0),
+            true => AnyClass::Matrix(AnyMatrixClass::from(MixingClass::of(&matrix.0)?).0),
+            false => AnyClass::Term(AnyTermClass::from(FunctionClass::of_quadratic(&matrix.0)?).0),
         }))
     })
 }

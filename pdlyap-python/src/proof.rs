@@ -2,21 +2,21 @@
 
 use std::path::PathBuf;
 
-use pdlyap::__private::storage::{self, Format};
-use pdlyap::__private::theorem_of;
-use pdlyap::Proof::{Always, Bound, Convergence, Range, Rate, Witness};
+use pdlyap::__private::frontend::storage::{self, Format};
+use pdlyap::__private::frontend::{classes_of, document_of, read_proof, relaxed, summary, theorem_of, typeset};
+use pdlyap::Proof::{Always, Bound, Convergence, Rate, Witness};
 use pdlyap::nalgebra::DVector;
 use pdlyap::plot::WitnessPlot;
-use pdlyap::{ConditionMultipliers, Formulation, LabelledMatrix, QuadraticProblem};
-use pdlyap_cli::classes::classes_of;
+use pdlyap::{ConditionMultipliers, LabelledMatrix, QuadraticProblem};
+use pdlyap_kernel::method::Language;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
-use crate::analysis::{Analysis, Measure, ends};
+use crate::analysis::{Analysis, Measure};
 use crate::arrays::{Matrix, Vector, matrices, vectors};
 use crate::fault::{Raised, Result, fault};
 use crate::job::Job;
 use crate::method::{Class, Lfr};
+use crate::text::{Document, Summary};
 
 /// The Python class of each kind has only the methods that are for it.
 pub fn other_kind() -> Raised {
@@ -114,12 +114,12 @@ impl Proof {
 
 #[pyfunction]
 pub fn load(path: PathBuf) -> Result<Job> {
-    Job::start(|_| Ok(Proof(pdlyap::Proof::load(path)?)))
+    Job::start(move |_| Ok(Proof(read_proof(&storage::read(&path)?, Language::Python)?)))
 }
 
 #[pyfunction]
 pub fn parse(json: Vec<u8>) -> Result<Job> {
-    Job::start(|_| Ok(Proof(pdlyap::Proof::from_json(json)?)))
+    Job::start(move |_| Ok(Proof(read_proof(&json, Language::Python)?)))
 }
 
 /// A figure, or else a LaTeX document. An existing file is replaced only once the new one is whole.
@@ -131,43 +131,27 @@ pub fn write(path: PathBuf, text: String, is_figure: bool) -> Result<Job> {
 
 #[pymethods]
 impl Proof {
-    /// Its kind, and the numbers of its claim that take no search.
-    fn claim<'py>(&self, py: Python<'py>) -> Result<pyo3::Bound<'py, PyDict>> {
-        let claim = PyDict::new(py);
-        macro_rules! set {
-            ($($key:ident: $value:expr),*) => {{ $(claim.set_item(stringify!($key), $value)?;)* }};
-        }
-        match &self.0 {
-            Rate(proof) => set!(
-                kind: "rate", rate: proof.rate(), lifting: proof.lifting(), cdc2023: proof.formulation() == Formulation::Cdc2023
-            ),
-            Convergence(proof) => set!(
-                kind: "convergence", lifting: proof.lifting(), step_constant: proof.step_constant(), gap_constant: proof.gap_constant()
-            ),
-            Witness(proof) => {
-                set!(kind: "witness", rate: proof.rate(), refutes_convergence: proof.refutes_convergence())
-            }
-            Bound(proof) => set!(
-                kind: "bound", value: proof.value(), steps: proof.steps(), lifting: proof.lifting(), attained: proof.attained(),
-                is_tight: proof.is_tight(), measure: Measure(proof.measure()), relative_to: Measure(proof.relative_to())
-            ),
-            Always(proof) => set!(
-                kind: "always", constant: proof.constant(), power: proof.power(), lifting: proof.lifting(),
-                measure: Measure(proof.measure()), relative_to: Measure(proof.relative_to())
-            ),
-            Range(proof) => set!(
-                kind: "range", rate: proof.rate(), parameters: proof.parameters(), proved: ends(proof.proved()),
-                open: ends(proof.open()), is_whole: proof.is_whole(), is_varying: proof.is_varying()
-            ),
-            _ => return Err(other_kind()),
-        }
+    fn claim(&self) -> Summary {
+        Summary(summary::claim(&self.0))
+    }
+
+    /// Those of the states, the terms and the matrices.
+    fn names(&self) -> [Vec<&str>; 3] {
         let lfr = theorem_of(&self.0).model().lfr();
-        set!(
-            states: self.0.lfr().states(),
-            terms: lfr.functions.iter().map(|term| &term.name).collect::<Vec<_>>(),
-            matrices: lfr.matrices.iter().map(|matrix| &matrix.name).collect::<Vec<_>>()
-        );
-        Ok(claim)
+        [
+            self.0.lfr().states(),
+            lfr.functions.iter().map(|term| term.name.as_str()).collect(),
+            lfr.matrices.iter().map(|matrix| matrix.name.as_str()).collect(),
+        ]
+    }
+
+    /// What is bounded, and what that is relative to.
+    fn measures(&self) -> Result<[Measure; 2]> {
+        match &self.0 {
+            Bound(proof) => Ok([proof.measure(), proof.relative_to()].map(Measure)),
+            Always(proof) => Ok([proof.measure(), proof.relative_to()].map(Measure)),
+            _ => Err(other_kind()),
+        }
     }
 
     fn lfr(&self) -> Lfr {
@@ -182,16 +166,16 @@ impl Proof {
         self.ask(move |proof| Ok(proof.is_about(&analysis.0)))
     }
 
-    fn text(&self, with_numbers: bool) -> Result<Job> {
-        self.ask(move |proof| Ok(if with_numbers { format!("{proof:#}") } else { proof.to_string() }))
+    fn document(&self, with_numbers: bool) -> Result<Job> {
+        self.ask(move |proof| Ok(Document(document_of(&proof, with_numbers))))
     }
 
     fn to_json(&self) -> Result<Job> {
         self.ask(|proof| Ok(proof.to_json()))
     }
 
-    fn to_latex(&self) -> Result<Job> {
-        self.ask(|proof| Ok(proof.to_latex()?))
+    fn typeset(&self, most_bytes: usize) -> Result<Job> {
+        self.ask(move |proof| Ok(typeset(&proof, most_bytes)?))
     }
 
     fn save(&self, path: PathBuf) -> Result<Job> {
@@ -200,7 +184,7 @@ impl Proof {
 
     fn simplify(&self, rate: Option<f64>) -> Result<Job> {
         self.ask(move |proof| match proof {
-            Rate(proof) => Ok(Self(Rate(proof.simplify(rate.unwrap_or_else(|| pdlyap_cli::relaxed(proof.rate())))?))),
+            Rate(proof) => Ok(Self(Rate(proof.simplify(rate.unwrap_or_else(|| relaxed(proof.rate())))?))),
             Convergence(proof) => Ok(Self(Convergence(proof.simplify()))),
             _ => Err(other_kind()),
         })

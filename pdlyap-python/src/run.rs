@@ -5,11 +5,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pdlyap::__private::{AnyMatrixClass, Instance, watched};
+use pdlyap::__private::frontend::AnyClass;
+use pdlyap::__private::{AnyMatrixClass, Instance, frontend::watched};
 use pdlyap::nalgebra::DVector;
 use pdlyap::plot::RunPlot;
 use pdlyap::{Error, Lyapunov, MatrixClass, State};
-use pdlyap_cli::classes::Built;
 use pdlyap_kernel::error::invalid;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
@@ -113,7 +113,7 @@ impl Operator {
 
 #[pyfunction]
 pub fn matrix_class(matrix: Operator) -> Result<Job> {
-    Job::start(move |watch| Ok(Class(Built::Matrix(AnyMatrixClass::from(MatrixClass::of(matrix.build(watch))?).0))))
+    Job::start(move |watch| Ok(Class(AnyClass::Matrix(AnyMatrixClass::from(MatrixClass::of(matrix.build(watch))?).0))))
 }
 
 struct Data {

@@ -60,7 +60,7 @@ def test_a_report_speaks_python(folder):
 
 def test_a_mistake_names_its_line_and_hides_no_other_method(folder):
     output, error = command("list methods.py", cwd=folder, code=2)
-    assert "--set lambda=_ --class f=m,L --class A=low,high" in output and 'methods.py", line 10' in error
+    assert "--set lambda_=_ --class f=m,L --class A=low,high" in output and 'methods.py", line 10' in error
     assert "--set steps[0]=_ --class" in output
 
 

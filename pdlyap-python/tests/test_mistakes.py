@@ -14,7 +14,6 @@ from support import CONVEX, SMOOTH, descent, pdhg, pdhg_at
 
 import pdlyap as pd
 from pdlyap import _native
-from pdlyap._wording import words_for
 from pdlyap._work import wait
 
 RUST = re.compile(r"f64|\.t\(\)|::|#\[|<\w+>|\blet\b|macro|closure|Rust|\bpow[if]\b|\bA \*")
@@ -241,19 +240,30 @@ def test_the_start_that_a_report_advises_can_be_pasted():
     assert decorator(step)().analysis(**classes).certify().rate < 1
 
 
-@pytest.mark.parametrize(
-    ("rust", "python"),
-    [
-        ("m { a: 1, lambda: 0.5..=2, s[0]: -1e-3 }", "m(a=1, lambda_ in [0.5, 2], s[0]=-1e-3)"),
-        ("t * A.t() * A * (x - BA * y)", "t * A.T @ A @ (x - BA * y)"),
-        ("1.0 / (1.0 + t.powi(2)).sqrt().max(s[0].ln())", "1.0 / np.maximum(np.sqrt(1.0 + np.power(t, 2)), np.log(s[0]))"),
-        ("(if t > 1.0 { t } else { 2.0 }) * x", "(pd.where(t > 1.0, t, 2.0)) * x"),
-        ("declared with `<Dual>`", "declared with `[pd.Dual]`"),
-        ("`Dual::<1>::zero()`", "`pd.Dual[1].zero()`"),
-    ],
-)
-def test_code_in_a_text_is_python(rust, python):
-    assert words_for(["A"])(rust) == python
+def test_code_in_a_label_is_python_and_has_the_users_own_names():
+    @pd.primal_dual
+    def m(x: pd.Primal, y: pd.Dual, Noise: pd.Function, A: pd.Matrix, lambda_: float, t: float):
+        slope = Noise.grad(x + 0 * t * A.T @ pd.Dual.zero())
+        return x - np.maximum(np.sqrt(1 + t**2), 2) * lambda_ * (slope + A.T @ y), y + t * A @ x
+
+    @pd.primal_dual
+    def steps(x: pd.Primal, f: pd.Function, A: pd.Matrix, h: pd.Function[pd.Dual], t: float):
+        return f.prox(np.sqrt(1 + t**2), x - t * A.T @ h.grad(A @ x))
+
+    assert steps(1).lfr().channels == [
+        "A @ x",
+        "h.grad(A @ x)",
+        "A.T @ h.grad(A @ x)",
+        "f.prox(np.sqrt(1.0 + t**2), x - t * A.T @ h.grad(A @ x))",
+    ]
+    analysis = m(lambda_=0.0625, t=0.25).analysis(Noise=SMOOTH, A=pd.MatrixClass(1, 2))
+    report = analysis.certify()
+    saved = report.proof.to_json()
+    assert "m(lambda_=0.0625, t=0.25)" in str(report) and "m(lambda_=0.0625, t=0.25)" in saved
+    assert "A.T @ y" in saved and not RUST.search(saved.replace("::", ""))
+    text = f"{pd.Proof.from_json(saved):#}"
+    assert "Noise.grad(in[" in text and "pd.Noise" not in text and "A.T @ in[" in text
+    assert "m(lambda_ in [0.03125, 0.0625], t=0.25)" in str(analysis.for_all("lambda", 0.03125, 0.0625).certify())
 
 
 def test_a_panic_is_an_ordinary_exception_and_prints_nothing(capfd):

@@ -1,7 +1,7 @@
 //! The kinds of argument: the type that names each, its role, and the types of its class and its data. Those of the
 //! terms come from the kernel's table.
 
-use pdlyap_kernel::method::{KINDS as TERMS, Kind as TermKind, Space};
+use pdlyap_kernel::method::{KINDS as TERMS, Kind as TermKind, Language, Space};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Expr, ExprCall, GenericArgument, Lit, Path, PathArguments, Type};
@@ -134,8 +134,12 @@ impl Role {
     }
 
     /// The type of a term like this one, on `space`.
-    pub(crate) fn type_on(self, space: Space) -> String {
-        if space == Space::Primal { self.name().to_owned() } else { format!("{}<{}>", self.name(), space.type_name()) }
+    pub(crate) fn type_on(self, space: Space, language: Language) -> String {
+        if space == Space::Primal {
+            language.kind(self.name())
+        } else {
+            language.kind_with(self.name(), &language.vector(space))
+        }
     }
 
     pub(crate) fn is_reserved(self) -> bool {
@@ -208,12 +212,9 @@ pub fn is_past_the_last(ty: &Type) -> bool {
     })
 }
 
-pub const FIFTH: &str =
-    "a method has at most four matrices, `Matrix` and `Matrix<1>` to `Matrix<3>`; stack two of them into one";
-
-/// The type of the matrix with this dual space.
-pub fn matrix_type(space: Space) -> String {
-    space.type_name().replace("Dual", "Matrix")
+pub fn fifth_matrix(language: Language) -> String {
+    let [first, second, .., last] = Space::DUALS.map(|space| language.numbered("Matrix", space));
+    format!("a method has at most four matrices, `{first}` and `{second}` to `{last}`; stack two of them into one")
 }
 
 pub fn literal_length(length: &Expr) -> Option<usize> {

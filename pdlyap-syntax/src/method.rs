@@ -1,7 +1,7 @@
 //! The front end from outside: a function is read into a [`Source`], and its symbolic run gives a [`Method`].
 
 use pdlyap_kernel::method::{
-    Definition, Expression, Function, Map, Matrix, Monomial, Node, Problem, Sequence, Summand, Variable,
+    Definition, Expression, Function, Language, Map, Matrix, Monomial, Node, Problem, Sequence, Summand, Variable,
 };
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -71,9 +71,17 @@ impl Source {
     /// # Errors
     /// If the tokens are not a function, or its name makes no name for a struct.
     pub fn parse(item: TokenStream) -> Result<Self> {
+        Self::parse_for(item, Language::Rust)
+    }
+
+    /// The same for a function that has been translated from another language, in which its labels and its mistakes are then spelled.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse).
+    pub fn parse_for(item: TokenStream, language: Language) -> Result<Self> {
         let screened = screen(item.clone());
         match syn::parse2(if screened.is_ok() { item.clone() } else { without_body(item.clone()) }) {
-            Ok(function) => Self::read(function, screened),
+            Ok(function) => Self::read(function, screened, language),
             Err(error) if item.into_iter().any(|token| token.to_string() == "fn") => {
                 Err(screened.err().unwrap_or(error))
             }
@@ -87,20 +95,20 @@ impl Source {
     /// If its name makes no name for a struct.
     pub fn new(function: ItemFn) -> Result<Self> {
         let screened = screen(function.to_token_stream());
-        Self::read(function, screened)
+        Self::read(function, screened, Language::Rust)
     }
 
-    fn read(function: ItemFn, screened: Result<()>) -> Result<Self> {
-        let (signature, valid) = Signature::read(&function.sig);
+    fn read(function: ItemFn, screened: Result<()>, language: Language) -> Result<Self> {
+        let (signature, valid) = Signature::read(&function.sig, language);
         let name = struct_name(&function.sig.ident, &signature)?;
-        let (options, understood) = Options::among(&function.attrs);
+        let (options, understood) = Options::among(&function.attrs, language);
         Ok(Self { function, name, signature, options, screened: understood.and(screened).and(valid) })
     }
 
     /// The same function under `#[primal_dual(options)]`. A mistake in them is reported by [`derive`](Self::derive).
     #[must_use]
     pub fn with_options(self, options: TokenStream) -> Self {
-        let (options, understood) = Options::read(options);
+        let (options, understood) = Options::read(options, self.signature.language);
         let second = self.function.attrs.iter().find(|attribute| options::is_ours(attribute));
         let single = second.map_or(Ok(()), |second| Err(Error::new_spanned(second, options::REPEATED)));
         Self { options, screened: understood.and(single).and(self.screened), ..self }
@@ -149,6 +157,7 @@ impl Source {
         let mut constants = Vec::new();
         let definition = Definition {
             name: self.name.to_string(),
+            language: signature.language,
             parameters: signature.parameters().flat_map(Argument::entries).collect(),
             states: signature.states().map(|(state, space)| Variable { name: state.name(), space }).collect(),
             functions: signature.functions().zip(spaces).filter_map(term).collect(),

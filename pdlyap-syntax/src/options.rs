@@ -1,5 +1,6 @@
 //! The options of the attribute: `crate = path`, `minimize = objective`, and any number of `subject_to = constraint`.
 
+use pdlyap_kernel::method::Language;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 use syn::{Attribute, Error, Expr, Ident, Meta, Path, Result};
@@ -24,25 +25,26 @@ pub struct Options {
 
 impl Options {
     /// Reads what it can, so that a stub finds the crate after an error, and returns the first error.
-    pub fn read(tokens: TokenStream) -> (Self, Result<()>) {
+    pub fn read(tokens: TokenStream, language: Language) -> (Self, Result<()>) {
         let tokens: Vec<TokenTree> = tokens.into_iter().collect();
         let (mut options, mut outcome) = (Self::default(), Ok(()));
         for option in tokens.split(|token| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ',')) {
             outcome = outcome.and(options.push(option));
         }
         if let (None, Some(constraint)) = (&options.minimize, options.subject_to.first()) {
-            let message = "a constraint needs an objective in the same variables; add one, as in `minimize = f(x)`";
+            let example = language.pick("minimize = f(x)", "minimize=lambda f, x: f(x)");
+            let message = format!("a constraint needs an objective in the same variables; add one, as in `{example}`");
             outcome = outcome.and(Err(Error::new_spanned(constraint, message)));
         }
         (options, outcome)
     }
 
     /// The options of the `#[primal_dual]` among `attributes`. The compiler takes it off, but another reader may not.
-    pub fn among(attributes: &[Attribute]) -> (Self, Result<()>) {
+    pub fn among(attributes: &[Attribute], language: Language) -> (Self, Result<()>) {
         let mut ours = attributes.iter().filter(|attribute| is_ours(attribute));
         match ours.next().map(|attribute| &attribute.meta) {
             _ if let Some(second) = ours.next() => (Self::default(), Err(Error::new_spanned(second, REPEATED))),
-            Some(Meta::List(list)) => Self::read(list.tokens.clone()),
+            Some(Meta::List(list)) => Self::read(list.tokens.clone(), language),
             Some(Meta::NameValue(other)) => (Self::default(), Err(Error::new_spanned(other, KNOWN))),
             _ => (Self::default(), Ok(())),
         }

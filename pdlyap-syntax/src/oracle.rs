@@ -1,6 +1,6 @@
 //! Finding an oracle in the kernel's table, or else saying which there are.
 
-use pdlyap_kernel::method::{self, Kind, ORACLES, Space, Spelling};
+use pdlyap_kernel::method::{self, Kind, Language, ORACLES, Space, Spelling};
 
 use crate::scalar::NodeId;
 
@@ -27,7 +27,14 @@ pub fn offered(kind: Kind, flipped: bool) -> String {
 }
 
 /// The oracle `method` of the term `f` on `space`, or of its conjugate or inverse, or else why there is none.
-pub fn find(kind: Kind, flipped: bool, method: &str, f: &str, space: Space) -> Result<&'static Spelling, String> {
+pub fn find(
+    kind: Kind,
+    flipped: bool,
+    method: &str,
+    f: &str,
+    space: Space,
+    language: Language,
+) -> Result<&'static Spelling, String> {
     let named = || ORACLES.iter().filter(|row| row.method == method);
     match named().find(|row| row.receiver == Some((kind, flipped))) {
         Some(row) if row.spaces(space, 0).1 == space => Ok(row),
@@ -35,7 +42,9 @@ pub fn find(kind: Kind, flipped: bool, method: &str, f: &str, space: Space) -> R
         None => {
             let noun = kind.flip.as_ref().filter(|_| flipped).map_or(kind.noun, |flip| flip.noun);
             let owner = named().filter_map(|row| row.receiver).find(|&(other, _)| other != kind);
-            let redeclare = owner.map(|(other, _)| format!(", or declare `{f}: {}`", other.name)).unwrap_or_default();
+            let redeclare = owner
+                .map(|(other, _)| format!(", or declare `{f}: {}`", language.kind(other.name)))
+                .unwrap_or_default();
             Err(format!("{noun} has no oracle `{method}`; use {}{redeclare}", offered(kind, flipped)))
         }
     }

@@ -1,6 +1,6 @@
 //! The role of each argument, read from its type.
 
-use pdlyap_kernel::method::Space;
+use pdlyap_kernel::method::{Language, Space};
 use syn::ext::IdentExt;
 use syn::{Attribute, Error, Expr, FnArg, Ident, Pat, PatIdent, Result, ReturnType, Type};
 
@@ -44,12 +44,14 @@ impl Argument {
 pub struct Signature {
     /// The arguments.
     pub arguments: Vec<Argument>,
+    /// That of the user. The tokens are Rust all the same.
+    pub(crate) language: Language,
 }
 
 impl Signature {
     /// Reads what it can, so that a stub can stand in after an error, and returns the first error.
-    pub(crate) fn read(source: &syn::Signature) -> (Self, Result<()>) {
-        let mut signature = Self { arguments: Vec::new() };
+    pub(crate) fn read(source: &syn::Signature, language: Language) -> (Self, Result<()>) {
+        let mut signature = Self { arguments: Vec::new(), language };
         let mut outcome = plain_function(source);
         for input in &source.inputs {
             outcome = outcome.and(signature.push(input));
@@ -119,8 +121,8 @@ impl Signature {
     /// The return type that the state arguments call for.
     pub(crate) fn return_type(&self) -> String {
         let name = |argument: &Argument| match argument.role {
-            Role::State(space) => space.type_name().to_owned(),
-            other => other.name().to_owned(),
+            Role::State(space) => self.language.vector(space),
+            other => self.language.kind(other.name()),
         };
         let spaces: Vec<String> = self.updated().map(name).collect();
         match spaces.as_slice() {
@@ -162,6 +164,7 @@ impl Signature {
 
     fn validate(&self, source: &syn::Signature) -> Result<()> {
         let refuse = |ident: &Ident, message: &str| Err(Error::new_spanned(ident, message));
+        let language = self.language;
         let free = Space::DUALS.into_iter().find(|&space| self.name_of(Role::Matrix(space)).is_none());
         for (place, Argument { ident, role, .. }) in self.arguments.iter().enumerate() {
             let Some(first) = self.arguments[..place].iter().find(|earlier| earlier.role == *role).map(Argument::name)
@@ -170,20 +173,35 @@ impl Signature {
             };
             match (role, free) {
                 (Role::Mixing, _) => {
-                    return refuse(ident, "a method takes at most one `Mixing`; stack the networks into one");
+                    return refuse(
+                        ident,
+                        &format!(
+                            "a method takes at most one `{}`; stack the networks into one",
+                            language.kind("Mixing")
+                        ),
+                    );
                 }
                 (Role::Rhs(_), _) => {
                     return refuse(
                         ident,
-                        "a matrix has at most one `Rhs`; stack the constraints into one, or write `Rhs<1>` for that of `Matrix<1>`",
+                        &format!(
+                            "a matrix has at most one `{}`; stack the constraints into one, or write `{}` for that of `{}`",
+                            language.kind("Rhs"),
+                            language.kind_with("Rhs", "1"),
+                            language.kind_with("Matrix", "1")
+                        ),
                     );
                 }
                 (Role::Iteration | Role::Horizon, _) => {
-                    return refuse(ident, &format!("`{first}` is the `{}` already; use that", role.name()));
+                    return refuse(
+                        ident,
+                        &format!("`{first}` is the `{}` already; use that", language.kind(role.name())),
+                    );
                 }
-                (Role::Matrix(_), None) => return refuse(ident, argument::FIFTH),
+                (Role::Matrix(_), None) => return refuse(ident, &argument::fifth_matrix(language)),
                 (Role::Matrix(_), Some(space)) => {
-                    let (matrix, dual) = (argument::matrix_type(space), space.type_name());
+                    let matrix = language.numbered("Matrix", space);
+                    let dual = language.vector(space);
                     return refuse(
                         ident,
                         &format!(
@@ -198,8 +216,9 @@ impl Signature {
         let foreign = self.arguments.iter().find(|argument| argument.role.dual().is_some() || is_matrix(argument));
         if let (Some(w), Some(foreign)) = (self.name_of(Role::Mixing), foreign) {
             let message = format!(
-                "with the `Mixing` matrix `{w}` the problem is consensus, which has no A and no dual space; \
+                "with the `{}` matrix `{w}` the problem is consensus, which has no A and no dual space; \
                  remove `{}`{}",
+                language.kind("Mixing"),
                 foreign.name(),
                 if matches!(foreign.role, Role::Matrix(_) | Role::Rhs(_)) { "" } else { ", or make it primal" }
             );
@@ -208,26 +227,35 @@ impl Signature {
         for argument in &self.arguments {
             let message = match (argument.role, argument.role.dual()) {
                 (Role::Matrix(space), _) if let Some(free) = free.filter(|&free| free < space) => {
-                    format!("there is no `{}`; number the matrices without a gap", argument::matrix_type(free))
+                    format!("there is no `{}`; number the matrices without a gap", language.numbered("Matrix", free))
                 }
                 (_, Some(space)) if self.name_of(Role::Matrix(space)).is_some() => continue,
                 (_, Some(Space::Dual)) => {
-                    format!("`{}` is in the space of Ax, but there is no A; add `a: Matrix`", argument.name())
+                    format!(
+                        "`{}` is in the space of Ax, but there is no A; add `a: {}`",
+                        argument.name(),
+                        language.kind("Matrix")
+                    )
                 }
                 (_, Some(space)) => format!(
                     "`{}` is in the space {space}, which no matrix maps to; add a `{}`",
                     argument.name(),
-                    argument::matrix_type(space)
+                    language.numbered("Matrix", space)
                 ),
                 _ => continue,
             };
             return refuse(&argument.ident, &message);
         }
         if let Some(Argument { ident, .. }) = self.with_role(Role::Sequence).find(|sequence| sequence.start.is_none()) {
-            return refuse(ident, &format!("a sequence needs a first value; write `#[start(1.0)] {ident}: Sequence`"));
+            let start = language
+                .pick(format!("`#[start(1.0)] {ident}: Sequence`"), language.start(&ident.unraw().to_string(), "1.0"));
+            return refuse(ident, &format!("a sequence needs a first value; write {start}"));
         }
         if self.states().next().is_none() {
-            return refuse(&source.ident, "a method needs a state; add an argument such as `x: Primal`");
+            return refuse(
+                &source.ident,
+                &format!("a method needs a state; add an argument such as `x: {}`", language.vector(Space::Primal)),
+            );
         }
         if let Some((extra, _)) = self.states().nth(limits::STATES) {
             return refuse(&extra.ident, &format!("a method has at most {} states; use fewer", limits::STATES));
@@ -238,7 +266,10 @@ impl Signature {
             let game = if self.name_of(Role::Matrix(Space::Dual)).is_some() { game } else { "" };
             return refuse(
                 &source.ident,
-                &format!("a method needs an objective; add an argument such as `f: Function`{game}"),
+                &format!(
+                    "a method needs an objective; add an argument such as `f: {}`{game}",
+                    language.kind("Function")
+                ),
             );
         }
         self.validate_output(source)
@@ -290,7 +321,7 @@ fn argument_role(ty: &Type, written: &Type) -> Result<Role> {
                 return Err(Error::new_spanned(&array.len, message));
             }
         },
-        _ if argument::is_past_the_last(ty) => argument::FIFTH.to_owned(),
+        _ if argument::is_past_the_last(ty) => argument::fifth_matrix(Language::Rust),
         _ if is_primitive(ty) => argument::UNSUPPORTED.to_owned(),
         _ => format!("{}; {}", argument::UNSUPPORTED, argument::further()),
     };

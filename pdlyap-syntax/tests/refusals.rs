@@ -273,13 +273,13 @@ fn a_mix_of_two_dual_spaces_names_both() {
     assert_refused(
         with_two,
         &[
-            ("y + z", "cannot add a dual vector and a `Dual<1>` vector"),
+            ("y + z", "cannot add a dual vector and a dual-1 vector"),
             ("y + b * x", "`a` maps to `Dual`, `b` maps to `Dual<1>`"),
-            ("b.t() * y", "takes `Dual<1>` vectors, and is applied to a dual one"),
-            ("k.grad(y)", "takes a `Dual<1>` vector, but this is a dual vector"),
+            ("b.t() * y", "takes dual-1 vectors, and is applied to a dual one"),
+            ("k.grad(y)", "takes a dual-1 vector, but this is a dual vector"),
             ("k.grad(x)", "map it across with `b * ..`"),
-            ("f.argmin(b, 1.0, y)", "takes a `Dual<1>` vector, but this is a dual vector"),
-            ("f.proximal_argmin(a, 1.0, z, 1.0, x)", "is a dual vector, but this is a `Dual<1>` vector"),
+            ("f.argmin(b, 1.0, y)", "takes a dual-1 vector, but this is a dual vector"),
+            ("f.proximal_argmin(a, 1.0, z, 1.0, x)", "is a dual vector, but this is a dual-1 vector"),
             ("Dual<1>::zero()", "write `Dual::<1>::zero()`"),
             ("Dual::<2>::zero()", "there is no `Matrix<2>`"),
             ("c.prox(1.0, x)", "a set has no oracle `prox`; use `project(v)`"),

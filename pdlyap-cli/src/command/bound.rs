@@ -1,15 +1,12 @@
 //! A bound after some steps or after every number, and a curve of them.
 
-use pdlyap::__private::storage::Format;
-use pdlyap::__private::{Worded, measures};
+use pdlyap::__private::frontend::storage::Format;
+use pdlyap::__private::frontend::{Dialect, Worded, measures, summary};
 use pdlyap::plot::BoundPlot;
 use pdlyap::{After, Always, Analysis, BoundReport, CurvePoint, Measure, Proof};
-use serde_json::{Value, json};
 
 use crate::arguments::Bound;
-use crate::dialect::in_options;
 use crate::failure::{Failure, Result, refuse};
-use crate::json::{merged, parameters};
 use crate::numbers;
 use crate::output::{note, print, save};
 use crate::progress::Meter;
@@ -22,19 +19,6 @@ pub fn after(analysis: &Analysis, steps: usize, start: Option<&Measure>) -> Afte
 
 pub fn proof_of(report: &BoundReport) -> Option<Proof> {
     report.certificate().cloned().map(Proof::Bound)
-}
-
-/// The report at a point of a study, with the `text` that would be printed.
-pub fn summary(study: &Study<'_>, point: &[f64], report: &BoundReport, text: &str) -> Value {
-    let own = json!({
-        "method": study.definition.name,
-        "parameters": parameters(&study.definition.parameters, &study.parameters(point)),
-        "steps": report.steps(),
-        "bound": null,
-        "complete": report.is_complete(),
-        "report": text,
-    });
-    merged(own, report.certificate().map(crate::json::bound).unwrap_or_default())
 }
 
 pub fn bound(options: &Bound) -> Result<()> {
@@ -52,8 +36,12 @@ pub fn bound(options: &Bound) -> Result<()> {
     let meter = Meter::start(false);
     let report = after(&analysis, steps, relative_to.as_ref()).bound_with(measure.clone(), meter.observer())?;
     drop(meter);
-    let text = report.worded(in_options);
-    keeping.deliver(&text, keeping.json.then(|| summary(&study, &[], &report, &text)), proof_of(&report))
+    let text = report.document(Dialect::Command).to_string();
+    keeping.deliver(
+        &text,
+        keeping.json.then(|| study.with_method(summary::bound_report(&report), &[], &text)),
+        proof_of(&report),
+    )
 }
 
 fn always(
@@ -70,17 +58,8 @@ fn always(
         (relative_to.iter().cloned().fold(analysis.always(), Always::relative_to), Meter::start(false));
     let report = always.bound_with(measure.clone(), meter.observer())?;
     drop(meter);
-    let text = report.worded(in_options);
-    let own = json!({
-        "method": study.definition.name,
-        "parameters": parameters(&study.definition.parameters, &study.parameters(&[])),
-        "steps": "all",
-        "constant": null,
-        "power": null,
-        "complete": report.is_complete(),
-        "report": text,
-    });
-    let object = keeping.json.then(|| merged(own, report.certificate().map(crate::json::always).unwrap_or_default()));
+    let text = report.document(Dialect::Command).to_string();
+    let object = keeping.json.then(|| study.with_method(summary::always_report(&report), &[], &text));
     keeping.deliver(&text, object, report.certificate().cloned().map(Proof::Always))
 }
 
@@ -102,12 +81,8 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
         note(format!("there is no bound after {steps} steps; `--steps {steps}` alone says why"));
     }
     let saved = save(options.csv.as_deref(), Format::Curve, || Ok(curve.to_csv()));
-    let point = |point: &CurvePoint| json!({ "steps": point.steps, "bound": point.bound, "attained": point.attained, "lifting": point.lifting });
     let printed = match options.keeping.json {
-        true => print(format!(
-            "{:#}",
-            json!({ "complete": curve.is_complete(), "points": Value::from_iter(curve.points().iter().map(point)) })
-        )),
+        true => print(format!("{:#}", summary::curve(&curve))),
         false if options.csv.is_none() || saved.is_err() => print(curve.to_csv()),
         false => Ok(()),
     };

@@ -2,23 +2,20 @@
 
 use std::ops::RangeInclusive;
 
-use pdlyap::__private::storage::Format;
-use pdlyap::__private::{Worded, limits, scan};
+use pdlyap::__private::frontend::storage::Format;
+use pdlyap::__private::frontend::summary::{self, merged};
+use pdlyap::__private::frontend::{self, Dialect, Worded, scan};
 use pdlyap::plot::{RateMap, RatePlot};
 use pdlyap::{Answer, Axis, RangeReport, Report};
 use serde_json::json;
 
-use super::analyse::summary;
 use super::{bound, prove};
 use crate::arguments::{Limit, Search, Subject, Sweep, Tune};
-use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
-use crate::json::{merged, solution};
 use crate::numbers::{Range, constant, list};
 use crate::output::{decisive_proof, note, print, save, save_witness};
 use crate::progress::Meter;
 use crate::settings::{Study, entries};
-use crate::tuning::{Best, Tuning};
 
 /// The points on an axis, unless the user says.
 const POINTS: usize = 21;
@@ -52,22 +49,26 @@ pub fn tune(Tune { search: options, steps, measure, relative_to }: &Tune) -> Res
     let ranges: Vec<RangeInclusive<f64>> = ranges.iter().map(|range| range.low..=range.high).collect();
     let (classes, meter) = (study.fixed_classes()?, Meter::start(false));
     let (analysis, mut observer) = (|point: &[f64]| study.analysis(point, &classes), meter.observer());
-    let tuning = Tuning { ranges: &ranges, observer: &mut observer, dialect: in_options };
     let (text, object, proof, slowest) = if let Some((steps, measure)) = steps.zip(measure.clone()) {
         let after = |point: &[f64]| bound::after(&analysis(point), steps, relative_to.as_ref());
-        let Best { point, report, complete, text } = tuning.bound(measure, &after)?;
-        study.replay(&point, Some(steps))?;
-        let object = keeping.json.then(|| (bound::summary(&study, &point, &report, &text), complete));
-        (text, object, bound::proof_of(&report), None)
+        let best = frontend::tune_bound(&ranges, measure, &after, &mut observer)?;
+        let text = best.document(Dialect::Command).to_string();
+        study.replay(&best.point, Some(steps))?;
+        let object = keeping.json.then(|| (summary::bound_report(&best.report), best.point, best.is_complete));
+        (text, object, bound::proof_of(&best.report), None)
     } else {
-        let Best { point, report, complete, text } = tuning.rate(&analysis)?;
-        study.replay(&point, None)?;
-        let object = keeping.json.then(|| (summary(&study, &point, &report, &text), complete));
-        (text, object, decisive_proof(&report), options.witness.as_ref().map(|_| report.witness().to_json()))
+        let best = frontend::tune(&ranges, &analysis, &mut observer)?;
+        let text = best.document(Dialect::Command).to_string();
+        study.replay(&best.point, None)?;
+        let object =
+            keeping.json.then(|| (summary::report(&best.report, Dialect::Command), best.point, best.is_complete));
+        (text, object, decisive_proof(&best.report), options.witness.as_ref().map(|_| best.report.witness().to_json()))
     };
     drop(observer);
     drop(meter);
-    let object = object.map(|(summary, complete)| merged(summary, json!({ "complete": complete })));
+    let object = object.map(|(summary, point, is_complete)| {
+        study.with_method(merged(summary, json!({ "complete": is_complete })), &point, &text)
+    });
     let delivered = keeping.deliver(&text, object, proof);
     save_witness(options.witness.as_deref(), slowest).and(delivered)
 }
@@ -83,7 +84,7 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     let (classes, meter) = (study.fixed_classes()?, Meter::start(false));
     let limit = scan(range.low..=range.high, |value| study.analysis(&[value], &classes), meter.observer())?;
     let [proved, refuted] = [&limit.proved, &limit.refuted].map(|found| found.as_ref().map(|(_, report)| report));
-    let (mut text, decisive) = (format!("{}: {limit}", range.name), proved.or(refuted));
+    let (mut text, decisive) = (format!("{}: {}", range.name, limit.document()), proved.or(refuted));
     // What the search has found is printed, even if the interval is bad input.
     let interval = limit.proved.as_ref().filter(|_| *prove && limit.complete).map(|&(high, _)| {
         Ok(prove::for_all(&study, &[Range { high, ..range.clone() }])?.certify_with(meter.observer())?)
@@ -93,7 +94,7 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
         Err(error) => (None, Err(error)),
     };
     text.extend(interval.iter().map(|report| {
-        format!("\n\nA second search took the whole interval, and adds this.\n{}", report.worded(in_options))
+        format!("\n\nA second search took the whole interval, and adds this.\n{}", report.document(Dialect::Command))
     }));
     let object = options.keeping.json.then(|| {
         let checked = limit.checked.iter().map(|(value, converges)| json!({ "value": value, "converges": converges }));
@@ -104,11 +105,11 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
             "refuted": limit.refuted.as_ref().map(|(value, _)| value),
             "answer": decisive.map_or(Answer::Undecided, Report::answer).to_string(),
             "checked": checked.collect::<Vec<_>>(),
-            "interval": interval.as_ref().map(prove::summary),
+            "interval": interval.as_ref().map(summary::range_report),
             "complete": limit.complete && interval.as_ref().is_none_or(RangeReport::is_complete),
             "report": text,
         });
-        merged(own, decisive.map(limits).map(solution).unwrap_or_default())
+        merged(own, decisive.map(summary::solution).unwrap_or_default())
     });
     let whole = interval.as_ref().filter(|report| report.converges() == Some(true)).and_then(prove::proof_of);
     if *prove && whole.is_none() && (options.keeping.save.is_some() || options.keeping.latex.is_some()) {
@@ -163,7 +164,7 @@ fn proved_box(study: &Study<'_>, axes: &[Range], text: &str) -> Result<RangeRepo
         );
     };
     let report = prove::for_all(study, &ranges(&sides)?)?.certify_with(Meter::start(false).observer())?;
-    note(report.worded(in_options).lines().next().unwrap_or_default());
+    note(report.document(Dialect::Command).headline());
     Ok(report)
 }
 

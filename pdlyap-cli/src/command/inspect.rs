@@ -1,12 +1,11 @@
 //! What the front end reads: the methods that there are, and the equations or the representation of one.
 
 use pdlyap::__private::Instance;
+use pdlyap::__private::frontend::classed;
 use pdlyap_syntax::Method;
 
 use crate::arguments::{Choice, Lfr, List, Show};
-use crate::classes::classed;
 use crate::failure::Result;
-use crate::host::reworded;
 use crate::output::print;
 use crate::settings::{all_parameters, given_parameters};
 use crate::source::methods;
@@ -18,11 +17,11 @@ pub fn show(Show { source, method }: Show) -> Result<()> {
 pub fn lfr(Lfr { choice, latex }: &Lfr) -> Result<()> {
     let Method { definition, table, latex: typeset, .. } = choice.method()?;
     if choice.set.is_empty() {
-        return print(if *latex { typeset } else { reworded(&table) });
+        return print(if *latex { typeset } else { table });
     }
     let parameters = all_parameters(&definition, given_parameters(&definition, &choice.set, &[])?)?;
     let values: Vec<f64> = parameters.iter().map(|value| value.at(&[])).collect();
-    print(reworded(&Instance::new(definition.into(), &values).lfr()?.to_string()))
+    print(Instance::new(definition.into(), &values).lfr()?)
 }
 
 /// The column of a catalogue method's problem. Those of one family stand together.
@@ -46,7 +45,7 @@ pub fn list(List { file }: &List) -> Result<()> {
                 let parameters = definition.parameters.iter().map(|name| format!("--set {name}=_"));
                 let classes = classed(&definition)
                     .into_iter()
-                    .map(|(name, family)| format!("--class {name}={}", family.usage().1));
+                    .map(|(name, variety)| format!("--class {name}={}", variety.usage().1));
                 parameters.chain(classes).collect::<Vec<_>>().join(" ")
             }
             Err(mistake) => {

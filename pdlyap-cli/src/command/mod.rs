@@ -9,7 +9,6 @@ mod prove;
 
 use clap::CommandFactory;
 
-pub use self::proofs::relaxed;
 use crate::arguments::{Arguments, Command};
 use crate::failure::Result;
 

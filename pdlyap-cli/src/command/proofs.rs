@@ -2,19 +2,18 @@
 
 use std::path::Path;
 
-use pdlyap::__private::storage::Format;
-use pdlyap::__private::{proof_of, same_family, theorem_of};
+use pdlyap::__private::frontend::storage::Format;
+use pdlyap::__private::frontend::summary::{merged, whole_claim};
+use pdlyap::__private::frontend::{classes_of, proof_of, relaxed, same_family, theorem_of};
 use pdlyap::{Error, Proof};
-use pdlyap_kernel::method::Instance;
+use pdlyap_kernel::method::{Instance, place_of_name, value_in_label};
 use pdlyap_kernel::problem::fitted;
 use pdlyap_kernel::theorem::Theorem;
 use serde_json::json;
 
 use crate::arguments::{Simplify, Subject, Typeset, Verify};
-use crate::classes::classes_of;
 use crate::failure::{Failure, Result, refuse};
-use crate::host::{replay, reworded, reworded_value};
-use crate::json::{claim, merged};
+use crate::host::replay;
 use crate::numbers::constant;
 use crate::output::{print, save};
 use crate::progress::Meter;
@@ -43,13 +42,8 @@ pub fn verify(Verify { proof, subject, numbers, json }: &Verify) -> Result<()> {
             .iter()
             .map(|method| format!("\nThe proof is about {method}, as its source defines it, on the classes above.")),
     );
-    let object = || reworded_value(merged(claim(&proof), json!({ "valid": true, "about": about, "report": text })));
-    print(if *json { format!("{:#}", object()) } else { reworded(&text) })
-}
-
-/// The value that a label such as `Gradient { alpha: 0.5 }` gives. It is only a guess, which the comparison then tests.
-fn labelled_value(label: &str, name: &str) -> Option<f64> {
-    constant(label.split_once(&format!(" {name}: "))?.1.split([',', '}']).next()?).ok()
+    let object = || merged(whole_claim(&proof), json!({ "valid": true, "about": about, "report": text }));
+    print(if *json { format!("{:#}", object()) } else { text.clone() })
 }
 
 /// The method of `subject`, if it names one, and the proof in the names of that method. What `subject` leaves out is as in the proof.
@@ -72,12 +66,17 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
     if (lfr.states.len(), lfr.functions.len()) != (definition.states.len(), definition.functions.len()) {
         return other(format!("not about {}: it has other states or terms", definition.name));
     }
-    for (value, name) in given.iter_mut().zip(&definition.parameters) {
-        let is_ranged = matches!(theorem, Theorem::Range(range) if range.family().names().contains(name));
-        if is_ranged && value.replace(Quantity::Fixed(0.0)).is_some() {
+    let ranged = if let Theorem::Range(range) = theorem { range.family().names() } else { &[] };
+    let ranged: Vec<usize> = ranged
+        .iter()
+        .filter_map(|name| place_of_name(name, definition.parameters.iter().map(String::as_str)))
+        .collect();
+    for (place, (value, name)) in given.iter_mut().zip(&definition.parameters).enumerate() {
+        if ranged.contains(&place) && value.replace(Quantity::Fixed(0.0)).is_some() {
             return refuse(format!("the proof has a range for `{name}`; leave out its `--set`"));
         }
-        *value = value.take().or_else(|| labelled_value(&lfr.label, name).map(Quantity::Fixed));
+        // The label is only a guess, which the comparison then tests.
+        *value = value.take().or_else(|| constant(value_in_label(&lfr.label, name)?).ok().map(Quantity::Fixed));
     }
     let values: Vec<f64> = all_parameters(&definition, given)?.iter().map(|value| value.at(&[])).collect();
     let steps = if let Proof::Bound(bound) = &proof { Some(bound.steps()) } else { None };
@@ -107,17 +106,10 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
     let model = renamed.model();
     for ((name, proved), class) in classes_of(model).into_iter().zip(classes) {
         if class.map(|class| class.fixed()).transpose()?.is_some_and(|class| class != proved) {
-            return other(format!("for another class of `{name}`:\n{model}"));
+            return other(format!("for another class of `{name}`: {proved}"));
         }
     }
     Ok((Some(model.lfr().label.clone()), proof_of(renamed)?))
-}
-
-/// The shortest decimal that gives up between 2% and 10% of the distance to 1.
-pub fn relaxed(rate: f64) -> f64 {
-    let [low, high] = [0.02, 0.1].map(|share| rate + share * (1.0 - rate));
-    let above = |places: i32| (low * 10.0_f64.powi(places)).ceil() / 10.0_f64.powi(places);
-    (1..=15).map(above).find(|&decimal| decimal <= high).unwrap_or(rate)
 }
 
 pub fn simplify(Simplify { proof: path, rate, keeping }: &Simplify) -> Result<()> {
@@ -139,7 +131,7 @@ pub fn simplify(Simplify { proof: path, rate, keeping }: &Simplify) -> Result<()
     };
     drop(meter);
     let text = format!("{simple:#}");
-    keeping.deliver(&text, keeping.json.then(|| merged(claim(&simple), json!({ "report": text }))), Some(simple))
+    keeping.deliver(&text, keeping.json.then(|| merged(whole_claim(&simple), json!({ "report": text }))), Some(simple))
 }
 
 pub fn typeset(Typeset { proof: path, latex, replacing }: &Typeset) -> Result<()> {

@@ -1,14 +1,12 @@
 //! A theorem for every value in a box of parameters.
 
-use pdlyap::__private::Worded;
+use pdlyap::__private::frontend::{Dialect, Worded, summary};
 use pdlyap::{ForAll, Proof, RangeReport, Witness};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::design::prepare;
 use crate::arguments::Prove;
-use crate::dialect::in_options;
 use crate::failure::{Result, refuse};
-use crate::json::{boxes, merged, parameters};
 use crate::numbers::Range;
 use crate::output::save_witness;
 use crate::progress::Meter;
@@ -29,27 +27,15 @@ pub fn proof_of(report: &RangeReport) -> Option<Proof> {
     report.witness().cloned().map(Proof::Witness).or_else(|| report.certificate().cloned().map(Proof::Range))
 }
 
-pub fn summary(report: &RangeReport) -> Value {
-    let names = report.parameters();
-    json!({
-        "converges": report.converges(),
-        "rate": report.rate(),
-        "proved": boxes(names, report.proved()),
-        "open": boxes(names, report.open()),
-        "fails_at": report.failing_values().iter().map(|values| parameters(names, values)).collect::<Vec<_>>(),
-        "complete": report.is_complete(),
-    })
-}
-
 pub fn prove(Prove { search, varying }: &Prove) -> Result<()> {
     let (study, ranges) = prepare(search)?;
     let (all, meter) = (for_all(&study, &ranges)?, Meter::start(false));
     let report = if *varying { all.varying() } else { all }.certify_with(meter.observer())?;
     drop(meter);
-    let text = report.worded(in_options);
-    let own = || json!({ "method": study.definition.name, "varying": varying, "report": text });
-    let delivered =
-        search.keeping.deliver(&text, search.keeping.json.then(|| merged(summary(&report), own())), proof_of(&report));
+    let text = report.document(Dialect::Command).to_string();
+    let question = json!({ "method": study.definition.name, "varying": varying, "report": text });
+    let object = search.keeping.json.then(|| summary::merged(summary::range_report(&report), question));
+    let delivered = search.keeping.deliver(&text, object, proof_of(&report));
     let counterexample = search.witness.as_ref().and(report.witness()).map(Witness::to_json);
     delivered.and(save_witness(search.witness.as_deref(), counterexample))
 }

@@ -5,6 +5,7 @@ mod measure;
 mod range;
 mod reader;
 
+use pdlyap_kernel::method::place_of_name;
 use unicode_normalization::UnicodeNormalization;
 
 pub use self::formula::{Fault, Formula};
@@ -42,7 +43,7 @@ pub fn assignment<'a>(option: &str, text: &'a str, example: &str) -> Result<(&'a
 /// The place of the name that was `typed`: one that Rust takes for the same, or else the only one that is a variant of
 /// it, as the micro sign is of the Greek letter. Python's `lambda_` is `lambda`.
 pub fn named(typed: &str, names: &[&str]) -> Option<usize> {
-    spelled(typed, names).or_else(|| spelled(typed.strip_suffix('_')?, names))
+    spelled(typed, names).or_else(|| place_of_name(typed, names.iter().copied()))
 }
 
 fn spelled(typed: &str, names: &[&str]) -> Option<usize> {

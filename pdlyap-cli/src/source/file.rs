@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use pdlyap::__private::storage;
+use pdlyap::__private::frontend::storage;
 use proc_macro2::{Span, TokenStream};
 use unicode_normalization::UnicodeNormalization;
 

@@ -20,6 +20,7 @@ use serde::Deserialize;
 
 use crate::error::{Error, Result, malformed};
 use crate::exact::Budget;
+use crate::method::Language;
 use crate::theorem::Theorem;
 
 pub const FORMAT: &str = "pdlyap-certificate";
@@ -52,16 +53,21 @@ pub fn is_proof(text: &str) -> bool {
 
 /// Reads a file and checks it afresh.
 pub fn read(text: &str) -> Result<Theorem> {
+    read_for(text, Language::Rust)
+}
+
+/// The same, with its calls spelled in the reader's `language`.
+pub fn read_for(text: &str, language: Language) -> Result<Theorem> {
     let header: Header = text::parse(text)?;
     if header.format != FORMAT {
         return Err(malformed(format!("its \"format\" is not \"{FORMAT}\"")));
     }
     let budget = &mut Budget::default();
     match header.version.as_u64() {
-        Some(1) => Ok(Theorem::Rate(text::parse_strictly::<version1::File>(text)?.check(budget)?.into())),
+        Some(1) => Ok(Theorem::Rate(text::parse_strictly::<version1::File>(text)?.check(language, budget)?.into())),
         Some(version @ 2..=4) => match text::parse_strictly::<version2::File>(text) {
             Err(Error::MalformedCertificate { fault }) => Err(malformed(format!("as version {version}, {fault}"))),
-            parsed => parsed?.check(budget),
+            parsed => parsed?.check(language, budget),
         },
         Some(found) => Err(Error::CertificateVersion { found, supported: VERSION }),
         None => {

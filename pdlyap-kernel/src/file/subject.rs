@@ -10,7 +10,7 @@ use super::statement::Problem;
 use super::text::{Numeral, label, name, read_list, write_row};
 use crate::error::{Result, malformed};
 use crate::exact::{Budget, Rational, Row};
-use crate::method::{self, Channel, Kind, Lfr, Oracle, Prescription, Slot, Space, Variable};
+use crate::method::{self, Channel, Kind, Language, Lfr, Oracle, Prescription, Slot, Space, Variable};
 use crate::problem::{FunctionClass, MatrixClass, Model, Shape};
 
 #[derive(Serialize, Deserialize)]
@@ -34,6 +34,9 @@ pub struct Subject {
     pub feasibility: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub one_eigenvalue: bool,
+    /// That of the reader. A file has none.
+    #[serde(skip)]
+    pub language: Language,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -226,6 +229,7 @@ impl Subject {
             further: matrices.collect(),
             feasibility: lfr.is_feasibility,
             one_eigenvalue: model.uses_eigenvalue(),
+            language: lfr.language,
             states: lfr.states.iter().zip(&lfr.next).map(state).collect(),
             channels: Call::write(&lfr.channels, others),
             start: lfr.start.as_ref().map(start),
@@ -282,6 +286,7 @@ impl Subject {
             (start.transpose()?, self.matrix.as_ref().is_some_and(|matrix| matrix.shape == Shape::Mixing));
         Ok(Lfr {
             label: label(&self.label)?,
+            language: self.language,
             states,
             functions,
             matrices,

@@ -7,6 +7,7 @@ use super::text::Numeral;
 use super::{FORMAT, lyapunov};
 use crate::error::{Result, malformed};
 use crate::exact::Budget;
+use crate::method::Language;
 use crate::theorem::LinearRate;
 use crate::window::{Formulation, Interpolation};
 
@@ -58,7 +59,7 @@ impl File {
         })
     }
 
-    pub fn check(self, budget: &mut Budget) -> Result<LinearRate> {
+    pub fn check(self, language: Language, budget: &mut Budget) -> Result<LinearRate> {
         let Self { label, functions, matrix, rhs, states, channels, .. } = self;
         let subject = Subject {
             label,
@@ -67,6 +68,7 @@ impl File {
             rhs,
             states,
             channels,
+            language,
             start: None,
             problem: None,
             further: Vec::new(),

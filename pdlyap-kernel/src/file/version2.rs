@@ -9,6 +9,7 @@ use super::text::{Numeral, read_list, write_row};
 use super::{FORMAT, bound, family, witness};
 use crate::error::{Result, malformed};
 use crate::exact::{Budget, Row};
+use crate::method::Language;
 use crate::problem::{Block, Blocks};
 use crate::theorem::{Convergence, ConvergenceProof, LinearRate, Theorem};
 use crate::window::{Extras, Formulation, Interpolation};
@@ -126,7 +127,8 @@ impl File {
         Self { format: FORMAT.to_owned(), version: proof.version(&method), method, proof }
     }
 
-    pub fn check(self, budget: &mut Budget) -> Result<Theorem> {
+    pub fn check(mut self, language: Language, budget: &mut Budget) -> Result<Theorem> {
+        self.method.language = language;
         if self.version != self.proof.version(&self.method) {
             return Err(malformed(format!("what it holds belongs to version {}", self.proof.version(&self.method))));
         }

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Function, Matrix, Oracle, Space, Summand, Variable};
+use super::{Function, Language, Matrix, Oracle, Space, Summand, Variable};
 
 /// A numerator, a denominator, and nodes with their exponents.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,6 +63,7 @@ pub enum Instruction {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Definition {
     pub name: String,
+    pub language: Language,
     pub parameters: Vec<String>,
     pub states: Vec<Variable>,
     pub functions: Vec<Function>,
@@ -117,6 +118,17 @@ impl Definition {
     /// Whether its coefficients may depend on the step, or on the number of steps.
     pub fn changes(&self) -> bool {
         self.nodes.iter().any(|node| matches!(node, Node::Iteration | Node::Horizon(_) | Node::Sequence(_)))
+    }
+
+    /// The name of each argument that a start or a stated problem can have.
+    pub fn arguments(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.states.iter().map(|state| state.name.as_str()).collect();
+        names.extend(self.functions.iter().map(|function| function.name.as_str()));
+        names.extend(
+            self.matrices.iter().flat_map(|matrix| [Some(matrix.name.as_str()), matrix.rhs.as_deref()]).flatten(),
+        );
+        names.extend(self.parameters.iter().filter_map(|entry| entry.split('[').next()));
+        names
     }
 
     pub fn has_horizon(&self) -> bool {

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::{
-    Affine, Argument, Channel, Definition, Expression, Lfr, Map, Monomial, Node, Prescription, Problem, Routine,
-    Sequence, Statement, Summand,
+    Affine, Argument, Assigned, Channel, Definition, Expression, Lfr, Map, Monomial, Node, Prescription, Problem,
+    Routine, Sequence, Statement, Summand,
 };
 use crate::decimal::Short;
 use crate::error::{Error, Result, invalid};
@@ -123,6 +123,7 @@ impl Instance {
             functions: definition.functions.clone(),
             matrices: definition.matrices.clone(),
             mixing: definition.mixing,
+            language: definition.language,
             channels,
             next,
             is_feasibility: false,
@@ -134,15 +135,16 @@ impl Instance {
 
     /// The method as the user would write it.
     pub fn label(&self) -> String {
-        self.label_with(|place| Short(self.parameters[place]).to_string())
+        self.label_with(|_| None)
     }
 
-    /// The same, with any text for the value of each parameter.
-    pub fn label_with(&self, value: impl Fn(usize) -> String) -> String {
-        let fields = self.definition.parameters.iter().enumerate();
-        let fields: Vec<String> = fields.map(|(place, name)| format!("{name}: {}", value(place))).collect();
-        let name = &self.definition.name;
-        if fields.is_empty() { name.clone() } else { format!("{name} {{ {} }}", fields.join(", ")) }
+    /// The same, where the parameters in some places have a range in the place of their value.
+    pub fn label_with(&self, range: impl Fn(usize) -> Option<Assigned>) -> String {
+        let assigned =
+            |place: usize| range(place).unwrap_or_else(|| Assigned::Value(Short(self.parameters[place]).to_string()));
+        let names = self.definition.parameters.iter().enumerate();
+        let parameters: Vec<(&str, Assigned)> = names.map(|(place, name)| (name.as_str(), assigned(place))).collect();
+        self.definition.language.label(&self.definition.name, &parameters)
     }
 
     /// Those of the first step.

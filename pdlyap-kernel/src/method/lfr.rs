@@ -9,7 +9,7 @@
 
 use std::fmt;
 
-use super::{Function, Kind, Law, Matrix, Oracle, Space, Statement, Variable, Vocabulary};
+use super::{Function, Kind, Language, Law, Matrix, Oracle, Space, Statement, Variable, Vocabulary};
 use crate::decimal::{briefly, exactly, labelled};
 use crate::error::{Error, Result, at_most, malformed};
 use crate::exact::{self, Budget, Rational, Row};
@@ -40,6 +40,8 @@ pub struct Prescription {
 #[derive(Clone, Debug)]
 pub struct Lfr {
     pub label: String,
+    /// That in which its calls are spelled.
+    pub language: Language,
     pub states: Vec<Variable>,
     pub functions: Vec<Function>,
     pub matrices: Vec<Matrix>,
@@ -289,42 +291,35 @@ impl Lfr {
     pub const START: &str = "  The start is the result of this map, from any state:";
 
     /// Its table, with a text for each row and column, and for the steps of each channel.
-    pub fn write_table(
-        &self,
-        out: &mut fmt::Formatter<'_>,
-        entry: impl Fn(usize, usize) -> String,
-        oracle: impl Fn(usize) -> Oracle<String>,
-    ) -> fmt::Result {
+    pub fn table(&self, entry: impl Fn(usize, usize) -> String, oracle: impl Fn(usize) -> Oracle<String>) -> String {
         let ports = |stem: &'static str| (1..=self.channels.len()).map(move |index| format!("{stem}[{index}]"));
         let rows: Vec<String> = self.states.iter().map(|state| format!("{}⁺", state.name)).chain(ports("in")).collect();
         let names = self.states.iter().map(|state| state.name.clone());
         let columns = names.chain(ports("out")).chain(self.rhs_names().map(str::to_owned)).enumerate();
         let (places, columns): (Vec<usize>, Vec<String>) = columns.filter(|(_, name)| !name.is_empty()).unzip();
-        write!(out, "{}", labelled(|i, j| entry(i, places[j]), &rows, &columns))?;
+        let mut table = labelled(|i, j| entry(i, places[j]), &rows, &columns);
         // Built from the oracle, not from the channel's label, which no check covers.
         for (index, oracle) in (1..).zip((0..self.channels.len()).map(oracle)) {
             let f = oracle.function().map_or("", |function| &self.functions[function].name);
-            let call = oracle.spell(f, self.matrix_name(oracle.matrix()), &format!("in[{index}]"));
-            write!(out, "\n  out[{index}] = {call}")?;
+            let call = oracle.spell(self.language, f, self.matrix_name(oracle.matrix()), &format!("in[{index}]"));
+            table += &format!("\n  out[{index}] = {call}");
             if let Oracle::Project { step, .. } = oracle
                 && step != "1"
             {
-                write!(out, ", read as a prox with the step {step}")?;
+                table += &format!(", read as a prox with the step {step}");
             }
         }
-        Ok(())
+        table
     }
 }
 
 /// `{:#}` prints even the longest number in full.
 impl fmt::Display for Lfr {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (number, rows): (_, Vec<&Row>) = (if out.alternate() { exactly } else { briefly }, self.rows().collect());
-        self.write_table(
-            out,
-            |row, column| number(rows[row].get(column)),
-            |channel| self.channels[channel].oracle.map(number),
-        )?;
+        let number = if out.alternate() { exactly } else { briefly };
+        let rows: Vec<&Row> = self.rows().collect();
+        let entry = |row: usize, column: usize| number(rows[row].get(column));
+        out.write_str(&self.table(entry, |channel| self.channels[channel].oracle.map(number)))?;
         let Some(map) = self.start_map() else { return Ok(()) };
         writeln!(out, "\n{}", Self::START)?;
         map.fmt(out)

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Kind;
+use super::{Kind, Language};
 use crate::exact::Rational;
 
 /// The space of x, that of Ax, or that of a further matrix times x.
@@ -34,16 +34,6 @@ impl Space {
     pub fn joined(self, other: Self) -> usize {
         self.max(other).matrix().unwrap_or(0)
     }
-
-    /// The type of a state in it.
-    pub fn type_name(self) -> &'static str {
-        ["Primal", "Dual", "Dual<1>", "Dual<2>", "Dual<3>"][self as usize]
-    }
-
-    /// Its zero vector, as code.
-    pub fn zero(self) -> String {
-        format!("{}::zero()", self.type_name().replace('<', "::<"))
-    }
 }
 
 impl std::fmt::Display for Space {
@@ -51,7 +41,7 @@ impl std::fmt::Display for Space {
         match self {
             Self::Primal => out.write_str("primal"),
             Self::Dual => out.write_str("dual"),
-            further => write!(out, "`{}`", further.type_name()),
+            further => write!(out, "dual-{}", further.joined(Self::Primal)),
         }
     }
 }
@@ -287,13 +277,16 @@ impl<S> Oracle<S> {
     }
 
     /// The call as a user writes it, for the function `f`, the matrix `a` and the query `v`.
-    pub fn spell(&self, f: &str, a: &str, v: &str) -> String
+    pub fn spell(&self, language: Language, f: &str, a: &str, v: &str) -> String
     where
         S: Clone + std::fmt::Display,
     {
-        let (steps, zero) = (self.map(S::to_string).steps(), Space::DUALS[self.matrix()].zero());
-        let steps = ['t', 's'].into_iter().zip(steps.iter().map(String::as_str));
-        fill(self.spelling().text, &steps.chain([('f', f), ('a', a), ('v', v), ('z', &zero)]).collect::<Vec<_>>())
+        let steps = self.map(S::to_string).steps();
+        let zero = language.zero(Space::DUALS[self.matrix()]);
+        let mut words =
+            vec![('f', f), ('a', a), ('v', v), ('z', &zero), ('*', language.times()), ('\'', language.transpose())];
+        words.extend(['t', 's'].into_iter().zip(steps.iter().map(String::as_str)));
+        fill(self.spelling().text, &words)
     }
 }
 
@@ -351,7 +344,8 @@ pub struct Spelling {
     spaces: Option<(Space, Space)>,
     pub usage: &'static str,
     /// Templates, in which `$f` is the function, `$a` the matrix, `$v` the query, `$t` the step, `$T` the step
-    /// as a factor, `$s` a second step, and `$z` the zero of the matrix's dual space.
+    /// as a factor, `$s` a second step, `$z` the zero of the matrix's dual space, and `$*` and `$'` the language's signs for a
+    /// product and a transpose.
     pub text: &'static str,
     pub latex: &'static str,
 }
@@ -394,7 +388,7 @@ const MATRIX: Spelling = Spelling {
     settings: &[],
     spaces: Some((Space::Primal, Space::Dual)),
     usage: "a * v",
-    text: "$a * $v",
+    text: "$a $* $v",
     latex: r"$a\,$v",
 };
 
@@ -475,7 +469,7 @@ pub static ORACLES: [Spelling; 14] = [
         oracle: Oracle::Transpose,
         spaces: Some((Space::Dual, Space::Primal)),
         usage: "a.t() * v",
-        text: "$a.t() * $v",
+        text: "$a$' $* $v",
         latex: r"$a^\top $v",
         ..MATRIX
     },

@@ -98,7 +98,8 @@ impl Model {
                 Law::Coupled { dual, step: None, .. } if dual.is_further() && class.strong_convexity() == 0.0 => {
                     let fault = format!(
                         "is over a further matrix, and so needs a strongly convex function; give `{function}` m > 0, use \
-                         `proximal_argmin`, or make that matrix the plain `Matrix`"
+                         `proximal_argmin`, or make that matrix the plain `{}`",
+                        lfr.language.kind("Matrix")
                     );
                     return Err(invalid(format!("`{call}`"), fault));
                 }
@@ -235,6 +236,15 @@ impl Model {
         }
     }
 
+    /// As in "f in F(m = 1, L = 10); a: any matrix of norm at most 1".
+    pub fn spell_classes(&self) -> String {
+        let terms =
+            self.lfr.functions.iter().zip(&self.functions).map(|(term, class)| format!("{} in {class}", term.name));
+        let matrices =
+            self.lfr.matrices.iter().zip(&self.matrices).map(|(matrix, class)| format!("{}: {class}", matrix.name));
+        terms.chain(matrices).collect::<Vec<_>>().join("; ")
+    }
+
     pub fn block_name(&self, block: Block) -> &'static str {
         match (block, self.shape()) {
             (Block::Further, _) => "the further dual spaces",
@@ -266,18 +276,8 @@ fn only_its_image_counts(lfr: &Lfr, function: usize) -> bool {
         })
 }
 
-/// The problem and its classes, as lines of a report.
 impl fmt::Display for Model {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "  problem      {}", self.lfr.statement().spell(self.lfr.vocabulary()))?;
-        let functions = self
-            .lfr
-            .functions
-            .iter()
-            .zip(&self.functions)
-            .map(|(function, class)| format!("{} in {class}", function.name));
-        let matrix =
-            self.lfr.matrices.iter().zip(&self.matrices).map(|(matrix, class)| format!("{}: {class}", matrix.name));
-        write!(out, "\n  class        {}", functions.chain(matrix).collect::<Vec<_>>().join("; "))
+        write!(out, "{}, with {}", self.lfr.statement().spell(self.lfr.vocabulary()), self.spell_classes())
     }
 }

@@ -221,14 +221,16 @@ impl Window {
     }
 
     pub fn site_label(&self, site: Site, part: Part) -> String {
-        let channel = &self.model.lfr().channels[site.channel];
+        let lfr = self.model.lfr();
+        let channel = &lfr.channels[site.channel];
+        let matrices: Vec<&str> = lfr.matrices.iter().map(|matrix| matrix.name.as_str()).collect();
         let step = if site.step == 0 { "k".to_owned() } else { format!("k+{}", site.step) };
         let within = match (channel.oracle.law(), part) {
             (Law::Coupled { .. }, Part::Matrix) => "A in ",
             (Law::Coupled { .. }, Part::Transpose) => "Aᵀ in ",
             _ => "",
         };
-        format!("{within}{} @{step}", channel.label)
+        format!("{within}{} @{step}", lfr.language.quote(&channel.label, &matrices))
     }
 
     pub fn point_label(&self, point: Option<usize>) -> String {

@@ -136,8 +136,7 @@ fn two_models_are_the_same_only_if_all_but_their_names_are() {
 fn a_model_is_printed_with_its_problem_and_its_classes() {
     let printed =
         |matrix: Spectrum| model(methods::admm(), &[SMOOTH, (0.0, INFINITY)], Some(matrix)).unwrap().to_string();
-    let start =
-        "  problem      min f0(x) + f1(a·x)\n  class        f0 in F(m = 1, L = 2); f1 in F(m = 0, L = inf); a: ";
+    let start = "min f0(x) + f1(a·x), with f0 in F(m = 1, L = 2); f1 in F(m = 0, L = inf); a: ";
     for (matrix, end) in [
         ((Shape::Wide, 0.5, 2.0), "full row rank, singular values in [0.5, 2]"),
         ((Shape::Square, 0.5, 2.0), "invertible, singular values in [0.5, 2]"),

@@ -13,7 +13,7 @@ from ._equations import Definition
 from ._errors import InputError
 from ._hints import Guiding
 from ._measure import Measure, measure_of
-from ._names import in_python, stored
+from ._names import in_python
 from ._numbers import Number, count, expect, interval
 from ._progress import Observer
 from ._reports import AlwaysReport, BoundReport, RangeReport, Report, always_report, bound_report, range_report
@@ -83,7 +83,7 @@ class Analysis(Guiding):
 
         A method that does not converge gives a report too. One that does not rest at the solution raises `FixedPointError`.
         """
-        return search(self._compiled.certify, lambda found: Report(found, self._definition), self._definition.words, progress)
+        return search(self._compiled.certify, lambda found: Report(found, self._definition), progress)
 
     def after(self, steps: int) -> After:
         """Asks about the state after this many steps, at most 2000. The coefficients of the method may change."""
@@ -133,10 +133,9 @@ class After(_Question):
 
     def bound(self, measure: Measure, *, progress: Observer = None) -> BoundReport:
         """Finds the least c that can be proved with measure ≤ c·start after the last step."""
-        native, end, words = self._analysis._for_steps(self._steps), measure_of(measure), self._analysis._definition.words
-        return search(
-            lambda: native.bound(self._steps, self._start, end), lambda found: bound_report(found, words), words, progress
-        )
+        native = self._analysis._for_steps(self._steps)
+        end = measure_of(measure)
+        return search(lambda: native.bound(self._steps, self._start, end), bound_report, progress)
 
     def __repr__(self) -> str:
         return f"{self._analysis!r}.after({self._steps})"
@@ -154,8 +153,9 @@ class Always(_Question):
 
     def bound(self, measure: Measure, *, progress: Observer = None) -> AlwaysReport:
         """Finds a c with measure ≤ c·start/k**power after every k ≥ 1 steps, for the greater power of 1 and 2 that it can."""
-        native, end, words = self._analysis._for_steps(_SAMPLED_STEPS), measure_of(measure), self._analysis._definition.words
-        return search(lambda: native.always(self._start, end), lambda found: always_report(found, words), words, progress)
+        native = self._analysis._for_steps(_SAMPLED_STEPS)
+        end = measure_of(measure)
+        return search(lambda: native.always(self._start, end), always_report, progress)
 
     def __repr__(self) -> str:
         return f"{self._analysis!r}.always()"
@@ -170,7 +170,7 @@ class ForAll(_Question):
 
     def for_all(self, parameter: str, low: Number, high: Number) -> ForAll:
         """Adds the range of one more parameter, up to three in all."""
-        name = stored(expect(parameter, str, "the name of a parameter"))
+        name = in_python(expect(parameter, str, "the name of a parameter"))
         return replace(self, _ranges=(*self._ranges, (name, *interval((low, high), f"the range of `{parameter}`"))))
 
     def varying(self) -> ForAll:
@@ -180,10 +180,9 @@ class ForAll(_Question):
     def certify(self, *, progress: Observer = None) -> RangeReport:
         """Seeks a proof for the whole box, or else a value that fails."""
         # The library refuses more than three ranges.
-        for corner in itertools.product(*([(in_python(name), end) for end in ends] for name, *ends in self._ranges[:3])):
+        for corner in itertools.product(*([(name, end) for end in ends] for name, *ends in self._ranges[:3])):
             self._analysis._at(dict(corner))._replay()
-        native, ranges, words = self._analysis._compiled, list(self._ranges), self._analysis._definition.words
-        return search(lambda: native.for_all(ranges, self._is_varying), lambda found: range_report(found, words), words, progress)
+        return search(lambda: self._analysis._compiled.for_all(list(self._ranges), self._is_varying), range_report, progress)
 
     def __repr__(self) -> str:
         return repr(self._analysis) + "".join(f".for_all{side}" for side in self._ranges) + ".varying()" * self._is_varying

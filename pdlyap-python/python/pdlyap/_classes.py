@@ -16,16 +16,16 @@ if TYPE_CHECKING:
 
 
 class Class:
-    """A class exists only if it is valid. `_parts` are its family and its bounds."""
+    """A class exists only if it is valid. `_parts` are its variety and its bounds."""
 
     _compiled: _native.Class
     _parts: tuple[str, list[float]]
     _example: ClassVar[str]
 
-    def _set(self, family: str, **bounds: Number) -> Self:
+    def _set(self, variety: str, **bounds: Number) -> Self:
         numbers = [exact(value, f"`{name}`") for name, value in bounds.items()]
         with translated():
-            self._compiled = _native.Class(family, numbers)
+            self._compiled = _native.Class(variety, numbers)
         self._parts = self._compiled.parts()
         return self
 
@@ -48,8 +48,8 @@ class Class:
         return str(self._compiled)
 
     def __repr__(self) -> str:
-        family, bounds = self._parts
-        maker = f".{family}" if hasattr(type(self), family) else ""
+        variety, bounds = self._parts
+        maker = f".{variety}" if hasattr(type(self), variety) else ""
         return f"{type(self).__name__}{maker}({', '.join('math.inf' if bound == math.inf else repr(bound) for bound in bounds)})"
 
 
@@ -197,11 +197,11 @@ CLASSES: dict[str, type[Class]] = {
 
 
 def class_of(native: _native.Class) -> Class:
-    family = native.parts()[0]
-    kind = {"quadratic": "Function", "varying": "Mixing"}.get(family, family.title())
+    variety = native.parts()[0]
+    kind = {"quadratic": "Function", "varying": "Mixing"}.get(variety, variety.title())
     return CLASSES.get(kind, MatrixClass)._of(native)
 
 
-def _restored(family: str, bounds: list[float]) -> Class:
+def _restored(variety: str, bounds: list[float]) -> Class:
     with translated():
-        return class_of(_native.Class(family, bounds))
+        return class_of(_native.Class(variety, bounds))

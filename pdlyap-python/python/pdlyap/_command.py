@@ -17,7 +17,7 @@ from . import _native
 from ._equations import Definition
 from ._errors import EquationError, Error, InternalError
 from ._method import IS_PATIENT, Method
-from ._names import in_python, stored
+from ._names import in_python
 from ._work import translated
 
 # The exit code of a defect, as Rust has it.
@@ -68,7 +68,7 @@ def _definition(method: Method, lengths: list[tuple[str, int]] | None) -> Defini
             with contextlib.suppress(EquationError):
                 return method._definition(dict.fromkeys(arrays, length))
         return method._definition(dict.fromkeys(arrays, _LISTED))
-    given = {in_python(stored(name)): length for name, length in lengths}
+    given = {in_python(name): length for name, length in lengths}
     for name in arrays:
         entries = [int(entry[1]) + 1 for own in given if (entry := re.fullmatch(rf"{name}\[(\d{{1,3}})\]", own))]
         if not given.setdefault(name, max(entries, default=0)):
@@ -121,9 +121,6 @@ class Reader:
                     self._read.replay(parameters, steps)
             except Error as error:
                 raise Error(f"error: {error}") from None
-
-    def reword(self, text: str) -> str:
-        return text if self._read is None else self._read.words(text)
 
 
 def main() -> int:

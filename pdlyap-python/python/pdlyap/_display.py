@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import os
-import re
 from collections.abc import Iterable, Sequence
 
 from . import _native
@@ -13,12 +12,6 @@ from ._numbers import expect, type_of
 from ._work import wait
 
 Path = str | os.PathLike[str]
-
-# The bar beside a result: proved, refuted, or neither. Text has the notebook's own colours.
-_TONES = {True: "#2e8b57", False: "#c0392b", None: "#909090"}
-_CELL = "text-align:left;vertical-align:top;padding:1px 12px 1px 0;border:none;background:none;max-width:none"
-# In a report, a line has a key in this many columns and then a value.
-_KEY = 15
 
 
 def file(path: object) -> str:
@@ -32,40 +25,13 @@ def title_of(title: object) -> str | None:
     return None if title is None else expect(title, str, "the title")
 
 
-def _inline(text: str) -> str:
-    return re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text, quote=False))
-
-
-def report_html(text: str, tone: bool | None) -> str:
-    """A report's first line as a heading, its sentences as paragraphs, and its keys and values as a table."""
-    rows, is_listing = [], False
-    for number, line in enumerate(text.splitlines()):
-        key, value = line[:_KEY].strip(), line[_KEY:]
-        if not is_listing and re.fullmatch(r"  ([a-z][a-z ]*)? +", line[:_KEY]) and value:
-            head = f'<td style="{_CELL};white-space:nowrap;opacity:0.65">{key}</td>'
-            rows.append(f'{head}<td style="{_CELL};white-space:pre-wrap;width:100%">{_inline(value)}</td>')
-            # The table of the LFR follows the label of a proof.
-            is_listing = key == "label"
-            continue
-        is_listing = is_listing and line.startswith(" ")
-        style = "font-family:monospace;white-space:pre" if line.startswith(" ") else "padding-bottom:5px"
-        heading = ";font-weight:bold;font-size:1.15em" * (number == 0)
-        rows.append(f'<td colspan="2" style="{_CELL};{style}{heading}">{_inline(line)}</td>')
-    body = "".join(f'<tr style="background:none;border:none">{row}</tr>' for row in rows)
-    frame = f"border-left:4px solid {_TONES[tone]};padding-left:12px;margin:4px 0;overflow-x:auto"
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore" style="{frame}">'
-        f'<table style="margin:0;border:none;font-size:inherit;table-layout:auto">{body}</table></div>'
-    )
-
-
 def table_html(head: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> str:
     """A plain table, in the notebook's own style."""
 
     def row(tag: str, cells: Sequence[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{_inline(cell)}</{tag}>" for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    title = f"<p>{_inline(caption)}</p>" if caption else ""
+    title = f"<p>{html.escape(caption)}</p>" if caption else ""
     body = "".join(row("td", cells) for cells in rows)
     return f'{title}<table style="margin-left:0"><thead>{row("th", head)}</thead><tbody>{body}</tbody></table>'
 
@@ -89,8 +55,14 @@ class Shown(Printed):
     def _tone(self) -> bool | None:
         return None
 
+    def _document(self) -> _native.Document:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return str(self._document())
+
     def _repr_html_(self) -> str:
-        return report_html(str(self), self._tone())
+        return self._document().html(self._tone())
 
 
 class Figure:

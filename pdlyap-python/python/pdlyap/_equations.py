@@ -11,13 +11,12 @@ from typing import Any, NoReturn
 from . import _native
 from ._errors import ArgumentError, EquationError
 from ._kinds import Term
-from ._names import UNUSABLE, in_python, in_rust, listed, stored
+from ._names import UNUSABLE, in_python, in_rust, listed
 from ._numbers import real
 from ._purity import Reach
 from ._signature import Argument, Signature
 from ._symbols import Condition, Entries, Linear, Scalar, Symbol, Vector, described, is_zero, number, vector
 from ._trace import CURRENT, Node, Place, Trace, place_of_error, unmarked
-from ._wording import Words, words_for
 from ._work import wait
 
 Formula = Callable[..., object]
@@ -39,7 +38,6 @@ class Definition:
     parameters: tuple[str, ...]
     """With a name such as `steps[0]` for each entry of an array."""
     free_states: tuple[str, ...]
-    words: Words
     reach: Reach = field(compare=False)
     """What the function could reach when it was traced."""
 
@@ -260,7 +258,7 @@ class Equations:
         constraints: Sequence[Formula],
     ) -> None:
         self.function, self.signature, self.minimize, self.constraints = function, signature, minimize, constraints
-        self.start = {in_python(stored(str(name))): value for name, value in start.items()}
+        self.start = {in_python(str(name)): value for name, value in start.items()}
         self._definitions: dict[Hashable, Definition] = {}
         self._lock = threading.Lock()
         states = [state.name for state in signature.states]
@@ -295,12 +293,11 @@ class Equations:
             return replace(known, reach=reach)
         marked = reading.marked()
         text = unmarked(marked)
-        words = words_for((stored(matrix.name) for matrix in signature.matrices), reading.trace.rounded)
         try:
             native = wait(_native.derive(text, signature.name))
         except _native.Fault as fault:
             _, message, start, end = fault.args
-            raise (reading.trace.place_of(marked, start, end) or signature.place).error(words(message)) from None
+            raise (reading.trace.place_of(marked, start, end) or signature.place).error(message) from None
         names = [
             name
             for own in signature.parameters
@@ -310,4 +307,4 @@ class Equations:
         with self._lock:
             if len(self._definitions) >= _REMEMBERED:
                 self._definitions.clear()
-            return self._definitions.setdefault(fingerprint, Definition(native, text, self, tuple(names), free, words, reach))
+            return self._definitions.setdefault(fingerprint, Definition(native, text, self, tuple(names), free, reach))

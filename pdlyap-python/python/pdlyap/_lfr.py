@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from . import _native
 from ._display import Printed
 from ._names import in_python
-from ._wording import Words
 from ._work import translated
 
 if TYPE_CHECKING:
@@ -64,20 +63,19 @@ class Lfr(Printed):
     """The call behind each feedback channel, in order."""
     _text: str
     _compiled: _native.Lfr
-    _words: Words
 
     def paper_form(self) -> PaperForm:
         """The same system in the paper's coordinates, which cannot express a function of Ax or an `argmin`."""
-        with translated(self._words):
+        with translated():
             matrix, states, channels, text = self._compiled.paper_form()
-        return PaperForm(matrix, states, channels, self._words(text))
+        return PaperForm(matrix, states, channels, text)
 
     def __str__(self) -> str:
         return self._text
 
 
-def lfr_of(native: _native.Lfr, words: Words) -> Lfr:
-    with translated(words):
+def lfr_of(native: _native.Lfr) -> Lfr:
+    with translated():
         blocks = native.blocks()
-    states, channels = list(map(in_python, blocks.pop("states"))), list(map(words, blocks.pop("channels")))
-    return Lfr(states=states, channels=channels, _text=words(blocks.pop("text")), _compiled=native, _words=words, **blocks)
+    states = list(map(in_python, blocks.pop("states")))
+    return Lfr(states=states, _text=blocks.pop("text"), _compiled=native, **blocks)

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from . import _native
 from ._display import Printed
 from ._errors import ArgumentError
-from ._names import stored
+from ._names import in_python
 from ._numbers import Number, exact, expect
 
 
 def _states(given: tuple[str | Iterable[str], ...]) -> list[str]:
     names = list(given[0]) if len(given) == 1 and isinstance(given[0], (list, tuple)) else given
-    return [stored(expect(name, str, "the name of a state")) for name in names]
+    return [in_python(expect(name, str, "the name of a state")) for name in names]
 
 
 class Measure(Printed):

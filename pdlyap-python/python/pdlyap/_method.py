@@ -16,7 +16,7 @@ from ._equations import Definition, Equations, Formula
 from ._errors import ArgumentError, EquationError, InputError
 from ._hints import Guiding
 from ._lfr import Lfr, SymbolicLfr, lfr_of
-from ._names import in_python, stored
+from ._names import in_python
 from ._numbers import count, exact, expect, type_of
 from ._run import Run
 from ._signature import Argument, Signature
@@ -64,8 +64,7 @@ class Instance(Guiding):
 
     def lfr(self) -> Lfr:
         """The linear fractional representation at these parameters."""
-        words = self._definition.words
-        return lfr_of(wait(self._definition.native.lfr(list(self._values)), words), words)
+        return lfr_of(wait(self._definition.native.lfr(list(self._values))))
 
     def __repr__(self) -> str:
         return self._definition.label(self._values)
@@ -109,13 +108,13 @@ class Method(Guiding):
         equations = self._read()
         signature, parameters = equations.signature, equations.signature.parameters
         given = {own.name: value for own, value in zip(parameters, values, strict=False)}
-        if len(values) > len(parameters) or any(in_python(stored(name)) in given for name in named):
+        if len(values) > len(parameters) or any(in_python(name) in given for name in named):
             raise ArgumentError(
                 f"{signature.name} takes only its parameters, each once, as in `{signature.name}"
                 f"({', '.join(f'{own.name}=...' for own in parameters)})`; then `.analysis(...)` takes the classes, and "
                 "`.on(...)` the data of a problem"
             )
-        spelled = {in_python(stored(name)) for name in named}
+        spelled = {in_python(name) for name in named}
         defaults = {own.name: own.parameter.default for own in parameters if own.name not in spelled}
         given = {**{name: value for name, value in defaults.items() if value is not inspect.Parameter.empty}, **given, **named}
         given = signature.matched(given, parameters, "a value", lambda own: "0.5" if own.role == "float" else "[0.5, 1]")
@@ -139,7 +138,7 @@ class Method(Guiding):
     def symbolic(self, /, **lengths: int) -> SymbolicLfr:
         """The linear fractional representation, with the parameters as symbols. An array such as `list[float]` needs its length."""
         definition = self._definition({name: count(length, f"the length of `{name}`") for name, length in lengths.items()})
-        return SymbolicLfr(definition.words(definition.native.table), definition.native.latex)
+        return SymbolicLfr(definition.native.table, definition.native.latex)
 
     def __reduce__(self) -> str:
         return self.__qualname__

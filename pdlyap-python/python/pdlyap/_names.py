@@ -1,4 +1,4 @@
-"""A name as Python spells it, and as the front end and a certificate do."""
+"""A name as Python spells it, and as the front end does."""
 
 from __future__ import annotations
 
@@ -17,23 +17,15 @@ UNUSABLE = frozenset({"_", "self", "Self", "super", "crate"})
 
 
 @functools.lru_cache(1024)
-def stored(name: str) -> str:
-    """`lambda_` is `lambda`, so that a proof passes between a method and its twin in Rust. It may be an entry of an array."""
-    stem, bracket, rest = unicodedata.normalize("NFKC", name).partition("[")
-    return (stem[:-1] if stem.endswith("_") and keyword.iskeyword(stem[:-1]) else stem) + bracket + rest
-
-
-@functools.lru_cache(1024)
 def in_python(name: str) -> str:
-    """The inverse of `stored`."""
-    stem, bracket, rest = name.partition("[")
+    """A name as a `def` has it. The `lambda` of a text, or of a method in Rust, is `lambda_`. It may be an entry of an array."""
+    stem, bracket, rest = unicodedata.normalize("NFKC", name).partition("[")
     return (stem + "_" if keyword.iskeyword(stem) else stem) + bracket + rest
 
 
-@functools.lru_cache(1024)
 def in_rust(name: str) -> str:
     """The name as a token."""
-    return f"r#{stored(name)}" if stored(name) in RUST_KEYWORDS else stored(name)
+    return f"r#{name}" if name in RUST_KEYWORDS else name
 
 
 def listed(names: Iterable[object]) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -15,7 +17,6 @@ from ._measure import Measure
 from ._names import in_python
 from ._numbers import Number, count, decimal, type_of
 from ._run import Lyapunov, Run
-from ._wording import labels, words_for
 from ._work import translated, wait
 
 if TYPE_CHECKING:
@@ -27,8 +28,8 @@ if TYPE_CHECKING:
 Box = dict[str, tuple[float, float]]
 
 
-def boxes(names: list[str], found: list[list[tuple[float, float]]]) -> list[Box]:
-    return [dict(zip(map(in_python, names), sides, strict=True)) for sides in found]
+def boxes(summary: Mapping[str, Any], key: str) -> list[Box]:
+    return [{in_python(name): (box[name][0], box[name][1]) for name in summary["ranged"]} for box in summary[key]]
 
 
 class Proof(Shown):
@@ -60,11 +61,9 @@ class Proof(Shown):
     def _if_any(cls, native: _native.Proof | None) -> Self | None:
         return None if native is None else cls._of(native)
 
-    def _words(self, text: str) -> str:
-        return words_for(self._claim["matrices"])(text)
-
-    def _names(self, key: str) -> list[str]:
-        return [in_python(name) for name in self._claim[key]]
+    def _names(self) -> list[list[str]]:
+        """Those of the states, the terms and the matrices."""
+        return [list(map(in_python, names)) for names in self._compiled.names()]
 
     @classmethod
     def from_json(cls, json: str | bytes) -> Self:
@@ -95,7 +94,7 @@ class Proof(Shown):
 
     def to_latex(self) -> Latex:
         """The claim and its proof as a LaTeX document in which every number is exact. A notebook typesets it."""
-        return Latex(wait(self._compiled.to_latex(), self._words))
+        return Latex._of(self._compiled)
 
     def is_about(self, analysis: Analysis) -> bool:
         """Whether the claim is about exactly this method, at these parameters and on these classes.
@@ -109,7 +108,7 @@ class Proof(Shown):
 
     def lfr(self) -> Lfr:
         """The method that the claim is about. If its coefficients change, this is its first step."""
-        return lfr_of(self._compiled.lfr(), self._words)
+        return lfr_of(self._compiled.lfr())
 
     @property
     def classes(self) -> dict[str, Class]:
@@ -120,10 +119,10 @@ class Proof(Shown):
         return Proof.from_json, (self.to_json(),)
 
     def __format__(self, specification: str) -> str:
-        return self._words(wait(self._compiled.text(True))) if specification == "#" else format(str(self), specification)
+        return str(wait(self._compiled.document(True))) if specification == "#" else format(str(self), specification)
 
-    def __str__(self) -> str:
-        return self._words(wait(self._compiled.text(False)))
+    def _document(self) -> _native.Document:
+        return wait(self._compiled.document(False))
 
     def __bool__(self) -> bool:
         return True
@@ -133,13 +132,9 @@ class Proof(Shown):
 
 
 class _WithLyapunov(Proof):
-    def _labelled(self, block: tuple[str, list[str], Any]) -> LabelledMatrix:
-        return LabelledMatrix(self._words(block[0]), [self._words(label) for label in block[1]], block[2])
-
     def _multipliers(self, condition: str) -> ConditionMultipliers:
         pairs, symmetric, skew = wait(self._compiled.numbers())[condition]
-        pairs = [(self._words(first), self._words(second), weight) for first, second, weight in pairs]
-        return ConditionMultipliers(pairs, self._labelled(symmetric), self._labelled(skew))
+        return ConditionMultipliers(pairs, LabelledMatrix(*symmetric), LabelledMatrix(*skew))
 
     @property
     def lifting(self) -> int:
@@ -148,11 +143,11 @@ class _WithLyapunov(Proof):
 
     def quadratic(self) -> list[LabelledMatrix]:
         """The P of V = Σ Pᵢⱼ⟨zᵢ, zⱼ⟩ + Σ pᵢEᵢ, as one block for each subspace. The z are deviations from the fixed point."""
-        return [self._labelled(block) for block in wait(self._compiled.numbers())["quadratic"]]
+        return [LabelledMatrix(*block) for block in wait(self._compiled.numbers())["quadratic"]]
 
     def value_weights(self) -> list[tuple[str, float]]:
         """The weights p. Each multiplies E = f(x) − f(x*) − ⟨g*, x − x*⟩ − m/2·‖x − x*‖² at the point of one call."""
-        return [(self._words(label), weight) for label, weight in wait(self._compiled.numbers())["value_weights"]]
+        return list(wait(self._compiled.numbers())["value_weights"])
 
     def decrease_multipliers(self) -> ConditionMultipliers:
         """The multipliers that prove that V falls."""
@@ -178,7 +173,7 @@ class Certificate(_WithLyapunov):
     @property
     def formulation(self) -> str:
         """The family that V is from: `"standard"` or `"cdc2023"`."""
-        return "cdc2023" if self._claim["cdc2023"] else "standard"
+        return str(self._claim["formulation"])
 
     def simplify(self, rate: Number | None = None) -> Certificate:
         """A proof of `rate` for the same method and classes, with a short window, few inequalities and short numbers.
@@ -187,7 +182,7 @@ class Certificate(_WithLyapunov):
         proof. Unset, it is a short decimal that gives up a few percent of the distance to 1.
         """
         wanted = None if rate is None else decimal(rate, "the rate")
-        return Certificate._of(wait(self._compiled.simplify(wanted), self._words))
+        return Certificate._of(wait(self._compiled.simplify(wanted)))
 
 
 class ConvergenceCertificate(_WithLyapunov):
@@ -196,7 +191,7 @@ class ConvergenceCertificate(_WithLyapunov):
     @property
     def step_constant(self) -> float:
         """The c for which the sum over all iterations of ‖state⁺ − state‖² is at most c·V(start)."""
-        return float(self._claim["step_constant"])
+        return float(self._claim["step_constant"] or math.inf)
 
     @property
     def gap_constant(self) -> float:
@@ -204,7 +199,7 @@ class ConvergenceCertificate(_WithLyapunov):
 
         If a function is called more than once in a step, printing the proof says which calls will do.
         """
-        return float(self._claim["gap_constant"])
+        return float(self._claim["gap_constant"] or math.inf)
 
     @property
     def step_bound(self) -> float:
@@ -229,26 +224,26 @@ class Witness(Proof):
     @property
     def rate(self) -> float:
         """A ρ such that ‖state‖ is not O(rᵏ) for any r < ρ. It is rounded down."""
-        return float(self._claim["rate"])
+        return float(self._claim["attained"])
 
     @property
     def refutes_convergence(self) -> bool:
         """Whether the states have no limit: they grow, or circle for ever."""
-        return bool(self._claim["refutes_convergence"])
+        return self._claim["converges"] is False
 
     def trajectory(self, steps: int) -> Trajectory:
         """The matrices of the problem, the start and the next `steps` states, and the points and gradients between them."""
-        found = wait(self._compiled.trajectory(count(steps, "the number of steps")), self._words)
-        return trajectory(found or {}, self._names("states"), self._names("terms"), self._names("matrices"))
+        found = wait(self._compiled.trajectory(count(steps, "the number of steps")))
+        return trajectory(found or {}, *self._names())
 
     def quadratic(self) -> QuadraticProblem | None:
         """The problem, if it is quadratic."""
         found = wait(self._compiled.quadratic())
-        return None if found is None else quadratic_problem(found, self._names("matrices"))
+        return None if found is None else quadratic_problem(found, self._names()[2])
 
     def plot(self, steps: int = 40, title: str | None = None) -> Figure:
         """The path of the first state that moves, in the plane where it moves most."""
-        return Figure(labels(wait(self._compiled.plot(count(steps, "the number of steps"), title_of(title)), self._words)))
+        return Figure(wait(self._compiled.plot(count(steps, "the number of steps"), title_of(title))))
 
     def _tone(self) -> bool | None:
         return False if self.refutes_convergence else None
@@ -258,12 +253,12 @@ class _WithMeasures(Proof):
     @property
     def measure(self) -> Measure:
         """What is bounded."""
-        return Measure(self._claim["measure"])
+        return Measure(self._compiled.measures()[0])
 
     @property
     def relative_to(self) -> Measure:
         """What the constant multiplies, before the first step."""
-        return Measure(self._claim["relative_to"])
+        return Measure(self._compiled.measures()[1])
 
     @property
     def lifting(self) -> int:
@@ -277,7 +272,7 @@ class BoundCertificate(_WithMeasures):
     @property
     def value(self) -> float:
         """The constant, rounded up."""
-        return float(self._claim["value"])
+        return float(self._claim["bound"])
 
     @property
     def steps(self) -> int:
@@ -292,13 +287,13 @@ class BoundCertificate(_WithMeasures):
     @property
     def is_tight(self) -> bool:
         """Whether it is proved that no true bound is less by more than a relative 10⁻⁴."""
-        return bool(self._claim["is_tight"])
+        return bool(self._claim["tight"])
 
     @property
     def worst_case(self) -> Trajectory | None:
         """The slowest problem that a thorough search found, and the run on it."""
         found = wait(self._compiled.trajectory(0))
-        return None if found is None else trajectory(found, self._names("states"), self._names("terms"), self._names("matrices"))
+        return None if found is None else trajectory(found, *self._names())
 
 
 class AlwaysCertificate(_WithMeasures):
@@ -321,32 +316,32 @@ class RangeCertificate(Proof):
     @property
     def parameters(self) -> list[str]:
         """The names of the parameters with a range."""
-        return self._names("parameters")
+        return list(map(in_python, self._claim["ranged"]))
 
     @property
     def proved(self) -> list[Box]:
         """The boxes on which the claim holds. Each has a pair `(low, high)` for each name."""
-        return boxes(self._claim["parameters"], self._claim["proved"])
+        return boxes(self._claim, "proved")
 
     @property
     def open(self) -> list[Box]:
         """Boxes that hold the rest of what was asked."""
-        return boxes(self._claim["parameters"], self._claim["open"])
+        return boxes(self._claim, "open")
 
     @property
     def is_whole(self) -> bool:
         """Whether nothing is `open`."""
-        return bool(self._claim["is_whole"])
+        return self._claim["converges"] is True
 
     @property
     def is_varying(self) -> bool:
         """Whether the values may change at every step."""
-        return bool(self._claim["is_varying"])
+        return bool(self._claim["varying"])
 
     @property
     def rate(self) -> float | None:
         """A linear rate that holds on the boxes that are `proved`, rounded up."""
-        return self._claim["rate"]
+        return self._claim["rate_where_proved"]
 
     def is_about(self, analysis: Analysis) -> bool:
         """Whether the claim covers this method on these classes, at parameters that lie in a box that is `proved`."""

@@ -11,7 +11,6 @@ from ._display import Shown
 from ._equations import Definition
 from ._evidence import QuadraticProblem, Trajectory, quadratic_problem
 from ._hints import Guiding
-from ._names import in_python
 from ._proofs import (
     AlwaysCertificate,
     BoundCertificate,
@@ -23,7 +22,6 @@ from ._proofs import (
     Witness,
     boxes,
 )
-from ._wording import Words
 from ._work import translated, wait
 
 T = TypeVar("T")
@@ -45,7 +43,7 @@ class Report(Shown, Guiding):
     def _ask(self, question: Callable[[], _native.Job[T]]) -> T:
         while True:
             job = question()
-            answer = wait(job, self._definition.words)
+            answer = wait(job)
             # Ctrl-C on another thread may have cut this search short too.
             if not job.is_stopped():
                 return answer
@@ -96,14 +94,12 @@ class Report(Shown, Guiding):
     @property
     def solution(self) -> str | None:
         """The state, or else the expression, that tends to the solution if the method converges: `x`, or `f.prox(gamma, z)`."""
-        found = self._ask(self._compiled.solutions)[0]
-        return found and self._definition.words(found)
+        return self._ask(self._compiled.solutions)[0]
 
     @property
     def dual_solution(self) -> str | None:
         """The same for the multiplier of a constraint, or else the dual solution for a term of Ax."""
-        found = self._ask(self._compiled.solutions)[1]
-        return found and self._definition.words(found)
+        return self._ask(self._compiled.solutions)[1]
 
     @property
     def certificate(self) -> Certificate | None:
@@ -131,8 +127,8 @@ class Report(Shown, Guiding):
         """The slowest quadratic problem that the search for a linear rate found."""
         return quadratic_problem(self._ask(self._compiled.worst_case), [own.name for own in self._definition.signature.matrices])
 
-    def __str__(self) -> str:
-        return self._definition.words(self._ask(self._compiled.text))
+    def _document(self) -> _native.Document:
+        return self._ask(self._compiled.document)
 
     def _tone(self) -> bool | None:
         return self.converges
@@ -144,11 +140,10 @@ class Worded(Shown):
 
     is_complete: bool
     """False if the search was stopped early. What is proved holds all the same."""
-    _text: str
-    _words: Words
+    _text: _native.Document
 
-    def __str__(self) -> str:
-        return self._words(self._text)
+    def _document(self) -> _native.Document:
+        return self._text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -210,26 +205,41 @@ class RangeReport(Worded):
         return self.converges
 
 
-def _fields(found: Mapping[str, Any], words: Words, **replaced: object) -> dict[str, Any]:
-    return {**{key: value for key, value in found.items() if key != "text"}, "_text": found["text"], "_words": words, **replaced}
+def bound_report(found: Mapping[str, Any]) -> BoundReport:
+    summary = found["summary"]
+    return BoundReport(
+        is_complete=summary["complete"],
+        _text=found["document"],
+        value=summary["bound"],
+        steps=summary["steps"],
+        attained=summary.get("attained"),
+        is_tight=summary.get("tight", False),
+        certificate=BoundCertificate._if_any(found["certificate"]),
+    )
 
 
-def bound_report(found: Mapping[str, Any], words: Words) -> BoundReport:
-    return BoundReport(**_fields(found, words, certificate=BoundCertificate._if_any(found["certificate"])))
+def always_report(found: Mapping[str, Any]) -> AlwaysReport:
+    summary = found["summary"]
+    return AlwaysReport(
+        is_complete=summary["complete"],
+        _text=found["document"],
+        constant=summary["constant"],
+        power=summary["power"],
+        certificate=AlwaysCertificate._if_any(found["certificate"]),
+    )
 
 
-def always_report(found: Mapping[str, Any], words: Words) -> AlwaysReport:
-    return AlwaysReport(**_fields(found, words, certificate=AlwaysCertificate._if_any(found["certificate"])))
-
-
-def range_report(found: Mapping[str, Any], words: Words) -> RangeReport:
-    names = [in_python(name) for name in found["parameters"]]
-    replaced = {
-        "parameters": names,
-        "failing_values": [dict(zip(names, values, strict=True)) for values in found["failing_values"]],
-        "proved": boxes(names, found["proved"]),
-        "open": boxes(names, found["open"]),
-        "certificate": RangeCertificate._if_any(found["certificate"]),
-        "witness": Witness._if_any(found["witness"]),
-    }
-    return RangeReport(**_fields(found, words, **replaced))
+def range_report(found: Mapping[str, Any]) -> RangeReport:
+    summary = found["summary"]
+    return RangeReport(
+        is_complete=summary["complete"],
+        _text=found["document"],
+        converges=summary["converges"],
+        rate=summary["rate"],
+        parameters=summary["ranged"],
+        failing_values=[{name: values[name] for name in summary["ranged"]} for values in summary["fails_at"]],
+        proved=boxes(summary, "proved"),
+        open=boxes(summary, "open"),
+        certificate=RangeCertificate._if_any(found["certificate"]),
+        witness=Witness._if_any(found["witness"]),
+    )

@@ -12,7 +12,7 @@ from ._data import Term, operator_of
 from ._display import Figure, title_of
 from ._equations import Definition
 from ._errors import ArgumentError
-from ._names import in_python, listed, stored
+from ._names import in_python, listed
 from ._numbers import Number, array, count, exact, expect, type_of
 from ._work import Stream, translated, wait
 
@@ -59,15 +59,15 @@ class Run:
         matrices = [operator._parts for operator in self._operators]
         rhs = [array(given[sides[at]], 1, f"`{sides[at]}`") if at in sides else None for at in range(len(matrices))]
         self._names = [state.name for state in signature.having("Primal", "Dual")]
-        self._free, self._words = list(definition.free_states), definition.words
+        self._free = list(definition.free_states)
         self._lacks_horizon = horizon is None and bool(signature.having("Horizon"))
         self._compiled = _native.Run(definition.native, list(values), terms, matrices, rhs, horizon)
-        wait(self._compiled.check(), self._words)
+        wait(self._compiled.check())
 
     def _vectors(self, state: Any) -> list[Array]:
         """A whole state, or the part of a start that is not prescribed."""
         if isinstance(state, Mapping):
-            found = {in_python(stored(str(name))): value for name, value in state.items()}
+            found = {in_python(str(name)): value for name, value in state.items()}
             names = next((names for names in (self._names, self._free) if set(names) == set(found)), None)
             if names is None:
                 either = "" if self._free == self._names else f", or just {listed(self._free)}"
@@ -97,16 +97,16 @@ class Run:
 
     def zeros(self) -> State:
         """The state of all zeros, but for the states that have a prescribed start."""
-        return self._named(wait(self._compiled.zeros(), self._words))
+        return self._named(wait(self._compiled.zeros()))
 
     def start(self, /, **free: ArrayLike) -> State:
         """The whole start, from the states that have no prescribed one."""
-        return self._named(wait(self._compiled.start(self._vectors(free)), self._words))
+        return self._named(wait(self._compiled.start(self._vectors(free))))
 
     def states(self, start: Start | None = None) -> Iterator[State]:
         """The states from `start` on, or from `zeros()`. There is no last one: take some with `itertools.islice`."""
         vectors = self._start(start)
-        return map(self._named, Stream(functools.partial(self._compiled.states, vectors), self._words))
+        return map(self._named, Stream(functools.partial(self._compiled.states, vectors)))
 
     def solve(self, start: Start | None = None, *, tolerance: Number = 1e-8, max_iterations: int = 10_000) -> Solution:
         """Iterates from `start`, or from `zeros()`, until the optimality conditions hold to a relative `tolerance`.
@@ -116,7 +116,7 @@ class Run:
         """
         most = count(max_iterations, "`max_iterations`")
         run = self.horizon(most) if self._lacks_horizon else self
-        found = wait(run._compiled.solve(run._start(start), exact(tolerance, "the tolerance"), most), self._words)
+        found = wait(run._compiled.solve(run._start(start), exact(tolerance, "the tolerance"), most))
         return Solution(**{**found, "state": self._named(found["state"])})
 
     def __repr__(self) -> str:
@@ -136,7 +136,7 @@ class Lyapunov:
 
     def values(self, states: Iterable[Start]) -> list[float]:
         """V at each of some states. One step multiplies it by at most ρ², where ρ is 1 if there is no linear rate."""
-        return wait(self._run._compiled.values(self._along, [self._run._vectors(state) for state in states]), self._run._words)
+        return wait(self._run._compiled.values(self._along, [self._run._vectors(state) for state in states]))
 
     def value(self, state: Start) -> float:
         """V at one state."""
@@ -144,15 +144,15 @@ class Lyapunov:
 
     def envelope(self, start: Start) -> float:
         """The c for which ‖stateₖ − fixed point‖ ≤ c·ρᵏ on the run from `start`, computed in floating point."""
-        return wait(self._run._compiled.envelope(self._along, self._run._start(start)), self._run._words)
+        return wait(self._run._compiled.envelope(self._along, self._run._start(start)))
 
     def average_gaps(self, start: Start, iterations: int) -> list[float]:
         """The Lagrangian gap at the averages of the first k points of the run from `start`, for k from 1 to `iterations`."""
         job = self._run._compiled.average_gaps(self._along, self._run._start(start), count(iterations, "`iterations`"))
-        return wait(job, self._run._words)
+        return wait(job)
 
     def plot(self, start: Start, iterations: int, title: str | None = None) -> Figure:
         """The error of the run from `start`, under its certified envelope. It needs a linear rate."""
         vectors, steps = self._run._start(start), count(iterations, "`iterations`")
         with translated():
-            return Figure(wait(self._run._compiled.plot(self._along, vectors, steps, title_of(title)), self._run._words))
+            return Figure(wait(self._run._compiled.plot(self._along, vectors, steps, title_of(title))))

@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 from ._errors import ArgumentError, EquationError
 from ._kinds import Kind
-from ._names import UNUSABLE, in_python, listed, stored
+from ._names import UNUSABLE, in_python, listed
 from ._trace import Place
 
 _STATES = ("Primal", "Dual", "Sequence")
@@ -96,7 +96,7 @@ class Signature:
         self, given: Mapping[str, object], wanted: list[Argument], what: str, example: Callable[[Argument], str]
     ) -> dict[str, Any]:
         """What is `given` for each of the `wanted`, in their order."""
-        names, found = [argument.name for argument in wanted], {in_python(stored(name)): value for name, value in given.items()}
+        names, found = [argument.name for argument in wanted], {in_python(name): value for name, value in given.items()}
         if len(found) < len(given):
             raise ArgumentError(f"{self.name} is given one name in two spellings; keep one")
         for name in found:

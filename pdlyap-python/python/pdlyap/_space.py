@@ -8,11 +8,9 @@ from typing import Generic, TypeVar
 
 from . import _native
 from ._analysis import After, Analysis
-from ._equations import Definition
 from ._errors import ArgumentError
-from ._names import in_python, listed, stored
+from ._names import in_python, listed
 from ._numbers import expect, interval, type_of
-from ._wording import PLAIN
 
 Question = TypeVar("Question", Analysis, After)
 
@@ -38,13 +36,11 @@ class Space(Generic[Question]):
         self._kind: type[Question] = kind
         self._given: Question | Callable[..., Question] = given
         self.names = None if names is None else [expect(name, str, "the name of a range") for name in names]
-        self.definition: Definition | None = None
         self._made: dict[tuple[float, ...], Question] = {}
         self._forgets = forgets
         self.failure: str | None = None
         """The first exception that has failed a point."""
         if isinstance(given, (Analysis, After)):
-            self.definition = analysis_of(given)._definition
             if self.names is None:
                 raise ArgumentError('say which parameters vary, as in `{"tau": (0, 1)}`, or give a function of the values')
             varied = [entry for name in self.names for entry in self.entries(name)]
@@ -55,7 +51,7 @@ class Space(Generic[Question]):
         """The parameter of this name, or each entry of the array. For a function it is just the name."""
         if not isinstance(self._given, (Analysis, After)):
             return [name]
-        definition, name = analysis_of(self._given)._definition, in_python(stored(name))
+        definition, name = analysis_of(self._given)._definition, in_python(name)
         found = [own for own in definition.parameters if name in (own, own.partition("[")[0])]
         if not found:
             raise ArgumentError(
@@ -74,7 +70,6 @@ class Space(Generic[Question]):
             made = expect(given(*point) if self.names is None else given(**named), self._kind, "what the function returns")
         if not self._forgets:
             self._made[tuple(point)] = made
-        self.definition = analysis_of(made)._definition
         return made
 
     def native(self, point: Sequence[float]) -> _native.Analysis | _native.Steps:
@@ -89,9 +84,6 @@ class Space(Generic[Question]):
             self.failure = self.failure or f"{type(error).__name__}: {error}"
             raise
         return (made._analysis._compiled, made._steps, made._start) if isinstance(made, After) else made._compiled
-
-    def words(self, text: str) -> str:
-        return (PLAIN if self.definition is None else self.definition.words)(text)
 
 
 def ranged(

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar, overload
 
+from . import _native
 from ._bytecode import scan
 from ._numbers import real, type_of
 from ._trace import (
@@ -28,7 +29,6 @@ from ._trace import (
     is_library,
     refuse,
 )
-from ._wording import ROUTINES
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -50,8 +50,6 @@ def _literal(value: Fraction | float) -> Node:
         is_short = float(f"{value:.12g}") == value
         fraction = None if is_short else Fraction(value).limit_denominator(10**6)
         if fraction is None or float(fraction) != value or abs(fraction.numerator) > 10**6:
-            if not is_short:
-                current().rounded.append(value)
             return current().leaf(repr(value), UNARY if math.copysign(1, value) < 0 else ATOM)
         value = fraction
     if value.denominator == 1:
@@ -590,7 +588,7 @@ _NUMPY: dict[str, Callable[..., object]] = {
 
 
 def _numpy(name: str, operands: Sequence[object], options: Mapping[str, object]) -> object:
-    routine = next((own for own, theirs in ROUTINES.items() if theirs == name), None)
+    routine = next((in_rust for in_rust, in_numpy in _native.ROUTINES if in_numpy == name), None)
     if options:
         refuse(f"in a method, `np.{name}` takes no `{next(iter(options))}`")
     if name in _NUMPY:
@@ -601,8 +599,7 @@ def _numpy(name: str, operands: Sequence[object], options: Mapping[str, object])
         )
     if any(isinstance(operand, Vector) for operand in operands):
         refuse(f"`{name}` of a vector {_NOT_LINEAR}. A projection or a threshold is an oracle: `c.project(v)` or `g.prox(t, v)`")
-    # Rust rounds a half away from zero, and NumPy to the even number.
-    if routine in (None, "round"):
+    if routine is None:
         refuse(f"`np.{name}` is not offered in a method; compute this outside, and pass it as a parameter")
     return _routine(routine, *operands)
 

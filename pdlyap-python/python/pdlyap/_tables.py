@@ -15,7 +15,6 @@ from ._numbers import Number, count, exact, expect, interval, type_of
 from ._progress import Observer
 from ._proofs import RangeCertificate
 from ._space import Space
-from ._wording import Words, labels
 from ._work import search, translated, wait
 
 Record = dict[str, Any]
@@ -109,18 +108,15 @@ class Sweep(_Records):
     `error`. A label that is one of those gets a trailing underscore. The last axis varies fastest.
     """
 
-    def __init__(self, native: _native.Sweep, axes: Sequence[Axis], words: Words) -> None:
-        self._compiled, self._axes, self._words = native, axes, words
-        with translated(words):
+    def __init__(self, native: _native.Sweep, axes: Sequence[Axis]) -> None:
+        self._compiled = native
+        self._axes = axes
+        with translated():
             records, self.is_complete = native.records()
         names = native.axis_columns()
         for record in records:
-            # After Ctrl-C, a slow function is not asked for the points that were next.
-            if record["error"] == "the search was ended":
-                self.is_complete = False
-                continue
             at = dict(zip(names, _typed(axes, record.pop("at")), strict=True))
-            self.append({**at, **record, "error": record["error"] and words(record["error"])})
+            self.append({**at, **record})
 
     def to_csv(self) -> str:
         """The table that the command writes."""
@@ -165,7 +161,7 @@ class Sweep(_Records):
         job = (
             self._compiled.rates(extras, bool(iterations_per_digit)) if axes == 1 else self._compiled.map(extras, points, proofs)
         )
-        return Figure(wait(job, self._words))
+        return Figure(wait(job))
 
 
 def sweep(
@@ -197,7 +193,7 @@ def sweep(
     def start() -> _native.Job[_native.Sweep]:
         return _native.sweep([axis._spacing for axis in grid], lambda point: space.native(_typed(grid, point)))
 
-    return search(start, lambda found: Sweep(found, grid, space.words), space.words, progress, True)
+    return search(start, lambda found: Sweep(found, grid), progress, True)
 
 
 class BoundCurve(_Records):
@@ -205,8 +201,9 @@ class BoundCurve(_Records):
 
     def __init__(self, native: _native.Curve) -> None:
         self._compiled = native
-        records, self.is_complete = native.records()
-        self.extend(records)
+        summary = native.summary()
+        self.is_complete = summary["complete"]
+        self.extend({key: point[key] for key in ("steps", "bound", "attained", "lifting")} for point in summary["points"])
 
     def to_csv(self) -> str:
         """The table that the command writes."""
@@ -225,7 +222,7 @@ class BoundCurve(_Records):
         `others` are the curves of other methods. `curves` and the dashed `bounds` are as in `{"published": zip(ns, values)}`.
         """
         rivals = [expect(other, BoundCurve, "each of `others`")._compiled for other in others]
-        return Figure(labels(wait(self._compiled.plot(_extras(title, curves, bounds), rivals))))
+        return Figure(wait(self._compiled.plot(_extras(title, curves, bounds), rivals)))
 
 
 def curve(
@@ -256,4 +253,4 @@ def curve(
         return made
 
     space = Space(After, after, None)
-    return search(lambda: _native.curve(counts, end, space.native), BoundCurve, space.words, progress, True)
+    return search(lambda: _native.curve(counts, end, space.native), BoundCurve, progress, True)

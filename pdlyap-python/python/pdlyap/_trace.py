@@ -16,7 +16,7 @@ from types import CodeType, FrameType, TracebackType
 from typing import NamedTuple, NoReturn
 
 from ._errors import EquationError
-from ._names import RUST_KEYWORDS, UNUSABLE, stored
+from ._names import RUST_KEYWORDS, UNUSABLE
 
 # How tightly an expression binds.
 ANY, CONJUNCTION, COMPARISON, SUM, PRODUCT, UNARY, ATOM = range(7)
@@ -127,13 +127,11 @@ class Trace:
     def __init__(self, reserved: Iterable[str]) -> None:
         self.mistake: EquationError | None = None
         """The first refusal. It stands even if the user's code catches it."""
-        self.rounded: list[float] = []
-        """The constants that look like the result of some rounding."""
         self.is_in_problem = False
         self._nodes: list[Node] = []
         self._frames: dict[FrameType, None] = {}
         self._places: list[Place] = []
-        self._taken = set(map(stored, reserved))
+        self._taken = set(reserved)
 
     def here(self) -> Place:
         """The user's line that is running."""
@@ -184,7 +182,7 @@ class Trace:
         for frame in self._frames:
             for name, value in frame.f_locals.items():
                 if isinstance(value, Traced) and name.isidentifier() and name != "_":
-                    names.setdefault(value._node, stored(name))
+                    names.setdefault(value._node, name)
         return names
 
     def _fresh(self, stem: str) -> str:

@@ -43,7 +43,7 @@ class Tuned(Worded, Guiding, Generic[R]):
 def _tuned(found: Mapping[str, Any], space: Space[Any], report: Callable[[Analysis], R]) -> Tuned[R]:
     best = analysis_of(space.at(found["point"]))
     parameters = best._definition.named(best._values)
-    return Tuned(found["is_complete"], found["text"], space.words, tuple(found["point"]), parameters, report(best))
+    return Tuned(found["is_complete"], found["document"], tuple(found["point"]), parameters, report(best))
 
 
 def tune(ranges: Ranges, analysis: Analysis | Callable[..., Analysis], *, progress: Observer = None) -> Tuned[Report]:
@@ -60,7 +60,7 @@ def tune(ranges: Ranges, analysis: Analysis | Callable[..., Analysis], *, progre
     def wrap(found: Mapping[str, Any]) -> Tuned[Report]:
         return _tuned(found, space, lambda best: Report(found["report"], best._definition))
 
-    return search(lambda: _native.tune(sides, space.native), wrap, space.words, progress)
+    return search(lambda: _native.tune(sides, space.native), wrap, progress)
 
 
 def tune_bound(
@@ -75,9 +75,9 @@ def tune_bound(
     (space, sides), end = ranged(After, after, ranges), measure_of(measure)
 
     def wrap(found: Mapping[str, Any]) -> Tuned[BoundReport]:
-        return _tuned(found, space, lambda best: bound_report(found["report"], best._definition.words))
+        return _tuned(found, space, lambda _: bound_report(found["report"]))
 
-    return search(lambda: _native.tune_bound(sides, end, space.native), wrap, space.words, progress)
+    return search(lambda: _native.tune_bound(sides, end, space.native), wrap, progress)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,8 +133,9 @@ def step_limit(
 
     def wrap(found: Mapping[str, Any]) -> StepLimit:
         (proved, proof), (refuted, refutation) = at(found["proved"]), at(found["refuted"])
-        failure = "" if space.failure is None else f"\nWhere the function raised an exception, the value is open: {space.failure}"
-        head = found["is_complete"], found["text"] + failure, space.words
-        return StepLimit(*head, proved, refuted, proof, refutation, found["checked"], space, sides[0][0])
+        document = found["document"]
+        if space.failure is not None:
+            document = document.with_sentence(f"Where the function raised an exception, the value is open: {space.failure}")
+        return StepLimit(found["is_complete"], document, proved, refuted, proof, refutation, found["checked"], space, sides[0][0])
 
-    return search(lambda: _native.limit(*sides[0], space.native), wrap, space.words, progress)
+    return search(lambda: _native.limit(*sides[0], space.native), wrap, progress)

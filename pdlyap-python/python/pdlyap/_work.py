@@ -5,15 +5,13 @@ from __future__ import annotations
 import contextlib
 import math
 import os
-import re
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from . import _native
-from ._errors import ArgumentError, CertificateError, DivergedError, Error, FixedPointError, InputError, InternalError
+from ._errors import ArgumentError, CertificateError, DivergedError, FixedPointError, InputError, InternalError
 from ._progress import Meter, Observer, Progress, observed
-from ._wording import PLAIN, Words
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -22,7 +20,8 @@ R = TypeVar("R")
 _GLANCE = 0.1
 _GRACE = 0.5
 
-_KINDS: dict[str, type[Error]] = {
+_KINDS: dict[str, type[Exception]] = {
+    "file": OSError,
     "input": InputError,
     "fixed point": FixedPointError,
     "certificate": CertificateError,
@@ -30,26 +29,24 @@ _KINDS: dict[str, type[Error]] = {
 }
 
 
-def _translation(error: BaseException, words: Words) -> Exception | None:
+def _translation(error: BaseException) -> Exception | None:
     # PyO3 has no name to import for its panic.
     is_panic = type(error).__name__ == "PanicException"
-    kind, message = error.args[:2] if isinstance(error, _native.Fault) else ("internal" if is_panic else None, "")
-    if kind == "internal":
-        return InternalError(f"{message or error}. This is a defect in pdlyap; please report it with the call that raised it")
-    if kind == "file":
-        found = re.fullmatch(r"(?s)(.*): ([^:]*) \(os error (\d+)\)", message)
-        return OSError(message) if found is None else OSError(int(found[3]), found[2], found[1])
-    return _KINDS[kind](words(message)) if kind in _KINDS else None
+    match error.args if isinstance(error, _native.Fault) else ("internal", str(error)) if is_panic else ():
+        case ("internal", message):
+            return InternalError(f"{message}. This is a defect in pdlyap; please report it with the call that raised it")
+        case ("system", number, path):
+            return OSError(number, os.strerror(number), path)
+        case (kind, message) if kind in _KINDS:
+            return _KINDS[kind](message)
+    return None
 
 
 class translated(contextlib.AbstractContextManager[None]):
     """Turns the library's errors into the package's."""
 
-    def __init__(self, words: Words = PLAIN) -> None:
-        self._words = words
-
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        translation = None if error is None else _translation(error, self._words)
+        translation = None if error is None else _translation(error)
         if translation is not None:
             raise translation from None
 
@@ -127,38 +124,36 @@ class _Waiter:
         return False
 
 
-def search(
-    start: Callable[[], _native.Job[T]], wrap: Callable[[T], R], words: Words, progress: Observer, has_end: bool = False
-) -> R:
+def search(start: Callable[[], _native.Job[T]], wrap: Callable[[T], R], progress: Observer, has_end: bool = False) -> R:
     """The result of a search that keeps its best so far when it is stopped.
 
     On Ctrl-C that is the `partial` of the `KeyboardInterrupt`, or `None` if the search could not stop at once.
     """
     observer = observed(progress)
-    with translated(words):
+    with translated():
         job = start()
         return _Waiter(job, observer, has_end).finish(wrap, keeps_best=True)
 
 
-def wait(job: _native.Job[T], words: Words = PLAIN) -> T:
+def wait(job: _native.Job[T]) -> T:
     """The result of work that is of no use unless it is whole."""
-    with translated(words):
+    with translated():
         return _Waiter(job).finish(lambda result: result, keeps_best=False)
 
 
 class Stream(Iterator[T]):
     """What a job hands over, one item at a time. After Ctrl-C it can go on."""
 
-    def __init__(self, start: Callable[[Callable[[T], object]], _native.Job[object]], words: Words) -> None:
+    def __init__(self, start: Callable[[Callable[[T], object]], _native.Job[object]]) -> None:
         self._items: list[T] = []
         self._job: _native.Job[object] | None = start(self._items.append)
-        self._words, self._process = words, os.getpid()
+        self._process = os.getpid()
 
     def __next__(self) -> T:
         if os.getpid() != self._process:
             raise ArgumentError("an iterator does not pass to a forked process; call `states()` in this one")
         if self._job is not None:
-            with translated(self._words):
+            with translated():
                 try:
                     _Waiter(self._job, False).follow(self._items.__len__)
                 except StopIteration as error:

@@ -1,6 +1,6 @@
 //! A bound for every number of steps: what is asked, and the report.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -10,12 +10,12 @@ use pdlyap_kernel::problem::{Course, Schedule};
 use pdlyap_kernel::theorem::EveryKWindows;
 
 use super::Analysis;
-use super::bound::write_proved;
-use super::wording::{Dialect, Setting, Worded, in_rust};
+use super::bound::proved_bound;
 use crate::method::{Measure, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, spelled};
 use crate::search::family::{candidates, prove_always};
 use crate::search::{Monitor, Progress, Watch};
+use crate::text::{Dialect, Document, Setting, Worded};
 
 /// An analysis of every number of steps at once.
 #[derive(Clone, Debug)]
@@ -126,36 +126,35 @@ impl AlwaysReport {
 }
 
 impl Worded for AlwaysReport {
-    fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
+    fn document(&self, dialect: Dialect) -> Document {
         if let Some(certificate) = &self.certificate {
-            write_proved(out, &certificate.claim(), &self.label, &certificate.details())?;
-            return if self.is_complete {
-                Ok(())
-            } else {
-                write!(out, "\n  stopped      the search was cut short, so a better bound may be provable")
-            };
+            let mut document = proved_bound(&certificate.claim(), &self.label);
+            certificate.describe(&mut document);
+            if !self.is_complete {
+                document.entry("stopped", "the search was cut short, so a better bound may be provable");
+            }
+            return document;
         }
         let measure =
             self.schedule.as_ref().map(|schedule| format!(" on {}", spelled(schedule)[1])).unwrap_or_default();
-        writeln!(out, "No bound{measure} that falls as 1/k or 1/k² was found.")?;
-        match &self.obstacle {
-            Some(obstacle) => write!(out, "{obstacle} A bound after a number of steps may still be found.")?,
-            None if !self.is_complete => write!(out, "The search was stopped before it had one.")?,
-            None => write!(
-                out,
-                "The measure may fall more slowly, or no proof of it may be a polynomial of a low degree in k."
-            )?,
+        let mut document = Document::new(format!("No bound{measure} that falls as 1/k or 1/k² was found."));
+        let no_proof = "The measure may fall more slowly, or no proof of it may be a polynomial of a low degree in k.";
+        document.sentence(match &self.obstacle {
+            Some(obstacle) => format!("{obstacle} A bound after a number of steps may still be found."),
+            None if !self.is_complete => "The search was stopped before it had one.".to_owned(),
+            None if self.is_thorough => no_proof.to_owned(),
+            None => format!("{no_proof} The longer search of {} has not been tried.", dialect.spell(Setting::Thorough)),
+        });
+        document.entry("method", &self.label);
+        if let Some(schedule) = &self.schedule {
+            describe_schedule(&mut document, schedule);
         }
-        if self.obstacle.is_none() && self.is_complete && !self.is_thorough {
-            write!(out, " The longer search of {} has not been tried.", dialect(Setting::Thorough))?;
-        }
-        write!(out, "\n  method       {}", self.label)?;
-        self.schedule.iter().try_for_each(|schedule| write!(out, "\n{}", describe_schedule(schedule)))
+        document
     }
 }
 
 impl fmt::Display for AlwaysReport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(out, in_rust)
+        self.document(Dialect::Rust).fmt(out)
     }
 }

@@ -1,6 +1,6 @@
 //! A bound after N steps: what is asked, and the report.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -9,11 +9,12 @@ use pdlyap_kernel::problem::Schedule;
 use pdlyap_kernel::window::Formulation;
 
 use super::Analysis;
-use super::wording::{Dialect, Setting, Worded, in_rust};
+use super::wording::IS_PROVED;
 use crate::method::{Measure, diagnosed};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
 use crate::search::bound::{MOST_STEPS, NoBound, Search, why_none_is_sought};
 use crate::search::{Monitor, Progress, Watch};
+use crate::text::{Dialect, Document, Setting, Worded};
 
 /// An analysis of a fixed number of steps.
 #[derive(Clone, Debug)]
@@ -174,16 +175,16 @@ impl BoundReport {
         self.is_complete
     }
 
-    fn reason(&self, lack: &NoBound, dialect: Dialect) -> String {
+    fn reason(&self, cause: &NoBound, dialect: Dialect) -> String {
         let [start, end] = spelled(&self.schedule);
-        match lack {
+        match cause {
             NoBound::Infinite(reason) => {
                 format!("A gap is unbounded where its point can be infeasible. Here {reason}.")
             }
             NoBound::Uncontrolled => format!(
                 "It may be unbounded, since {start} can be zero at the start while something that {end} depends on is not. Put \
                  every state that matters into {}, and note that a gap bounds a distance only with strong convexity.",
-                dialect(Setting::RelativeTo)
+                dialect.spell(Setting::RelativeTo)
             ),
             NoBound::Overflow => {
                 "The numbers of the search grow past 1e60, as they do for a method that diverges.".to_owned()
@@ -191,7 +192,7 @@ impl BoundReport {
             NoBound::Stopped => "The search was stopped before it had one.".to_owned(),
             NoBound::Unsolved => format!(
                 "The solver found no proof. The measure may be unbounded relative to {start}, or a longer window may be needed, as with {}.",
-                dialect(Setting::Thorough)
+                dialect.spell(Setting::Thorough)
             ),
             NoBound::Refused(error) => format!("{error}."),
         }
@@ -206,55 +207,54 @@ impl BoundReport {
 }
 
 /// The first lines of a report that has a bound.
-pub(super) fn write_proved(out: &mut dyn Write, claim: &str, label: &str, details: &str) -> fmt::Result {
-    writeln!(out, "{claim}.")?;
-    writeln!(
-        out,
-        "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution."
-    )?;
-    write!(out, "  method       {label}\n{details}")
+pub(super) fn proved_bound(claim: &str, label: &str) -> Document {
+    let mut document = Document::new(format!("{claim}."));
+    document.sentence(IS_PROVED);
+    document.entry("method", label);
+    document
 }
 
 impl Worded for BoundReport {
-    fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
+    fn document(&self, dialect: Dialect) -> Document {
         let label = &self.schedule.model().lfr().label;
         let certificate = match &self.outcome {
             Ok(certificate) => certificate,
-            Err(lack) => {
-                writeln!(
-                    out,
-                    "No bound on {} after {} steps.\n{}",
-                    spelled(&self.schedule)[1],
-                    self.steps(),
-                    self.reason(lack, dialect)
-                )?;
-                return write!(out, "  method       {label}\n{}", describe_schedule(&self.schedule));
+            Err(cause) => {
+                let mut document =
+                    Document::new(format!("No bound on {} after {} steps.", spelled(&self.schedule)[1], self.steps()));
+                document.sentence(self.reason(cause, dialect));
+                document.entry("method", label);
+                describe_schedule(&mut document, &self.schedule);
+                return document;
             }
         };
-        write_proved(out, &certificate.claim(), label, &certificate.details())?;
+        let mut document = proved_bound(&certificate.claim(), label);
+        certificate.describe(&mut document);
         if self.may_gain && !certificate.is_tight() {
-            let longer = dialect(Setting::Lifting(certificate.lifting() + 1));
-            write!(
-                out,
-                "\n  open         a longer window may prove less, and was left out for its cost; {longer} is the next"
-            )?;
+            let longer = dialect.spell(Setting::Lifting(certificate.lifting() + 1));
+            document.entry(
+                "open",
+                format!("a longer window may prove less, and was left out for its cost; {longer} is the next"),
+            );
         }
-        match (self.is_complete, self.after.analysis.thorough) {
-            (false, _) => write!(out, "\n  stopped      the search was cut short, so a smaller bound may be provable"),
-            _ if certificate.is_tight() || certificate.attained().is_some() => Ok(()),
-            (_, true) => write!(out, "\n  worst case   {}", self.no_worst_case()),
-            _ if why_none_is_sought(&self.schedule).is_some() => Ok(()),
-            _ => write!(
-                out,
-                "\n  worst case   {} seeks one, and says whether the bound is tight",
-                dialect(Setting::Thorough)
-            ),
+        if !self.is_complete {
+            document.entry("stopped", "the search was cut short, so a smaller bound may be provable");
+        } else if certificate.is_tight() || certificate.attained().is_some() {
+            return document;
+        } else if self.after.analysis.thorough {
+            document.entry("worst case", self.no_worst_case());
+        } else if why_none_is_sought(&self.schedule).is_none() {
+            document.entry(
+                "worst case",
+                format!("{} seeks one, and says whether the bound is tight", dialect.spell(Setting::Thorough)),
+            );
         }
+        document
     }
 }
 
 impl fmt::Display for BoundReport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(out, in_rust)
+        self.document(Dialect::Rust).fmt(out)
     }
 }

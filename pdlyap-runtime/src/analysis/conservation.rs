@@ -54,7 +54,7 @@ pub fn conserved_quantity(model: &Model, method: &Instance) -> Option<Conserved>
     };
     let code = match lfr.states[state].space {
         _ if !value.is_zero() => speller.spell(&value),
-        space => space.zero(),
+        space => lfr.language.zero(space),
     };
     // A rounded weight would be another start, and a numbered call is no code.
     (!code.contains('≈') && !has_numbered_call(&code)).then(|| Conserved {

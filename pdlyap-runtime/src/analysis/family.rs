@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pdlyap_kernel::decimal::exactly;
 use pdlyap_kernel::error::{Error, Result, invalid};
 use pdlyap_kernel::exact::{Domain, rounded};
-use pdlyap_kernel::method::{Instance, Lfr, Variables};
+use pdlyap_kernel::method::{Assigned, Instance, Lfr, Variables, place_of_name};
 use pdlyap_kernel::problem::{Course, Family, FunctionClass, MatrixClass};
 use pdlyap_kernel::window::Formulation;
 
@@ -15,7 +15,7 @@ use crate::search::family::with_fitted_projections;
 /// The place of a parameter among a method's.
 pub fn place_of(method: &Instance, name: &str) -> Result<usize> {
     let names = &method.definition.parameters;
-    names.iter().position(|own| own == name).ok_or_else(|| {
+    place_of_name(name, names.iter().map(String::as_str)).ok_or_else(|| {
         let known =
             if names.is_empty() { "it has none".to_owned() } else { format!("those are `{}`", names.join("`, `")) };
         invalid(format!("`{name}`"), format!("is no parameter of {}; {known}", method.definition.name))
@@ -46,9 +46,9 @@ fn family_of(
         | (Err(error), _) => return Err(error),
         (Ok(shape), Ok(scheme)) => (shape, scheme),
     };
-    let label = least.label_with(|place| match places.iter().position(|&own| own == place).map(|at| &domain.0[at]) {
-        Some(side) => format!("{}..={}", exactly(&side.low), side.high.as_ref().map(exactly).unwrap_or_default()),
-        None => pdlyap_kernel::decimal::Short(least.parameters()[place]).to_string(),
+    let label = least.label_with(|place| {
+        let side = &domain.0[places.iter().position(|&ranged| ranged == place)?];
+        Some(Assigned::Range(exactly(&side.low), side.high.as_ref().map(exactly).unwrap_or_default()))
     });
     let (scheme, is_feasibility) = with_fitted_projections(scheme, &shape, &domain, matrices.first().copied())?;
     Family::new(&Lfr { label, is_feasibility, ..shape }, scheme, (names, domain, course), functions, matrices)

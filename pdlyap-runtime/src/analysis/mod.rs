@@ -34,9 +34,6 @@ pub use self::instance::{Embedded, Instance};
 pub use self::range::ForAll;
 pub use self::range_report::RangeReport;
 pub use self::report::Report;
-#[cfg(feature = "design")]
-pub(crate) use self::wording::in_rust;
-pub use self::wording::{Dialect, Setting, Worded};
 use crate::method::diagnosed;
 use crate::proof::Certificate;
 use crate::search::{Depth, LiftingSearch, Monitor, Progress, Stop, USUAL_LIFTING, Watch};
@@ -199,12 +196,13 @@ impl Analysis {
 
     /// For each value, the one parameter that has it.
     #[cfg(feature = "design")]
-    pub(crate) fn names_of<const N: usize>(&self, values: &[f64; N]) -> [Option<String>; N] {
-        values.map(|value| {
+    pub(crate) fn names_of(&self, values: &[f64]) -> Vec<Option<String>> {
+        let name = |value: &f64| {
             let named = self.method.definition.parameters.iter().zip(self.method.parameters());
-            let mut names = named.filter(|(_, own)| **own == value).map(|(name, _)| name.clone());
+            let mut names = named.filter(|(_, known)| *known == value).map(|(name, _)| name.clone());
             names.next().filter(|_| names.next().is_none())
-        })
+        };
+        values.iter().map(name).collect()
     }
 
     /// The formulation, and the lifting if it is fixed.

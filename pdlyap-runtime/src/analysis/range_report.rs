@@ -1,15 +1,16 @@
 //! What is known of a box of parameters.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use pdlyap_kernel::decimal::{Short, rate_above, rate_below};
+use pdlyap_kernel::decimal::{Short, rate_below};
 use pdlyap_kernel::problem::{Course, Family};
 
-use super::wording::{Dialect, Setting, Worded, in_rust};
+use super::wording::{IS_PROVED, meaning_of_rate, not_quadratic};
 use crate::method::Limits;
 use crate::proof::{RangeCertificate, Witness, describe_boxes, describe_family, ends};
+use crate::text::{Dialect, Document, Setting, Worded};
 
 /// Values on which the method is proved not to converge.
 #[derive(Clone, Debug)]
@@ -82,76 +83,84 @@ impl RangeReport {
         self.is_complete
     }
 
-    fn headline(&self) -> String {
-        let (whole, is_varying) =
-            (describe_boxes(&self.family, &[ends(self.family.domain())]), self.family.course() == Course::Varying);
+    fn headline(&self) -> Document {
+        let whole = describe_boxes(&self.family, &[ends(self.family.domain())]);
+        let is_varying = self.family.course() == Course::Varying;
         let changing = if is_varying { ", even if the values change at every step" } else { "" };
         let point = |values: &Vec<f64>| {
             let named = self.parameters().iter().zip(values).map(|(name, &value)| format!("{name} = {}", Short(value)));
             named.collect::<Vec<_>>().join(" and ")
         };
-        let class = "problem of the class below whose optimality conditions have a solution";
+        let mut document = Document::default();
         match (self.converges(), self.rate(), self.failing_values()) {
-            (_, Some(rate), _) => format!(
-                "Converges at a linear rate for every {whole}{changing}.\nAfter k steps the error is at most a constant times {}ᵏ. This is proved for every {class}.",
-                rate_above(rate)
-            ),
+            (_, Some(rate), _) => {
+                document.sentence(format!("Converges at a linear rate for every {whole}{changing}."));
+                document.sentence(meaning_of_rate(rate));
+            }
             (Some(true), ..) => {
                 let warning = Limits::warning_for_a_range(self.family.pattern());
-                format!(
-                    "Converges for every {whole}{changing}{warning}.\nThis is proved for every finite-dimensional {class}."
-                )
+                document.sentence(format!("Converges for every {whole}{changing}{warning}."));
+                document.sentence(IS_PROVED);
             }
             (.., [values]) => {
-                format!("Not safe: at {}, it does not converge on one problem of the class below.", point(values))
+                document.sentence(format!(
+                    "Not safe: at {}, it does not converge on one problem of the class below.",
+                    point(values)
+                ));
             }
-            (Some(false), _, cycle) => format!(
+            (Some(false), _, cycle) => document.sentence(format!(
                 "Not safe: if the steps take {} in turn, it does not converge on one problem of the class below.",
                 cycle.iter().map(point).collect::<Vec<_>>().join(", then ")
-            ),
-            (None, ..) => format!(
+            )),
+            (None, ..) => document.sentence(format!(
                 "Not certified for every {whole}{}: neither a proof for all of it nor a counterexample was found.",
                 if is_varying { ", with values that change at every step" } else { "" }
-            ),
+            )),
+        }
+        document
+    }
+
+    fn describe_open(&self, document: &mut Document, dialect: Dialect) {
+        document.entry("open", describe_boxes(&self.family, &self.open()));
+        let none_found = "no Lyapunov function was found there";
+        match &self.obstacle {
+            Some(reason) => document.entry("reason", reason),
+            None if !self.is_complete => {}
+            None if self.is_thorough => document.entry("reason", none_found),
+            None => document
+                .entry("reason", format!("{none_found}; {} has not been tried", dialect.spell(Setting::Thorough))),
+        }
+        if !self.is_complete {
+            document.entry("stopped", "the search was cut short, so more may be provable");
         }
     }
 }
 
 impl Worded for RangeReport {
-    fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
-        let family = &self.family;
-        let premises = describe_family(family, self.certificate.as_ref().is_some_and(|proof| proof.rate().is_some()));
-        write!(out, "{}\n  method       {}\n{premises}", self.headline(), family.model().lfr().label)?;
+    fn document(&self, dialect: Dialect) -> Document {
+        let mut document = self.headline();
+        document.entry("method", &self.family.model().lfr().label);
+        describe_family(
+            &mut document,
+            &self.family,
+            self.certificate.as_ref().is_some_and(|proof| proof.rate().is_some()),
+        );
         if let Some(certificate) = &self.certificate {
-            write!(out, "\n{}", certificate.details())?;
+            certificate.describe(&mut document);
         }
         if let Some(Failure { witness, values }) = &self.failure {
             let per = if values.len() > 1 { " for each turn of the cycle" } else { "" };
-            let problem = witness.quadratic().map_or_else(
-                || format!("on a problem that is not quadratic, which {} gives", dialect(Setting::Witness)),
-                |problem| format!("at {problem}"),
-            );
-            return write!(out, "\n  lower bound  {}{per} {problem}", rate_below(witness.rate()));
+            let problem = witness.quadratic().map_or_else(|| not_quadratic(dialect), |problem| format!("at {problem}"));
+            document.entry("lower bound", format!("{}{per} {problem}", rate_below(witness.rate())));
+        } else if self.converges().is_none() {
+            self.describe_open(&mut document, dialect);
         }
-        if self.converges().is_some() {
-            return Ok(());
-        }
-        write!(out, "\n  open         {}", describe_boxes(family, &self.open()))?;
-        match &self.obstacle {
-            Some(reason) => write!(out, "\n  reason       {reason}")?,
-            None if self.is_complete => write!(out, "\n  reason       no Lyapunov function was found there")?,
-            None => {}
-        }
-        match (self.is_complete, self.is_thorough || self.obstacle.is_some()) {
-            (false, _) => write!(out, "\n  stopped      the search was cut short, so more may be provable"),
-            (true, false) => write!(out, "; {} has not been tried", dialect(Setting::Thorough)),
-            (true, true) => Ok(()),
-        }
+        document
     }
 }
 
 impl fmt::Display for RangeReport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(out, in_rust)
+        self.document(Dialect::Rust).fmt(out)
     }
 }

@@ -20,7 +20,7 @@ use crate::search::QuadraticProblem;
 /// [`answer`](Self::answer) or printing needs is found on first use, and kept.
 #[derive(Clone)]
 pub struct Report {
-    analysis: Analysis,
+    pub(super) analysis: Analysis,
     pub(super) findings: Arc<Findings>,
     on_demand: Arc<OnDemand>,
 }

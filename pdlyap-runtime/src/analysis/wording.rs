@@ -1,9 +1,8 @@
 //! A report in words. It leads with the answer, and says no more than its theorems do.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use pdlyap_kernel::decimal::{Short, approximately, iterations_per_digit, rate_above, rate_below};
-use pdlyap_kernel::method::Instance;
 use pdlyap_kernel::theorem::{Convergence, Evidence};
 use pdlyap_kernel::window::Formulation;
 
@@ -12,81 +11,53 @@ use super::answer::Answer;
 use super::report::Report;
 use crate::proof::{describe_limit, describe_path};
 use crate::search::{Depth, Obstacle, Outlook, Quadratic, STAGNANT, is_synthesisable};
+use crate::text::{Dialect, Document, Setting, Worded};
 
-/// Something that a user can ask for, and that each front end has its own words for.
-#[derive(Clone, Copy)]
-#[allow(missing_docs, reason = "only front ends name this")]
-pub enum Setting<'a> {
-    Thorough,
-    Lifting(usize),
-    /// To see the slowest problem.
-    Witness,
-    /// To choose the measure of the start.
-    RelativeTo,
-    Parameters(&'a Instance),
-    /// The matrix of this name, with these bounds on its singular values.
-    FullRowRank(&'a str, f64, f64),
-    /// The function of this name, as a quadratic with these bounds.
-    Quadratic(&'a str, f64, f64),
+/// What follows the headline of any claim but a linear rate.
+pub(super) const IS_PROVED: &str = "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution.";
+
+pub(super) fn meaning_of_rate(rate: f64) -> String {
+    format!(
+        "After k steps the error is at most a constant times {}ᵏ. This is proved for every problem of the class below whose optimality \
+         conditions have a solution.",
+        rate_above(rate)
+    )
 }
 
-/// The words of one front end.
-pub type Dialect = fn(Setting<'_>) -> String;
-
-pub fn in_rust(setting: Setting<'_>) -> String {
-    match setting {
-        Setting::Thorough => "`.thorough()`".to_owned(),
-        Setting::Lifting(lifting) => format!("`.lifting({lifting})`"),
-        Setting::Witness => "`witness()`".to_owned(),
-        Setting::RelativeTo => "`.relative_to(measure)`".to_owned(),
-        Setting::Parameters(method) => method.label(),
-        Setting::FullRowRank(_, low, high) => format!("`MatrixClass::new({low:?}, {high:?})`"),
-        Setting::Quadratic(name, m, f64::INFINITY) => {
-            format!("`FunctionClass::quadratic({m:?}, f64::INFINITY)` for `{name}`")
-        }
-        Setting::Quadratic(name, m, l) => format!("`FunctionClass::quadratic({m:?}, {l:?})` for `{name}`"),
-    }
-}
-
-/// A result whose text names settings.
-pub trait Worded {
-    /// Writes it in the words of one front end.
-    fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result;
-
-    /// The same, as a string.
-    fn worded(&self, dialect: Dialect) -> String {
-        let mut text = String::new();
-        self.write(&mut text, dialect).map(|()| text).unwrap_or_default()
-    }
+pub(super) fn not_quadratic(dialect: Dialect) -> String {
+    format!("on a problem that is not quadratic, which {} gives", dialect.spell(Setting::Witness))
 }
 
 impl Advice {
     /// As a sentence about the `report` that gave it.
     pub fn worded(&self, report: &Report, dialect: Dialect) -> String {
+        let definition = &report.analysis.method.definition;
+        let language = definition.language;
         let proves =
             |rate: Option<f64>| rate.map_or("convergence".to_owned(), |rate| format!("the rate {}", rate_above(rate)));
         match *self {
             Self::Lifting { lifting, rate } => {
-                format!("{} proves {} or less", dialect(Setting::Lifting(lifting)), rate_above(rate))
+                format!("{} proves {} or less", dialect.spell(Setting::Lifting(lifting)), rate_above(rate))
             }
             Self::Parameters { ref method, .. } => {
-                format!("{} is proved to converge", dialect(Setting::Parameters(method)))
+                format!("{} is proved to converge", dialect.spell(Setting::Parameters(method)))
             }
             Self::Start { ref quantity, ref state, ref value, replaces, rate } => format!(
-                "no step changes {quantity}, so the limit depends on the start. To make it zero, put `#[start({value})]` \
-                 on `{state}`{}; that proves {}",
+                "no step changes {quantity}, so the limit depends on the start. To make it zero, put {}{}; that proves {}",
+                language.start(state, &language.formula(value, &definition.arguments())),
                 if replaces { " in place of its start" } else { "" },
                 proves(rate)
             ),
             Self::Nearest { ref quantity, ref state, ref term, ref value, rate } => format!(
                 "no step changes {quantity}, so the limit depends on its first value r. To seek the point nearest to r, add \
-                 `{term}: Function` of the class F(1, 1) for ½‖x − r‖², write `{value}` in place of the state `{state}`, and \
+                 `{term}: {}` of the class F(1, 1) for ½‖x − r‖², write `{value}` in place of the state `{state}`, and \
                  prescribe no start; that proves {}",
+                language.kind("Function"),
                 proves(rate)
             ),
             Self::Quadratics { ref functions, rate } => {
                 let settings = functions.iter().map(|(name, class)| {
-                    dialect(Setting::Quadratic(name, class.strong_convexity(), class.lipschitz()))
+                    dialect.spell(Setting::Quadratic(name, class.strong_convexity(), class.lipschitz()))
                 });
                 format!(
                     "it is safe for quadratics: {} proves {}",
@@ -98,7 +69,7 @@ impl Advice {
                 "without full row rank the multiplier is not unique. For a rate of x and Aᵀy alone, give the least nonzero \
                  singular value: if that is {}, then {} proves {}",
                 Short(low),
-                dialect(Setting::FullRowRank(report.findings.model.lfr().matrix_name(0), low, high)),
+                dialect.spell(Setting::FullRowRank(report.findings.model.lfr().matrix_name(0), low, high)),
                 proves(Some(rate))
             ),
         }
@@ -106,42 +77,42 @@ impl Advice {
 }
 
 impl Report {
-    fn headline(&self) -> String {
+    fn headline(&self) -> Document {
         let warning = || self.limits().warning();
+        let mut document = Document::default();
         match (self.rate(), self.converges()) {
-            (Some(rate), _) => format!(
-                "Converges at a linear rate{}\nAfter k steps the error is at most a constant times {}ᵏ. This is proved for \
-                 every problem of the class below whose optimality conditions have a solution.",
-                warning().map_or(".".to_owned(), |warning| format!(", but {warning}.")),
-                rate_above(rate)
-            ),
-            (None, Some(true)) => format!(
-                "Converges{}.\nThis is proved for every finite-dimensional problem of the class below whose optimality \
-                 conditions have a solution.",
-                warning().map_or(" to a solution".to_owned(), |warning| format!(", but {warning}"))
-            ),
-            (None, Some(false)) => "Not safe: on one problem of the class below, it does not converge.".to_owned(),
-            (None, None) => "Not certified: neither a proof of convergence nor a counterexample was found.".to_owned(),
+            (Some(rate), _) => {
+                let proviso = warning().map(|warning| format!(", but {warning}"));
+                document.sentence(format!("Converges at a linear rate{}.", proviso.unwrap_or_default()));
+                document.sentence(meaning_of_rate(rate));
+            }
+            (None, Some(true)) => {
+                let limit = warning().map_or(" to a solution".to_owned(), |warning| format!(", but {warning}"));
+                document.sentence(format!("Converges{limit}."));
+                document.sentence(IS_PROVED);
+            }
+            (None, Some(false)) => {
+                document.sentence("Not safe: on one problem of the class below, it does not converge.")
+            }
+            (None, None) => {
+                document.sentence("Not certified: neither a proof of convergence nor a counterexample was found.")
+            }
         }
+        document
     }
 
-    fn write_proof(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
+    fn describe_proof(&self, document: &mut Document, dialect: Dialect) {
         if let Some(certificate) = self.certificate() {
             let rate = certificate.rate();
-            writeln!(
-                out,
-                "  rate         {} ({:.1} iterations per digit)",
-                rate_above(rate),
-                iterations_per_digit(rate)
-            )?;
-            let theorem = if certificate.formulation() == Formulation::Cdc2023 { ", formulation Cdc2023" } else { "" };
-            return writeln!(
-                out,
-                "  proof        checked exactly, with lifting ℓ = {}{theorem}",
-                certificate.lifting()
+            document.entry(
+                "rate",
+                format!("{} ({:.1} iterations per digit)", rate_above(rate), iterations_per_digit(rate)),
             );
+            let theorem = if certificate.formulation() == Formulation::Cdc2023 { ", formulation Cdc2023" } else { "" };
+            return document
+                .entry("proof", format!("checked exactly, with lifting ℓ = {}{theorem}", certificate.lifting()));
         }
-        let Some(proof) = self.convergence_certificate() else { return writeln!(out, "  rate         not certified") };
+        let Some(proof) = self.convergence_certificate() else { return document.entry("rate", "not certified") };
         let has_values = !self.findings.model.lfr().vocabulary().is_inclusion() && proof.gap_constant().is_finite();
         let is_of_all = proof.theorem.proof().gap_calls == Convergence::gap_calls(&self.findings.model);
         let gap = match (has_values, is_of_all) {
@@ -149,45 +120,41 @@ impl Report {
             (true, true) => " and for the Lagrangian gap at the averages",
             (true, false) => " and for the Lagrangian gap at the averages of the calls that the proof names",
         };
-        writeln!(out, "  rate         O(1/k), for the least squared step{gap}")?;
-        if let Some(line) = self.is_complete().then(|| proof.bounds_in_words()).flatten() {
-            writeln!(out, "{line}")?;
+        document.entry("rate", format!("O(1/k), for the least squared step{gap}"));
+        if let Some(constants) = self.is_complete().then(|| proof.bounds_in_words()).flatten() {
+            document.entry("constants", constants);
             if self.findings.depth == Depth::Usual {
-                writeln!(out, "               they are not minimised, unless with {}", dialect(Setting::Thorough))?;
+                document.continue_entry(format!(
+                    "they are not minimised, unless with {}",
+                    dialect.spell(Setting::Thorough)
+                ));
             }
         }
-        writeln!(out, "  proof        checked exactly, with lifting ℓ = {}", proof.lifting())
+        document.entry("proof", format!("checked exactly, with lifting ℓ = {}", proof.lifting()));
     }
 
-    fn write_lower_bound(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
-        let (found, lfr) = (self.findings.decisive(), self.findings.model.lfr());
-        let (rate, is_nothing) = (rate_below(found.rate()), matches!(found.theorem.evidence(), Evidence::Nothing));
-        match found.quadratic() {
-            Some(quadratic) => writeln!(out, "  lower bound  {rate} at {quadratic}")?,
-            None if is_nothing => return writeln!(out, "  lower bound  none: no problem could be checked exactly"),
-            None if let Evidence::Path(path) = found.theorem.evidence() => writeln!(
-                out,
-                "  lower bound  {rate} on a problem that is not quadratic, which {} gives: {}",
-                dialect(Setting::Witness),
-                describe_path(&self.findings.model, path)
-            )?,
-            None => writeln!(
-                out,
-                "  lower bound  {rate} on a problem that is not quadratic, which {} gives; the slowest quadratic found has {}",
-                dialect(Setting::Witness),
+    fn describe_lower_bound(&self, document: &mut Document, dialect: Dialect) {
+        let witness = self.findings.decisive();
+        let quadratic = witness.quadratic();
+        let not_quadratic = not_quadratic(dialect);
+        let problem = match (&quadratic, witness.theorem.evidence()) {
+            (Some(quadratic), _) => format!("at {quadratic}"),
+            (None, Evidence::Nothing) => {
+                return document.entry("lower bound", "none: no problem could be checked exactly");
+            }
+            (None, Evidence::Path(path)) => format!("{not_quadratic}: {}", describe_path(&self.findings.model, path)),
+            (None, _) => format!(
+                "{not_quadratic}; the slowest quadratic found has {}",
                 rate_below(self.findings.quadratic().rate())
-            )?,
-        }
+            ),
+        };
+        document.entry("lower bound", format!("{} {problem}", rate_below(witness.rate())));
         // A multiple of the identity is separable, in any basis.
         let is_round =
             |term: &Quadratic| term.skew() == 0.0 && term.curvatures().windows(2).all(|pair| pair[0] == pair[1]);
-        if lfr.mixing && !found.quadratic().is_some_and(|problem| problem.terms().iter().all(is_round)) {
-            writeln!(
-                out,
-                "               in the eigenvectors of the network; it may not be separable over the agents"
-            )?;
+        if self.findings.model.lfr().mixing && !quadratic.is_some_and(|problem| problem.terms().iter().all(is_round)) {
+            document.continue_entry("in the eigenvectors of the network; it may not be separable over the agents");
         }
-        Ok(())
     }
 
     /// What the [answer](Self::answer) means here.
@@ -232,7 +199,7 @@ impl Report {
 
     /// What is not known, and what has not been tried. None of it is advice, since none of it is known to work.
     fn open_questions(&self, untried: Option<Outlook>, dialect: Dialect) -> Vec<String> {
-        let (findings, thorough) = (&self.findings, dialect(Setting::Thorough));
+        let (findings, thorough) = (&self.findings, dialect.spell(Setting::Thorough));
         let is_usual = findings.depth == Depth::Usual;
         let lifting =
             untried.filter(|_| is_usual && is_synthesisable(&findings.model)).map(|Outlook { lifting, rate }| {
@@ -258,26 +225,31 @@ impl Report {
 }
 
 impl Worded for Report {
-    fn write(&self, out: &mut dyn Write, dialect: Dialect) -> fmt::Result {
+    fn document(&self, dialect: Dialect) -> Document {
         // Every search comes first, so that the text knows whether one was stopped.
-        let (headline, answer, Recommendations { advice, untried }) =
-            (self.headline(), self.answer(), self.recommendations());
+        let mut document = self.headline();
+        let answer = self.answer();
+        let Recommendations { advice, untried } = self.recommendations();
+
         let model = &self.findings.model;
-        let premises = describe_limit(model, self.rate().is_some());
-        writeln!(out, "{headline}\n  method       {}\n{premises}", model.lfr().label)?;
-        writeln!(out, "{}", self.limits().lines(self.converges() == Some(true)))?;
-        self.write_proof(out, dialect)?;
-        self.write_lower_bound(out, dialect)?;
-        write!(out, "  answer       {answer}: {}", self.explanation())?;
-        self.open_questions(*untried, dialect)
-            .iter()
-            .try_for_each(|question| write!(out, "\n  open         {question}"))?;
-        advice.iter().try_for_each(|advice| write!(out, "\n  advice       {}", advice.worded(self, dialect)))
+        document.entry("method", &model.lfr().label);
+        describe_limit(&mut document, model, self.rate().is_some());
+        document.entries("solution", self.limits().lines(self.converges() == Some(true)));
+        self.describe_proof(&mut document, dialect);
+        self.describe_lower_bound(&mut document, dialect);
+        document.entry("answer", format!("{answer}: {}", self.explanation()));
+        for question in self.open_questions(*untried, dialect) {
+            document.entry("open", question);
+        }
+        for advice in advice {
+            document.entry("advice", advice.worded(self, dialect));
+        }
+        document
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(out, in_rust)
+        self.document(Dialect::Rust).fmt(out)
     }
 }

@@ -102,10 +102,6 @@ pub(super) fn interval(range: &impl RangeBounds<f64>, what: &str) -> Result<(f64
 }
 
 /// The ends of the ranges of a tuning.
-pub fn intervals<const N: usize>(ranges: &[impl RangeBounds<f64>; N]) -> Result<[(f64, f64); N]> {
-    let mut bounds = [(0.0, 0.0); N];
-    for (index, range) in ranges.iter().enumerate() {
-        bounds[index] = interval(range, &format!("range {}", index + 1))?;
-    }
-    Ok(bounds)
+pub fn intervals(ranges: &[impl RangeBounds<f64>]) -> Result<Vec<(f64, f64)>> {
+    (1..).zip(ranges).map(|(number, range)| interval(range, &format!("range {number}"))).collect()
 }

@@ -14,6 +14,7 @@ use super::axis::interval;
 use super::caption::Caption;
 use crate::analysis::{Analysis, ForAll, Report};
 use crate::search::{Monitor, Progress, Stop, Watch};
+use crate::text::Document;
 
 /// The relative width at which a bisection ends.
 const PRECISION: f64 = 1e-4;
@@ -82,7 +83,7 @@ impl StepLimit {
 
 impl fmt::Display for StepLimit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.scan.fmt(out)
+        self.scan.document().fmt(out)
     }
 }
 
@@ -96,33 +97,35 @@ pub struct Scan {
     pub complete: bool,
 }
 
-impl fmt::Display for Scan {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Scan {
+    /// What it has found, in words.
+    pub fn document(&self) -> Document {
         let [proved, refuted] =
             [&self.proved, &self.refuted].map(|found| found.as_ref().map(|(value, _)| Short(*value)));
-        match (proved, refuted) {
-            (Some(proved), Some(refuted)) => {
-                writeln!(out, "Proved to converge at {proved}, and refuted at {refuted}.")?
-            }
-            (Some(proved), None) => writeln!(out, "Proved to converge at {proved}. No value was refuted.")?,
+        let mut document = Document::new(match (proved, refuted) {
+            (Some(proved), Some(refuted)) => format!("Proved to converge at {proved}, and refuted at {refuted}."),
+            (Some(proved), None) => format!("Proved to converge at {proved}. No value was refuted."),
             (None, Some(_)) if self.checked.iter().all(|(_, answer)| answer.is_some()) => {
-                writeln!(out, "Not safe: each value that was tried is refuted.")?;
+                "Not safe: each value that was tried is refuted.".to_owned()
             }
-            (None, _) => writeln!(out, "Not certified: no value that was tried has a proof of convergence.")?,
-        }
+            (None, _) => "Not certified: no value that was tried has a proof of convergence.".to_owned(),
+        });
         if let Some((_, report)) = &self.proved {
-            writeln!(out, "{}", report.limits().lines(true))?;
+            document.entries("solution", report.limits().lines(true));
         }
-        for (name, answer) in [("proved", Some(true)), ("open", None), ("refuted", Some(false))] {
+        for (key, answer) in [("proved", Some(true)), ("open", None), ("refuted", Some(false))] {
             let values =
                 self.checked.iter().filter(|(_, found)| *found == answer).map(|(value, _)| Short(*value).to_string());
             let values: Vec<String> = values.collect();
             if !values.is_empty() {
-                writeln!(out, "  {name:12} {}", values.join(", "))?;
+                document.entry(key, values.join(", "));
             }
         }
         let stopped = if self.complete { "" } else { "The search was stopped early. " };
-        write!(out, "{stopped}Only these values were checked: nothing is claimed for those between or below them.")
+        document.sentence(format!(
+            "{stopped}Only these values were checked: nothing is claimed for those between or below them."
+        ));
+        document
     }
 }
 

@@ -14,11 +14,11 @@ mod tune_bound;
 mod tuned;
 mod tuner;
 
-pub use self::axis::Axis;
+pub use self::axis::{Axis, intervals};
 pub use self::curve::{BoundCurve, CurvePoint, curve, curve_with};
 pub use self::export::{answer_in_words, axis_columns, is_curve, is_sweep};
 pub use self::limit::{Scan, StepLimit, scan, step_limit, step_limit_with};
 pub use self::sweep::{Sweep, SweepPoint, sweep, sweep_with};
-pub use self::tune::{tune, tune_with};
-pub use self::tune_bound::{tune_bound, tune_bound_with};
-pub use self::tuned::Tuned;
+pub use self::tune::{least_rate, tune, tune_with};
+pub use self::tune_bound::{least_bound, tune_bound, tune_bound_with};
+pub use self::tuned::{Best, Tuned};

@@ -23,22 +23,22 @@ const REWARD: usize = 10;
 pub const POINTS: usize = 8 * CANDIDATES + 8 + ROUNDS * CHAINS * RATE_EVALUATIONS;
 
 /// Whether a rate meets the least lower bound that was found anywhere.
-pub fn is_optimal<const N: usize>(best: &Scored<N>, promising: &[Scored<N>]) -> bool {
+pub fn is_optimal(best: &Scored, promising: &[Scored]) -> bool {
     best.value - promising[0].value <= 10.0 * tolerance(best.value)
 }
 
 /// The search with one rung.
-pub struct Stage<'a, 'b, const N: usize> {
-    pub tuner: &'a Tuner<'b, N>,
+pub struct Stage<'a, 'b> {
+    pub tuner: &'a Tuner<'b>,
     pub rung: Rung,
     /// How many LMIs it may search.
     pub rates: usize,
 }
 
-impl<const N: usize> Stage<'_, '_, N> {
+impl Stage<'_, '_> {
     /// The estimated rate, or something above 1 where there is none, or above the cutoff. `None` once stopped.
     /// `spent` counts the LMIs.
-    fn rate(&self, point: [f64; N], rivals: Rivals, spent: &Cell<usize>) -> Option<f64> {
+    fn rate(&self, point: &[f64], rivals: Rivals, spent: &Cell<usize>) -> Option<f64> {
         if self.tuner.watch.is_stopped() {
             return None;
         }
@@ -61,23 +61,25 @@ impl<const N: usize> Stage<'_, '_, N> {
     }
 
     /// Points by increasing estimated rate. `leaders` are the best points of an earlier stage.
-    pub fn run(&self, promising: &[Scored<N>], leaders: &[Scored<N>]) -> Vec<Scored<N>> {
-        let (mut rated, mut spent) = (Vec::new(), 0);
+    pub fn run(&self, promising: &[Scored], leaders: &[Scored]) -> Vec<Scored> {
+        let candidates = CANDIDATES * self.tuner.bounds.len();
+        let mut rated = Vec::new();
+        let mut spent = 0;
         let starts = leaders.iter().take(1).chain(promising.first()).map(std::slice::from_ref);
         for (index, batch) in starts.chain(promising.get(1..).unwrap_or_default().chunks(8)).enumerate() {
-            let best = rated.first().map_or(STAGNANT, |best: &Scored<N>| best.value.min(STAGNANT));
+            let best = rated.first().map_or(STAGNANT, |best: &Scored| best.value.min(STAGNANT));
             let is_exhausted = match best < STAGNANT {
-                true => rated.len() > CANDIDATES * N || 3 * spent >= self.rates,
-                false => rated.len() > 8 * CANDIDATES * N || spent >= self.rates,
+                true => rated.len() > candidates || 3 * spent >= self.rates,
+                false => rated.len() > 8 * candidates || spent >= self.rates,
             };
             if batch[0].value >= best || (is_exhausted && index > 1) {
                 break;
             }
             // The runner-up starts a descent too.
             let rivals = Rivals { best, cutoff: rated.get(CHAINS - 1).map_or(f64::INFINITY, |second| second.value) };
-            let score = |&Scored { point, .. }: &Scored<N>| {
+            let score = |Scored { point, .. }: &Scored| {
                 let spent = Cell::new(0);
-                Some((Scored { point, value: self.rate(point, rivals, &spent)? }, spent.get()))
+                Some((Scored { point: point.clone(), value: self.rate(point, rivals, &spent)? }, spent.get()))
             };
             let (scored, costs): (Vec<_>, Vec<usize>) = batch.par_iter().filter_map(score).unzip();
             spent += costs.iter().sum::<usize>();
@@ -94,7 +96,7 @@ impl<const N: usize> Stage<'_, '_, N> {
     }
 
     /// Restarts the simplex at the best points, turned and resized, until two rounds bring next to nothing.
-    fn descend(&self, rated: &mut Vec<Scored<N>>, mut rates: usize) {
+    fn descend(&self, rated: &mut Vec<Scored>, mut rates: usize) {
         let mut idle = 0;
         for round in 0..ROUNDS {
             let before = rated[0].value;
@@ -102,17 +104,18 @@ impl<const N: usize> Stage<'_, '_, N> {
                 let start =
                     rated.get(if round < 2 { chain } else { 0 }).filter(|start| start.value < 1.0).unwrap_or(&rated[0]);
                 let size = [0.2, 0.1, 0.05][round % 3] * if chain == 0 { 1.0 } else { -0.5 };
-                let steps = steps(&self.tuner.bounds, start.point, size, (round + chain) % 2 == 1);
+                let steps = steps(self.tuner.bounds, &start.point, size, (round + chain) % 2 == 1);
                 let descent = Descent {
-                    start: *start,
+                    start: start.clone(),
                     steps,
-                    evaluations: RATE_EVALUATIONS * N,
+                    evaluations: RATE_EVALUATIONS * self.tuner.bounds.len(),
                     tolerance: 10.0 * tolerance(before),
                 };
                 let spent = Cell::new(0);
-                let rate =
-                    |point, rivals| (spent.get() < rates / CHAINS).then(|| self.rate(point, rivals, &spent)).flatten();
-                (descent.run(&self.tuner.bounds, rate), spent.get())
+                let rate = |point: &[f64], rivals| {
+                    (spent.get() < rates / CHAINS).then(|| self.rate(point, rivals, &spent)).flatten()
+                };
+                (descent.run(self.tuner.bounds, rate), spent.get())
             };
             let (ends, costs): (Vec<_>, Vec<usize>) = (0..CHAINS).into_par_iter().map(descend).unzip();
             rates = rates.saturating_sub(costs.iter().sum());

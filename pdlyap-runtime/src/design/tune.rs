@@ -8,10 +8,10 @@
 use std::ops::{ControlFlow, RangeBounds};
 
 use super::axis::intervals;
-use super::simplex::Scored;
+use super::simplex::{Bounds, Scored};
 use super::stage::{self, Stage, is_optimal};
-use super::tuned::Tuned;
-use super::tuner::{Tuner, bound_points, sample};
+use super::tuned::{Best, Tuned, as_array};
+use super::tuner::{Tuner, bound_points, middle, sample};
 use crate::analysis::{Analysis, Report};
 use crate::search::{Progress, Rung, Watch};
 use pdlyap_kernel::error::Result;
@@ -40,28 +40,39 @@ pub fn tune_with<const N: usize>(
     analysis: impl Fn([f64; N]) -> Analysis + Sync,
     mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
 ) -> Result<Tuned<N>> {
-    let bounds = intervals(&ranges)?;
-    let stop = analysis(bounds.map(|(low, high)| low.midpoint(high))).stop();
-    let watch = Watch::new(32 + bound_points(N) + 2 * N * stage::POINTS, &mut observer, stop);
-    let tuner = Tuner { bounds, analysis: &analysis, watch };
+    least_rate(&intervals(&ranges)?, &|point| analysis(as_array(point)), &mut observer).map(Tuned)
+}
+
+/// The search of [`tune_with`], for any number of parameters.
+pub fn least_rate(
+    bounds: &Bounds,
+    analysis: &(dyn Fn(&[f64]) -> Analysis + Sync),
+    observer: &mut (dyn FnMut(Progress) -> ControlFlow<()> + Send),
+) -> Result<Best<Report>> {
+    let most_points = 32 + bound_points(bounds.len()) + 2 * bounds.len() * stage::POINTS;
+    let watch = Watch::new(most_points, observer, analysis(&middle(bounds)).stop());
+    let tuner = Tuner { bounds, analysis, watch };
 
     let promising = tuner.by_lower_bound();
-    let mut finalists: Vec<(Scored<N>, Rung)> = Vec::new();
+    let mut finalists: Vec<(Scored, Rung)> = Vec::new();
     for (rung, rates) in tuner.rungs(&promising) {
-        let leaders: Vec<Scored<N>> = finalists.iter().map(|(finalist, _)| *finalist).collect();
+        let leaders: Vec<Scored> = finalists.iter().map(|(finalist, _)| finalist.clone()).collect();
         if leaders.first().is_none_or(|best| !is_optimal(best, &promising)) {
             let rated = Stage { tuner: &tuner, rung, rates }.run(&promising, &leaders);
             finalists.extend(rated.into_iter().filter(|rated| rated.value < 1.0).take(8).map(|rated| (rated, rung)));
             finalists.sort_by(|(left, _), (right, _)| left.value.total_cmp(&right.value));
         }
     }
-    let tuned = |parameters: [f64; N], report: Report| {
-        let complete = report.is_complete() && !tuner.watch.stop.has_cut();
-        Tuned { parameters, report, complete, ranges: bounds, names: analysis(parameters).names_of(&parameters) }
+    let best = |point: &[f64], report: Report| Best {
+        point: point.to_vec(),
+        is_complete: report.is_complete() && !tuner.watch.stop.has_cut(),
+        report,
+        bounds: bounds.to_vec(),
+        names: analysis(point).names_of(point),
     };
     // An estimate is no proof, so the runners-up stand by.
     let proved =
-        finalists.iter().find_map(|&(finalist, rung)| Some(tuned(finalist.point, tuner.prove(finalist, rung)?)));
-    let fallback = promising.first().map_or_else(|| sample(&bounds, 1), |best| best.point);
-    proved.map_or_else(|| tuner.certify(analysis(fallback)).map(|report| tuned(fallback, report)), Ok)
+        finalists.iter().find_map(|(finalist, rung)| Some(best(&finalist.point, tuner.prove(finalist, *rung)?)));
+    let fallback = promising.first().map_or_else(|| sample(bounds, 1), |first| first.point.clone());
+    proved.map_or_else(|| tuner.certify(analysis(&fallback)).map(|report| best(&fallback, report)), Ok)
 }

@@ -10,9 +10,9 @@ use pdlyap_kernel::error::Result;
 use rayon::prelude::*;
 
 use super::axis::intervals;
-use super::simplex::{Descent, Scored};
-use super::tuned::Tuned;
-use super::tuner::{FAILED, sample, sorted, steps};
+use super::simplex::{Bounds, Descent, Scored};
+use super::tuned::{Best, Tuned, as_array};
+use super::tuner::{FAILED, middle, sample, sorted, steps};
 use crate::analysis::{After, BoundReport};
 use crate::method::Measure;
 use crate::search::{Monitor, Progress, Watch};
@@ -52,39 +52,48 @@ pub fn tune_bound_with<const N: usize>(
     after: impl Fn([f64; N]) -> After + Sync,
     mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
 ) -> Result<Tuned<N, BoundReport>> {
-    let bounds = intervals(&ranges)?;
-    let middle = bounds.map(|(low, high)| low.midpoint(high));
-    let watch = Watch::new(
-        DIAGONAL + 1 + N * (SAMPLES + ROUNDS.iter().map(|(chains, _)| chains * EVALUATIONS).sum::<usize>()),
-        &mut observer,
-        after(middle).analysis.stop(),
-    );
-    let objective = |point: [f64; N]| {
+    least_bound(&intervals(&ranges)?, measure, &|point| after(as_array(point)), &mut observer).map(Tuned)
+}
+
+/// The search of [`tune_bound_with`], for any number of parameters.
+pub fn least_bound(
+    bounds: &Bounds,
+    measure: Measure,
+    after: &(dyn Fn(&[f64]) -> After + Sync),
+    observer: &mut (dyn FnMut(Progress) -> ControlFlow<()> + Send),
+) -> Result<Best<BoundReport>> {
+    let count = bounds.len();
+    let descents: usize = ROUNDS.iter().map(|(chains, _)| chains).sum();
+    let most_points = DIAGONAL + 1 + count * (SAMPLES + descents * EVALUATIONS);
+    let watch = Watch::new(most_points, observer, after(&middle(bounds)).analysis.stop());
+    let objective = |point: &[f64]| {
         let estimate = (!watch.is_stopped()).then(|| after(point).estimate(&measure))?;
         watch.record(None);
         Some(estimate.ok().flatten().map_or(FAILED, |bound| bound.max(f64::MIN_POSITIVE).ln()))
     };
-    let score = |points: Vec<[f64; N]>| {
-        let scored = points.into_par_iter().filter_map(|point| Some(Scored { point, value: objective(point)? }));
+    let score = |points: Vec<Vec<f64>>| {
+        let scored = points.into_par_iter().filter_map(|point| Some(Scored { value: objective(&point)?, point }));
         sorted(scored.filter(|scored| scored.value < FAILED).collect())
     };
-    let diagonal = (0..=DIAGONAL)
-        .map(|index| bounds.map(|(low, high)| (low + (high - low) * index as f64 / DIAGONAL as f64).min(high)));
-    let (equal, others) =
-        (score(diagonal.collect()), score((1..=SAMPLES * N).map(|index| sample(&bounds, index)).collect()));
-    let mut leaders: Vec<Scored<N>> = equal.into_iter().take(1).chain(others).take(ROUNDS[0].0).collect();
+    let on_diagonal = |index: usize| {
+        bounds.iter().map(|&(low, high)| (low + (high - low) * index as f64 / DIAGONAL as f64).min(high)).collect()
+    };
+    let equal = score((0..=DIAGONAL).map(on_diagonal).collect());
+    let others = score((1..=SAMPLES * count).map(|index| sample(bounds, index)).collect());
+
+    let mut leaders: Vec<Scored> = equal.into_iter().take(1).chain(others).take(ROUNDS[0].0).collect();
     for (chains, size) in ROUNDS {
-        let descend = |start: Scored<N>| {
-            let steps = steps(&bounds, start.point, size, false);
-            Descent { start, steps, evaluations: EVALUATIONS * N, tolerance: TOLERANCE }
-                .run(&bounds, |point, _| objective(point))
+        let descend = |start: Scored| {
+            let steps = steps(bounds, &start.point, size, false);
+            Descent { start, steps, evaluations: EVALUATIONS * count, tolerance: TOLERANCE }
+                .run(bounds, |point, _| objective(point))
         };
         leaders = sorted(leaders.into_par_iter().take(chains).map(descend).collect());
     }
-    let parameters = leaders.first().map_or(middle, |best| best.point);
+    let point = leaders.first().map_or_else(|| middle(bounds), |best| best.point.clone());
     // Where the user has asked the analysis to stop, it must still prove something.
-    let chosen = if watch.is_stopped() { after(parameters).unstoppable() } else { after(parameters) };
+    let chosen = if watch.is_stopped() { after(&point).unstoppable() } else { after(&point) };
     let report = chosen.bound(measure)?;
-    let complete = report.is_complete() && !watch.stop.has_cut();
-    Ok(Tuned { parameters, report, complete, ranges: bounds, names: chosen.analysis.names_of(&parameters) })
+    let is_complete = report.is_complete() && !watch.stop.has_cut();
+    Ok(Best { names: chosen.analysis.names_of(&point), point, report, is_complete, bounds: bounds.to_vec() })
 }

@@ -23,13 +23,13 @@ pub fn bound_points(count: usize) -> usize {
     BOUND_DESCENTS + count * (SAMPLES + BOUND_DESCENTS * BOUND_EVALUATIONS)
 }
 
-pub struct Tuner<'a, const N: usize> {
-    pub bounds: Bounds<N>,
-    pub analysis: &'a (dyn Fn([f64; N]) -> Analysis + Sync),
+pub struct Tuner<'a> {
+    pub bounds: &'a Bounds,
+    pub analysis: &'a (dyn Fn(&[f64]) -> Analysis + Sync),
     pub watch: Watch<'a>,
 }
 
-pub fn sorted<const N: usize>(mut points: Vec<Scored<N>>) -> Vec<Scored<N>> {
+pub fn sorted(mut points: Vec<Scored>) -> Vec<Scored> {
     points.sort_by(|left, right| left.value.total_cmp(&right.value));
     points
 }
@@ -39,31 +39,36 @@ fn origin((low, high): (f64, f64)) -> f64 {
     0.0_f64.clamp(low, high)
 }
 
+pub fn middle(bounds: &Bounds) -> Vec<f64> {
+    bounds.iter().map(|&(low, high)| low.midpoint(high)).collect()
+}
+
 /// A space-filling sequence. Good step sizes can be many orders of magnitude below the end of their
 /// range, so in every other sample each coordinate may be drawn towards zero.
-pub fn sample<const N: usize>(bounds: &Bounds<N>, index: usize) -> [f64; N] {
-    let shares = halton::point(index.div_ceil(2), 2 * N);
-    std::array::from_fn(|axis| {
+pub fn sample(bounds: &Bounds, index: usize) -> Vec<f64> {
+    let shares = halton::point(index.div_ceil(2), 2 * bounds.len());
+    let entry = |axis: usize| {
         let (low, high) = bounds[axis];
-        let decades = if index.is_multiple_of(2) { (12.0 * shares[N + axis] - 3.0).max(0.0) } else { 0.0 };
+        let decades = if index.is_multiple_of(2) { (12.0 * shares[bounds.len() + axis] - 3.0).max(0.0) } else { 0.0 };
         let offset = (low + shares[axis] * (high - low) - origin(bounds[axis])) * 0.1_f64.powf(decades);
         (origin(bounds[axis]) + offset).clamp(low, high)
-    })
+    };
+    (0..bounds.len()).map(entry).collect()
 }
 
 /// Steps of about `size` times each coordinate. A coordinate that is tiny within its range may be so
 /// for good reason or by chance, so `bold` steps are sized by the range instead.
-pub fn steps<const N: usize>(bounds: &Bounds<N>, point: [f64; N], size: f64, bold: bool) -> [f64; N] {
-    std::array::from_fn(|axis| {
-        let width = bounds[axis].1 - bounds[axis].0;
-        let own = (point[axis] - origin(bounds[axis])).abs();
-        size * if bold || own == 0.0 { own.max(width / 10.0) } else { own }
-    })
+pub fn steps(bounds: &Bounds, point: &[f64], size: f64, bold: bool) -> Vec<f64> {
+    let step = |(value, &(low, high)): (&f64, &(f64, f64))| {
+        let distance = (value - origin((low, high))).abs();
+        size * if bold || distance == 0.0 { distance.max((high - low) / 10.0) } else { distance }
+    };
+    point.iter().zip(bounds).map(step).collect()
 }
 
-impl<const N: usize> Tuner<'_, N> {
+impl Tuner<'_> {
     /// `None` once stopped.
-    fn lower_bound(&self, point: [f64; N]) -> Option<f64> {
+    fn lower_bound(&self, point: &[f64]) -> Option<f64> {
         if self.watch.is_stopped() {
             return None;
         }
@@ -73,19 +78,20 @@ impl<const N: usize> Tuner<'_, N> {
     }
 
     /// The LMIs to search with, each with the number of rates that it may be asked for.
-    pub fn rungs(&self, promising: &[Scored<N>]) -> Vec<(Rung, usize)> {
+    pub fn rungs(&self, promising: &[Scored]) -> Vec<(Rung, usize)> {
         // A point in general position, as a parameter of zero can cut calls off.
-        let mut points =
-            (1..=8).map(|index| sample(&self.bounds, 2 * index + 1)).chain(promising.first().map(|best| best.point));
+        let mut points = (1..=8)
+            .map(|index| sample(self.bounds, 2 * index + 1))
+            .chain(promising.first().map(|best| best.point.clone()));
         let typical = points.find_map(|point| {
-            let analysis = (self.analysis)(point);
+            let analysis = (self.analysis)(&point);
             Some((analysis.model().ok()?, analysis.settings()))
         });
         let Some((model, (formulation, lifting))) = typical else { return Vec::new() };
         let (quick, deep) =
             lifting.map_or_else(|| Rung::automatic(&model, formulation), |fixed| (Rung::whole(fixed), None));
         let budget = |rung: Rung, fewest: usize| {
-            (rung, N.max(1) * ((WORK / rung.work(&model, formulation).max(1.0)) as usize).max(fewest))
+            (rung, self.bounds.len().max(1) * ((WORK / rung.work(&model, formulation).max(1.0)) as usize).max(fewest))
         };
         std::iter::once(budget(quick, 16 * FEWEST_RATES)).chain(deep.map(|deep| budget(deep, FEWEST_RATES))).collect()
     }
@@ -99,8 +105,8 @@ impl<const N: usize> Tuner<'_, N> {
     }
 
     /// A report with a rate. A default analysis stops at a lifting that gains little, so the rung is the second try.
-    pub fn prove(&self, finalist: Scored<N>, rung: Rung) -> Option<Report> {
-        let analysis = (self.analysis)(finalist.point);
+    pub fn prove(&self, finalist: &Scored, rung: Rung) -> Option<Report> {
+        let analysis = (self.analysis)(&finalist.point);
         let rate = |report: &Report| report.rate().unwrap_or(1.0);
         let default = self.certify(analysis.clone()).ok()?;
         let falls_short = rate(&default) > finalist.value + 10.0 * tolerance(finalist.value);
@@ -111,23 +117,26 @@ impl<const N: usize> Tuner<'_, N> {
     }
 
     /// Points by increasing lower bound.
-    pub fn by_lower_bound(&self) -> Vec<Scored<N>> {
-        let score = |point: [f64; N]| Some(Scored { point, value: self.lower_bound(point)? });
+    pub fn by_lower_bound(&self) -> Vec<Scored> {
+        let score = |point: Vec<f64>| Some(Scored { value: self.lower_bound(&point)?, point });
         let samples = sorted(
-            (1..=1 + SAMPLES * N).into_par_iter().filter_map(|index| score(sample(&self.bounds, index))).collect(),
+            (1..=1 + SAMPLES * self.bounds.len())
+                .into_par_iter()
+                .filter_map(|index| score(sample(self.bounds, index)))
+                .collect(),
         );
-        let descend = |start: &Scored<N>| {
-            [false, true, false].into_iter().fold(*start, |start, bold| {
+        let descend = |start: &Scored| {
+            [false, true, false].into_iter().fold(start.clone(), |start, bold| {
                 let descent = Descent {
+                    steps: steps(self.bounds, &start.point, 0.3, bold),
                     start,
-                    steps: steps(&self.bounds, start.point, 0.3, bold),
-                    evaluations: BOUND_EVALUATIONS * N / 3,
+                    evaluations: BOUND_EVALUATIONS * self.bounds.len() / 3,
                     tolerance: 1e-14,
                 };
-                descent.run(&self.bounds, |point, _| self.lower_bound(point))
+                descent.run(self.bounds, |point, _| self.lower_bound(point))
             })
         };
-        let summits: Vec<Scored<N>> =
+        let summits: Vec<Scored> =
             samples.par_iter().take(BOUND_DESCENTS).filter(|start| start.value < FAILED).map(descend).collect();
         sorted([summits, samples].concat())
     }

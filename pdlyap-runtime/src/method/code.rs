@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use pdlyap_kernel::decimal::{Short, briefly};
 use pdlyap_kernel::exact::{Rational, Row, rounded};
-use pdlyap_kernel::method::{Instance, Law, Lfr, Monomial, Node};
+use pdlyap_kernel::method::{Instance, Language, Law, Lfr, Monomial, Node};
 
 /// A call or a scalar that is longer than this is not written out.
 const LONGEST: usize = 240;
@@ -41,12 +41,13 @@ impl<'a> Speller<'a> {
             let is_bare = channel.query.terms().map(|(_, weight)| weight).eq([&Rational::ONE]);
             let is_factor = matches!(channel.oracle.law(), Law::Product { .. }) && !is_bare;
             let query = match lfr.spaces(&channel.oracle.law()) {
-                Some((space, _)) if channel.query.is_zero() => space.zero(),
+                Some((space, _)) if channel.query.is_zero() => lfr.language.zero(space),
                 _ => query,
             };
             let mut steps = own.into_iter().flat_map(|map| map.channels[index].1.steps()).map(named);
             let call =
                 channel.oracle.map(|value| steps.next().flatten().unwrap_or_else(|| speller.number(value))).spell(
+                    lfr.language,
                     channel.oracle.function().map_or("", |function| &lfr.functions[function].name),
                     lfr.matrix_name(channel.oracle.matrix()),
                     &if is_factor { format!("({query})") } else { query },
@@ -135,17 +136,18 @@ fn scalars(method: &Instance) -> Vec<Option<(Rational, String)>> {
     let (Ok(values), mut scalars) = (method.scalars(), Vec::<Option<(Rational, String)>>::new()) else {
         return Vec::new();
     };
+    let language = method.definition.language;
     for (index, node) in method.definition.nodes.iter().enumerate() {
         let text = |node: usize| Some(scalars[node].as_ref()?.1.as_str());
         let spelt = match node {
             Node::Parameter(index) => Some(method.definition.parameters[*index].clone()),
             Node::Constant(name, _) => Some(name.clone()),
             Node::Rounded(name, arguments) => match arguments[..] {
-                [only] => text(only).map(|text| format!("{}.{name}()", bracketed(text))),
+                [only] => text(only).map(|text| language.routine(name, [text, &bracketed(text)], &[])),
                 _ => None,
             },
             Node::Sum(terms) => {
-                let terms: Option<Vec<String>> = terms.iter().map(|term| monomial(term, text)).collect();
+                let terms: Option<Vec<String>> = terms.iter().map(|term| monomial(term, text, language)).collect();
                 terms.filter(|terms| !terms.is_empty()).map(|terms| terms.join(" + ").replace("+ -", "- "))
             }
             Node::Power { .. }
@@ -163,13 +165,18 @@ fn scalars(method: &Instance) -> Vec<Option<(Rational, String)>> {
 fn monomial<'t>(
     Monomial(numerator, denominator, factors): &Monomial,
     text: impl Fn(usize) -> Option<&'t str>,
+    language: Language,
 ) -> Option<String> {
     let [mut above, mut below] = [numerator.unsigned_abs(), denominator.unsigned_abs()]
         .map(|number| Vec::from_iter((number != 1).then(|| format!("{number}.0"))));
     for &(node, exponent) in factors {
         let (base, power) = (bracketed(text(node)?), exponent.unsigned_abs());
         let side = if exponent > 0 { &mut above } else { &mut below };
-        side.push(if power == 1 { base } else { format!("{base}.powi({power})") });
+        side.push(if power == 1 {
+            base
+        } else {
+            language.routine("powi", [&base; 2].map(String::as_str), &[power.to_string()])
+        });
     }
     let sign = if (*numerator < 0) == (*denominator < 0) { "" } else { "-" };
     let product = if above.is_empty() { "1.0".to_owned() } else { above.join(" * ") };

@@ -36,12 +36,15 @@ impl Case<'_> {
         }
         let without_subgradients = Lfr { is_feasibility: true, ..without_right_sides(self.lfr) };
         if self.rests(&without_subgradients) {
-            "It rests there only if the subgradient of every term is zero. Unless a term is missing or a coefficient is mistyped, \
-             the method is biased: it only comes near the solution, and how near cannot be asked"
-        } else {
-            "That is so even if the subgradient of every term is zero, as when weights on the states do not sum to exactly 1"
+            return "It rests there only if the subgradient of every term is zero. Unless a term is missing or a coefficient is mistyped, \
+                    the method is biased: it only comes near the solution, and how near cannot be asked"
+                .to_owned();
         }
-        .to_owned()
+        let in_python = ". Python may have rounded a constant such as `1 - c`; to keep that exact, make `c` a parameter, or write `Fraction(c)`";
+        format!(
+            "That is so even if the subgradient of every term is zero, as when weights on the states do not sum to exactly 1{}",
+            self.lfr.language.pick("", in_python)
+        )
     }
 
     fn right_side(&self) -> Option<String> {

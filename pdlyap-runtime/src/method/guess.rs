@@ -23,21 +23,24 @@ pub fn solved_problem(lfr: &Lfr, matrix: Option<MatrixClass>) -> Option<String> 
     let blocks = |first: bool| in_blocks(lfr).take_while(move |_| first == is_split);
     let found =
         blocks(true).chain(in_one_variable(lfr)).chain(blocks(false)).take(WORK / lfr.rhs_column()).find(is_solved)?;
-    let as_code = |text: String| {
-        text.replace("*(", ".conj()(")
+    let language = lfr.language;
+    let names: Vec<&str> =
+        lfr.problem_names().chain(found.variables.iter().map(|variable| &variable.name)).map(String::as_str).collect();
+    // Every weight here is ±1, so each dot follows a matrix.
+    let as_formula = |text: String| {
+        let code = text
+            .replace("*(", ".conj()(")
             .replace("⁻¹(", ".conj()(")
-            .replace('ᵀ', ".t()")
-            .replace('·', " * ")
-            .replace('−', "-")
+            .replace('ᵀ', language.transpose())
+            .replace('·', &format!(" {} ", language.times()))
+            .replace('−', "-");
+        language.formula(&code, &names)
     };
     let words = lfr.vocabulary();
-    let constraints = found
-        .spell_constraints(words)
-        .into_iter()
-        .map(|sides| format!(", subject_to = {}", as_code(sides.join(" == "))));
-    let options =
-        format!("minimize = {}{}", as_code(found.spell_objective(words, |_| true)), constraints.collect::<String>());
-    Some(format!("As written, it solves {}; if that is meant, write `#[primal_dual({options})]`", found.spell(words)))
+    let constraints: Vec<String> =
+        found.spell_constraints(words).into_iter().map(|sides| as_formula(sides.join(" == "))).collect();
+    let attribute = language.problem(&as_formula(found.spell_objective(words, |_| true)), &constraints);
+    Some(format!("As written, it solves {}; if that is meant, write `{attribute}`", found.spell(words)))
 }
 
 /// A source that lies in the space `from`, with a sign, and times the matrix unless that is the space `to`.

@@ -51,7 +51,7 @@ impl Limits {
     }
 
     /// One line of a report for each part.
-    pub fn lines(&self, converges: bool) -> String {
+    pub fn lines(&self, converges: bool) -> Vec<String> {
         let line = |Part { name, expression, .. }: &Part| match expression {
             Some(expression) if converges => format!("`{expression}` tends to {name}"),
             Some(expression) => format!("at the fixed point of a solution, `{expression}` is {name}"),
@@ -59,12 +59,11 @@ impl Limits {
         };
         let is_numbered = self.parts.iter().flat_map(|part| &part.expression).any(|text| has_numbered_call(text));
         let key = is_numbered.then(|| "where `out[i]` is call i in the table of the method's LFR".to_owned());
-        let lines: Vec<String> = self.parts.iter().map(line).chain(key).collect();
-        format!("  solution     {}", lines.join("\n               "))
+        self.parts.iter().map(line).chain(key).collect()
     }
 
     /// The same lines for a range of parameters, where the expressions would depend on the values.
-    pub fn lines_for_a_range(model: &Model) -> String {
+    pub fn lines_for_a_range(model: &Model) -> Vec<String> {
         let converging = Converging::of(model);
         let known = match converging {
             Converging::Both => {
@@ -75,8 +74,7 @@ impl Limits {
         };
         let open = unknowns(model.lfr()).into_iter().filter(|(unknown, _)| !converging.covers(*unknown));
         let open = open.map(|(unknown, _)| nothing_tends_to(&part_name(model, unknown)));
-        let lines: Vec<String> = open.chain(known.map(str::to_owned)).collect();
-        format!("  solution     {}", lines.join("\n               "))
+        open.chain(known.map(str::to_owned)).collect()
     }
 
     /// The end of the first line of a range, if it says nothing of the solution.

@@ -186,8 +186,5 @@ impl Canvas<'_> {
 }
 
 pub fn nothing_to_draw() -> Error {
-    invalid(
-        "the figure",
-        "has no point to draw; add a curve with a finite rate below 1, or the `answers()` of its sweep",
-    )
+    invalid("the figure", "has no point to draw; add a curve with a finite rate below 1, or the `answers` of its sweep")
 }

@@ -1,12 +1,11 @@
 //! A proof of any kind, as a file may hold it.
 
-use std::fmt;
-
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::theorem::Theorem;
 
 use super::subject::{Subject, subject_methods};
 use super::{AlwaysCertificate, BoundCertificate, Certificate, ConvergenceCertificate, RangeCertificate, Witness};
+use crate::text::Document;
 
 /// Any claim that has passed the exact check. [`load`](Self::load) reads every kind and version of file.
 #[derive(Clone, Debug)]
@@ -38,6 +37,17 @@ impl Proof {
         }
     }
 
+    pub(crate) fn document(&self, with_numbers: bool) -> Document {
+        match self {
+            Self::Rate(proof) => proof.document(with_numbers),
+            Self::Convergence(proof) => proof.document(with_numbers),
+            Self::Witness(proof) => proof.document(with_numbers),
+            Self::Bound(proof) => proof.document(with_numbers),
+            Self::Range(proof) => proof.document(with_numbers),
+            Self::Always(proof) => proof.document(with_numbers),
+        }
+    }
+
     pub(crate) fn from_theorem(theorem: Theorem) -> Result<Self> {
         Ok(match theorem {
             Theorem::Rate(theorem) => Self::Rate(Certificate::new(theorem)),
@@ -51,16 +61,3 @@ impl Proof {
 }
 
 subject_methods!(Proof);
-
-impl fmt::Display for Proof {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Rate(proof) => proof.fmt(out),
-            Self::Convergence(proof) => proof.fmt(out),
-            Self::Witness(proof) => proof.fmt(out),
-            Self::Bound(proof) => proof.fmt(out),
-            Self::Range(proof) => proof.fmt(out),
-            Self::Always(proof) => proof.fmt(out),
-        }
-    }
-}

@@ -96,7 +96,7 @@ impl ConvergenceCertificate {
             .map(|gap| format!(" and {gap}·d²/k for the gap"));
         let kept = if self.subject.lfr.0.start.is_some() { " that has what the start conserves" } else { "" };
         Some(format!(
-            "  constants    {}·d²/k for the step{}, with d the distance from the start to the fixed point of a solution{kept}",
+            "{}·d²/k for the step{}, with d the distance from the start to the fixed point of a solution{kept}",
             step?,
             gap.unwrap_or_default()
         ))

@@ -1,6 +1,5 @@
 //! A theorem about a family in words. All is read from what the kernel checked.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 
 use pdlyap_kernel::decimal::{Short, digits_above, exactly, rate_above};
@@ -9,9 +8,10 @@ use pdlyap_kernel::method::{Entries, Lfr, Scheme};
 use pdlyap_kernel::problem::{Course, Family};
 
 use super::premises::{describe_family, describe_schedule};
-use super::wording::{times_the_start, write_bound, write_label};
+use super::wording::{EVERY_PROBLEM, describe_label, times_the_start};
 use super::{AlwaysCertificate, RangeCertificate, ends, spelled};
 use crate::method::Limits;
+use crate::text::Document;
 
 /// As in "alpha in [0.1, 0.5] and beta in [0, 1]", with "or" between two boxes.
 pub(crate) fn describe_boxes(family: &Family, boxes: &[Vec<RangeInclusive<f64>>]) -> String {
@@ -45,68 +45,65 @@ fn fraction(names: &[String], fraction: &Fraction) -> String {
     if below == "1" { above } else { format!("{}/{}", bracketed(&above), bracketed(&below)) }
 }
 
-/// Its LFR, with the variables as symbols.
-fn write_family(out: &mut fmt::Formatter<'_>, family: &Family) -> fmt::Result {
-    let (lfr, text) = (family.model().lfr(), |weight: &Fraction| fraction(family.names(), weight));
-    let table = |out: &mut fmt::Formatter<'_>, lfr: &Lfr, scheme: &Scheme| {
+/// The LFR of a family, with its coefficients as formulas.
+fn describe_scheme(document: &mut Document, family: &Family) {
+    let lfr = family.model().lfr();
+    let text = |weight: &Fraction| fraction(family.names(), weight);
+    let table = |lfr: &Lfr, scheme: &Scheme| {
         let rows: Vec<&Entries> = scheme.rows().collect();
         let entry = |row: usize, column: usize| rows[row].get(&column).map_or_else(|| "0".to_owned(), text);
-        lfr.write_table(out, entry, |channel| scheme.channels[channel].0.map(text))
+        lfr.table(entry, |channel| scheme.channels[channel].0.map(text))
     };
-    write_label(out, family.model())?;
+    describe_label(document, family.model());
     if family.course() == Course::Counting {
-        writeln!(out, "  steps        in a coefficient, k is the number of steps done before this one")?;
+        document.entry("steps", "in a coefficient, k is the number of steps done before this one");
     }
-    table(out, lfr, family.scheme())?;
-    let Some((map, scheme)) = lfr.start_map().zip(family.scheme().start_map(lfr)) else { return Ok(()) };
-    writeln!(out, "\n{}", Lfr::START)?;
-    table(out, &map, &scheme)
+    document.listing(table(lfr, family.scheme()));
+    if let Some((map, scheme)) = lfr.start_map().zip(family.scheme().start_map(lfr)) {
+        document.listing(format!("{}\n{}", Lfr::START, table(&map, &scheme)));
+    }
 }
 
 impl RangeCertificate {
-    /// Lines of a report.
-    pub(crate) fn details(&self) -> String {
-        let (boxes, family) = (self.theorem.boxes(), self.theorem.family());
-        let rate = self.rate().map(|rate| format!("  rate         {}\n", rate_above(rate))).unwrap_or_default();
-        let part = if self.is_whole() {
-            String::new()
-        } else {
-            format!("  proved       {}\n", describe_boxes(family, &self.proved()))
-        };
-        let lifting = boxes.iter().map(|patch| patch.windows().lifting()).max().unwrap_or(1);
+    /// The lines that a report has too.
+    pub(crate) fn describe(&self, document: &mut Document) {
+        let boxes = self.theorem.boxes();
+        let family = self.theorem.family();
+        if !self.is_whole() {
+            document.entry("proved", describe_boxes(family, &self.proved()));
+        }
+        document.entries("solution", Limits::lines_for_a_range(family.pattern()));
+        document.entries("rate", self.rate().map(rate_above));
+        let lifting = boxes.iter().map(|theorem| theorem.windows().lifting()).max().unwrap_or(1);
         let functions = match boxes.len() {
             1 => format!("one Lyapunov function and lifting ℓ = {lifting}"),
             count => format!("{count} Lyapunov functions and liftings up to ℓ = {lifting}"),
         };
-        let solution = Limits::lines_for_a_range(family.pattern());
-        format!("{part}{solution}\n{rate}  proof        checked exactly, with {functions}")
+        document.entry("proof", format!("checked exactly, with {functions}"));
     }
-}
 
-impl fmt::Display for RangeCertificate {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    pub(crate) fn document(&self, with_numbers: bool) -> Document {
         let family = self.theorem.family();
         let claim = match self.rate() {
             Some(rate) => format!("‖state − fixed point‖ ≤ c·ρᵏ with ρ = {}", rate_above(rate)),
             None => "the method converges".to_owned(),
         };
-        writeln!(
-            out,
-            "Proved: {claim}, for every {}{}, on every finite-dimensional problem of the class that has a primal-dual solution.",
-            describe_boxes(family, &self.proved()),
-            if family.course() == Course::Varying { ", even if the values change at every step" } else { "" }
-        )?;
-        writeln!(out, "{}\n{}", describe_family(family, self.rate().is_some()), self.details())?;
+        let values = describe_boxes(family, &self.proved());
+        let course = if family.course() == Course::Varying { ", even if the values change at every step" } else { "" };
+        let mut document = Document::new(format!("Proved: {claim}, for every {values}{course}, {EVERY_PROBLEM}."));
+        describe_family(&mut document, family, self.rate().is_some());
+        self.describe(&mut document);
         if !self.is_whole() {
-            writeln!(out, "  open         {}", describe_boxes(family, &self.open()))?;
+            document.entry("open", describe_boxes(family, &self.open()));
         }
-        write_family(out, family)?;
-        for patch in self.theorem.boxes().iter().filter(|_| out.alternate()).collect::<Vec<_>>() {
-            let (part, degree) =
-                (describe_boxes(family, &[ends(&patch.proof().domain)]), patch.proof().lyapunov.degree());
-            write!(out, "\n  For {part}: ℓ = {}, and V has degree {degree}.", patch.windows().lifting())?;
+        describe_scheme(&mut document, family);
+        for theorem in self.theorem.boxes().iter().filter(|_| with_numbers) {
+            let values = describe_boxes(family, &[ends(&theorem.proof().domain)]);
+            let degree = theorem.proof().lyapunov.degree();
+            document
+                .listing(format!("  For {values}: ℓ = {}, and V has degree {degree}.", theorem.windows().lifting()));
         }
-        Ok(())
+        document
     }
 }
 
@@ -121,25 +118,20 @@ impl AlwaysCertificate {
         format!("{end} after every k ≥ 1 steps is at most {constant}/{over} {}", times_the_start(self.schedule()))
     }
 
-    /// Lines of a report.
-    pub(crate) fn details(&self) -> String {
+    /// The lines that a report has too.
+    pub(crate) fn describe(&self, document: &mut Document) {
+        describe_schedule(document, self.schedule());
         let degree = self.theorem.proof().lyapunov.degree();
-        format!(
-            "{}\n  lifting      ℓ = {}, one Lyapunov function of degree {degree} in k",
-            describe_schedule(self.schedule()),
-            self.lifting()
-        )
+        document.entry("lifting", format!("ℓ = {}, one Lyapunov function of degree {degree} in k", self.lifting()));
     }
-}
 
-impl fmt::Display for AlwaysCertificate {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_bound(out, &self.claim(), &self.details())?;
-        write_family(out, self.theorem.windows().family())?;
-        if out.alternate() {
-            write!(out, "\n\nThe constant is {}.", exactly(&self.theorem.proof().constant))
-        } else {
-            Ok(())
+    pub(crate) fn document(&self, with_numbers: bool) -> Document {
+        let mut document = Document::new(format!("Proved: {}, {EVERY_PROBLEM}.", self.claim()));
+        self.describe(&mut document);
+        describe_scheme(&mut document, self.theorem.windows().family());
+        if with_numbers {
+            document.listing(format!("\nThe constant is {}.", exactly(&self.theorem.proof().constant)));
         }
+        document
     }
 }

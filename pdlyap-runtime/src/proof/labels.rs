@@ -218,28 +218,29 @@ impl<'a> Numbers<'a> {
     }
 
     /// Every number, exactly as it was checked.
-    pub fn write(&self, out: &mut fmt::Formatter<'_>, decrease: &str) -> fmt::Result {
-        let (window, lyapunov) = (self.window(), self.lyapunov);
-        write!(out, "\n\nV = Σ Pᵢⱼ⟨zᵢ, zⱼ⟩ + Σ pᵢEᵢ, in deviations from the fixed point.")?;
+    pub fn listing(&self, decrease: &str) -> String {
+        let window = self.window();
+        let lyapunov = self.lyapunov;
+        let mut lines = vec!["\nV = Σ Pᵢⱼ⟨zᵢ, zⱼ⟩ + Σ pᵢEᵢ, in deviations from the fixed point.".to_owned()];
         for (matrix, block) in self.quadratic().iter().zip(self.blocks()) {
-            write!(out, "\n{}", matrix.exact_table(&lyapunov.function.quadratic[block]))?;
+            lines.push(matrix.exact_table(&lyapunov.function.quadratic[block]));
         }
         for (point, weight) in lyapunov.function.values.iter().enumerate() {
-            write!(out, "\n  p({}) = {}", window.point_label(Some(point)), exactly(weight))?;
+            lines.push(format!("  p({}) = {}", window.point_label(Some(point)), exactly(weight)));
         }
         let positivity = (window.lifting > 1).then_some(("V > 0", &lyapunov.positivity, window.memory.clone()));
         for (name, weights, extent) in [(decrease, &lyapunov.decrease, window.extent())].into_iter().chain(positivity) {
-            write!(out, "\n\nMultipliers for {name}:")?;
+            lines.push(format!("\nMultipliers for {name}:"));
             let ConditionMultipliers { pairs, symmetric, skew } = self.multipliers(weights, &extent);
             for ((first, second, _), weight) in pairs.iter().zip(&weights.pairs).filter(|pair| !pair.1.is_zero()) {
-                write!(out, "\n  λ({first}, {second}) = {}", exactly(weight))?;
+                lines.push(format!("  λ({first}, {second}) = {}", exactly(weight)));
             }
             for (matrix, rows) in [(symmetric, &weights.symmetric), (skew, &weights.skew)] {
                 if !rows.iter().all(Row::is_zero) {
-                    write!(out, "\n{}", matrix.exact_table(rows))?;
+                    lines.push(matrix.exact_table(rows));
                 }
             }
         }
-        Ok(())
+        lines.join("\n")
     }
 }

@@ -1,6 +1,6 @@
 //! What every kind of proof offers: what it is about, and its file.
 
-use pdlyap_kernel::method::Kind;
+use pdlyap_kernel::method::{Kind, Language};
 use pdlyap_kernel::theorem::Theorem;
 
 use crate::method::{FunctionClass, Lfr};
@@ -30,6 +30,11 @@ impl Subject {
     }
 }
 
+/// Checks the bytes of a file afresh. Its calls will be spelled in the reader's `language`.
+pub fn read(json: &[u8], language: Language) -> pdlyap_kernel::error::Result<Theorem> {
+    pdlyap_kernel::file::read_for(&super::storage::proof_text(json)?, language)
+}
+
 /// The error for a valid file that is read as another type than its own.
 pub fn other_kind(theorem: &Theorem) -> pdlyap_kernel::error::Error {
     let (kind, reader) = match theorem {
@@ -46,9 +51,16 @@ pub fn other_kind(theorem: &Theorem) -> pdlyap_kernel::error::Error {
     )
 }
 
-/// For a type with `subject(&self) -> &Subject` and `from_theorem(Theorem) -> Result<Self>`.
+/// For a type with `subject(&self) -> &Subject`, `document(&self, bool) -> Document` and `from_theorem(Theorem) -> Result<Self>`.
 macro_rules! subject_methods {
     ($name:ident) => {
+        /// `{:#}` adds every number, exactly.
+        impl std::fmt::Display for $name {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                self.document(out.alternate()).fmt(out)
+            }
+        }
+
         impl $name {
             /// The method that the claim is about. If its coefficients change, this is its first step. Of a range, it has the least values.
             pub fn lfr(&self) -> &crate::method::Lfr {
@@ -84,7 +96,7 @@ macro_rules! subject_methods {
             /// # Errors
             /// If the numbers are past the limits on exact arithmetic.
             pub fn to_latex(&self) -> Result<String> {
-                super::latex::document(&self.subject().theorem)
+                super::latex::page(&self.subject().theorem).map(|page| page.latex())
             }
 
             /// Reads a proof and checks it afresh, with no solver. The text is UTF-8, or UTF-16 with a
@@ -93,7 +105,7 @@ macro_rules! subject_methods {
             /// # Errors
             /// If the text is not a proof of this kind, has an unknown version, is past a size limit, or fails the check.
             pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
-                pdlyap_kernel::file::read(&super::storage::proof_text(json.as_ref())?).and_then(Self::from_theorem)
+                super::subject::read(json.as_ref(), pdlyap_kernel::method::Language::Rust).and_then(Self::from_theorem)
             }
 
             /// Writes [`to_json`](Self::to_json) to a file. An existing file is replaced only once the new one is whole.

@@ -63,7 +63,7 @@ impl<'a> Run<'a> {
         rhs: &[Option<&DVector<f64>>],
     ) -> Result<Self> {
         let definition = &method.definition;
-        let unknown = "depends on the number of steps in all; give it with `horizon(n)`, or use `solve`";
+        let unknown = "depends on the number of steps in all; give it with `.horizon(n)`, or use `solve`";
         let mut run = Self {
             method: method.clone(),
             definition: definition.clone(),
@@ -137,7 +137,7 @@ impl<'a> Run<'a> {
             Some((size, _)) => Ok(DVector::zeros(size)),
             None => Err(invalid(
                 format!("the size of `{name}`"),
-                "does not follow from the problem; pass the start as a slice of vectors",
+                "does not follow from the problem; give a start for each state",
             )),
         };
         self.prescribed(self.first(), self.definition.states.iter().map(zero).collect::<Result<_>>()?)

@@ -9,9 +9,8 @@ use pdlyap_kernel::method::Space;
 use syn::ext::IdentExt;
 use syn::{BinOp, Expr, ExprBinary, Ident, UnOp};
 
-use super::arithmetic::between_two_matrices;
 use super::value::Value;
-use super::{Interpreter, Outcome, refuse, source};
+use super::{Interpreter, Outcome, refuse};
 use crate::argument::{Role, zero_of};
 use crate::scalar::Scalar;
 
@@ -64,10 +63,14 @@ impl<'a> Unknowns<'a> {
     }
 }
 
-const NOT_AFFINE: &str = "is not linear in the problem's variables; use sums, scalar multiples and the matrix, \
-                              and put the rest into a `Function`";
-
 impl<'a> Interpreter<'a> {
+    fn not_affine(&self, what: &str) -> String {
+        format!(
+            "{what} is not linear in the problem's variables; use sums, scalar multiples and the matrix, and put the rest into a `{}`",
+            self.signature.language.kind("Function")
+        )
+    }
+
     /// The first variable or b that `expression` is made from. Without one it is a scalar, a matrix or a mistake.
     pub(super) fn first_source(&self, expression: &'a Expr) -> Option<&'a Ident> {
         match expression {
@@ -98,8 +101,9 @@ impl<'a> Interpreter<'a> {
         let Some(first) = self.first_source(expression) else {
             let kind = self.evaluate(expression)?.kind();
             let message = format!(
-                "this is {kind}, where the problem needs a vector; write one of its variables, or an `Rhs` argument \
-                 for a constant"
+                "this is {kind}, where the problem needs a vector; write one of its variables, or an `{}` argument \
+                 for a constant",
+                self.signature.language.kind("Rhs")
             );
             return refuse(expression, message);
         };
@@ -122,7 +126,7 @@ impl<'a> Interpreter<'a> {
                 Ok(Affine { place, terms: [((source, Vec::new()), Scalar::one())].into() })
             }
             Expr::Binary(binary) => this.affine_binary(binary, unknowns),
-            _ => refuse(expression, format!("this function of `{first}` {NOT_AFFINE}")),
+            _ => refuse(expression, this.not_affine(&format!("this function of `{first}`"))),
         })
     }
 
@@ -144,7 +148,7 @@ impl<'a> Interpreter<'a> {
                 );
                 refuse(binary, message)
             }
-            _ => refuse(binary, format!("this {NOT_AFFINE}")),
+            _ => refuse(binary, self.not_affine("this")),
         }
     }
 
@@ -152,12 +156,17 @@ impl<'a> Interpreter<'a> {
     pub(super) fn affine_sum(&mut self, binary: &'a ExprBinary, unknowns: &mut Unknowns<'a>) -> Outcome<'a, Affine> {
         let (mut sum, addend) = (self.affine(&binary.left, unknowns)?, self.affine(&binary.right, unknowns)?);
         if let Err((left, right)) = unknowns.unify(sum.place, addend.place) {
-            let remedy = between_two_matrices(left, right)
-                .unwrap_or("map one across with the matrix, or correct which terms are declared with `<Dual>`");
+            let language = self.signature.language;
+            let remedy = self.between_two_matrices(left, right).unwrap_or_else(|| {
+                format!(
+                    "map one across with the matrix, or correct which terms are declared with `{}`",
+                    language.pick("<Dual>", "[pd.Dual]")
+                )
+            });
             let message = format!(
                 "`{}` is {left} and `{}` is {right} in this problem; {remedy}",
-                source::text(&binary.left),
-                source::text(&binary.right)
+                self.speller.text(&binary.left),
+                self.speller.text(&binary.right)
             );
             return refuse(binary, message);
         }
@@ -182,11 +191,12 @@ impl<'a> Interpreter<'a> {
         match value {
             _ if let Some(scalar) = value.scalar() => self.weighted(&scalar, &[], operand, binary),
             Value::Operator(operator) if std::ptr::eq(factor, &*binary.left) => {
+                self.speller.matrix_products.insert(binary);
                 if let Err((found, taken)) = unknowns.unify(operand.place, Place::Known(operator.domain())) {
-                    let (a, vector) = (self.matrix_between(operator.route[0], operator.route[1]), source::text(vector));
                     let message = format!(
-                        "this matrix takes {taken} vectors, but `{vector}` is {found} in this problem; \
-                         `{a}` takes primal vectors and `{a}.t()` dual ones"
+                        "this matrix takes {taken} vectors, but `{}` is {found} in this problem; {}",
+                        self.speller.text(vector),
+                        self.sides_of(&operator)
                     );
                     return refuse(binary, message);
                 }

@@ -12,14 +12,6 @@ use crate::oracle::Oracle;
 use crate::routine::Comparison;
 use crate::scalar::Scalar;
 
-/// What to say where the spaces of two matrices meet. No product takes one to the other.
-pub fn between_two_matrices(first: Space, second: Space) -> Option<&'static str> {
-    (first != Space::Primal && second != Space::Primal).then_some(
-        "each matrix maps to a space of its own, so Ax + Bz = c with two general matrices cannot be stated; \
-         where B is the identity or its negative, leave it out and declare z as `Dual`",
-    )
-}
-
 impl<'a> Interpreter<'a> {
     pub(super) fn unary(&mut self, unary: &'a ExprUnary) -> Outcome<'a> {
         if let (UnOp::Neg(_), Expr::Lit(literal)) = (&unary.op, &*unary.expr) {
@@ -159,13 +151,15 @@ impl<'a> Interpreter<'a> {
                 Ok(Value::Vector(if subtract { self.lfr.subtract(left, right) } else { self.lfr.add(left, right) }))
             }
             (Value::Vector(first), Value::Vector(second)) => {
-                let a = self.matrix_between(first.space, second.space);
-                let across = format!("map one across with `{a} * ..` or `{a}.t() * ..`");
+                let dual = first.space.max(second.space);
+                let there = self.product_text(Space::Primal, dual, "..");
+                let back = self.product_text(dual, Space::Primal, "..");
+                let across = format!("map one across with `{there}` or `{back}`");
                 let message = format!(
                     "cannot add {} and {}: they are in different spaces; {}{}",
                     left.kind(),
                     right.kind(),
-                    between_two_matrices(first.space, second.space).unwrap_or(&across),
+                    self.between_two_matrices(first.space, second.space).unwrap_or(across),
                     self.spaces_hint()
                 );
                 refuse(binary, message)
@@ -185,6 +179,9 @@ impl<'a> Interpreter<'a> {
     }
 
     fn product(&mut self, left: &Value<'a>, right: &Value<'a>, binary: &ExprBinary) -> Outcome<'a> {
+        if matches!((left, right), (Value::Operator(_), Value::Vector(_) | Value::Operator(_))) {
+            self.speller.matrix_products.insert(binary);
+        }
         match (left, right) {
             _ if let Some(factor) = left.scalar() => self.scaled(&factor, right, binary),
             _ if let Some(factor) = right.scalar() => self.scaled(&factor, left, binary),
@@ -193,7 +190,7 @@ impl<'a> Interpreter<'a> {
                 "a vector times a vector is not linear in the state; multiply by an `f64` parameter instead",
             ),
             (Value::Operator(operator), Value::Vector(vector)) if operator.domain() == vector.space => {
-                self.apply(operator, vector, source::text(&binary.right), binary)
+                self.apply(operator, vector, self.speller.text(&binary.right), binary)
             }
             (Value::Operator(outer), Value::Operator(inner)) if outer.domain() == inner.image() => {
                 let route: std::rc::Rc<[Space]> = inner.route.iter().chain(&outer.route[1..]).copied().collect();
@@ -201,22 +198,20 @@ impl<'a> Interpreter<'a> {
                 self.scaled(&outer.scale, &Value::Operator(Operator { route, ..inner.clone() }), binary)
             }
             (Value::Operator(operator), Value::Vector(_) | Value::Operator(_)) => {
-                let a = self.matrix_between(operator.route[0], operator.route[1]);
                 let place = match right {
                     Value::Vector(vector) if self.signature.matrices().count() > 1 => {
                         format!("to a {} one", vector.space)
                     }
                     _ => "in the other space".to_owned(),
                 };
-                let sides = format!("`{a}` takes primal vectors and `{a}.t()` dual ones");
                 let unjoined = match right {
-                    Value::Vector(vector) => between_two_matrices(operator.domain(), vector.space),
+                    Value::Vector(vector) => self.between_two_matrices(operator.domain(), vector.space),
                     _ => None,
                 };
                 let message = format!(
                     "this matrix takes {} vectors, and is applied {place}; {}{}",
                     operator.domain(),
-                    unjoined.unwrap_or(&sides),
+                    unjoined.unwrap_or_else(|| self.sides_of(operator)),
                     self.spaces_hint()
                 );
                 refuse(binary, message)
@@ -233,8 +228,8 @@ impl<'a> Interpreter<'a> {
         refuse(
             binary,
             format!(
-                "vectors are columns; write the matrix first, as in `{} * x`",
-                self.matrix_between(Space::Primal, Space::Dual)
+                "vectors are columns; write the matrix first, as in `{}`",
+                self.product_text(Space::Primal, Space::Dual, "x")
             ),
         )
     }
@@ -250,7 +245,7 @@ impl<'a> Interpreter<'a> {
         let mut vector = vector.clone();
         for &space in &operator.route[1..] {
             let oracle = Oracle::product(vector.space, space);
-            let label = oracle.spell("", &self.matrix_between(vector.space, space), &operand);
+            let label = self.product_text(vector.space, space, &operand);
             operand = source::shortened(label.clone());
             vector = self.channel(oracle, &vector, space, label, binary)?;
         }
@@ -294,7 +289,7 @@ impl<'a> Interpreter<'a> {
                         let (then, otherwise) = if *holds { (&reached, &one) } else { (&one, &reached) };
                         reached = self.lfr.algebra.choice(condition, then, otherwise);
                     }
-                    self.lfr.algebra.record_divisor(&reached, source::text(tokens));
+                    self.lfr.algebra.record_divisor(&reached, self.speller.text(tokens));
                 }
                 Ok(self.lfr.algebra.reciprocal(&scalar))
             }
@@ -303,28 +298,5 @@ impl<'a> Interpreter<'a> {
             }
             None => refuse(tokens, format!("cannot divide by {}; divide by a scalar", divisor.kind())),
         }
-    }
-
-    /// The name of the matrix that joins two spaces.
-    pub(super) fn matrix_between(&self, first: Space, second: Space) -> String {
-        self.signature.matrix_name(first.joined(second)).unwrap_or_else(|| "a".to_owned())
-    }
-
-    /// The end of a message about mixed spaces. A `Matrix` with nothing dual beside it may be meant as a network's.
-    pub(super) fn spaces_hint(&self) -> String {
-        let names: Vec<String> = self.signature.matrices().map(|matrix| matrix.name()).collect();
-        if names.len() > 1 {
-            let owners =
-                names.iter().zip(Space::DUALS).map(|(name, space)| format!("`{name}` maps to `{}`", space.type_name()));
-            return format!("; {}", owners.collect::<Vec<_>>().join(", "));
-        }
-        let all_primal = self.signature.arguments.iter().all(|argument| argument.role.dual().is_none());
-        let matrix = self.signature.name_of(Role::Matrix(Space::Dual)).filter(|_| all_primal);
-        let declared = |w: String| {
-            format!(
-                "; a state in the space of `{w} * x` is declared as `Dual`, and if `{w}` averages over a network, declare `{w}: Mixing`"
-            )
-        };
-        matrix.map(declared).unwrap_or_default()
     }
 }

@@ -4,7 +4,7 @@ use quote::ToTokens;
 use syn::{Expr, ExprIndex, ExprMethodCall, ExprRange, RangeLimits, parse_quote};
 
 use super::value::{Integer, Value};
-use super::{Interpreter, Outcome, UNBOUNDED, refuse, source, too_many_iterations};
+use super::{Interpreter, Outcome, UNBOUNDED, refuse, too_many_iterations};
 use crate::floats::Operation;
 use crate::limits;
 use crate::scalar::Scalar;
@@ -25,7 +25,7 @@ impl<'a> Interpreter<'a> {
         self.spend(parts.len() / 8, access)?;
         match parts.iter().map(|part| part.clone().peeled().0.scalar()).collect::<Option<Vec<Scalar>>>() {
             Some(entries) => {
-                let text = format!("{}[{}]", source::text(&access.expr), source::text(&access.index));
+                let text = format!("{}[{}]", self.speller.text(&access.expr), self.speller.text(&access.index));
                 let value = self.lfr.algebra.entry(text.clone(), index, &entries);
                 Ok(Value::Scalar(self.lfr.algebra.written(value, Operation::Entry(text, index.clone(), entries))))
             }

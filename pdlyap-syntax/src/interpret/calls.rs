@@ -5,8 +5,8 @@ use quote::ToTokens;
 use syn::{Expr, ExprCall, ExprMethodCall, Ident, ReturnType, parse_quote};
 
 use super::value::{Access, Closure, Integer, Operator, Term, Value};
-use super::{Exit, Interpreter, Outcome, STATE_BRANCH, notation, refuse, source};
-use crate::argument::{self, Role, zero_of};
+use super::{Exit, Interpreter, Outcome, STATE_BRANCH, notation, refuse};
+use crate::argument::{Role, zero_of};
 use crate::lfr::Vector;
 use crate::limits;
 use crate::oracle::{self, Oracle};
@@ -25,15 +25,23 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn call(&mut self, call: &'a ExprCall) -> Outcome<'a> {
+        let language = self.signature.language;
         match zero_of(call) {
             Some(space) if space.is_further() && self.signature.name_of(Role::Matrix(space)).is_none() => {
                 return refuse(
                     call,
-                    format!("there is no `{}`, and so no space {space}", argument::matrix_type(space)),
+                    format!("there is no `{}`, and so no space {space}", language.numbered("Matrix", space)),
                 );
             }
             Some(Space::Dual) if self.signature.name_of(Role::Matrix(Space::Dual)).is_none() => {
-                return refuse(call, "there is no `Matrix`, and so no dual space; write `Primal::zero()`");
+                return refuse(
+                    call,
+                    format!(
+                        "there is no `{}`, and so no dual space; write `{}`",
+                        language.kind("Matrix"),
+                        language.zero(Space::Primal)
+                    ),
+                );
             }
             Some(space) => return Ok(Value::Vector(self.lfr.zero(space))),
             None => {}
@@ -60,7 +68,7 @@ impl<'a> Interpreter<'a> {
             let message = format!(
                 "`{}` is an unknown function, whose body the macro cannot see; write it as a local closure, \
                  or use a `Function` argument for a nonlinear map",
-                source::text(&call.func)
+                self.speller.text(&call.func)
             );
             return refuse(&call.func, message);
         }
@@ -72,7 +80,7 @@ impl<'a> Interpreter<'a> {
                 refuse(call, format!("{}{fault}; use {}", kind.noun, oracle::offered(kind, false)))
             }
             Value::Array(_) => {
-                let array = source::text(&call.func);
+                let array = self.speller.text(&call.func);
                 refuse(
                     call,
                     format!("an index has square brackets and starts at 0; write `{array}[0]` for the first entry"),
@@ -277,12 +285,13 @@ impl<'a> Interpreter<'a> {
     }
 
     fn oracle(&mut self, term: Term, call: &'a ExprMethodCall) -> Outcome<'a> {
+        let language = self.signature.language;
         let function = term.index;
         let argument = self.signature.functions().nth(function).map(|(argument, _)| argument);
         let f = argument.map(Argument::name).unwrap_or_default();
         let method = call.method.to_string();
         let through = oracle::through(term.kind, term.conjugate);
-        let kind = oracle::find(term.kind, term.conjugate, &method, &f, term.space)
+        let kind = oracle::find(term.kind, term.conjugate, &method, &f, term.space, language)
             .or_else(|message| refuse(&call.method, message))?;
         let usage = kind.usage;
         let operands = self.operands(&call.args)?;
@@ -308,7 +317,10 @@ impl<'a> Interpreter<'a> {
                 (Setting::Matrix, (_, other)) => {
                     return refuse(
                         other,
-                        format!("`{method}` takes the `Matrix` argument itself first; write `{f}.{usage}`"),
+                        format!(
+                            "`{method}` takes the `{}` argument itself first; write `{f}.{usage}`",
+                            language.kind("Matrix")
+                        ),
                     );
                 }
             }
@@ -320,7 +332,7 @@ impl<'a> Interpreter<'a> {
         let (domain, image) = kind.spaces(space, matrix);
         match query {
             Value::Vector(query) if query.space == domain => {
-                let arguments: Vec<String> = call.args.iter().map(source::text).collect();
+                let arguments: Vec<String> = call.args.iter().map(|argument| self.speller.text(argument)).collect();
                 let label = format!("{f}.{through}{method}({})", arguments.join(", "));
                 let mut query = query.clone();
                 if let (Some((target, tokens)), [penalty, step]) =
@@ -331,7 +343,7 @@ impl<'a> Interpreter<'a> {
                         route: [target.space, Space::Primal].into(),
                     };
                     if let Value::Vector(pulled) =
-                        self.apply(&pull, target, format!("({})", source::text(tokens)), call)?
+                        self.apply(&pull, target, format!("({})", self.speller.text(tokens)), call)?
                     {
                         query = self.lfr.add(&query, &pulled);
                     }
@@ -344,8 +356,9 @@ impl<'a> Interpreter<'a> {
             }
             Value::Vector(query) if !term.kind.in_problem => {
                 let message = format!(
-                    "`{f}` is already used on {domain} vectors, and this is {}; take a second `Noise` argument for it",
-                    query.space
+                    "`{f}` is already used on {domain} vectors, and this is {}; take a second `{}` argument for it",
+                    query.space,
+                    language.kind("Noise")
                 );
                 refuse(tokens, message)
             }
@@ -355,12 +368,13 @@ impl<'a> Interpreter<'a> {
                         format!("check which matrix each belongs to{}", self.spaces_hint())
                     }
                     (Value::Vector(vector), Space::Primal) => {
-                        let a = self.matrix_between(vector.space, domain);
-                        let dual = argument.map(|argument| argument.role.type_on(vector.space)).unwrap_or_default();
-                        format!("map it across with `{a}.t() * ..`, or declare `{f}: {dual}`{}", self.spaces_hint())
+                        let product = self.product_text(vector.space, domain, "..");
+                        let dual =
+                            argument.map(|argument| argument.role.type_on(vector.space, language)).unwrap_or_default();
+                        format!("map it across with `{product}`, or declare `{f}: {dual}`{}", self.spaces_hint())
                     }
                     (Value::Vector(_), _) => {
-                        format!("map it across with `{} * ..`", self.matrix_between(Space::Primal, domain))
+                        format!("map it across with `{}`", self.product_text(Space::Primal, domain, ".."))
                     }
                     _ => format!("write `{f}.{through}{usage}`"),
                 };

@@ -54,7 +54,7 @@ impl<'a> Interpreter<'a> {
         let exponent = match (text.parse::<f64>(), exponent.parse::<i32>()) {
             _ if digits.bytes().all(|digit| digit == b'0') => 0,
             (Ok(nearest), Ok(exponent)) if nearest.is_finite() && nearest != 0.0 => exponent - fraction.len() as i32,
-            _ => return refuse(literal, "this number does not fit an `f64`; rescale the problem"),
+            _ => return refuse(literal, "this number does not fit a 64-bit float; rescale the problem"),
         };
         let magnitude = self.lfr.algebra.decimal(&digits, exponent);
         Ok(Value::Scalar(if negated { magnitude.negated() } else { magnitude }))

@@ -12,6 +12,7 @@ mod integer;
 mod literal;
 pub mod notation;
 mod source;
+mod spaces;
 mod start;
 mod statement;
 mod types;
@@ -27,6 +28,7 @@ use syn::{Block, Expr, ExprBinary, ExprField, ExprForLoop, ExprIf, ExprIndex, It
 
 use self::comments::Divisors;
 use self::inference::Inference;
+use self::source::Speller;
 use self::value::{Access, Closure, Operator, Scope, Term, Value};
 use crate::argument::Role;
 use crate::derivation::Derivation;
@@ -68,6 +70,7 @@ struct Interpreter<'a> {
     /// The last value that each variable of the source was bound to.
     bound: HashMap<*const Pat, Value<'a>>,
     divisors: Divisors,
+    speller: Speller,
     iterations: usize,
     work: usize,
     depth: usize,
@@ -86,6 +89,7 @@ pub fn derive(signature: &Signature, function: &ItemFn, options: &Options) -> sy
         inference: Inference::default(),
         bound: HashMap::new(),
         divisors: Divisors::within(&[function.sig.paren_token.span.join(), body.brace_token.span.join()]),
+        speller: Speller { language: signature.language, ..Speller::default() },
         iterations: 0,
         work: 0,
         depth: 0,

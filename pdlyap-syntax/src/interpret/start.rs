@@ -3,7 +3,6 @@
 use pdlyap_kernel::method::Space;
 use syn::Expr;
 
-use super::arithmetic::between_two_matrices;
 use super::value::Value;
 use super::{Exit, Interpreter, Outcome, refuse};
 use crate::argument::Role;
@@ -53,18 +52,14 @@ impl<'a> Interpreter<'a> {
         let kind = value.kind();
         let fix = match value {
             Value::Vector(vector) if vector.space == space => return Ok(vector),
-            Value::Vector(vector) if let Some(unjoined) = between_two_matrices(vector.space, space) => {
-                unjoined.to_owned()
-            }
+            Value::Vector(vector) if let Some(unjoined) = self.between_two_matrices(vector.space, space) => unjoined,
             Value::Vector(_) if space != Space::Primal => {
-                format!("map it across with `{} * ..`", self.matrix_between(Space::Primal, space))
+                format!("map it across with `{}`", self.product_text(Space::Primal, space, ".."))
             }
-            Value::Vector(vector) => format!(
-                "map it across with `{}.t() * ..`{}",
-                self.matrix_between(vector.space, space),
-                self.spaces_hint()
-            ),
-            _ => format!("write a vector, such as `{}`", space.zero()),
+            Value::Vector(vector) => {
+                format!("map it across with `{}`{}", self.product_text(vector.space, space, ".."), self.spaces_hint())
+            }
+            _ => format!("write a vector, such as `{}`", self.signature.language.zero(space)),
         };
         refuse(expression, format!("`{}` is a {space} vector, but its start is {kind}; {fix}", state.name()))
     }

@@ -7,15 +7,12 @@ use syn::punctuated::Punctuated;
 use syn::{BinOp, Expr, Token};
 
 use super::affine::{Affine, Place, Source, Unknowns};
-use super::{Interpreter, Outcome, refuse, source};
+use super::{Interpreter, Outcome, refuse};
 use crate::argument::Role;
 use crate::lfr::Lfr;
 use crate::options::Options;
 use crate::oracle::Oracle;
 use crate::scalar::Scalar;
-
-const SUM: &str = "the objective is a sum of the `Function`, `Monotone` and `ConvexSet` arguments, each as `f(..)` or \
-                   `f.conj()(..)`; put a weight or a sign inside the term";
 
 /// A summand of the objective.
 struct Application<'a> {
@@ -60,9 +57,12 @@ fn summands(objective: &Expr) -> Vec<&Expr> {
 impl<'a> Interpreter<'a> {
     pub(super) fn problem(&mut self, options: &'a Options, step: &Lfr) -> Outcome<'a, Option<Problem<Scalar>>> {
         let Some(objective) = &options.minimize else { return Ok(None) };
+        let language = self.signature.language;
         if let Some(w) = self.signature.name_of(Role::Mixing) {
-            let message =
-                format!("with the `Mixing` matrix `{w}` the problem is consensus; remove `minimize` and `subject_to`");
+            let message = format!(
+                "with the `{}` matrix `{w}` the problem is consensus; remove `minimize` and `subject_to`",
+                language.kind("Mixing")
+            );
             return refuse(objective, message);
         }
         self.bind_arguments(false, |argument| {
@@ -81,8 +81,9 @@ impl<'a> Interpreter<'a> {
         for &(ident, place) in &unknowns.0 {
             let Place::Known(space) = place else {
                 let message = format!(
-                    "nothing ties `{ident}` to the objective, the matrix or an `Rhs`, so it has no space; \
-                     check its spelling"
+                    "nothing ties `{ident}` to the objective, the matrix or an `{}`, so it has no space; \
+                     check its spelling",
+                    language.kind("Rhs")
                 );
                 return refuse(ident, message);
             };
@@ -121,24 +122,30 @@ impl<'a> Interpreter<'a> {
     ) -> Outcome<'a, BTreeMap<usize, (Affine, bool)>> {
         let terms = self.signature.functions().enumerate().filter(|(_, (term, _))| term.role.in_problem());
         let terms: Vec<_> = terms.collect();
+        let language = self.signature.language;
+        let [function, monotone, set] = ["Function", "Monotone", "ConvexSet"].map(|name| language.kind(name));
         let mut applied = BTreeMap::new();
         for summand in summands(objective) {
             let Some(Application { name, conjugate, arguments }) = Application::read(summand) else {
-                return refuse(summand, SUM);
+                let message = format!(
+                    "the objective is a sum of the `{function}`, `{monotone}` and `{set}` arguments, each as `f(..)` or \
+                     `f.conj()(..)`; put a weight or a sign inside the term"
+                );
+                return refuse(summand, message);
             };
-            let f = source::text(name);
+            let f = self.speller.text(name);
             let named = if let Expr::Path(path) = name { path.path.get_ident() } else { None };
             let named = named.and_then(|ident| self.signature.find(ident));
             let Some(&(index, (term, space))) =
                 terms.iter().find(|(_, (term, _))| named.is_some_and(|named| std::ptr::eq(named, *term)))
             else {
-                let fix = if named.is_some() { "leave it out".to_owned() } else { format!("add `{f}: Function`") };
-                return refuse(name, format!("`{f}` is not a `Function`, `Monotone` or `ConvexSet` argument; {fix}"));
+                let fix = if named.is_some() { "leave it out".to_owned() } else { format!("add `{f}: {function}`") };
+                return refuse(name, format!("`{f}` is not a `{function}`, `{monotone}` or `{set}` argument; {fix}"));
             };
             if conjugate && term.role.term().is_some_and(|(kind, _)| kind.flip.is_none()) {
                 return refuse(
                     summand,
-                    format!("a set has no conjugate; write `{f}(..)` for its constraint, or declare `{f}: Function`"),
+                    format!("a set has no conjugate; write `{f}(..)` for its constraint, or declare `{f}: {function}`"),
                 );
             }
             if applied.contains_key(&index) {
@@ -159,7 +166,7 @@ impl<'a> Interpreter<'a> {
                 };
                 let message = format!(
                     "`{f}` takes a {space} vector, but this is {found} in this problem; {across}declare `{f}: {}`",
-                    term.role.type_on(found)
+                    term.role.type_on(found, language)
                 );
                 return refuse(argument, message);
             }

@@ -78,6 +78,8 @@ impl<'a> Printer<'a> {
             return format!("{{{}_{{{index}}}}}", self.name(array));
         }
         let word = |word: &str| match word {
+            // Python cannot have the plain word.
+            "lambda_" => "\\lambda".to_owned(),
             _ if GREEK.contains(&word) => format!("\\{word}"),
             _ => names::symbol(word),
         };
@@ -214,13 +216,15 @@ impl<'a> Printer<'a> {
         let function = oracle.function().and_then(|index| self.signature.functions().nth(index));
         let f = function.map(|(function, _)| self.name(&function.name())).unwrap_or_default();
         let a = self.name(&self.signature.matrix_name(oracle.matrix()).unwrap_or_default());
-        let (steps, zero) = (oracle.steps(), Space::DUALS[oracle.matrix()].zero());
+        let language = self.signature.language;
+        let steps = oracle.steps();
+        let zero = language.zero(Space::DUALS[oracle.matrix()]);
         let [(step, factor), (second, _)] = [0, 1]
             .map(|index| steps.get(index).map_or(("", ""), |&step| (&self.nodes[step].bare, &self.nodes[step].factor)));
-        fill(
-            self.template(oracle),
-            &[('f', &f), ('a', &a), ('v', query), ('t', step), ('T', factor), ('s', second), ('z', &zero)],
-        )
+        let mut words =
+            vec![('f', &*f), ('a', &a), ('v', query), ('t', step), ('T', factor), ('s', second), ('z', &zero)];
+        words.extend([('*', language.times()), ('\'', language.transpose())]);
+        fill(self.template(oracle), &words)
     }
 
     /// Each channel's equation.
@@ -294,12 +298,9 @@ pub fn table(derivation: &Derivation, signature: &Signature) -> String {
     lines.push(String::new());
     let feedback = printer.feedback();
     let width = feedback.iter().map(|equation| equation.chars().count()).max().unwrap_or(0);
-    lines.extend(
-        feedback
-            .iter()
-            .zip(&lfr.channels)
-            .map(|(equation, channel)| format!("{equation:width$}  // {}", channel.label)),
-    );
+    lines.extend(feedback.iter().zip(&lfr.channels).map(|(equation, channel)| {
+        format!("{equation:width$}  {} {}", signature.language.pick("//", "#"), channel.label)
+    }));
     lines.extend([printer.changes(), printer.start(), printer.problem(), printer.definitions()].concat());
     lines.join("\n")
 }

@@ -93,6 +93,7 @@ impl Sketch {
             states: variables("s", &self.states),
             functions: variables("f", &self.functions).iter().map(|it| function(&it.name, it.space)).collect(),
             mixing,
+            language: Default::default(),
             start: None,
             stated: None,
             matrices: (0..usize::from(has_matrix) + further).map(matrix).collect(),

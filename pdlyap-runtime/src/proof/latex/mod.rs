@@ -9,6 +9,8 @@ mod equations;
 mod family;
 mod identity;
 mod lyapunov;
+#[cfg(feature = "design")]
+mod markdown;
 mod notation;
 mod page;
 mod problem;
@@ -18,29 +20,28 @@ mod squares;
 mod symbols;
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::method::names::portable;
 use pdlyap_kernel::theorem::Theorem;
 use pdlyap_kernel::window::Formulation;
 
-use self::page::Page;
 pub use self::page::is_latex_proof;
+use self::page::{Page, Part};
 use self::setting::Setting;
 use crate::search::simplify::in_fractions;
 
-pub fn document(original: &Theorem) -> Result<String> {
+pub fn page(original: &Theorem) -> Result<Page> {
     let shortened = in_fractions(original);
     let (theorem, page) = (shortened.as_ref().unwrap_or(original), Page::default());
     let parameters = if let Theorem::Range(range) = theorem { range.family().names() } else { &[] };
     let setting = Setting::with_parameters(&page, theorem.model(), parameters);
-    page.line(match theorem {
-        Theorem::Rate(_) => "\\section*{A linear rate of convergence}",
-        Theorem::Convergence(_) => "\\section*{A proof of convergence}",
-        Theorem::Witness(witness) if witness.refutes() => "\\section*{A counterexample to convergence}",
-        Theorem::Witness(_) => "\\section*{A lower bound on the rate}",
-        Theorem::Bound(..) => "\\section*{A bound after a number of steps}",
-        Theorem::Range(_) => "\\section*{Convergence for a range of parameters}",
-        Theorem::Always(_) => "\\section*{A bound for every number of steps}",
-    });
+    page.add(Part::Title(match theorem {
+        Theorem::Rate(_) => "A linear rate of convergence",
+        Theorem::Convergence(_) => "A proof of convergence",
+        Theorem::Witness(witness) if witness.refutes() => "A counterexample to convergence",
+        Theorem::Witness(_) => "A lower bound on the rate",
+        Theorem::Bound(..) => "A bound after a number of steps",
+        Theorem::Range(_) => "Convergence for a range of parameters",
+        Theorem::Always(_) => "A bound for every number of steps",
+    }));
     let paper =
         matches!(theorem, Theorem::Rate(rate) if rate.interpolation().window().formulation == Formulation::Cdc2023);
     setting.write_problem();
@@ -65,9 +66,9 @@ pub fn document(original: &Theorem) -> Result<String> {
     page.line(format!(
         "{exactness} The program pdlyap found this proof, and checked it in rational \
          arithmetic, with each fact of linear algebra that it uses. Its label for the method, which is no part of the \
-         claim, is ``{}''.",
-        portable(&setting.lfr.label)
+         claim, is"
     ));
+    page.add(Part::Label(setting.lfr.label.clone()));
     if shortened.is_some() {
         page.line(
             "The method and the classes were given in floating point. Above, a coefficient may be the short fraction that it \

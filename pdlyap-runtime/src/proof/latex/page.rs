@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use pdlyap_kernel::exact::{Rational, magnitude, rational};
+use pdlyap_kernel::method::names::portable;
 
 use crate::search::simplify::digits::{lengths, power_of_ten};
 
@@ -31,9 +32,24 @@ const PREAMBLE: &str = r"\documentclass{article}
 /// A coefficient, and what it multiplies.
 pub type Term = (Rational, String);
 
+/// Each text is LaTeX, but for a label.
+pub enum Part {
+    Title(&'static str),
+    Section(String),
+    /// It goes on with the paragraph.
+    Line(String),
+    Paragraph(String),
+    Theorem(String),
+    Items(Vec<String>),
+    /// The user's own text, which ends a sentence.
+    Label(String),
+    /// The name of its environment, and a numbered equation.
+    Formula(&'static str, String),
+}
+
 #[derive(Default)]
 pub struct Page {
-    body: RefCell<String>,
+    parts: RefCell<Vec<Part>>,
     /// The formulas so far.
     formulas: Cell<usize>,
     /// The sums of squares that a matrix stands in for.
@@ -56,22 +72,24 @@ pub fn own(letter: char, index: usize) -> String {
 }
 
 impl Page {
-    pub fn line(&self, text: impl AsRef<str>) {
-        let mut body = self.body.borrow_mut();
-        body.push_str(text.as_ref());
-        body.push('\n');
+    pub fn add(&self, part: Part) {
+        self.parts.borrow_mut().push(part);
     }
 
-    pub fn paragraph(&self, text: impl AsRef<str>) {
-        self.line(format!("\n{}", text.as_ref()));
+    pub fn line(&self, text: impl Into<String>) {
+        self.add(Part::Line(text.into()));
+    }
+
+    pub fn paragraph(&self, text: impl Into<String>) {
+        self.add(Part::Paragraph(text.into()));
     }
 
     pub fn section(&self, title: &str) {
-        self.paragraph(format!("\\subsection*{{{title}}}"));
+        self.add(Part::Section(title.to_owned()));
     }
 
     pub fn theorem(&self, text: &str) {
-        self.paragraph(format!("\\begin{{theorem}}\n{text}\n\\end{{theorem}}"));
+        self.add(Part::Theorem(text.to_owned()));
     }
 
     pub fn equation(&self, left: &str, right: &str) {
@@ -83,9 +101,9 @@ impl Page {
         self.formula("further", left, right);
     }
 
-    fn formula(&self, environment: &str, left: &str, right: &str) {
+    fn formula(&self, environment: &'static str, left: &str, right: &str) {
         self.formulas.set(self.formulas.get() + 1);
-        self.line(format!("\\begin{{{environment}}}{left} = {right}\\end{{{environment}}}"));
+        self.add(Part::Formula(environment, format!("{left} = {right}")));
     }
 
     /// The number of the latest equation, as a text cites it.
@@ -150,7 +168,8 @@ impl Page {
         format!("({})", entries.join(",\\allowbreak "))
     }
 
-    pub fn finish(self) -> String {
+    /// Adds the sections for what has been put off.
+    pub fn finish(self) -> Self {
         let deferred = self.appendix.take();
         if !deferred.is_empty() {
             self.section("Sums of squares");
@@ -167,7 +186,31 @@ impl Page {
             let pieces: Vec<String> = digits.chunks(10).map(|piece| piece.iter().collect()).collect();
             self.equation(&own('N', index), &pieces.join("\\allowbreak"));
         }
-        sealed(&format!("{PREAMBLE}{}", self.body.take()))
+        self
+    }
+
+    /// A document that stands alone.
+    pub fn latex(&self) -> String {
+        let line = |part: &Part| match part {
+            Part::Title(title) => format!("\\section*{{{title}}}\n"),
+            Part::Section(title) => format!("\n\\subsection*{{{title}}}\n"),
+            Part::Line(text) => format!("{text}\n"),
+            Part::Paragraph(text) => format!("\n{text}\n"),
+            Part::Theorem(text) => format!("\n\\begin{{theorem}}\n{text}\n\\end{{theorem}}\n"),
+            Part::Items(items) => {
+                let items: String = items.iter().map(|item| format!("\\item {item}\n")).collect();
+                format!("\\begin{{itemize}}\n{items}\\end{{itemize}}\n")
+            }
+            Part::Label(label) => format!("``{}''.\n", portable(label)),
+            Part::Formula(environment, text) => format!("\\begin{{{environment}}}{text}\\end{{{environment}}}\n"),
+        };
+        sealed(&format!("{PREAMBLE}{}", self.parts.borrow().iter().map(line).collect::<String>()))
+    }
+
+    /// The same for a notebook.
+    #[cfg(feature = "design")]
+    pub fn markdown(&self) -> String {
+        super::markdown::markdown(&self.parts.borrow())
     }
 }
 

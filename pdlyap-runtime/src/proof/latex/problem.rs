@@ -5,7 +5,7 @@ use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Affine, Slot, Space, Statement};
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Shape};
 
-use super::page::{Term, own};
+use super::page::{Part, Term, own};
 use super::setting::Setting;
 
 impl Setting<'_> {
@@ -43,14 +43,13 @@ impl Setting<'_> {
             "At a \\emph{{solution}}, for some $\\mathsf{{s}}_i${multipliers}: {}.",
             conditions.join(", ")
         ));
-        page.line("\\begin{itemize}");
-        for (index, class) in self.model.functions().iter().enumerate() {
-            page.line(format!("\\item ${}$ {}.", self.function(index), self.term_class(index, class)));
-        }
-        for (matrix, &class) in self.lfr.matrices.iter().zip(self.model.matrices()) {
-            page.line(format!("\\item ${}$ {}.", symbol(&matrix.name), self.matrix_class(class)));
-        }
-        page.line("\\end{itemize}");
+        let terms = self.model.functions().iter().enumerate();
+        let terms =
+            terms.map(|(index, class)| format!("${}$ {}.", self.function(index), self.term_class(index, class)));
+        let matrices = self.lfr.matrices.iter().zip(self.model.matrices());
+        let matrices =
+            matrices.map(|(matrix, &class)| format!("${}$ {}.", symbol(&matrix.name), self.matrix_class(class)));
+        page.add(Part::Items(terms.chain(matrices).collect()));
         if self.model.has_weakly_convex_term() {
             page.line(
                 "If a function $\\mathsf{f}$ becomes convex when $\\frac{\\mu}{2}\\sq{\\cdot}$ is added, then $\\partial\\mathsf{f}(\\mathsf{v})$ is the \

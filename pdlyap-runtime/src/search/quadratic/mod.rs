@@ -77,7 +77,7 @@ impl<'a> LowerBound<'a> {
             bound.offer(sample);
         }
         if bound.rate.is_infinite() {
-            return Err(invalid(&model.lfr().label, "overflows `f64` on this class; rescale the problem"));
+            return Err(invalid(&model.lfr().label, "overflows a 64-bit float on this class; rescale the problem"));
         }
         Ok(bound)
     }

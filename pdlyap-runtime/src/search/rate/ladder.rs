@@ -165,7 +165,7 @@ impl<'a> LiftingSearch<'a> {
             Some(size) if self.best.is_none() && !self.is_over() => Err(invalid(
                 &self.model.lfr().label,
                 format!(
-                    "has a scale of {}, at which the search overflows `f64`; rescale the problem",
+                    "has a scale of {}, at which the search overflows a 64-bit float; rescale the problem",
                     approximately(size)
                 ),
             )),

@@ -1,0 +1,108 @@
+//! What the command and the Python package share. They know a method only at run time. Nothing here is part of the public API.
+#![allow(missing_docs, reason = "only front ends name these items")]
+
+mod classes;
+pub mod summary;
+
+use std::ops::{ControlFlow, RangeInclusive};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use pdlyap_kernel::error::{Result, invalid};
+use pdlyap_kernel::method::Language;
+use pdlyap_kernel::theorem::Theorem;
+
+pub use self::classes::{AnyClass, Variety, analysis_on, classed, classes_of};
+pub use crate::analysis::same_family;
+use crate::analysis::{After, Analysis, BoundReport, Report};
+pub use crate::design::{Best, Scan, answer_in_words, axis_columns, is_curve, is_sweep, scan};
+use crate::design::{intervals, least_bound, least_rate};
+use crate::method::Measure;
+#[cfg(feature = "plot")]
+pub use crate::plot::canvas::is_figure;
+use crate::proof::Proof;
+pub use crate::proof::{is_latex_proof, storage};
+use crate::run::Run;
+use crate::search::Progress;
+pub use crate::text::{Dialect, Document, Worded};
+
+/// The most parameters that are tuned at once, for a rate and for a bound.
+const TUNED_FOR_RATE: usize = 8;
+const TUNED_FOR_BOUND: usize = 12;
+
+type Observer<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
+
+fn bounds(ranges: &[RangeInclusive<f64>], most: usize) -> Result<Vec<(f64, f64)>> {
+    if !(1..=most).contains(&ranges.len()) {
+        return Err(invalid(
+            format!("at most {most} parameters"),
+            format!("are tuned at once, not {}; fix some", ranges.len()),
+        ));
+    }
+    intervals(ranges)
+}
+
+pub fn tune(
+    ranges: &[RangeInclusive<f64>],
+    analysis: &(dyn Fn(&[f64]) -> Analysis + Sync),
+    observer: Observer<'_>,
+) -> Result<Best<Report>> {
+    least_rate(&bounds(ranges, TUNED_FOR_RATE)?, analysis, observer)
+}
+
+pub fn tune_bound(
+    ranges: &[RangeInclusive<f64>],
+    measure: Measure,
+    after: &(dyn Fn(&[f64]) -> After + Sync),
+    observer: Observer<'_>,
+) -> Result<Best<BoundReport>> {
+    least_bound(&bounds(ranges, TUNED_FOR_BOUND)?, measure, after, observer)
+}
+
+/// The shortest decimal that gives up between 2% and 10% of the distance from a rate to 1.
+pub fn relaxed(rate: f64) -> f64 {
+    let [low, high] = [0.02, 0.1].map(|share| rate + share * (1.0 - rate));
+    let above = |places: i32| (low * 10.0_f64.powi(places)).ceil() / 10.0_f64.powi(places);
+    (1..=15).map(above).find(|&decimal| decimal <= high).unwrap_or(rate)
+}
+
+pub fn theorem_of(proof: &Proof) -> &Theorem {
+    &proof.subject().theorem
+}
+
+pub fn proof_of(theorem: Theorem) -> Result<Proof> {
+    Proof::from_theorem(theorem)
+}
+
+/// [`Proof::from_json`], for a reader of another language.
+pub fn read_proof(json: &[u8], language: Language) -> Result<Proof> {
+    crate::proof::read(json, language).and_then(Proof::from_theorem)
+}
+
+pub fn document_of(proof: &Proof, with_numbers: bool) -> Document {
+    proof.document(with_numbers)
+}
+
+/// A proof's LaTeX document, and the same for a notebook if that has at most so many bytes.
+pub fn typeset(proof: &Proof, most_bytes: usize) -> Result<(String, Option<String>)> {
+    let page = crate::proof::page(theorem_of(proof))?;
+    let latex = page.latex();
+    let markdown = (latex.len() <= most_bytes).then(|| page.markdown());
+    Ok((latex, markdown))
+}
+
+/// Those of the start and of the end, in words.
+pub fn measures(after: &After, measure: &Measure) -> Result<[String; 2]> {
+    after.measures(measure)
+}
+
+/// The same report, whose further searches end on another flag. It is only for one whose search for a rate ran to its end.
+pub fn afresh(report: &Report, request: Arc<AtomicBool>) -> Report {
+    report.afresh(request)
+}
+
+/// The same run, which ends with the first error of `watch`.
+pub fn watched<'a>(mut run: Run<'a>, watch: impl Fn() -> Result<()> + 'a) -> Run<'a> {
+    run.watch = Some(std::rc::Rc::new(watch));
+    run
+}

@@ -1,0 +1,101 @@
+//! The problem of a witness in words, and its exact numbers.
+
+use std::fmt::{self, Write};
+
+use pdlyap_kernel::decimal::exactly;
+use pdlyap_kernel::exact::{Budget, Rational};
+use pdlyap_kernel::problem::{Block, Model};
+use pdlyap_kernel::theorem::{self, Direction, Evidence};
+use pdlyap_kernel::window::Interpolation;
+
+use super::labels::coordinate_label;
+
+/// What the state does on a path.
+pub fn describe_path(model: &Model, path: &theorem::Path) -> String {
+    let (lead, period) = (path.lead - usize::from(model.lfr().start.is_some()), path.values.len() - path.lead);
+    let drifts = path.tracks.iter().flat_map(|track| &track.drifts).any(|drift| !drift.is_zero());
+    let motion = match (drifts, period) {
+        (true, 1) => "moves on by the same vector at each step".to_owned(),
+        (true, _) => format!("moves on by the same vector every {period} steps"),
+        (false, _) => format!("repeats a cycle of {period} steps"),
+    };
+    if lead == 0 { format!("the state {motion}") } else { format!("from step {lead} on, the state {motion}") }
+}
+
+/// The start of a quadratic problem, the planes of an orbit, or the steps of a path.
+pub(super) fn write_evidence(out: &mut String, witness: &theorem::Witness) -> fmt::Result {
+    let model = witness.model();
+    let Ok(interpolation) = theorem::Witness::interpolation(model) else { return Ok(()) };
+    let window = interpolation.window();
+    let place = |direction: &Direction| match direction.block {
+        Block::Range => format!("where the matrix acts as {}", exactly(&direction.singular_value)),
+        block => format!("in {}", model.block_name(block)),
+    };
+    match witness.evidence() {
+        Evidence::Nothing => {}
+        Evidence::Quadratic(problem) => {
+            let Ok(start) = theorem::Witness::first_state(model, problem, &mut Budget::default()) else {
+                return Ok(());
+            };
+            let mut entries = (0..).map(|index| exactly(start.get(index)));
+            write!(out, "\nThe start, from which the rate is at least {}:", exactly(witness.rate()))?;
+            for (axis, direction) in (1..).zip(&problem.directions) {
+                let labels = window.states(direction.block).iter().map(|&state| coordinate_label(window, state));
+                let values: Vec<String> =
+                    labels.zip(&mut entries).map(|(name, value)| format!("{name} = {value}")).collect();
+                write!(out, "\n  axis {axis}, {}: {}", place(direction), values.join(", "))?;
+            }
+        }
+        Evidence::Path(path) => {
+            let Ok(start) = theorem::Witness::start_interpolation(model) else { return Ok(()) };
+            let windows = path.windows(start.as_deref().map(Interpolation::window), window);
+            write!(out, "\nEach step has one number for each axis. A prescribed start counts as a step.")?;
+            for (axis, track) in (1..).zip(&path.tracks) {
+                write!(out, "\n  axis {axis} is {}", place(&track.direction))?;
+                let steps = (0..).zip(&track.steps).map(|row| ("step", row));
+                for (what, (step, row)) in
+                    steps.chain((path.lead..).zip(&track.drifts).map(|row| ("drift of step", row)))
+                {
+                    let labels = windows[step].coordinates[track.direction.block].iter();
+                    let entry = |(index, &coordinate)| {
+                        format!("{} = {}", coordinate_label(windows[step], coordinate), exactly(row.get(index)))
+                    };
+                    if what == "step" || !row.is_zero() {
+                        write!(
+                            out,
+                            "\n    {what} {step}: {}",
+                            labels.enumerate().map(entry).collect::<Vec<_>>().join(", ")
+                        )?;
+                    }
+                }
+            }
+            for (step, (values, window)) in path.values.iter().zip(windows).enumerate() {
+                for point in (0..window.points.len()).filter(|&point| window.has_value(point)) {
+                    write!(
+                        out,
+                        "\n  step {step}: E({}) = {}",
+                        window.point_label(Some(point)),
+                        exactly(values.get(point))
+                    )?;
+                }
+            }
+        }
+        Evidence::Orbit(orbit) => {
+            let complex =
+                |real: &Rational, imaginary: &Rational| format!("({}, {})", exactly(real), exactly(imaginary));
+            write!(out, "\nEach step scales every plane by {}, and turns it.", exactly(witness.rate()))?;
+            for (plane, mode) in (1..).zip(&orbit.modes) {
+                let ([real, imaginary], turn) = (&mode.coordinates, complex(&mode.turn[0], &mode.turn[1]));
+                write!(out, "\n  plane {plane}, {}: the turn takes (1, 0) to {turn}", place(&mode.direction))?;
+                for (index, &coordinate) in window.coordinates[mode.direction.block].iter().enumerate() {
+                    let value = complex(real.get(index), imaginary.get(index));
+                    write!(out, "\n    {} = {value}", coordinate_label(window, coordinate))?;
+                }
+            }
+            for (point, value) in orbit.values.iter().enumerate().filter(|(point, _)| window.has_value(*point)) {
+                write!(out, "\n  E({}) = {}", window.point_label(Some(point)), exactly(value))?;
+            }
+        }
+    }
+    Ok(())
+}
