@@ -60,7 +60,7 @@ fn parse(text: &str, mut label: String, measures: &[String; 2]) -> std::result::
 }
 
 fn column(header: &csv::StringRecord, name: &str) -> Option<usize> {
-    header.iter().position(|own| own.eq_ignore_ascii_case(name))
+    header.iter().position(|heading| heading.eq_ignore_ascii_case(name))
 }
 
 /// It may end in `.0` or `,00`. With three zeros it could be a thousand times more.

@@ -57,7 +57,7 @@ pub enum Error {
     #[non_exhaustive]
     ArgminNotUnique { function: String, call: String },
 
-    /// The method does not rest at the solution, so a rate would be about another problem.
+    /// The method has no fixed point at the solution, so a rate would be about another problem.
     #[error("the method's fixed point is not the solution of {problem}: {symptom}{remark}")]
     #[non_exhaustive]
     WrongFixedPoint { problem: String, symptom: String, remark: String },

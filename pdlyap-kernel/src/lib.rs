@@ -7,7 +7,7 @@
 //! |---|---|
 //! | [`error`], [`exact`], [`decimal`] | errors, arithmetic with no rounding, and bounds printed outwards |
 //! | [`method`] | the oracles, and a method's linear fractional representation |
-//! | [`problem`] | the classes, and whether the method rests at the solution |
+//! | [`problem`] | the classes, and whether the method has a fixed point at the solution |
 //! | [`window`] | some steps of the method, and what the classes imply about them |
 //! | [`theorem`] | the checks |
 //! | [`file`](mod@file) | theorems as JSON |

@@ -38,7 +38,7 @@ pub fn run(task: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
     static BENCHES: Mutex<Vec<(u32, Arc<Bench>)>> = Mutex::new(Vec::new());
     let (mut benches, process) = (locked(&BENCHES), std::process::id());
     let bench = match benches.last() {
-        Some((own, bench)) if *own == process => bench.clone(),
+        Some((owner, bench)) if *owner == process => bench.clone(),
         _ => benches.push_mut((process, Arc::default())).1.clone(),
     };
     let mut waiting = locked(&bench.waiting);

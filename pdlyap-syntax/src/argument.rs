@@ -96,7 +96,7 @@ impl Role {
     /// The same role in another dual space, if its type takes a number for that.
     fn in_dual(self, space: Space) -> Option<Self> {
         match self {
-            Self::State(own) if own != Space::Primal => Some(Self::State(space)),
+            Self::State(present) if present != Space::Primal => Some(Self::State(space)),
             Self::Matrix(_) => Some(Self::Matrix(space)),
             Self::Rhs(_) => Some(Self::Rhs(space)),
             _ => None,

@@ -41,8 +41,8 @@ struct Finder {
 /// Refuses the first such thing in the function, its starts and its problem.
 pub fn screen(function: &ItemFn, signature: &Signature, options: &Options) -> Result<()> {
     let mut finder = Finder { outcome: Ok(()), names: HashMap::new() };
-    let own = |attribute: &&Attribute| !options::is_ours(attribute) && !is_among(attribute, &OF_THE_STRUCT);
-    function.attrs.iter().filter(own).for_each(|attribute| finder.visit_attribute(attribute));
+    let is_foreign = |attribute: &&Attribute| !options::is_ours(attribute) && !is_among(attribute, &OF_THE_STRUCT);
+    function.attrs.iter().filter(is_foreign).for_each(|attribute| finder.visit_attribute(attribute));
     for input in &function.sig.inputs {
         let syn::FnArg::Typed(argument) = input else { continue };
         let others = argument.attrs.iter().filter(|attribute| !attribute.path().is_ident("start"));

@@ -18,7 +18,7 @@ pub fn through(kind: Kind, flipped: bool) -> String {
 /// The calls that a term offers, or with `flipped` its conjugate or inverse, as a message lists them.
 pub fn offered(kind: Kind, flipped: bool) -> String {
     let call = |row: &Spelling| {
-        let (_, is_flipped) = row.receiver.filter(|&(own, is_flipped)| own == kind && (is_flipped || !flipped))?;
+        let (_, is_flipped) = row.receiver.filter(|&(owner, is_flipped)| owner == kind && (is_flipped || !flipped))?;
         Some(format!("`{}{}`", through(kind, is_flipped && !flipped), row.usage))
     };
     let mut calls: Vec<String> = ORACLES.iter().filter_map(call).collect();

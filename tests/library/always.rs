@@ -109,7 +109,7 @@ fn coefficients_must_be_rational_in_k() {
     refused(Diminishing { root: 0.0, pole: 5000.0 }.analysis(class(0.0, 1.0)), &["`(k - pole)` is zero"]);
     assert_mentions(
         Moving {}.analysis(convex(), convex()).always().bound(Measure::distance(["z"])).unwrap_err(),
-        &["do not rest at the same state"],
+        &["share no fixed point"],
     );
     let stopped = Gradient { alpha: 1.0 }
         .analysis(class(0.0, 1.0))

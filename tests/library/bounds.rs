@@ -321,7 +321,7 @@ fn bad_input_is_refused_with_its_cause() {
         (Halpern {}.analysis(monotone()).after(3), gap(), "an operator has no values"),
         (Reciprocal {}.analysis(smooth()).after(3), gap(), "after 0 steps, division by zero"),
         (short.after(4), gap(), "after 3 steps"),
-        (ChangingSplitting {}.analysis(convex(), convex()).after(3), distance("z"), "do not rest at the same state"),
+        (ChangingSplitting {}.analysis(convex(), convex()).after(3), distance("z"), "share no fixed point"),
         (
             LateShrinkage {}.analysis(smooth()).after(9),
             gap(),

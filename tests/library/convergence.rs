@@ -87,7 +87,7 @@ fn only_advice_that_helps_is_given() {
     assert!(!report.to_string().contains("advice"), "{report}");
 }
 
-/// With `share` = 0, or at the singular value 1/√`damping`, it rests where the constraint does not hold.
+/// With `share` = 0, or at the singular value 1/√`damping`, it has a fixed point where the constraint does not hold.
 #[primal_dual]
 fn spurious(x: Primal, y: Dual, f: Function, a: Matrix, b: Rhs, share: f64, damping: f64) -> (Primal, Dual) {
     let x_next = x - 0.3 * (f.grad(x) + a.t() * y);

@@ -66,9 +66,9 @@ fn tuning_respects_its_ranges() {
     ] {
         assert_mentions(tune([start..end], gradient).unwrap_err(), &["range 1", cause]);
     }
-    let hopeless = tune([1.0..2.0], gradient).unwrap();
-    assert_eq!(hopeless.report().answer(), Answer::Diverges);
-    assert_mentions(hopeless, &["No parameters"]);
+    let cannot_win = tune([1.0..2.0], gradient).unwrap();
+    assert_eq!(cannot_win.report().answer(), Answer::Diverges);
+    assert_mentions(cannot_win, &["No parameters"]);
     let invalid = tune([-2.0..-1.0], |[gamma]| ProximalPoint { gamma }.analysis(class(1.0, 2.0)));
     assert!(matches!(invalid, Err(Error::StepNotPositive { .. })));
 }

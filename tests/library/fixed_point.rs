@@ -1,4 +1,4 @@
-//! A method that rests anywhere but at the solution gets an error, never a rate.
+//! A method whose fixed point is anywhere but at the solution gets an error, never a rate.
 
 use crate::support::{assert_mentions, assert_tight, class, convex, rate, wide};
 use pdlyap::Error;
@@ -92,7 +92,7 @@ fn projected(x: Primal, f: Function, a: Matrix, b: Rhs) -> Primal {
     w - a.t() * (a * w - b)
 }
 
-/// The resting value of `w` is (1 + AᵀA)⁻¹x, which is no polynomial in Σ.
+/// The fixed value of `w` is (1 + AᵀA)⁻¹x, which is no polynomial in Σ.
 #[primal_dual]
 fn filtered(x: Primal, w: Primal, y: Dual, f: Function, a: Matrix, b: Rhs) -> (Primal, Primal, Dual) {
     let lag = x - w - a.t() * a * w;

@@ -191,7 +191,7 @@ fn relaxed_admm_is_safe_at_each_penalty_and_not_for_a_cycle_of_them() {
     assert!(witness.refutes_convergence() && witness.rate() > 1.01);
     assert_mentions(&report, &["r = 1, then r = 2 in turn"]);
 
-    // With the multiplier scaled by the penalty, no state rests under two of them.
+    // With the multiplier scaled by the penalty, no state is fixed under two of them.
     let scaled = Admm { r: 1.0, lambda: 1.6 }
         .analysis(convex(), convex(), tall())
         .for_all("r", 1.0..=2.0)

@@ -98,7 +98,7 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     }));
     let object = options.keeping.json.then(|| {
         let checked = limit.checked.iter().map(|(value, converges)| json!({ "value": value, "converges": converges }));
-        let own = json!({
+        let scanned = json!({
             "method": study.definition.name,
             "parameter": range.name,
             "proved": limit.proved.as_ref().map(|(value, _)| value),
@@ -109,7 +109,7 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
             "complete": limit.complete && interval.as_ref().is_none_or(RangeReport::is_complete),
             "report": text,
         });
-        merged(own, decisive.map(summary::solution).unwrap_or_default())
+        merged(scanned, decisive.map(summary::solution).unwrap_or_default())
     });
     let whole = interval.as_ref().filter(|report| report.converges() == Some(true)).and_then(prove::proof_of);
     if *prove && whole.is_none() && (options.keeping.save.is_some() || options.keeping.latex.is_some()) {

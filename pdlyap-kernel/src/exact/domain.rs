@@ -65,7 +65,7 @@ impl Domain {
     }
 
     pub fn contains(&self, other: &Self) -> bool {
-        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(|(own, theirs)| own.contains(theirs))
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(|(outer, inner)| outer.contains(inner))
     }
 
     /// With this many copies of its variables.
@@ -109,8 +109,8 @@ impl Domain {
         zero: &C,
         budget: &mut Budget,
     ) -> Result<Vec<C>> {
-        let fits = |(variable, own): (usize, u8)| {
-            own <= degrees[variable] && (variable < self.0.len() || degrees[variable] == 0)
+        let fits = |(variable, degree): (usize, u8)| {
+            degree <= degrees[variable] && (variable < self.0.len() || degrees[variable] == 0)
         };
         require(polynomial.degrees().into_iter().enumerate().all(fits), || {
             "a polynomial has a higher degree than is stated, or a variable with no range".to_owned()

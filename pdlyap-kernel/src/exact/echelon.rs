@@ -67,12 +67,12 @@ impl Basis {
     pub fn express(&mut self, row: &Row, budget: &mut Budget) -> Result<(Row, bool)> {
         let mut stacked = Row::default();
         stacked.add_shifted(&Rational::NEG_ONE, row, self.offset, budget)?;
-        let (mut rest, own) = (self.span.reduce(stacked, budget)?, Row::unit(self.span.0.len()));
+        let (mut rest, unit) = (self.span.reduce(stacked, budget)?, Row::unit(self.span.0.len()));
         if rest.len() <= self.offset {
             return Ok((rest, false));
         }
-        rest.add(&Rational::NEG_ONE, &own, budget)?;
-        self.span.insert(rest, budget).map(|_| (own, true))
+        rest.add(&Rational::NEG_ONE, &unit, budget)?;
+        self.span.insert(rest, budget).map(|_| (unit, true))
     }
 }
 

@@ -27,15 +27,15 @@ fn gcd(left: &Poly, right: &Poly, budget: &mut Budget) -> Result<Poly> {
     else {
         return Ok(Poly::one());
     };
-    let [(mut first, own), (mut second, theirs)] =
+    let [(mut first, left_content), (mut second, right_content)] =
         [primitive(left, variable, budget)?, primitive(right, variable, budget)?];
     // Most have no common factor in this variable, and one value of the others shows that at little cost.
-    if [&first, &second].iter().any(|own| own.degree() > own.degrees()[variable].into()) {
+    if [&first, &second].iter().any(|part| part.degree() > part.degrees()[variable].into()) {
         let value =
             |at: usize| if at == variable { Poly::variable(at) } else { Rational::from(101 + 6 * at * at).into() };
         let point: Vec<Poly> = (0..VARIABLES).map(value).collect();
         if gcd(&first.at(&point, budget)?, &second.at(&point, budget)?, budget)?.degree() == 0 {
-            return gcd(&own, &theirs, budget);
+            return gcd(&left_content, &right_content, budget);
         }
     }
     while !second.is_zero() {
@@ -50,7 +50,7 @@ fn gcd(left: &Poly, right: &Poly, budget: &mut Budget) -> Result<Poly> {
         }
         (first, second) = (second, primitive(&first, variable, budget)?.0);
     }
-    first.times(&gcd(&own, &theirs, budget)?, budget)
+    first.times(&gcd(&left_content, &right_content, budget)?, budget)
 }
 
 /// A multiple of a polynomial over the common factor of its coefficients, and that factor.

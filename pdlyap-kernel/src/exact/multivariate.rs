@@ -146,7 +146,7 @@ impl<C: Linear> Poly<C> {
     /// Adds `factor` times `other`.
     pub fn add(&mut self, factor: &Poly, other: &Self, budget: &mut Budget) -> Result<()> {
         for ((left, weight), (right, coefficient)) in
-            factor.terms().flat_map(|left| other.terms().map(move |own| (left, own)))
+            factor.terms().flat_map(|left| other.terms().map(move |right| (left, right)))
         {
             self.add_term(joined(left, right)?, weight, coefficient, budget)?;
         }
@@ -187,8 +187,8 @@ impl<C: Linear> Poly<C> {
     pub fn with_powers(&self, variable: usize, images: &[Poly], budget: &mut Budget) -> Result<Self> {
         let mut sum = Self::ZERO;
         for (&(mut powers), coefficient) in self.terms() {
-            for (own, weight) in images[usize::from(std::mem::take(&mut powers[variable]))].terms() {
-                sum.add_term(joined(&powers, own)?, weight, coefficient, budget)?;
+            for (image, weight) in images[usize::from(std::mem::take(&mut powers[variable]))].terms() {
+                sum.add_term(joined(&powers, image)?, weight, coefficient, budget)?;
             }
         }
         Ok(sum)
@@ -205,10 +205,10 @@ impl Poly<Matrix> {
     /// `self`ᵀ · `other`.
     pub fn transpose_times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
         let mut product = Self::ZERO;
-        for ((left, own), (right, theirs)) in
-            self.terms().flat_map(|own| other.terms().map(move |theirs| (own, theirs)))
+        for ((left, first), (right, second)) in
+            self.terms().flat_map(|first| other.terms().map(move |second| (first, second)))
         {
-            product.add_term(joined(left, right)?, &Rational::ONE, &own.transpose_times(theirs, budget)?, budget)?;
+            product.add_term(joined(left, right)?, &Rational::ONE, &first.transpose_times(second, budget)?, budget)?;
         }
         Ok(product)
     }
@@ -286,7 +286,7 @@ impl Poly {
         let Some((least, leading)) = divisor.terms().next_back() else { return Ok(None) };
         let (mut rest, mut quotient) = (self.clone(), Self::ZERO);
         while let Some((powers, coefficient)) = rest.0.last_key_value() {
-            if powers.iter().zip(least).any(|(own, theirs)| own < theirs) {
+            if powers.iter().zip(least).any(|(power, needed)| power < needed) {
                 return Ok(None);
             }
             let term = Self::term(std::array::from_fn(|at| powers[at] - least[at]), coefficient / leading);

@@ -73,7 +73,7 @@ pub fn is_stable(polynomial: &Polynomial, radius: &Rational, budget: &mut Budget
             return Ok(false);
         }
         let pairs = coefficients.iter().zip(coefficients.iter().rev()).skip(1);
-        coefficients = pairs.map(|(own, mirrored)| own - &ratio * mirrored).collect();
+        coefficients = pairs.map(|(entry, mirrored)| entry - &ratio * mirrored).collect();
         coefficients.iter().try_for_each(|coefficient| budget.charge(coefficient))?;
     }
     Ok(true)
@@ -96,7 +96,7 @@ fn is_stable_within(coefficients: &[Rational], precision: usize) -> Option<bool>
         // Each of the two products is off by at most error·(2·largest + error), and the shift by less than 1.
         error = doubt * (largest(&entries) * 2_u8 + error);
         let pairs = entries.iter().zip(entries.iter().rev()).skip(1);
-        entries = pairs.map(|(own, mirrored)| leading * own - constant * mirrored).collect();
+        entries = pairs.map(|(entry, mirrored)| leading * entry - constant * mirrored).collect();
         let shift = largest(&entries).bit_len().saturating_sub(precision);
         entries.iter_mut().for_each(|entry| *entry >>= shift);
         error = (error >> shift) + 2_u8;

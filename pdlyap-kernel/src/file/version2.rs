@@ -45,7 +45,7 @@ enum Proof {
         last_calls: Option<usize>,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         preimages: Vec<Vec<String>>,
-        resting: Resting,
+        resting: FlatVectors,
         lyapunov: StoredLyapunov<String>,
         decrease: StoredMultipliers<String>,
         positivity: StoredMultipliers<String>,
@@ -58,7 +58,7 @@ enum Proof {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Resting {
+struct FlatVectors {
     range: Vec<Vec<String>>,
     primal_kernel: Vec<Vec<String>>,
     dual_kernel: Vec<Vec<String>>,
@@ -112,7 +112,7 @@ impl File {
                         .iter()
                         .map(|row| write_row(row, lfr.rhs_column() + lfr.rhs_count()))
                         .collect(),
-                    resting: Resting { range, primal_kernel, dual_kernel, further },
+                    resting: FlatVectors { range, primal_kernel, dual_kernel, further },
                     lyapunov,
                     decrease,
                     positivity,

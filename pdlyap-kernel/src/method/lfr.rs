@@ -131,16 +131,16 @@ impl Lfr {
     /// This step and then `later`, which has the same states and terms, as one.
     pub fn then(&self, later: &Self) -> Result<Self> {
         let (first, added, budget) = (self.rhs_column(), later.channels.len(), &mut Budget::default());
-        let own = |row: &Row| {
+        let with_room = |row: &Row| {
             Row::sparse(
                 row.terms().map(|(column, weight)| (column + if column < first { 0 } else { added }, weight.clone())),
             )
         };
         let columns: Vec<Row> =
-            self.next.iter().map(own).chain((first..first + added + self.rhs_count()).map(Row::unit)).collect();
+            self.next.iter().map(with_room).chain((first..first + added + self.rhs_count()).map(Row::unit)).collect();
         let mut theirs = |row: &Row| row.combine(&columns, budget);
         let mut channels: Vec<Channel> =
-            self.channels.iter().map(|call| Channel { query: own(&call.query), ..call.clone() }).collect();
+            self.channels.iter().map(|call| Channel { query: with_room(&call.query), ..call.clone() }).collect();
         for call in &later.channels {
             channels.push(Channel { query: theirs(&call.query)?, ..call.clone() });
         }

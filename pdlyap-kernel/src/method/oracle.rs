@@ -480,14 +480,14 @@ impl Spelling {
     /// The oracle of this row, for one term and one matrix. `step` gives each of its scalars in turn.
     pub fn oracle<S>(&self, function: usize, matrix: usize, mut step: impl FnMut() -> S) -> Oracle<S> {
         let mut oracle = self.oracle.map(|()| step()).with_matrix(matrix);
-        oracle.function_mut().into_iter().for_each(|own| *own = function);
+        oracle.function_mut().into_iter().for_each(|slot| *slot = function);
         oracle
     }
 
     /// The spaces of the query and the answer, for a receiver on `space` and this matrix.
     pub fn spaces(&self, space: Space, matrix: usize) -> (Space, Space) {
-        let own = |space: Space| if space == Space::Dual { Space::DUALS[matrix] } else { space };
-        self.spaces.map_or((space, space), |(query, answer)| (own(query), own(answer)))
+        let numbered = |space: Space| if space == Space::Dual { Space::DUALS[matrix] } else { space };
+        self.spaces.map_or((space, space), |(query, answer)| (numbered(query), numbered(answer)))
     }
 }
 

@@ -35,6 +35,6 @@ impl Routine {
     /// Whether the routine of this name is not continuous, so that a rounding error in an argument can change its value by much.
     pub fn jumps(name: &str) -> bool {
         const NAMES: &str = "== != < <= > >= % rem_euclid ceil floor fract round trunc signum copysign atan2";
-        NAMES.split(' ').any(|own| own == name)
+        NAMES.split(' ').any(|known| known == name)
     }
 }

@@ -176,8 +176,8 @@ impl Symbols<'_> {
     fn evaluate(&self, node: &Node, budget: &mut Budget) -> Result<Fraction> {
         let definition = &self.method.definition;
         match (node, self.variables) {
-            (Node::Parameter(own), Variables::Parameters(places))
-                if let Some(at) = places.iter().position(|place| place == own) =>
+            (Node::Parameter(parameter), Variables::Parameters(places))
+                if let Some(at) = places.iter().position(|place| place == parameter) =>
             {
                 let side = self.domain.0.get(at).filter(|side| side.high.as_ref() == Some(&side.low));
                 Ok(side.map_or_else(|| Poly::variable(at), |point| point.low.clone().into()).into())

@@ -66,7 +66,7 @@ impl Family {
             ));
         }
         let is_taken = |name: &String| {
-            shape.states.iter().map(|state| &state.name).chain(shape.problem_names()).any(|own| own == name)
+            shape.states.iter().map(|state| &state.name).chain(shape.problem_names()).any(|taken| taken == name)
         };
         let is_misnamed = if course == Course::Counting { names != ["k"] } else { names.iter().any(is_taken) };
         if is_misnamed {

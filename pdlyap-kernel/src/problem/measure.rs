@@ -18,7 +18,7 @@ const TERMS: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Quantity {
-    /// The sum of the squared distances of some states from where they rest.
+    /// The sum of the squared distances of some states from their fixed point.
     Distance,
     /// The Lagrangian gap, with a state for each variable of the problem, and then at most one for each dual space.
     Gap,
@@ -69,11 +69,11 @@ impl Quantity {
         state: impl Fn(usize) -> String,
     ) -> Vec<String> {
         let (variables, assigned) = (&lfr.statement().variables, assigned(states, lfr));
-        let argument = |&own: &usize| match assigned.iter().position(|&taken| taken == Some(own)) {
+        let argument = |&named: &usize| match assigned.iter().position(|&taken| taken == Some(named)) {
             Some(at) if self == Self::Gap && variables.len() > 1 => {
-                format!("{} = {}", variable(&variables[at].name), state(own))
+                format!("{} = {}", variable(&variables[at].name), state(named))
             }
-            _ => state(own),
+            _ => state(named),
         };
         states.iter().map(argument).collect()
     }
@@ -129,10 +129,10 @@ impl Probes {
         let mut duals = vec![None; lfr.functions.len()];
         for space in Space::DUALS {
             let Some(place) = spare.iter().position(|&state| lfr.states[state].space == space) else { continue };
-            let (state, mut own) =
+            let (state, mut of_space) =
                 (spare.remove(place), terms.iter().filter(|&&term| lfr.functions[term].space == space));
             let is_constrained = statement.constraints.iter().any(|constraint| constraint.space == space);
-            match (own.next(), own.next(), is_constrained) {
+            match (of_space.next(), of_space.next(), is_constrained) {
                 // The gap does not depend on the multiplier of a constraint.
                 (None, _, true) => {}
                 (Some(&term), None, false) => duals[term] = Some(state),

@@ -19,7 +19,7 @@ pub use self::fixed_point::{fixed_answers, require_fixed_point, require_fixed_po
 pub use self::invariants::{conserved, invariants, sharpest_invariants};
 pub use self::measure::{Measure, MeasureCalls, Quantity};
 pub use self::model::Model;
-pub use self::projection::{fitted, with_resting_steps};
+pub use self::projection::{fitted, with_fitted_steps};
 pub use self::relations::{Element, Relations};
 pub use self::schedule::{STEPS, Schedule};
 pub use self::solution::{Converging, Limit, Unknown, limits, unknowns};

@@ -13,7 +13,7 @@ use crate::exact::Domain;
 use crate::exact::Row;
 use crate::method::{Channel, Kind, Law, Lfr, Oracle, Scheme};
 
-/// It exists only if the state determines the next state on the classes, but for a noise, and the method rests at the solution.
+/// It exists only if the state determines the next state on the classes, but for a noise, and the method has a fixed point at the solution.
 ///
 /// An `argmin` is *loose* if it can have many minimisers or none: m = 0, and A may have a null space. That is accepted if f has
 /// no other kind of call, and the minimiser is only ever multiplied by A. A run in which the minimisers exist is then also
@@ -70,7 +70,7 @@ impl Model {
         Ok(Self { lfr: Arc::new(fitted(Arc::unwrap_or_clone(model.lfr), matrix)?), ..model })
     }
 
-    /// One step whose calls the classes can answer, with no claim yet that it rests anywhere.
+    /// One step whose calls the classes can answer, with no claim yet that it has a fixed point.
     pub(super) fn answerable(lfr: Lfr, functions: Vec<FunctionClass>, matrices: Vec<MatrixClass>) -> Result<Self> {
         lfr.validate()?;
         let kinds_agree =
@@ -211,7 +211,7 @@ impl Model {
         &self.invariants
     }
 
-    /// Another map on the same classes, as a start is, with no claim that it rests anywhere.
+    /// Another map on the same classes, as a start is, with no claim that it has a fixed point.
     pub(crate) fn for_map(&self, lfr: Lfr) -> Arc<Self> {
         Arc::new(Self {
             lfr: Arc::new(lfr),
@@ -265,12 +265,12 @@ fn is_loose(class: FunctionClass, matrix: Option<MatrixClass>) -> bool {
 
 /// Whether each call of a function is an `argmin` of the step, whose answer goes nowhere but into products with A.
 fn only_its_image_counts(lfr: &Lfr, function: usize) -> bool {
-    let is_own = |channel: &Channel| channel.oracle.function() == Some(function);
+    let is_of_function = |channel: &Channel| channel.oracle.function() == Some(function);
     let others = lfr.channels.iter().filter(|channel| channel.oracle != Oracle::Matrix);
     let rows: Vec<&Row> = others.map(|channel| &channel.query).chain(&lfr.next).collect();
-    let mut calls = (lfr.states.len()..).zip(&lfr.channels).filter(|(_, channel)| is_own(channel));
+    let mut calls = (lfr.states.len()..).zip(&lfr.channels).filter(|(_, channel)| is_of_function(channel));
     !lfr.has_several()
-        && !lfr.start.iter().flat_map(|start| &start.channels).any(is_own)
+        && !lfr.start.iter().flat_map(|start| &start.channels).any(is_of_function)
         && calls.all(|(column, channel)| {
             matches!(channel.oracle, Oracle::Argmin { .. }) && rows.iter().all(|row| row.get(column).is_zero())
         })

@@ -1,6 +1,6 @@
 //! The step at which each projection is read as a prox. Any positive one is right, so no claim rests on this file.
 //!
-//! The step only scales the normal that the projection finds. The method rests at a solution if that is the set's part of the
+//! The step only scales the normal that the projection finds. A solution is a fixed point if that is the set's part of the
 //! optimality conditions, which is a linear condition on the steps.
 
 use super::fixed_point::{Combination, Origin, fixed_points};
@@ -9,8 +9,8 @@ use crate::error::{Result, invalid};
 use crate::exact::{Budget, Echelon, Fraction, Rational, Row};
 use crate::method::{Channel, Lfr, Oracle};
 
-/// The same method, with steps at which it rests at a solution, if there are any. If not, and all its terms are sets, it may yet rest
-/// where every normal is zero. One that rests already is left as it is.
+/// The same method, with steps that make a solution a fixed point, if there are any. If not, and all its terms are sets, it may yet have one
+/// where every normal is zero. One that has a fixed point already is left as it is.
 pub fn fitted(mut lfr: Lfr, matrix: Option<MatrixClass>) -> Result<Lfr> {
     let calls: Vec<usize> =
         (0..lfr.channels.len()).filter(|&call| matches!(lfr.channels[call].oracle, Oracle::Project { .. })).collect();
@@ -18,7 +18,7 @@ pub fn fitted(mut lfr: Lfr, matrix: Option<MatrixClass>) -> Result<Lfr> {
         return Ok(lfr);
     }
     // A start that projects as the step does must go on doing so.
-    let (old, found) = (lfr.channels.clone(), with_resting_steps(&lfr, matrix, &calls));
+    let (old, found) = (lfr.channels.clone(), with_fitted_steps(&lfr, matrix, &calls));
     let is_found = found.is_some();
     let mut fitting = found.unwrap_or_else(|| lfr.clone());
     for channel in fitting.start.iter_mut().flat_map(|start| &mut start.channels) {
@@ -39,8 +39,8 @@ pub fn fitted(mut lfr: Lfr, matrix: Option<MatrixClass>) -> Result<Lfr> {
     Ok(lfr)
 }
 
-/// The same method with the steps of some projections or proxes changed so that it rests at a solution. They need not be positive.
-pub fn with_resting_steps(lfr: &Lfr, matrix: Option<MatrixClass>, calls: &[usize]) -> Option<Lfr> {
+/// The same method with the steps of some projections or proxes changed so that a solution is a fixed point. They need not be positive.
+pub fn with_fitted_steps(lfr: &Lfr, matrix: Option<MatrixClass>, calls: &[usize]) -> Option<Lfr> {
     let mut changed = lfr.clone();
     for (&call, change) in calls.iter().zip(changes(lfr, matrix, calls).ok()??) {
         changed.channels[call].oracle = lfr.channels[call].oracle.map(|step| step + &change);

@@ -48,8 +48,8 @@ impl Relations {
         }
         let mut signals: Vec<usize> = (rhs..rhs + states).chain(kept.iter().map(|_| 0)).chain(0..rhs).collect();
         let (mut elements, one, minus) = (Vec::new(), Fraction::from(1), Fraction::from(1).negated());
-        let less = |entries: &Entries, signals: &[usize], own: Vec<(usize, Fraction)>| -> Vec<(usize, Fraction)> {
-            entries.iter().map(|(&column, weight)| (signals[column], weight.negated())).chain(own).collect()
+        let less = |entries: &Entries, signals: &[usize], others: Vec<(usize, Fraction)>| -> Vec<(usize, Fraction)> {
+            entries.iter().map(|(&column, weight)| (signals[column], weight.negated())).chain(others).collect()
         };
         for (channel, (oracle, query)) in scheme.channels.iter().enumerate().filter(|(channel, _)| kept[*channel]) {
             let at = rhs + states + 2 * elements.len();
@@ -125,12 +125,13 @@ impl Relations {
 
     /// With the first variables replaced by these values.
     pub fn at(&self, values: &[Poly]) -> Result<Self> {
-        let (mut own, budget) = (self.clone(), &mut Budget::default());
-        let equations = own.elements.iter_mut().flat_map(|element| &mut element.equations).chain(&mut own.next);
+        let (mut relations, budget) = (self.clone(), &mut Budget::default());
+        let equations =
+            relations.elements.iter_mut().flat_map(|element| &mut element.equations).chain(&mut relations.next);
         for equation in equations {
             *equation = equation.at(values, budget)?;
         }
-        Ok(own)
+        Ok(relations)
     }
 }
 

@@ -15,10 +15,9 @@ use crate::method::{Channel, Instance, Lfr};
 /// The most steps.
 pub const STEPS: usize = 2000;
 
-const MOVING: &str =
-    "The argument z of a prox rests at x + γ·g, which moves when the step γ does; keep x and g = (z − x)/γ as states";
+const MOVING: &str = "The argument z of a prox is fixed at x + γ·g, which moves when the step γ does; keep x and g = (z − x)/γ as states";
 
-/// It exists only if each step's calls have answers, and all steps rest together at the solution.
+/// It exists only if each step's calls have answers, and all steps share a fixed point at the solution.
 #[derive(Debug)]
 pub struct Schedule {
     /// One for each step, or one for all. Only the first has the start.
@@ -109,8 +108,8 @@ impl Schedule {
 
     /// The same steps as `method` makes them, on these classes, if it does.
     pub fn of_method(&self, method: &Instance, functions: &[FunctionClass], matrices: &[MatrixClass]) -> Option<Self> {
-        let own = Self::new(method.steps(self.count).ok()?, self.count, functions, matrices, self.measures());
-        own.ok().filter(|own| own.is_same(self))
+        let remade = Self::new(method.steps(self.count).ok()?, self.count, functions, matrices, self.measures());
+        remade.ok().filter(|remade| remade.is_same(self))
     }
 
     /// The states whose prescribed start is not used, in each block of a window.
@@ -154,8 +153,8 @@ impl Schedule {
             if !all_admit(&mut parts, &Relations::of(step.lfr())?, |_| true)? {
                 require_own_fixed_point(step.lfr()).map_err(|error| at_step(done, self.with_moving_hint(error)))?;
                 let symptom = match done {
-                    0 => "at one singular value of the class, no state may rest there",
-                    _ => "this step and the earlier ones do not rest at the same state",
+                    0 => "at one singular value of the class, there may be no fixed point there",
+                    _ => "this step and the earlier ones share no fixed point",
                 };
                 let problem = lfr.statement().spell(lfr.vocabulary());
                 let error = Error::WrongFixedPoint { problem, symptom: symptom.to_owned(), remark: String::new() };
@@ -164,7 +163,7 @@ impl Schedule {
         }
         for MeasureCalls { measure, probes, .. } in &self.measure_calls {
             if !all_admit(&mut parts, &Relations::of(probes)?, |_| true)? {
-                let fault = "is not zero where the method rests; name the states that tend to the solution itself, with \
+                let fault = "is not zero at a fixed point; name the states that tend to the solution itself, with \
                              no scale or shift";
                 return Err(invalid(format!("the measure {}", measure.spell(lfr)), fault));
             }

@@ -7,9 +7,9 @@
 //! c·(the measure of the start) ≥ V₀,      Vₖ ≥ Vₖ₊₁,      Vₖ ≥ (k + 1)^power·(the measure after k + 1 steps).
 //! ```
 //!
-//! All vectors are deviations from one state, which must rest under every step. At a given state, each equation of rest is a
+//! All vectors are deviations from one state, which must be fixed under every step. At a given state, each equation of a fixed point is a
 //! rational function of k, whose numerator has at most the degree of all the step's equations together. So it is enough that one more
-//! steps than that rest together, which a [`Schedule`] shows.
+//! steps than that share a fixed point, which a [`Schedule`] shows.
 
 use std::slice;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use crate::error::{Result, at_most, require};
 use crate::exact::{Budget, DEGREE, Domain, Poly, PolyRow, Rational};
 use crate::method::Lfr;
 use crate::problem::{Blocks, Course, Family, Measure, Relations, Schedule};
-use crate::window::{FreeWindow, Stretch, admit};
+use crate::window::{FreeWindow, Segment, admit};
 
 /// The windows of the three conditions, at one lifting.
 pub struct EveryKWindows {
@@ -48,7 +48,7 @@ pub struct Always {
 }
 
 impl Family {
-    /// Enough first steps to show that all rest together, with the measures of the start and of the end.
+    /// Enough first steps to show that all share a fixed point, with the measures of the start and of the end.
     pub fn first_steps(&self, measures: [Measure; 2]) -> Result<Arc<Schedule>> {
         require(self.course() == Course::Counting, || "a bound for every k needs a family in k".to_owned())?;
         let degree: usize = self.step(0)?.equations().map(PolyRow::degree).sum();
@@ -74,13 +74,13 @@ impl EveryKWindows {
         let steps = |count: usize, values: &[Poly]| {
             let step = |step: usize| {
                 Ok([
-                    Stretch::new(family.step(step)?.at(values)?, step),
-                    Stretch::new(Relations::of_probes(&after.probes)?, step + 1),
+                    Segment::new(family.step(step)?.at(values)?, step),
+                    Segment::new(Relations::of_probes(&after.probes)?, step + 1),
                 ])
             };
             (0..count).map(step).collect::<Result<Vec<_>>>().map(|pairs| pairs.into_iter().flatten())
         };
-        // If any part of the start is used, then all its calls rest.
+        // If any part of the start is used, then all its calls are in deviations from the fixed point.
         let is_used = |state: &usize| {
             model
                 .blocks()
@@ -89,15 +89,15 @@ impl EveryKWindows {
         };
         let start = family.start()?.filter(|_| model.lfr().start.iter().any(|start| start.states.iter().any(is_used)));
         let start = start
-            .map(|start| Ok(Stretch { released: released.clone(), ..Stretch::new(start.at(&[Poly::ZERO])?, 0) }))
+            .map(|start| Ok(Segment { released: released.clone(), ..Segment::new(start.at(&[Poly::ZERO])?, 0) }))
             .transpose()?;
-        let head = start.into_iter().chain([Stretch::new(Relations::of_probes(&before.probes)?, 0)]);
+        let head = start.into_iter().chain([Segment::new(Relations::of_probes(&before.probes)?, 0)]);
         let [first, second, third] = [
             head.chain(steps(lifting - 1, &[Poly::ZERO])?).collect(),
             steps(lifting, &[])?.collect(),
             steps((lifting - 1).max(1), &[])?.collect(),
         ]
-        .map(|stretches: Vec<Stretch>| FreeWindow::new(model, &stretches, family.domain(), &Blocks::default()));
+        .map(|segments: Vec<Segment>| FreeWindow::new(model, &segments, family.domain(), &Blocks::default()));
         Ok(Arc::new(Self { family: family.clone(), schedule, lifting, windows: [first?, second?, third?] }))
     }
 
@@ -123,7 +123,7 @@ impl EveryKWindows {
     pub fn conditions(&self, constant: &Rational, power: u8) -> Result<[Condition<'_>; 3]> {
         let [head, whole, short] = self.free_windows();
         let [of_start, of_end] = self.schedule.measure_calls();
-        // Each step is two stretches of a window: its own calls, and then those of the measure.
+        // Each step is two segments of a window: its own calls, and then those of the measure.
         let remembered = 2 * (self.lifting - 1);
         let count = whole.starts[remembered] + whole.states(0).len();
         let first_step = head.starts.len() - 1 - remembered;

@@ -60,11 +60,13 @@ impl Attainment {
                 .flat_map(|last| links[last].handed_points.iter().map(move |&point| (last, point)));
             let inherited: Vec<Rational> = inherited.map(|(last, point)| values[last][point].clone()).collect();
             // Each normal of a set is zero at the solution here, and so is each E.
-            let own = |point: usize| {
+            let new_value = |point: usize| {
                 let is_set = window.model.functions()[window.points[point].function].kind() == Kind::Set;
                 if is_set { Rational::ZERO } else { given.get(point).clone() }
             };
-            values.push(inherited.into_iter().chain((window.memory.points..window.points.len()).map(own)).collect());
+            values.push(
+                inherited.into_iter().chain((window.memory.points..window.points.len()).map(new_value)).collect(),
+            );
         }
         let mut attainment = Self { chain, run, coordinates, values, ratio: Rational::ZERO };
         (0..schedule.model().functions().len()).try_for_each(|function| attainment.require_fit(function))?;
@@ -83,11 +85,11 @@ impl Attainment {
 
     fn measure(&self, measure: usize) -> Result<Rational> {
         let (mut sum, budget) = (Rational::ZERO, &mut Budget::default());
-        for (index, tally) in self.chain.links().iter().map(|link| [&link.start, &link.end][measure]).enumerate() {
-            for (weight, left, right) in &tally.products {
+        for (index, form) in self.chain.links().iter().map(|link| [&link.start, &link.end][measure]).enumerate() {
+            for (weight, left, right) in &form.products {
                 sum += weight * self.vector(index, left)?.dot(&self.vector(index, right)?, budget)?;
             }
-            tally.values.iter().for_each(|(weight, point)| sum += weight * &self.values[index][*point]);
+            form.values.iter().for_each(|(weight, point)| sum += weight * &self.values[index][*point]);
         }
         Ok(sum)
     }

@@ -28,7 +28,7 @@ pub struct LinkProof {
 }
 
 /// On every finite-dimensional problem of the class that has a solution, and from every start, the measure of the end is at most
-/// the constant times that of the start. Both are taken around any solution, and any state that rests there as the
+/// the constant times that of the start. Both are taken around any solution, and any state there that is fixed as the
 /// [`Schedule`](crate::problem::Schedule) requires: under every step, the calls of both measures, and the part of the start that is used.
 pub struct Bound {
     chain: Arc<Chain>,

@@ -110,9 +110,11 @@ impl Orbit {
         require(moves.contains(&true), || "the state is zero".to_owned())?;
         let tracks = self.tracks(window, rate, budget)?;
         for (function, class) in window.model.functions().iter().enumerate() {
-            let own = || tracks.iter().enumerate().filter(|(_, track)| track.function == function);
+            let of_term = || tracks.iter().enumerate().filter(|(_, track)| track.function == function);
             for rule in class.sufficient_rules()? {
-                for ((i, first), (j, second)) in own().flat_map(|first| own().map(move |second| (first, second))) {
+                for ((i, first), (j, second)) in
+                    of_term().flat_map(|first| of_term().map(move |second| (first, second)))
+                {
                     require(self.holds_at_every_lag(&rule, [first, second], i == j, rate, budget)?, || {
                         format!(
                             "no function of the class of `{}` is shown to fit the orbit",

@@ -97,7 +97,7 @@ impl Path {
         })?;
         let moves: Vec<bool> =
             self.tracks.iter().map(|track| track.check(&windows, self.lead, budget)).collect::<Result<_>>()?;
-        require(moves.contains(&true), || "the state comes to rest".to_owned())?;
+        require(moves.contains(&true), || "the state stops moving".to_owned())?;
         for (function, class) in step.model.functions().iter().enumerate() {
             let (visits, solution) = (self.visits(&windows, function, budget)?, Visit::default());
             for rule in class.sufficient_rules()? {

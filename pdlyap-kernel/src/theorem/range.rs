@@ -4,9 +4,9 @@
 //! those of a [rate](super::rate) or of [convergence](super::convergence), so the arguments there apply.
 //!
 //! If the values vary, V depends on those of its own steps, and the conditions hold for any values at each step of the window. One state
-//! rests under them all. The box is compact, so the ε of each condition is the same throughout, and that gives a rate at once. For
-//! convergence, take a cluster point of the states and the values together. The oracles are continuous in both, so that state rests under
-//! those values, at optimal pairs. It then rests under all values, and V taken around it falls to zero.
+//! is fixed under them all. The box is compact, so the ε of each condition is the same throughout, and that gives a rate at once. For
+//! convergence, take a cluster point of the states and the values together. The oracles are continuous in both, so that state is fixed under
+//! those values, at optimal pairs. It is then fixed under all values, and V taken around it falls to zero.
 
 use std::slice;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use super::{Condition, ConditionProof, Lyapunov, Occurrence};
 use crate::error::{Result, at_most, require};
 use crate::exact::{self, Budget, Domain, Poly, PolyRow, Rational};
 use crate::problem::{Blocks, Course, Family};
-use crate::window::{FreeWindow, Stretch, admit};
+use crate::window::{FreeWindow, Segment, admit};
 
 /// The most boxes that one theorem may prove, and the most that it may leave open.
 pub const BOXES: usize = 1024;
@@ -87,9 +87,9 @@ impl RangeWindows {
         let mut steps = Vec::new();
         for step in 0..lifting {
             let preimages = reach.preimages.iter().map(|form| form.at(&family.shift(step, 1), budget));
-            steps.push(Stretch {
+            steps.push(Segment {
                 preimages: preimages.collect::<Result<_>>()?,
-                ..Stretch::new(family.step(step)?, step)
+                ..Segment::new(family.step(step)?, step)
             });
         }
         let invariants = family.invariants()?;

@@ -75,11 +75,11 @@ impl Chain {
                 model,
                 |term| if is_actual { model.functions()[term].sufficient_rules() } else { model.rules(term) },
             )?;
-        let (directory, start) = (directory(schedule), model.lfr().start_map());
+        let (naming_model, start) = (naming_model(schedule), model.lfr().start_map());
         let (mut links, mut states, mut done) = (Vec::<Link>::new(), Vec::new(), 0);
         while links.is_empty() || done < count {
             interrupt()?;
-            let builder = WindowBuilder::new(&directory, Formulation::Standard, layout.lifting, Extras::default())?;
+            let builder = WindowBuilder::new(&naming_model, Formulation::Standard, layout.lifting, Extras::default())?;
             let mut link = LinkBuilder { builder, schedule, is_actual, states, forms: Default::default() };
             match links.last_mut() {
                 None => link.begin(start.as_ref(), &shares[0])?,
@@ -129,7 +129,7 @@ fn all_channels(schedule: &Schedule) -> [&[Channel]; 4] {
 }
 
 /// The classes, with a channel to name each site. Its equations are never read.
-fn directory(schedule: &Schedule) -> Arc<Model> {
+fn naming_model(schedule: &Schedule) -> Arc<Model> {
     let model = schedule.model();
     model.for_map(Lfr { channels: all_channels(schedule).concat(), ..Lfr::clone(model.lfr()) })
 }
@@ -165,7 +165,7 @@ impl LinkBuilder<'_> {
         for (state, block) in free {
             self.states[state][block] = self.builder.coordinate(Coordinate::State(state), block);
         }
-        // If any part of the start is used, then all its calls rest.
+        // If any part of the start is used, then all its calls are in deviations from the fixed point.
         if let Some(map) = start.filter(|_| !prescribed.is_empty()) {
             let mut started = self.advance(map, self.site(1, 0), shares)?;
             for (state, block) in prescribed {

@@ -2,8 +2,8 @@
 //!
 //! No deviation is taken and no class of a term is assumed, so the signals are the method's own vectors and each b is free.
 
-use super::Stretch;
-use super::free_builder::{FreeWindowBuilder, directory};
+use super::Segment;
+use super::free_builder::{FreeWindowBuilder, naming_model};
 use crate::error::Result;
 use crate::exact::{Budget, PolyRow, Span};
 use crate::problem::{Block, Blocks, Family};
@@ -15,10 +15,10 @@ impl Family {
             return Ok(Blocks::default());
         };
         let [first, later] =
-            [[start, self.step(0)?], [self.step(0)?, self.step(1)?]].map(|maps| maps.map(|map| Stretch::new(map, 0)));
+            [[start, self.step(0)?], [self.step(0)?, self.step(1)?]].map(|maps| maps.map(|map| Segment::new(map, 0)));
         let (model, domain, budget) =
             (self.model().without_classes(), self.over_steps(self.domain(), 2)?, &mut Budget::default());
-        let [of_first, of_later] = [&first, &later].map(|stretches| directory(&model, stretches));
+        let [of_first, of_later] = [&first, &later].map(|segments| naming_model(&model, segments));
         let mut equations = FreeWindowBuilder::new(&of_first, &first, &domain, false)?;
         let width = equations.seen_from(1).len() - model.lfr().states.len();
         // The last signals come first, so that a relation among the first ones is found without them.
@@ -46,7 +46,7 @@ impl Family {
     }
 }
 
-/// The combinations of `forms` for which the same combination of `tested` vanishes on the second stretch. They are fewer unless all do.
+/// The combinations of `forms` for which the same combination of `tested` vanishes on the second segment. They are fewer unless all do.
 fn vanishing(
     equations: &mut FreeWindowBuilder<'_>,
     forms: &[PolyRow],

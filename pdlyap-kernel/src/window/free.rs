@@ -2,11 +2,11 @@
 //!
 //! It has a free query for each [element](crate::problem::Relations), and free states after each step. So its inequalities have
 //! no coefficient of the method in them. The method's equations then leave a span of its coordinates z, as z = T·w with a matrix
-//! T of polynomials. Each window of each run, in deviations from a state that rests, is in that span.
+//! T of polynomials. Each window of each run, in deviations from a fixed point, is in that span.
 
 use std::sync::Arc;
 
-use super::free_builder::{FreeWindowBuilder, directory};
+use super::free_builder::{FreeWindowBuilder, naming_model};
 use super::interpolation::shared;
 use super::{Call, Form, Gap, Interpolation, Vector};
 use crate::error::Result;
@@ -14,7 +14,7 @@ use crate::exact::{Budget, Domain, PolyRow, Span};
 use crate::problem::{Block, Blocks, Element, MeasureCalls, Model, Relations};
 
 /// A step, a start, or the calls of a measure.
-pub struct Stretch {
+pub struct Segment {
     pub relations: Relations,
     /// The steps before it.
     pub step: usize,
@@ -29,9 +29,9 @@ pub struct FreeWindow {
     pub interpolation: Interpolation,
     /// The columns of T.
     pub spans: Blocks<Span>,
-    /// For each stretch, the states, each element's query and answer, and then any preimages. After the last, the states.
+    /// For each segment, the states, each element's query and answer, and then any preimages. After the last, the states.
     pub signals: Vec<Vector>,
-    /// The first signal of each stretch, and then that of the last states.
+    /// The first signal of each segment, and then that of the last states.
     pub starts: Vec<usize>,
     /// Each element, with the signal of its query and what it recorded.
     pub calls: Vec<(usize, Element, Call)>,
@@ -41,22 +41,22 @@ pub struct FreeWindow {
     pub preimages: Vec<(usize, PolyRow)>,
 }
 
-impl Stretch {
+impl Segment {
     pub fn new(relations: Relations, step: usize) -> Self {
         Self { relations, step, released: Blocks::default(), preimages: Vec::new() }
     }
 }
 
 impl FreeWindow {
-    /// The `invariants` hold on its first stretch. Any that has a signal which the window lacks is left out.
+    /// The `invariants` hold on its first segment. Any that has a signal which the window lacks is left out.
     pub fn new(
         model: &Model,
-        stretches: &[Stretch],
+        segments: &[Segment],
         domain: &Domain,
         invariants: &Blocks<Vec<PolyRow>>,
     ) -> Result<Arc<Self>> {
-        let directory = directory(model, stretches);
-        let mut equations = FreeWindowBuilder::new(&directory, stretches, domain, true)?;
+        let naming_model = naming_model(model, segments);
+        let mut equations = FreeWindowBuilder::new(&naming_model, segments, domain, true)?;
         equations.impose_invariants(invariants)?;
         if !equations.preimages.is_empty() {
             equations.impose_injectivity()?;
@@ -66,21 +66,21 @@ impl FreeWindow {
         Ok(Arc::new(Self { interpolation, spans, signals, starts, calls, rough, preimages }))
     }
 
-    /// The states before one stretch, or after the last.
-    pub fn states(&self, stretch: usize) -> &[Vector] {
-        &self.signals[self.starts[stretch]..][..self.interpolation.window().model.lfr().states.len()]
+    /// The states before one segment, or after the last.
+    pub fn states(&self, segment: usize) -> &[Vector] {
+        &self.signals[self.starts[segment]..][..self.interpolation.window().model.lfr().states.len()]
     }
 
-    fn calls_of(&self, stretch: usize) -> impl Iterator<Item = &(usize, Element, Call)> {
+    fn calls_of(&self, segment: usize) -> impl Iterator<Item = &(usize, Element, Call)> {
         self.calls
             .iter()
             .chain(&self.rough)
-            .filter(move |(signal, ..)| (self.starts[stretch]..self.starts[stretch + 1]).contains(signal))
+            .filter(move |(signal, ..)| (self.starts[segment]..self.starts[segment + 1]).contains(signal))
     }
 
     /// The point of the pair whose query is this signal, if it has a Bregman distance.
     pub fn point(&self, signal: usize) -> Option<usize> {
-        let point = self.calls.iter().find(|(own, ..)| *own == signal)?.2.point;
+        let point = self.calls.iter().find(|(query, ..)| *query == signal)?.2.point;
         point.filter(|&point| self.interpolation.window().has_value(point))
     }
 
@@ -89,12 +89,12 @@ impl FreeWindow {
         self.spans[block].values(&(&vector[block]).into(), budget)
     }
 
-    /// The measure whose calls are one stretch.
-    pub fn measure(&self, stretch: usize, measured: &MeasureCalls) -> Result<Form> {
+    /// The measure whose calls are one segment.
+    pub fn measure(&self, segment: usize, measured: &MeasureCalls) -> Result<Form> {
         let classes = self.interpolation.window().model.functions();
         let mut form = Form::default();
-        form.add_distances(&measured.distances, self.states(stretch));
-        for (_, element, call) in self.calls_of(stretch) {
+        form.add_distances(&measured.distances, self.states(segment));
+        for (_, element, call) in self.calls_of(segment) {
             for (weight, channel) in measured.gaps.iter().filter(|(_, channel)| *channel == element.channel) {
                 let Some(Gap { function, side }) = Gap::of(&measured.probes.channels[*channel]) else { continue };
                 form.add_gap(weight, side, call, classes[function].strong_convexity(), false)?;

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::builder::WindowBuilder;
-use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Site, Stretch, Vector, Window};
+use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Segment, Site, Vector, Window};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Domain, PolyRow, Row, Span};
 use crate::method::{Law, Lfr, Space};
 use crate::problem::{Block, Blocks, Element, Model};
 
 /// The classes, with a channel to name each site. Its equations are never read.
-pub(super) fn directory(model: &Model, stretches: &[Stretch]) -> Arc<Model> {
-    let channels = stretches.iter().flat_map(|stretch| stretch.relations.channels.clone()).collect();
+pub(super) fn naming_model(model: &Model, segments: &[Segment]) -> Arc<Model> {
+    let channels = segments.iter().flat_map(|segment| segment.relations.channels.clone()).collect();
     model.for_map(Lfr { channels, ..Lfr::clone(model.lfr()) })
 }
 
@@ -19,7 +19,7 @@ pub(super) fn directory(model: &Model, stretches: &[Stretch]) -> Arc<Model> {
 pub(super) struct FreeWindowBuilder<'a> {
     pub builder: WindowBuilder<'a>,
     domain: &'a Domain,
-    /// Whether the signals are deviations from a state that rests, and not the method's own vectors.
+    /// Whether the signals are deviations from a fixed point, and not the method's own vectors.
     is_deviation: bool,
     /// Each b, whose deviation is zero.
     rhs: Vec<Vector>,
@@ -32,8 +32,8 @@ pub(super) struct FreeWindowBuilder<'a> {
 }
 
 impl<'a> FreeWindowBuilder<'a> {
-    pub fn new(model: &'a Arc<Model>, stretches: &[Stretch], domain: &'a Domain, is_deviation: bool) -> Result<Self> {
-        let mut builder = WindowBuilder::new(model, Formulation::Standard, stretches.len(), Extras::default())?;
+    pub fn new(model: &'a Arc<Model>, segments: &[Segment], domain: &'a Domain, is_deviation: bool) -> Result<Self> {
+        let mut builder = WindowBuilder::new(model, Formulation::Standard, segments.len(), Extras::default())?;
         let mut rhs = |&space: &Space| {
             if is_deviation { Vector::default() } else { builder.fresh(Coordinate::State(0), space) }
         };
@@ -55,9 +55,9 @@ impl<'a> FreeWindowBuilder<'a> {
         }
         free_builder.add_states();
         let mut channels = 0;
-        for stretch in stretches {
-            free_builder.advance(stretch, channels)?;
-            channels += stretch.relations.channels.len();
+        for segment in segments {
+            free_builder.advance(segment, channels)?;
+            channels += segment.relations.channels.len();
         }
         Ok(free_builder)
     }
@@ -76,9 +76,9 @@ impl<'a> FreeWindowBuilder<'a> {
         self.grow();
     }
 
-    /// The signals so far, as the equations of one stretch number them.
-    pub fn seen_from(&self, stretch: usize) -> Vec<Vector> {
-        [&self.rhs, &self.signals[self.starts[stretch]..]].concat()
+    /// The signals so far, as the equations of one segment number them.
+    pub fn seen_from(&self, segment: usize) -> Vec<Vector> {
+        [&self.rhs, &self.signals[self.starts[segment]..]].concat()
     }
 
     /// A sum of weighted vectors, in the coordinates of one block.
@@ -124,14 +124,14 @@ impl<'a> FreeWindowBuilder<'a> {
 
     fn advance(
         &mut self,
-        Stretch { relations, step, released, preimages }: &Stretch,
+        Segment { relations, step, released, preimages }: &Segment,
         first_channel: usize,
     ) -> Result<()> {
-        let (model, stretch) = (self.builder.window.model.clone(), self.starts.len() - 1);
+        let (model, segment) = (self.builder.window.model.clone(), self.starts.len() - 1);
         self.builder.begin_map();
         for element in &relations.elements {
             let (signal, channel, earlier) =
-                (self.signals.len(), &relations.channels[element.channel], self.repeated(element, stretch)?);
+                (self.signals.len(), &relations.channels[element.channel], self.repeated(element, segment)?);
             // A gap is a call only where its function must have a pair.
             if relations.next.is_empty() && Gap::of(channel).is_some_and(|gap| !gap.is_smooth(&model)) {
                 require(earlier.is_some(), || {
@@ -148,7 +148,7 @@ impl<'a> FreeWindowBuilder<'a> {
             };
             self.signals.extend([call.query.clone(), self.builder.record(call.clone())?]);
             self.calls.push((signal, element.clone(), call));
-            let signals = self.seen_from(stretch);
+            let signals = self.seen_from(segment);
             element
                 .equations
                 .iter()
@@ -157,17 +157,17 @@ impl<'a> FreeWindowBuilder<'a> {
         }
         if relations.next.is_empty() {
             self.starts.push(self.signals.len());
-            self.signals.extend_from_within(self.starts[stretch]..self.starts[stretch] + model.lfr().states.len());
-            self.builder.window.trajectory.extend_from_within(stretch..);
+            self.signals.extend_from_within(self.starts[segment]..self.starts[segment] + model.lfr().states.len());
+            self.builder.window.trajectory.extend_from_within(segment..);
             return Ok(());
         }
         // The equations of the next states do not count the preimages among the signals.
-        let mut signals = self.seen_from(stretch);
+        let mut signals = self.seen_from(segment);
         for (index, form) in preimages.iter().enumerate() {
-            self.add_preimage(index, form, stretch)?;
+            self.add_preimage(index, form, segment)?;
         }
         self.add_states();
-        signals.extend_from_slice(&self.signals[self.starts[stretch + 1]..]);
+        signals.extend_from_slice(&self.signals[self.starts[segment + 1]..]);
         for (state, equation) in relations.next.iter().enumerate() {
             self.impose(equation, &signals, Block::ALL.into_iter().filter(|&block| !released[block].contains(&state)))?;
         }
@@ -175,11 +175,11 @@ impl<'a> FreeWindowBuilder<'a> {
     }
 
     /// An earlier call that satisfies the equation of this one. In deviations, the solution counts as such a call.
-    fn repeated(&mut self, element: &Element, stretch: usize) -> Result<Option<Call>> {
+    fn repeated(&mut self, element: &Element, segment: usize) -> Result<Option<Call>> {
         let Some(equation) = element.equations.first() else { return Ok(None) };
         let first_signal = match element.law {
             Law::Noise { .. } => self.signals.len(),
-            Law::Product { .. } if self.builder.window.model.has_varying_matrix() => self.starts[stretch],
+            Law::Product { .. } if self.builder.window.model.has_varying_matrix() => self.starts[segment],
             _ => 0,
         };
         let earlier =
@@ -187,7 +187,7 @@ impl<'a> FreeWindowBuilder<'a> {
         let at_solution = self.is_deviation.then(Call::default);
         let candidates: Vec<Call> = at_solution.into_iter().chain(earlier.map(|(.., call)| call.clone())).collect();
         for call in candidates {
-            let mut signals = self.seen_from(stretch);
+            let mut signals = self.seen_from(segment);
             signals.extend([call.query.clone(), call.answer.clone()]);
             if self.holds(equation, &signals)? {
                 return Ok(Some(call));
@@ -210,8 +210,8 @@ impl<'a> FreeWindowBuilder<'a> {
             Block::ALL.into_iter().filter(|&block| !query[block].is_zero() && answer[block].len() > query[block].len())
         {
             let (vectors, gain) = (&mut self.spans[block].vectors, answer[block].get(query[block].len() - 1));
-            if let [.., own, excess] = &mut vectors[..] {
-                own.add(&(-gain).into(), excess, &mut self.builder.budget)?;
+            if let [.., along_query, excess] = &mut vectors[..] {
+                along_query.add(&(-gain).into(), excess, &mut self.builder.budget)?;
             }
         }
         Ok(call)
@@ -228,9 +228,9 @@ impl<'a> FreeWindowBuilder<'a> {
         let Some(latest) = products.iter().rfind(is_function) else {
             return Ok(());
         };
-        let own = products.iter().filter(|product| product.map == latest.map);
+        let of_map = products.iter().filter(|product| product.map == latest.map);
         let (queries, excesses): (Vec<Vector>, Vec<Vector>) =
-            own.map(|product| (product.query.clone(), product.excess.clone())).unzip();
+            of_map.map(|product| (product.query.clone(), product.excess.clone())).unzip();
         self.impose_where_zero(&queries, &excesses)
     }
 

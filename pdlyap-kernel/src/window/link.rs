@@ -50,8 +50,8 @@ impl WindowBuilder<'_> {
         call.point.into_iter().for_each(|point| self.window.points[point].site = site);
         for product in &mut self.window.products {
             let parts = [Part::Function, Part::Matrix, Part::Transpose].into_iter();
-            let mut own = parts.filter(|&part| call.excess[part as usize] == product.excess);
-            product.origin = own.next().map_or(product.origin, |part| Coordinate::Excess(site, part));
+            let mut users = parts.filter(|&part| call.excess[part as usize] == product.excess);
+            product.origin = users.next().map_or(product.origin, |part| Coordinate::Excess(site, part));
         }
     }
 

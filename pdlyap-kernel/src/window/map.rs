@@ -49,8 +49,8 @@ pub struct Product {
 impl Window {
     /// The query and the excess of each product with Σ.
     pub fn first_products(&self) -> impl Iterator<Item = (&Row, &Row)> {
-        let own = self.products.iter().filter(|product| matches!(product.map, Map::First(_)));
-        own.map(|product| (&product.query[Block::Range], &product.excess[Block::Range]))
+        let with_sigma = self.products.iter().filter(|product| matches!(product.map, Map::First(_)));
+        with_sigma.map(|product| (&product.query[Block::Range], &product.excess[Block::Range]))
     }
 
     /// For the left and the right side of a map's inner products, the weights of the query and of the excess.
@@ -100,10 +100,10 @@ impl Known {
     /// Subtracts earlier pairs until the argument is zero or independent of them.
     fn reduce(&self, mut pair: [Vector; 2], budget: &mut Budget) -> Result<[Vector; 2]> {
         while let Some((place, last)) = end(&pair[0])
-            && let Some((earlier, (_, own))) =
+            && let Some((earlier, (_, pivot))) =
                 self.0.iter().find_map(|earlier| Some((earlier, end(&earlier[0]).filter(|end| end.0 == place)?)))
         {
-            let weight = -(last / own);
+            let weight = -(last / pivot);
             for (vector, other) in pair.iter_mut().zip(earlier) {
                 Block::ALL.into_iter().try_for_each(|block| vector[block].add(&weight, &other[block], budget))?;
             }

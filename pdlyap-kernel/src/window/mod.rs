@@ -16,7 +16,7 @@ mod restriction;
 
 pub use self::chain::{Chain, Layout};
 pub use self::form::Form;
-pub use self::free::{FreeWindow, Stretch};
+pub use self::free::{FreeWindow, Segment};
 pub use self::interpolation::{Inequality, Interpolation, Multiplier};
 pub use self::lifting::{
     Call, Coordinate, Extent, Extras, Formulation, LIFTING, Part, Point, Site, Vector, Window, admit,

@@ -54,9 +54,9 @@ impl Window {
 }
 
 impl FreeWindowBuilder<'_> {
-    /// Adds the signal of the preimage of a `form` in the signals of the latest stretch.
-    pub(super) fn add_preimage(&mut self, index: usize, form: &PolyRow, stretch: usize) -> Result<()> {
-        let mut signals = self.seen_from(stretch);
+    /// Adds the signal of the preimage of a `form` in the signals of the latest segment.
+    pub(super) fn add_preimage(&mut self, index: usize, form: &PolyRow, segment: usize) -> Result<()> {
+        let mut signals = self.seen_from(segment);
         let window = &mut self.builder.window;
         require(form.0.len() <= signals.len() && !window.model.lfr().has_several(), || {
             "a preimage must be of the signals of one step, in a method with one matrix".to_owned()

@@ -169,7 +169,7 @@ fn a_gap_that_is_not_smooth_must_be_at_a_point_of_the_step() {
 }
 
 #[test]
-fn a_start_is_used_only_if_it_rests() {
+fn a_start_is_used_only_if_it_keeps_the_fixed_point() {
     let first_states = |value: &dyn Fn(Expression) -> Expression| {
         let (start, [x, _]) = Sketch::new([Primal; 2], &[Primal]);
         let lfr = started(methods::heavy_ball(0.25, 0.5), &[1], start.finish("start", &[x, value(x)]));

@@ -180,7 +180,7 @@ fn all_steps_must_rest_at_one_state() {
     );
     assert_fails(
         schedule(vec![methods::douglas_rachford(1.0)], 1.0, of(Quantity::Gap, 0)),
-        "is not zero where the method rests",
+        "is not zero at a fixed point",
     );
     assert_fails(
         schedule(vec![methods::gradient(1.0), methods::extragradient(1.0, 1.0)], 1.0, distance()),

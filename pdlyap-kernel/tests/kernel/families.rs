@@ -145,8 +145,8 @@ fn a_family_is_well_defined_throughout() {
     );
 }
 
-/// Whether it rests at the solution, and whether only there.
-fn rests(
+/// Whether it has a fixed point at the solution, and whether it has no other.
+fn has_fixed_point(
     lfr: &Lfr,
     marks: &[(f64, Fraction)],
     side: (f64, f64),
@@ -160,13 +160,13 @@ fn rests(
 
 #[test]
 fn one_value_that_rests_elsewhere_is_seen() {
-    // The step is (p − 0.3)², so every state rests at p = 0.3.
+    // The step is (p − 0.3)², so every state is fixed at p = 0.3.
     let step = [(0.25, poly(&[-0.3, 1.0]).pow(2, &mut Default::default()).unwrap().into())];
-    let gradient = |side| rests(&methods::gradient(0.25), &step, side, Course::Fixed, &[]);
+    let gradient = |side| has_fixed_point(&methods::gradient(0.25), &step, side, Course::Fixed, &[]);
     assert_eq!([gradient((0.0, 1.0)), gradient((0.31, 1.0))], [[true, false], [true, true]]);
     // The two steps agree at the ends and in the middle, and nowhere else.
     let both = |step: &[f64]| {
-        rests(
+        has_fixed_point(
             &methods::proximal_gradient(0.25, 0.5),
             &[(0.25, variable()), (0.5, poly(step).into())],
             (1.0, 3.0),
@@ -178,10 +178,10 @@ fn one_value_that_rests_elsewhere_is_seen() {
 }
 
 #[test]
-fn a_resting_state_that_moves_allows_no_change_of_the_values() {
+fn a_fixed_point_that_moves_allows_no_change_of_the_values() {
     let (lfr, step) = (methods::douglas_rachford(0.75), [(0.75, variable())]);
     assert_eq!(
-        [Course::Fixed, Course::Varying].map(|course| rests(&lfr, &step, (1.0, 2.0), course, &[])),
+        [Course::Fixed, Course::Varying].map(|course| has_fixed_point(&lfr, &step, (1.0, 2.0), course, &[])),
         [[true; 2], [false; 2]]
     );
     let own = family(&lfr, marked(&lfr, &step), (1.0, 2.0), Course::Varying, &[CONVEX; 2], &[]).unwrap();
@@ -201,7 +201,13 @@ fn every_singular_value_counts() {
         &[],
     );
     let with = |side, shape, low| {
-        rests(&lfr, &[(0.25, variable())], side, Course::Varying, &[MatrixClass::new(shape, low, 2.0).unwrap()])
+        has_fixed_point(
+            &lfr,
+            &[(0.25, variable())],
+            side,
+            Course::Varying,
+            &[MatrixClass::new(shape, low, 2.0).unwrap()],
+        )
     };
     assert_eq!(
         [(0.0, 0.24), (0.0, 0.25), (1.0, 2.0), (1.1, 2.0)].map(|side| with(side, Shape::Square, 1.0)[1]),
@@ -211,21 +217,27 @@ fn every_singular_value_counts() {
 
     for (shape, low) in [(Shape::Wide, 0.5), (Shape::Square, 1.0), (Shape::Tall, 0.5), (Shape::Any, 0.0)] {
         let (matrix, marks) = ([MatrixClass::new(shape, low, 1.0).unwrap()], [(0.25, variable())]);
-        assert_eq!(rests(&methods::descent_ascent(0.25, 0.5), &marks, (0.5, 1.0), Course::Varying, &matrix), [true; 2]);
         assert_eq!(
-            rests(&methods::descent_ascent(0.5, 0.25), &marks, (0.0, 1.0), Course::Fixed, &matrix),
+            has_fixed_point(&methods::descent_ascent(0.25, 0.5), &marks, (0.5, 1.0), Course::Varying, &matrix),
+            [true; 2]
+        );
+        assert_eq!(
+            has_fixed_point(&methods::descent_ascent(0.5, 0.25), &marks, (0.0, 1.0), Course::Fixed, &matrix),
             [true, false]
         );
-        assert_eq!(rests(&methods::condat_vu(), &marks, (0.5, 1.0), Course::Varying, &matrix), [true; 2]);
-        assert_eq!(rests(&methods::admm(), &[(1.5, variable())], (0.5, 1.0), Course::Fixed, &matrix), [false; 2]);
-        assert_eq!(rests(&methods::admm(), &[], (0.5, 1.0), Course::Fixed, &matrix), [true; 2]);
+        assert_eq!(has_fixed_point(&methods::condat_vu(), &marks, (0.5, 1.0), Course::Varying, &matrix), [true; 2]);
+        assert_eq!(
+            has_fixed_point(&methods::admm(), &[(1.5, variable())], (0.5, 1.0), Course::Fixed, &matrix),
+            [false; 2]
+        );
+        assert_eq!(has_fixed_point(&methods::admm(), &[], (0.5, 1.0), Course::Fixed, &matrix), [true; 2]);
     }
 }
 
 #[test]
-fn a_start_decides_where_tracking_rests() {
+fn a_start_decides_the_fixed_point_of_tracking() {
     let (mixing, step) = ([MatrixClass::new(Shape::Mixing, -0.5, 0.5).unwrap()], [(0.125, variable())]);
-    let with = |lfr: Lfr| rests(&lfr, &step, (0.5, 1.0), Course::Varying, &mixing);
+    let with = |lfr: Lfr| has_fixed_point(&lfr, &step, (0.5, 1.0), Course::Varying, &mixing);
     assert_eq!(
         [with(methods::tracking(1.0)), with(Lfr { start: None, ..methods::tracking(1.0) })],
         [[true; 2], [true, false]]
@@ -235,17 +247,26 @@ fn a_start_decides_where_tracking_rests() {
 #[test]
 fn several_matrices_need_not_commute() {
     let matrices = [MatrixClass::new(Shape::Any, 0.0, 1.0).unwrap(); 2];
-    assert_eq!(rests(&chambolle_pock(1.0), &[], (0.5, 1.0), Course::Varying, &matrices), [true; 2]);
-    assert_eq!(rests(&chambolle_pock(0.25), &[(0.25, variable())], (0.5, 1.0), Course::Fixed, &matrices), [false; 2]);
+    assert_eq!(has_fixed_point(&chambolle_pock(1.0), &[], (0.5, 1.0), Course::Varying, &matrices), [true; 2]);
+    assert_eq!(
+        has_fixed_point(&chambolle_pock(0.25), &[(0.25, variable())], (0.5, 1.0), Course::Fixed, &matrices),
+        [false; 2]
+    );
 }
 
 #[test]
 fn a_call_that_is_cut_off_must_rest_too() {
-    // With x⁺ = p·x the state rests at zero, whatever f is.
+    // With x⁺ = p·x the fixed point is zero, whatever f is.
     let (mut method, [x]) = Sketch::new([Primal], &[Primal]);
     method.grad(0, x);
     assert_eq!(
-        rests(&method.finish("shrinking", &[0.25 * x]), &[(0.25, variable())], (0.25, 0.5), Course::Fixed, &[]),
+        has_fixed_point(
+            &method.finish("shrinking", &[0.25 * x]),
+            &[(0.25, variable())],
+            (0.25, 0.5),
+            Course::Fixed,
+            &[]
+        ),
         [false; 2]
     );
     let uncalled = Sketch::new([Primal], &[Primal]).0.finish("shrinking", &[0.25 * x]);

@@ -1,4 +1,4 @@
-//! A method is refused unless it rests at the solution. Those that do rest there are in `support::cases`.
+//! A method is refused unless it has a fixed point at the solution. Those that do are in `support::cases`.
 
 use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::method::Lfr;
@@ -87,8 +87,8 @@ fn a_projection_by_the_transpose_needs_every_singular_value_to_be_1() {
 #[test]
 fn each_null_space_that_the_class_allows_is_checked() {
     // It sets x to Aᵀb, which loses the part of the solution in null(A).
-    for (shape, rests) in [(Shape::Square, true), (Shape::Tall, true), (Shape::Wide, false)] {
-        assert_eq!(check(methods::deadbeat(), Some((shape, 1.0, 1.0))).is_ok(), rests, "{shape:?}");
+    for (shape, has_fixed_point) in [(Shape::Square, true), (Shape::Tall, true), (Shape::Wide, false)] {
+        assert_eq!(check(methods::deadbeat(), Some((shape, 1.0, 1.0))).is_ok(), has_fixed_point, "{shape:?}");
     }
 }
 
@@ -130,7 +130,7 @@ fn a_state_may_rest_at_a_rational_function_of_the_singular_value() {
     assert_rests_elsewhere(filtered(1.0), Some(SQUARE), "is not the solution");
 }
 
-fn rests_at_solutions_only(lfr: Lfr, matrix: Spectrum) -> Result<()> {
+fn is_fixed_at_solutions_only(lfr: Lfr, matrix: Spectrum) -> Result<()> {
     require_fixed_points_are_solutions(&lfr, Some(MatrixClass::new(matrix.0, matrix.1, matrix.2)?), &Blocks::default())
 }
 
@@ -138,11 +138,11 @@ fn rests_at_solutions_only(lfr: Lfr, matrix: Spectrum) -> Result<()> {
 fn the_usual_methods_rest_at_solutions_only_whatever_the_rank() {
     for lfr in [methods::augmented(), methods::condat_vu(), methods::multipliers(), methods::admm()] {
         for matrix in [SQUARE, (Shape::Any, 0.0, 2.0), (Shape::Tall, 1.5, 1.5)] {
-            assert_eq!(rests_at_solutions_only(lfr.clone(), matrix), Ok(()), "{}", lfr.label);
+            assert_eq!(is_fixed_at_solutions_only(lfr.clone(), matrix), Ok(()), "{}", lfr.label);
         }
     }
-    assert_rejected(rests_at_solutions_only(methods::descent_ascent(0.5, 0.0), SQUARE), "no solution");
-    assert_rejected(rests_at_solutions_only(ascent(1.0, 2.0), SQUARE), "no solution");
+    assert_rejected(is_fixed_at_solutions_only(methods::descent_ascent(0.5, 0.0), SQUARE), "no solution");
+    assert_rejected(is_fixed_at_solutions_only(ascent(1.0, 2.0), SQUARE), "no solution");
 }
 
 /// Descent–ascent with a factor AAᵀ − 1: on the multiplier, which may then not exist, or on the residual, which may
@@ -157,9 +157,9 @@ fn one_bad_singular_value_is_found() {
         *part = method.matrix(lowered) - *part;
         let (slope, pull) = (method.grad(0, x), method.transpose(parts[1]));
         let lfr = method.finish("notched", &[x - slope - pull, y + parts[0]]);
-        assert_eq!(rests_at_solutions_only(lfr.clone(), (Shape::Wide, 1.0_f64.next_up(), 2.0)), Ok(()));
+        assert_eq!(is_fixed_at_solutions_only(lfr.clone(), (Shape::Wide, 1.0_f64.next_up(), 2.0)), Ok(()));
         for matrix in [SQUARE, (Shape::Wide, 1.0, 2.0), (Shape::Any, 0.0, 1.0)] {
-            assert_rejected(rests_at_solutions_only(lfr.clone(), matrix), "at one singular value");
+            assert_rejected(is_fixed_at_solutions_only(lfr.clone(), matrix), "at one singular value");
         }
     }
 }
@@ -171,9 +171,9 @@ fn a_method_that_never_moves_in_a_null_space_rests_anywhere_in_it() {
     let raised = method.matrix(direction);
     let lowered = method.transpose(raised);
     let lfr = method.finish("filtered", &[x - lowered, y + image - B]);
-    assert_eq!(rests_at_solutions_only(lfr.clone(), (Shape::Tall, 0.5, 2.0)), Ok(()));
+    assert_eq!(is_fixed_at_solutions_only(lfr.clone(), (Shape::Tall, 0.5, 2.0)), Ok(()));
     for matrix in [(Shape::Wide, 0.5, 2.0), (Shape::Any, 0.0, 2.0)] {
-        assert_rejected(rests_at_solutions_only(lfr.clone(), matrix), "no solution");
+        assert_rejected(is_fixed_at_solutions_only(lfr.clone(), matrix), "no solution");
     }
 }
 

@@ -55,7 +55,7 @@ fn a_path_follows_the_method_and_moves() {
         (|path| path.tracks[0].steps[1] = row(&[-2.0, -0.5]), "does not follow"),
         (|path| path.tracks[0].steps[0] = row(&[2.0, 0.5]), "does not follow"),
         (|path| path.tracks[0].drifts[1] = row(&[1.0]), "does not follow"),
-        (|path| path.tracks[0].steps = rows(&[&[1.0], &[1.0]]), "comes to rest"),
+        (|path| path.tracks[0].steps = rows(&[&[1.0], &[1.0]]), "stops moving"),
         (|path| path.tracks[0].steps[0] = row(&[2.0, 1.0, 1.0]), "too many coordinates"),
         (|path| path.tracks[0].drifts.clear(), "the same steps"),
         (|path| path.lead = 2, "needs a cycle"),

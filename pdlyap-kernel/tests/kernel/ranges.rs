@@ -191,7 +191,7 @@ fn a_patch_needs_the_method_to_rest_at_the_solution() {
     .unwrap();
     assert_rejected(
         BoxTheorem::check(&RangeWindows::new(&own, 1).unwrap(), contracting((0.5, 1.0), 0.9, &Poly::one(), [1, 1])),
-        "rests at the solution",
+        "fixed point at the solution",
     );
 }
 

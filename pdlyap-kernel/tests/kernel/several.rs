@@ -42,7 +42,7 @@ fn bounded() -> [MatrixClass; 2] {
     [MatrixClass::new(Shape::Any, 0.0, 1.0).unwrap(); 2]
 }
 
-fn rests_at_solutions_only(model: &Model) -> bool {
+fn is_fixed_at_solutions_only(model: &Model) -> bool {
     require_fixed_points_are_solutions(model.lfr(), model.matrix(), model.invariants()).is_ok()
 }
 
@@ -53,7 +53,7 @@ fn found(model: &Model) -> Vec<Option<Row>> {
 #[test]
 fn each_matrix_must_have_its_term() {
     let right = model(chambolle_pock(1.0), &[convex(); 3], &bounded()).unwrap();
-    assert!(right.to_string().contains("min f0(x) + f1(a·x) + f2(m1·x)") && rests_at_solutions_only(&right));
+    assert!(right.to_string().contains("min f0(x) + f1(a·x) + f2(m1·x)") && is_fixed_at_solutions_only(&right));
     assert_eq!(found(&right), [0, 1, 2].map(|state| Some(Row::unit(state))));
     for weight in [0.0, -1.0, 0.5] {
         assert_fails(model(chambolle_pock(weight), &[convex(); 3], &bounded()), "fixed point is not the solution");
@@ -76,23 +76,23 @@ fn constrained(twist: f64, gain: f64) -> Lfr {
 fn products_of_two_matrices_do_not_commute() {
     let smooth = [FunctionClass::new(1.0, 2.0).unwrap()];
     let plain = model(constrained(0.0, 1.0), &smooth, &bounded()).unwrap();
-    assert!(rests_at_solutions_only(&plain) && plain.to_string().contains("a·x = b and m1·x = 0"));
+    assert!(is_fixed_at_solutions_only(&plain) && plain.to_string().contains("a·x = b and m1·x = 0"));
     assert_eq!(found(&plain), [0, 1, 2].map(|state| Some(Row::unit(state))));
     // Bx = 0 makes AᵀABᵀBx zero, but not BᵀBAᵀAx.
     assert_fails(model(constrained(1.0, 1.0), &smooth, &bounded()), "is not evaluated at the solution");
-    // With y fixed, it rests at the solution and also where Ax ≠ b.
-    assert!(!rests_at_solutions_only(&model(constrained(0.0, 0.0), &smooth, &bounded()).unwrap()));
+    // With y fixed, it has fixed points at the solution and also where Ax ≠ b.
+    assert!(!is_fixed_at_solutions_only(&model(constrained(0.0, 0.0), &smooth, &bounded()).unwrap()));
 }
 
 #[test]
 fn only_a_sum_of_squares_has_vanishing_roots() {
-    for (weight, rests) in [(0.5, true), (-0.5, false)] {
+    for (weight, has_fixed_point) in [(0.5, true), (-0.5, false)] {
         let (mut method, [x]) = Sketch::new([Primal], &[Primal]);
         let images = [Oracle::Matrix, FURTHER[0]].map(|product| method.call(product, x));
         let pull = method.transpose(images[0]) + weight * method.call(FURTHER[1], images[1]);
         let next = method.call(Oracle::Project { function: 0, step: 1.0 }, x - pull);
         let landweber = model(method.finish("Landweber", &[next]), &[FunctionClass::SETS], &bounded()).unwrap();
-        assert_eq!(rests_at_solutions_only(&landweber), rests);
+        assert_eq!(is_fixed_at_solutions_only(&landweber), has_fixed_point);
     }
 }
 
@@ -105,14 +105,14 @@ fn a_state_may_hold_a_product_and_a_start_may_tie_it() {
     let next = method.call(FURTHER[0], x + step);
     let lfr = method.finish("kept image", &[x + step, next]);
     let smooth = [FunctionClass::new(0.0, 1.0).unwrap(); 2];
-    assert!(rests_at_solutions_only(&model(lfr, &smooth, &bounded()).unwrap()));
+    assert!(is_fixed_at_solutions_only(&model(lfr, &smooth, &bounded()).unwrap()));
 
-    // This state rests at Aᵀ times a gradient, which is no part of any pair.
+    // This state is fixed at Aᵀ times a gradient, which is no part of any pair.
     let (mut method, [x, pull]) = Sketch::new([Primal; 2], &[Dual, Dual1]);
     let images = [Oracle::Matrix, FURTHER[0]].map(|product| method.call(product, x));
     let slopes = [method.grad(0, images[0]), method.grad(1, images[1])];
     let next = [x - 0.25 * (pull + method.call(FURTHER[1], slopes[1])), method.transpose(slopes[0])];
-    assert!(rests_at_solutions_only(&model(method.finish("late pull", &next), &smooth, &bounded()).unwrap()));
+    assert!(is_fixed_at_solutions_only(&model(method.finish("late pull", &next), &smooth, &bounded()).unwrap()));
 
     // The second copy of z never moves away from the first.
     let (mut method, [x, z, copy]) = Sketch::new([Primal, Dual1, Dual1], &[Dual]);

@@ -46,7 +46,7 @@ class Analysis(Guiding):
 
     @property
     def _compiled(self) -> _native.Analysis:
-        classes = [own._compiled for _, own in self._classes]
+        classes = [given._compiled for _, given in self._classes]
         settings = self._lifting, self._is_thorough, self._formulation == "cdc2023"
         return self._definition.native.analysis(list(self._values), classes, *settings)
 
@@ -81,7 +81,7 @@ class Analysis(Guiding):
     def certify(self, *, progress: Observer = None) -> Report:
         """Finds whether the method converges, and the least rate that can be proved.
 
-        A method that does not converge gives a report too. One that does not rest at the solution raises `FixedPointError`.
+        A method that does not converge gives a report too. One that has no fixed point at the solution raises `FixedPointError`.
         """
         return search(self._compiled.certify, lambda found: Report(found, self._definition), progress)
 
@@ -98,7 +98,7 @@ class Analysis(Guiding):
         return ForAll(self).for_all(parameter, low, high)
 
     def __repr__(self) -> str:
-        classes = ", ".join(f"{name}={own!r}" for name, own in self._classes)
+        classes = ", ".join(f"{name}={given!r}" for name, given in self._classes)
         text = f"{self._definition.label(self._values)}.analysis({classes})"
         text += "" if self._lifting is None else f".lifting({self._lifting})"
         text += "" if self._formulation == "standard" else f".formulation({self._formulation!r})"

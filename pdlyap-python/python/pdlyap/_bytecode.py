@@ -52,7 +52,7 @@ class Scan(NamedTuple):
 
 def _numbered(code: CodeType) -> tuple[list[dis.Instruction], list[int]]:
     """The instructions, and the line of each. One that has no line, as at the head of a handler, has that of the next."""
-    instructions = [own for own in dis.get_instructions(code) if own.opname != "EXTENDED_ARG"]
+    instructions = [instruction for instruction in dis.get_instructions(code) if instruction.opname != "EXTENDED_ARG"]
     known = {offset: line for start, end, line in code.co_lines() for offset in range(start, end, 2)}
     lines = [code.co_firstlineno]
     for instruction in reversed(instructions):

@@ -70,7 +70,7 @@ def _definition(method: Method, lengths: list[tuple[str, int]] | None) -> Defini
         return method._definition(dict.fromkeys(arrays, _LISTED))
     given = {in_python(name): length for name, length in lengths}
     for name in arrays:
-        entries = [int(entry[1]) + 1 for own in given if (entry := re.fullmatch(rf"{name}\[(\d{{1,3}})\]", own))]
+        entries = [int(entry[1]) + 1 for spelled in given if (entry := re.fullmatch(rf"{name}\[(\d{{1,3}})\]", spelled))]
         if not given.setdefault(name, max(entries, default=0)):
             raise Error(
                 f"`{name}` takes its length from its value; give one, as in `--set {name}=0.5,1`, or as in `--set {name}=a,b` with "

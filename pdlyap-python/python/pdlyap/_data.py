@@ -104,7 +104,7 @@ class Term:
             oracles["value"] = _value(value)
         self._oracles = oracles
         self._compiled, self._text = (
-            _native.Term(None, {name: _lent(own) for name, own in oracles.items()}),
+            _native.Term(None, {name: _lent(oracle) for name, oracle in oracles.items()}),
             f"Term({', '.join(f'{name}=...' for name in oracles)})",
         )
 

@@ -68,9 +68,11 @@ class Definition:
     def named(self, values: Sequence[float]) -> dict[str, float | tuple[float, ...]]:
         """A value for each of `parameters`, with the entries of each array together."""
         named: dict[str, float | tuple[float, ...]] = {}
-        for own in self.signature.parameters:
-            entries = [value for name, value in zip(self.parameters, values, strict=True) if name.partition("[")[0] == own.name]
-            named[own.name] = entries[0] if own.role == "float" else tuple(entries)
+        for parameter in self.signature.parameters:
+            entries = [
+                value for name, value in zip(self.parameters, values, strict=True) if name.partition("[")[0] == parameter.name
+            ]
+            named[parameter.name] = entries[0] if parameter.role == "float" else tuple(entries)
         return named
 
     def label(self, values: Sequence[float]) -> str:
@@ -89,7 +91,9 @@ class _Reading:
         try:
             self._body = self.body(equations.function)
             self._starts = {
-                own.name: self.start(own, equations.start[own.name]) for own in signature.states if own.name in equations.start
+                started.name: self.start(started, equations.start[started.name])
+                for started in signature.states
+                if started.name in equations.start
             }
             self._problem = self.problem(equations.minimize, equations.constraints)
         finally:
@@ -103,10 +107,10 @@ class _Reading:
         """The method in Rust, with the marks of its places."""
         trace, arguments = self.trace, []
         body = trace.marked(f"{{\n{trace.write(self._body[0])}\n}}", self._body[1])
-        for own in self.signature.arguments:
-            arguments.append(f"{in_rust(own.name)}: {self.type_of(own)}")
-            if own.name in self._starts:
-                node, place = self._starts[own.name]
+        for argument in self.signature.arguments:
+            arguments.append(f"{in_rust(argument.name)}: {self.type_of(argument)}")
+            if argument.name in self._starts:
+                node, place = self._starts[argument.name]
                 text = trace.write(node)
                 arguments[-1] = trace.marked(f"#[start({f'{{ {text} }}' if ';' in text else text})] ", place) + arguments[-1]
         options = [trace.marked(f"{key} = {trace.write(node, may_split=False)}", place) for key, (node, place) in self._problem]
@@ -131,8 +135,8 @@ class _Reading:
     def call(self, function: Formula, symbols: Arguments, finish: Callable[[Any], Node]) -> tuple[Node, Place]:
         """The node of what a function of the user's returns, and the line at which it does."""
         code = getattr(inspect.unwrap(function), "__code__", self.signature.place.code)
-        by_place = [symbol for own, symbol in symbols if own.kind is not own.KEYWORD_ONLY]
-        by_name = {own.name: symbol for own, symbol in symbols if own.kind is own.KEYWORD_ONLY}
+        by_place = [symbol for parameter, symbol in symbols if parameter.kind is not parameter.KEYWORD_ONLY]
+        by_name = {parameter.name: symbol for parameter, symbol in symbols if parameter.kind is parameter.KEYWORD_ONLY}
         try:
             result = function(*by_place, **by_name)
         except Exception as error:  # noqa: BLE001
@@ -156,14 +160,19 @@ class _Reading:
         return vector(state.kind.zero() if is_zero(value) else value, what)  # type: ignore[union-attr]
 
     def body(self, function: Formula) -> tuple[Node, Place]:
-        states, symbols = self.signature.states, [(own.parameter, self.symbol(own)) for own in self.signature.arguments]
-        given = {own.name: symbol for own, symbol in symbols}
+        states, symbols = (
+            self.signature.states,
+            [(argument.parameter, self.symbol(argument)) for argument in self.signature.arguments],
+        )
+        given = {parameter.name: symbol for parameter, symbol in symbols}
 
         def finish(result: object) -> Node:
             values = result if isinstance(result, (tuple, list)) else [result]
             if result is None or len(values) != len(states):
                 count = "nothing" if result is None else f"{len(values)} value{'s' * (len(values) != 1)}"
-                raise EquationError(f"this returns {count}; return the next {listed(own.name for own in states)}, in that order")
+                raise EquationError(
+                    f"this returns {count}; return the next {listed(state.name for state in states)}, in that order"
+                )
             nodes = [self.value(state, value, f"the next `{state.name}`") for state, value in zip(states, values, strict=True)]
             self.refuse_shared(given, {state.name: value for state, value in zip(states, values, strict=True)})
             return nodes[0] if len(nodes) == 1 else self.trace.group(nodes)
@@ -186,23 +195,27 @@ class _Reading:
 
     def arguments(self, function: Formula, what: str, has_variables: bool) -> Arguments:
         """Those of a function, which are named as the method's are. In a problem, any other name is a variable."""
-        known = {own.name: own for own in self.signature.arguments if not (has_variables and own in self.signature.states)}
+        known = {
+            argument.name: argument
+            for argument in self.signature.arguments
+            if not (has_variables and argument in self.signature.states)
+        }
         code = getattr(function, "__code__", None)
         place = self.signature.place if code is None else Place(code, code.co_firstlineno)
         if not callable(function):
             raise place.error(f"{what} must be a function, such as `lambda x, f: ...`, but is {described(function)}")
         symbols: Arguments = []
-        for own in inspect.signature(function).parameters.values():
-            if own.name in known and own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD):
-                symbols.append((own, self.symbol(known[own.name])))
-            elif own.default is not own.empty:
-                symbols.append((own, own.default))
-            elif not has_variables or own.kind in (own.VAR_POSITIONAL, own.VAR_KEYWORD):
-                raise place.error(f"{what} takes `{own}`, which is no argument of the method; those are {listed(known)}")
-            elif own.name in UNUSABLE or not any(letter.islower() for letter in own.name):
-                raise place.error(f"`{own.name}` is no argument of the method, and a variable needs a name in lower case")
+        for parameter in inspect.signature(function).parameters.values():
+            if parameter.name in known and parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+                symbols.append((parameter, self.symbol(known[parameter.name])))
+            elif parameter.default is not parameter.empty:
+                symbols.append((parameter, parameter.default))
+            elif not has_variables or parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+                raise place.error(f"{what} takes `{parameter}`, which is no argument of the method; those are {listed(known)}")
+            elif parameter.name in UNUSABLE or not any(letter.islower() for letter in parameter.name):
+                raise place.error(f"`{parameter.name}` is no argument of the method, and a variable needs a name in lower case")
             else:
-                symbols.append((own, Vector(self.trace.leaf(in_rust(own.name)))))
+                symbols.append((parameter, Vector(self.trace.leaf(in_rust(parameter.name)))))
         return symbols
 
     def start(self, state: Argument, given: object) -> tuple[Node, Place]:
@@ -211,11 +224,11 @@ class _Reading:
             symbols = self.arguments(given, what, False)
 
             def finish(value: object) -> Node:
-                for own, symbol in symbols:
-                    if value is symbol and isinstance(value, Vector) and {own.name, state.name} & self._overwritten:
+                for parameter, symbol in symbols:
+                    if value is symbol and isinstance(value, Vector) and {parameter.name, state.name} & self._overwritten:
                         raise EquationError(
-                            f"`{state.name}` starts as the very array of `{own.name}`, and a step changes that in place, so in NumPy "
-                            f"both would change; start from `{own.name}.copy()`, or write `x = x + v` in place of `x += v`"
+                            f"`{state.name}` starts as the very array of `{parameter.name}`, and a step changes that in place, so in NumPy "
+                            f"both would change; start from `{parameter.name}.copy()`, or write `x = x + v` in place of `x += v`"
                         )
                 return self.value(state, value, what)
 
@@ -300,8 +313,12 @@ class Equations:
             raise (reading.trace.place_of(marked, start, end) or signature.place).error(message) from None
         names = [
             name
-            for own in signature.parameters
-            for name in ([own.name] if own.role == "float" else [f"{own.name}[{index}]" for index in range(lengths[own.name])])
+            for parameter in signature.parameters
+            for name in (
+                [parameter.name]
+                if parameter.role == "float"
+                else [f"{parameter.name}[{index}]" for index in range(lengths[parameter.name])]
+            )
         ]
         free = tuple(state.name for state in signature.states if state.name not in self.start)
         with self._lock:

@@ -35,7 +35,7 @@ class InputError(Error, ValueError):
 
 
 class FixedPointError(InputError):
-    """The method does not rest at the solution of its problem, so a rate would be about another problem."""
+    """The method has no fixed point at the solution of its problem, so a rate would be about another problem."""
 
     __module__ = "pdlyap"
 

@@ -133,7 +133,7 @@ class Term(Symbol, Kind):
     def __call__(self, v: Vector) -> float:
         name = self._used().template
         if not current().is_in_problem:
-            oracles = " or ".join(f"`{name}.{own}(..)`" for own in dir(type(self)) if own in _FIRST_ORACLES)
+            oracles = " or ".join(f"`{name}.{oracle}(..)`" for oracle in dir(type(self)) if oracle in _FIRST_ORACLES)
             refuse(f"`{name}(v)` is only for a stated problem, and a value is not linear in the state; a step uses {oracles}")
         node = current().record(f"{self._used().template}({{}})", ATOM, False, (vector(v, "the argument of a term"), ANY))
         return Scalar(node)  # type: ignore[return-value]

@@ -48,10 +48,13 @@ class Instance(Guiding):
         >>> pdhg(tau=1, sigma=1).analysis(g=convex, h=convex, A=pd.MatrixClass.bounded(1))
         """
         signature = self._definition.signature
-        wanted = [own for own in signature.terms + signature.matrices if own.role in CLASSES]
-        given = signature.matched(classes, wanted, "a class", lambda own: CLASSES[own.role]._example)
-        checked = [(own, CLASSES[own.role]) for own in wanted]
-        pairs = [(own.name, expect(given[own.name], kind, f"`{own.name}`", f"`{kind._example}`")) for own, kind in checked]
+        wanted = [argument for argument in signature.terms + signature.matrices if argument.role in CLASSES]
+        given = signature.matched(classes, wanted, "a class", lambda argument: CLASSES[argument.role]._example)
+        checked = [(argument, CLASSES[argument.role]) for argument in wanted]
+        pairs = [
+            (argument.name, expect(given[argument.name], kind, f"`{argument.name}`", f"`{kind._example}`"))
+            for argument, kind in checked
+        ]
         return Analysis(self._definition, self._values, tuple(pairs))
 
     def on(self, /, **data: object) -> Run:
@@ -99,7 +102,7 @@ class Method(Guiding):
 
     @property
     def __signature__(self) -> inspect.Signature:
-        parameters = [own.parameter for own in self._read().signature.parameters]
+        parameters = [argument.parameter for argument in self._read().signature.parameters]
         return inspect.Signature(parameters, return_annotation=Instance)
 
     def __call__(self, /, *values: object, **named: object) -> Instance:
@@ -107,18 +110,20 @@ class Method(Guiding):
             refuse(f"inside a method, take a step of another with `{self.__name__}.step(...)`, which has all its arguments")
         equations = self._read()
         signature, parameters = equations.signature, equations.signature.parameters
-        given = {own.name: value for own, value in zip(parameters, values, strict=False)}
+        given = {parameter.name: value for parameter, value in zip(parameters, values, strict=False)}
         if len(values) > len(parameters) or any(in_python(name) in given for name in named):
             raise ArgumentError(
                 f"{signature.name} takes only its parameters, each once, as in `{signature.name}"
-                f"({', '.join(f'{own.name}=...' for own in parameters)})`; then `.analysis(...)` takes the classes, and "
+                f"({', '.join(f'{parameter.name}=...' for parameter in parameters)})`; then `.analysis(...)` takes the classes, and "
                 "`.on(...)` the data of a problem"
             )
         spelled = {in_python(name) for name in named}
-        defaults = {own.name: own.parameter.default for own in parameters if own.name not in spelled}
+        defaults = {parameter.name: parameter.parameter.default for parameter in parameters if parameter.name not in spelled}
         given = {**{name: value for name, value in defaults.items() if value is not inspect.Parameter.empty}, **given, **named}
-        given = signature.matched(given, parameters, "a value", lambda own: "0.5" if own.role == "float" else "[0.5, 1]")
-        entries = {own.name: _entries(own, given[own.name]) for own in parameters}
+        given = signature.matched(
+            given, parameters, "a value", lambda parameter: "0.5" if parameter.role == "float" else "[0.5, 1]"
+        )
+        entries = {parameter.name: _entries(parameter, given[parameter.name]) for parameter in parameters}
         try:
             definition = equations.definition({name: len(numbers) for name, numbers in entries.items()})
             flat = tuple(number for numbers in entries.values() for number in numbers)
@@ -129,7 +134,7 @@ class Method(Guiding):
 
     def _definition(self, lengths: Mapping[str, int]) -> Definition:
         equations = self._read()
-        known = {own.name: own.length or lengths.get(own.name) for own in equations.signature.having("array")}
+        known = {array.name: array.length or lengths.get(array.name) for array in equations.signature.having("array")}
         for name, length in known.items():
             if length is None:
                 raise ArgumentError(f"the length of `{name}` is that of its value; give it, as in `.symbolic({name}=3)`")
@@ -145,14 +150,14 @@ class Method(Guiding):
 
     def __repr__(self) -> str:
         signature = self._read().signature
-        problem = ", ".join(own.name for own in signature.terms + signature.matrices + signature.having("Rhs"))
-        return f"<pdlyap.Method {self.__name__}({', '.join(own.name for own in signature.parameters)}), on {problem}>"
+        problem = ", ".join(argument.name for argument in signature.terms + signature.matrices + signature.having("Rhs"))
+        return f"<pdlyap.Method {self.__name__}({', '.join(argument.name for argument in signature.parameters)}), on {problem}>"
 
     def _repr_latex_(self) -> str | None:
         return self.symbolic().latex if self._has_one_shape() else None
 
     def _has_one_shape(self) -> bool:
-        return all(own.length for own in self._read().signature.having("array"))
+        return all(array.length for array in self._read().signature.having("array"))
 
 
 @overload

@@ -287,7 +287,7 @@ class Reach:
             else:
                 self._add([base], origin)
         if dataclasses.is_dataclass(kind):
-            made = [part for own in dataclasses.fields(kind) for part in (own.default, own.default_factory)]
+            made = [part for member in dataclasses.fields(kind) for part in (member.default, member.default_factory)]
             self._add([part for part in made if part is not dataclasses.MISSING], origin)
         if issubclass(kind, enum.Enum):
             self._add(kind, origin)

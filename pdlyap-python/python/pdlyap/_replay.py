@@ -171,33 +171,36 @@ class _Replay:
         self._numbers: dict[str, Any] = definition.named(values)
         """The parameters, and the sequences as the function itself has computed them."""
 
-    def _argument(self, own: Argument, oracles: _Oracles, types: _Types, done: int) -> object:
+    def _argument(self, argument: Argument, oracles: _Oracles, types: _Types, done: int) -> object:
         units = oracles.units
-        if own.role in ("Primal", "Dual"):
-            return units[self._vectors.index(own)].copy().view(types.array)
-        if own.role == "Rhs":
-            return units[own.number - max(len(self._signature.matrices), 1) - 1].copy().view(types.array)
-        if own.role in ("Matrix", "Mixing"):
-            return (_FACTORS[own.number] * units).view(types.array)
-        if own.role in ("Iteration", "Horizon"):
-            return types.integer(done if own.role == "Iteration" else self._steps)
-        if own.role == "array":
-            return (tuple if own.length else list)(map(types.number, self._numbers[own.name]))
-        if own.role in ("float", "Sequence"):
-            return types.number(self._numbers.get(own.name, np.nan))
-        return _Term(oracles, self._signature.terms.index(own), types.array)
+        if argument.role in ("Primal", "Dual"):
+            return units[self._vectors.index(argument)].copy().view(types.array)
+        if argument.role == "Rhs":
+            return units[argument.number - max(len(self._signature.matrices), 1) - 1].copy().view(types.array)
+        if argument.role in ("Matrix", "Mixing"):
+            return (_FACTORS[argument.number] * units).view(types.array)
+        if argument.role in ("Iteration", "Horizon"):
+            return types.integer(done if argument.role == "Iteration" else self._steps)
+        if argument.role == "array":
+            return (tuple if argument.length else list)(map(types.number, self._numbers[argument.name]))
+        if argument.role in ("float", "Sequence"):
+            return types.number(self._numbers.get(argument.name, np.nan))
+        return _Term(oracles, self._signature.terms.index(argument), types.array)
 
     def _call(self, function: Formula, oracles: _Oracles, types: _Types, done: int) -> object:
-        known = {own.name: own for own in self._signature.arguments}
+        known = {parameter.name: parameter for parameter in self._signature.arguments}
         given = [
-            (own, self._argument(known[own.name], oracles, types, done) if own.name in known else own.default)
-            for own in _parameters(function)
+            (
+                parameter,
+                self._argument(known[parameter.name], oracles, types, done) if parameter.name in known else parameter.default,
+            )
+            for parameter in _parameters(function)
         ]
         oracles.strays.clear()
         token = ZERO.set(lambda: np.zeros(len(oracles.units)).view(types.array))
         try:
-            by_name = {own.name: value for own, value in given if own.kind is own.KEYWORD_ONLY}
-            return function(*(value for own, value in given if own.name not in by_name), **by_name)
+            by_name = {parameter.name: value for parameter, value in given if parameter.kind is parameter.KEYWORD_ONLY}
+            return function(*(value for parameter, value in given if parameter.name not in by_name), **by_name)
         finally:
             ZERO.reset(token)
 

@@ -125,7 +125,9 @@ class Report(Shown, Guiding):
     @property
     def worst_case(self) -> QuadraticProblem:
         """The slowest quadratic problem that the search for a linear rate found."""
-        return quadratic_problem(self._ask(self._compiled.worst_case), [own.name for own in self._definition.signature.matrices])
+        return quadratic_problem(
+            self._ask(self._compiled.worst_case), [matrix.name for matrix in self._definition.signature.matrices]
+        )
 
     def _document(self) -> _native.Document:
         return self._ask(self._compiled.document)

@@ -52,7 +52,9 @@ class Run:
         signature, self._made_of = definition.signature, (definition, values, data)
         sides = {side.number: side.name for side in signature.having("Rhs")}
         wanted = signature.terms + signature.matrices + signature.having("Rhs")
-        given = signature.matched(data, wanted, "data", lambda own: "pd.Term(...)" if own in signature.terms else "np.array(...)")
+        given = signature.matched(
+            data, wanted, "data", lambda argument: "pd.Term(...)" if argument in signature.terms else "np.array(...)"
+        )
         example = "`pd.Term(gradient=lambda x: ...)` or `pd.Term(prox=lambda t, v: ...)`"
         terms = [expect(given[term.name], Term, f"`{term.name}`", example)._compiled for term in signature.terms]
         self._operators = [operator_of(given[matrix.name], f"`{matrix.name}`") for matrix in signature.matrices]

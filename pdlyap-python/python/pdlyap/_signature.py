@@ -83,7 +83,9 @@ class Signature:
         self.place = Place(inner.__code__, inner.__code__.co_firstlineno)
         self.name: str = function.__name__ if function.__name__.isidentifier() else "method"
         names = {**inner.__globals__, **scope}
-        self.arguments = [_argument(own, names, self.place) for own in inspect.signature(function).parameters.values()]
+        self.arguments = [
+            _argument(parameter, names, self.place) for parameter in inspect.signature(function).parameters.values()
+        ]
         self.parameters = self.having("float", "array")
         self.states = self.having(*_STATES)
         self.terms = self.having(*_TERMS)

@@ -52,7 +52,7 @@ class Space(Generic[Question]):
         if not isinstance(self._given, (Analysis, After)):
             return [name]
         definition, name = analysis_of(self._given)._definition, in_python(name)
-        found = [own for own in definition.parameters if name in (own, own.partition("[")[0])]
+        found = [entry for entry in definition.parameters if name in (entry, entry.partition("[")[0])]
         if not found:
             raise ArgumentError(
                 f"{definition.signature.name} has no parameter `{name}`; its parameters are {listed(definition.parameters)}. "

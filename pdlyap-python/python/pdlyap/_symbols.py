@@ -159,7 +159,7 @@ class Symbol(Untyped, Traced):
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> NoReturn:
-            offered = ", ".join(f"`{own}`" for own in dir(type(self)) if not own.startswith("_"))
+            offered = ", ".join(f"`{attribute}`" for attribute in dir(type(self)) if not attribute.startswith("_"))
             raise AttributeError(f"{self._noun} has no `{name}` in a method" + (f"; it offers {offered}" if offered else ""))
 
 
@@ -293,7 +293,7 @@ def where(condition: object, if_true: float, if_false: float) -> float:
 
 
 def _operator(rule: Callable[..., Any], *sign: str, reflected: bool = False) -> Callable[[Any, Any], Any]:
-    return lambda own, other: _entrywise(functools.partial(rule, *sign), *((other, own) if reflected else (own, other)))
+    return lambda this, other: _entrywise(functools.partial(rule, *sign), *((other, this) if reflected else (this, other)))
 
 
 def _entrywise(rule: Callable[..., Any], *operands: Any) -> Any:
@@ -462,8 +462,11 @@ class Vector(Symbol):
         def __rmatmul__(self, other: object) -> NoReturn:
             refuse(f"the left side of `@` must be an argument of type `pd.Matrix`, but is {described(other)}")
 
-        __iadd__, __isub__ = (lambda own, other: own._in_place("+", other)), (lambda own, other: own._in_place("-", other))
-        __imul__, __itruediv__ = (lambda own, other: own._in_place("*", other)), (lambda own, other: own._in_place("/", other))
+        __iadd__, __isub__ = (lambda this, other: this._in_place("+", other)), (lambda this, other: this._in_place("-", other))
+        __imul__, __itruediv__ = (
+            (lambda this, other: this._in_place("*", other)),
+            (lambda this, other: this._in_place("/", other)),
+        )
         __rtruediv__ = _operator(_arithmetic, "/", reflected=True)
         __eq__, __ne__ = _operator(_comparison, "=="), _operator(_comparison, "!=")
         __lt__ = __le__ = __gt__ = __ge__ = _operator(_comparison, "<")

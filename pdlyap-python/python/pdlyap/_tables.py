@@ -237,7 +237,7 @@ def curve(
     """
     if not isinstance(steps, Iterable):
         raise ArgumentError(f"the numbers of steps must be a list or a range, but are {type_of(steps)}")
-    counts, end = [count(own, "each number of steps") for own in steps], measure_of(measure)
+    counts, end = [count(given, "each number of steps") for given in steps], measure_of(measure)
     make = analysis.after if isinstance(analysis, Analysis) else analysis
     if not callable(make):
         raise ArgumentError(

@@ -166,7 +166,9 @@ class Trace:
     def fingerprint(self, results: Iterable[Node]) -> Hashable:
         """Two traces of a method that have the same one differ at most in the names of variables."""
         numbers = {node: number for number, node in enumerate(self._nodes)}
-        steps = [(node.template, *[numbers.get(own, own.template) for own, _ in node.operands]) for node in self._nodes]
+        steps = [
+            (node.template, *[numbers.get(operand, operand.template) for operand, _ in node.operands]) for node in self._nodes
+        ]
         return *steps, *[numbers.get(result, result.template) for result in results]
 
     def marked(self, text: str, place: Place | None) -> str:

@@ -58,7 +58,7 @@ impl Always {
     /// Finds a c with `measure` ≤ c·start/k^power after every k ≥ 1 steps, for the greater power of 1 and 2 that can be proved.
     ///
     /// # Errors
-    /// For bad input, which includes a coefficient that is no rational function of k, and steps that do not all rest at the solution.
+    /// For bad input, which includes a coefficient that is no rational function of k, and steps that share no fixed point at the solution.
     /// A measure that falls too slowly gives a report with no constant.
     pub fn bound(&self, measure: Measure) -> Result<AlwaysReport> {
         self.bound_with(measure, |_| ControlFlow::Continue(()))

@@ -67,7 +67,7 @@ impl After {
     /// Finds the least c that can be proved with `measure` ≤ c·start after the last step.
     ///
     /// # Errors
-    /// For bad input, which includes a method whose steps do not all rest at the solution. A measure that is unbounded gives a
+    /// For bad input, which includes a method whose steps share no fixed point at the solution. A measure that is unbounded gives a
     /// report with no value.
     pub fn bound(&self, measure: Measure) -> Result<BoundReport> {
         self.bound_with(measure, |_| ControlFlow::Continue(()))

@@ -37,8 +37,9 @@ pub fn conserved_quantity(model: &Model, method: &Instance) -> Option<Conserved>
         .terms()
         .filter_map(|(column, _)| Some(&lfr.channels.get(column.checked_sub(lfr.states.len())?)?.query))
         .collect();
-    let own = || form.terms().map(|(column, _)| column).filter(|&column| column < lfr.states.len());
-    let state = own().filter(|&state| calls.iter().all(|query| query.get(state).is_zero())).last().or(own().next())?;
+    let states = || form.terms().map(|(column, _)| column).filter(|&column| column < lfr.states.len());
+    let state =
+        states().filter(|&state| calls.iter().all(|query| query.get(state).is_zero())).last().or(states().next())?;
     let form = form.scaled(&(Rational::ONE / form.get(state)), budget).ok()?;
     let mut value = Row::unit(state);
     value.add(&Rational::NEG_ONE, &form, budget).ok()?;

@@ -63,7 +63,7 @@ pub fn same_family(
     matrices: &[MatrixClass],
 ) -> Option<Arc<Family>> {
     let variables = (family.names().to_vec(), family.domain().clone(), family.course());
-    family_of(method, variables, functions, matrices).ok().filter(|own| own.is_same(family))
+    family_of(method, variables, functions, matrices).ok().filter(|remade| remade.is_same(family))
 }
 
 impl Analysis {

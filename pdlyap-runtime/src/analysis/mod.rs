@@ -128,22 +128,22 @@ impl Analysis {
         observer: &mut (dyn FnMut(Progress) -> ControlFlow<()> + Send),
     ) -> Result<Findings> {
         let watch = Watch::new(LiftingSearch::most_probes(self.lifting), observer, self.stop());
-        let mut ladder = LiftingSearch::new(model, self.formulation, &watch)?;
+        let mut search = LiftingSearch::new(model, self.formulation, &watch)?;
         match self.lifting {
-            Some(lifting) => ladder.fixed(lifting)?,
-            None => ladder.automatic()?,
+            Some(lifting) => search.fixed(lifting)?,
+            None => search.automatic()?,
         }
         // Where no orbit tells which lifting will close a gap, a larger one is simply tried, if its window fits.
         if self.thorough && self.lifting.is_none() && !Witness::admits_orbits(model) {
-            ladder.fixed(USUAL_LIFTING).unwrap_or_default();
+            search.fixed(USUAL_LIFTING).unwrap_or_default();
         }
-        ladder.require_in_scale()?;
+        search.require_in_scale()?;
         // An observer that breaks at the last rate has cut nothing short.
         let stop = self.stop();
-        if ladder.is_cut() || stop.is_stopped() {
+        if search.is_cut() || stop.is_stopped() {
             stop.cut();
         }
-        let LiftingSearch { bound, best, diagnostics, .. } = ladder;
+        let LiftingSearch { bound, best, diagnostics, .. } = search;
         let depth = self.lifting.map_or(if self.thorough { Depth::Thorough } else { Depth::Usual }, Depth::Fixed);
         let mut findings =
             Findings::new(model.clone(), best.map(Certificate::new), diagnostics, bound.finish(), depth, stop);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::simplex::{Descent, Scored};
 use super::tuner::{FAILED, Tuner, sorted, steps};
-use crate::search::{LowerBound, Monitor, Rivals, Rung, STAGNANT, tolerance};
+use crate::search::{LmiSize, LowerBound, Monitor, Rivals, STAGNANT, tolerance};
 
 // Budgets, each per parameter except for the count of rounds.
 const CANDIDATES: usize = 32;
@@ -27,10 +27,10 @@ pub fn is_optimal(best: &Scored, promising: &[Scored]) -> bool {
     best.value - promising[0].value <= 10.0 * tolerance(best.value)
 }
 
-/// The search with one rung.
+/// The search with one size of LMI.
 pub struct Stage<'a, 'b> {
     pub tuner: &'a Tuner<'b>,
-    pub rung: Rung,
+    pub size: LmiSize,
     /// How many LMIs it may search.
     pub rates: usize,
 }
@@ -46,13 +46,13 @@ impl Stage<'_, '_> {
         let mut estimate = None;
         let value = analysis.model().and_then(|model| {
             let mut bound = LowerBound::new(&model)?;
-            let hopeless = |bound: &LowerBound<'_>| bound.rate >= STAGNANT || bound.rate > rivals.cutoff;
-            if !hopeless(&bound) {
+            let cannot_win = |bound: &LowerBound<'_>| bound.rate >= STAGNANT || bound.rate > rivals.cutoff;
+            if !cannot_win(&bound) {
                 bound.refine(&self.tuner.watch);
             }
-            if !hopeless(&bound) {
+            if !cannot_win(&bound) {
                 spent.set(spent.get() + 1);
-                estimate = self.rung.estimate(&model, analysis.settings().0, &bound, rivals, &self.tuner.watch.stop);
+                estimate = self.size.estimate(&model, analysis.settings().0, &bound, rivals, &self.tuner.watch.stop);
             }
             Ok(estimate.unwrap_or(if bound.rate > rivals.cutoff { bound.rate } else { 1.0 + bound.rate }))
         });

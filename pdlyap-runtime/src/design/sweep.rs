@@ -101,7 +101,7 @@ impl<const N: usize> Sweep<N> {
     pub(crate) fn sides_of(&self, proof: &crate::proof::RangeCertificate) -> Option<[usize; N]> {
         let caption =
             self.caption.as_ref().filter(|caption| proof.parameters().len() == N && proof.is_about(&caption.sample))?;
-        let sides = caption.followers()?.map(|name| proof.parameters().iter().position(|own| own == name));
+        let sides = caption.followers()?.map(|name| proof.parameters().iter().position(|ranged| ranged == name));
         sides.iter().all(Option::is_some).then(|| sides.map(Option::unwrap_or_default))
     }
 
@@ -141,8 +141,8 @@ pub fn sweep_with<const N: usize>(
     at_most("the number of points", size, POINTS)?;
     let watch = Watch::new(size, &mut observer, Stop::default());
     let caption: Mutex<Option<Caption<N>>> = Mutex::default();
-    let note = |own: Caption<N>| {
-        caption.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| own.clone()).merge(&own);
+    let note = |seen: Caption<N>| {
+        caption.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| seen.clone()).merge(&seen);
     };
     let evaluate = |mut index: usize| {
         let mut at = [0.0; N];

@@ -13,7 +13,7 @@ use super::stage::{self, Stage, is_optimal};
 use super::tuned::{Best, Tuned, as_array};
 use super::tuner::{Tuner, bound_points, middle, sample};
 use crate::analysis::{Analysis, Report};
-use crate::search::{Progress, Rung, Watch};
+use crate::search::{LmiSize, Progress, Watch};
 use pdlyap_kernel::error::Result;
 
 /// Minimises the certified rate of `analysis` over parameters in the given ranges.
@@ -54,12 +54,12 @@ pub fn least_rate(
     let tuner = Tuner { bounds, analysis, watch };
 
     let promising = tuner.by_lower_bound();
-    let mut finalists: Vec<(Scored, Rung)> = Vec::new();
-    for (rung, rates) in tuner.rungs(&promising) {
+    let mut finalists: Vec<(Scored, LmiSize)> = Vec::new();
+    for (size, rates) in tuner.sizes(&promising) {
         let leaders: Vec<Scored> = finalists.iter().map(|(finalist, _)| finalist.clone()).collect();
         if leaders.first().is_none_or(|best| !is_optimal(best, &promising)) {
-            let rated = Stage { tuner: &tuner, rung, rates }.run(&promising, &leaders);
-            finalists.extend(rated.into_iter().filter(|rated| rated.value < 1.0).take(8).map(|rated| (rated, rung)));
+            let rated = Stage { tuner: &tuner, size, rates }.run(&promising, &leaders);
+            finalists.extend(rated.into_iter().filter(|rated| rated.value < 1.0).take(8).map(|rated| (rated, size)));
             finalists.sort_by(|(left, _), (right, _)| left.value.total_cmp(&right.value));
         }
     }
@@ -72,7 +72,7 @@ pub fn least_rate(
     };
     // An estimate is no proof, so the runners-up stand by.
     let proved =
-        finalists.iter().find_map(|(finalist, rung)| Some(best(&finalist.point, tuner.prove(finalist, *rung)?)));
+        finalists.iter().find_map(|(finalist, size)| Some(best(&finalist.point, tuner.prove(finalist, *size)?)));
     let fallback = promising.first().map_or_else(|| sample(bounds, 1), |first| first.point.clone());
     proved.map_or_else(|| tuner.certify(analysis(&fallback)).map(|report| best(&fallback, report)), Ok)
 }

@@ -4,14 +4,14 @@ use rayon::prelude::*;
 
 use super::simplex::{Bounds, Descent, Scored};
 use crate::analysis::{Analysis, Report};
-use crate::search::{LowerBound, Monitor, Rung, Watch, halton, tolerance};
+use crate::search::{LmiSize, LowerBound, Monitor, Watch, halton, tolerance};
 use pdlyap_kernel::error::Result;
 
 // Budgets, each per parameter except for the counts of descents.
 const SAMPLES: usize = 512;
 const BOUND_DESCENTS: usize = 6;
 const BOUND_EVALUATIONS: usize = 300;
-/// The [`Rung::work`] that the rates of one rung may add up to, for each parameter, and the fewest rates all the same.
+/// The [`LmiSize::work`] that the rates of one size of LMI may add up to, for each parameter, and the fewest rates all the same.
 const WORK: f64 = 2.7e6;
 const FEWEST_RATES: usize = 6;
 
@@ -78,7 +78,7 @@ impl Tuner<'_> {
     }
 
     /// The LMIs to search with, each with the number of rates that it may be asked for.
-    pub fn rungs(&self, promising: &[Scored]) -> Vec<(Rung, usize)> {
+    pub fn sizes(&self, promising: &[Scored]) -> Vec<(LmiSize, usize)> {
         // A point in general position, as a parameter of zero can cut calls off.
         let mut points = (1..=8)
             .map(|index| sample(self.bounds, 2 * index + 1))
@@ -89,9 +89,9 @@ impl Tuner<'_> {
         });
         let Some((model, (formulation, lifting))) = typical else { return Vec::new() };
         let (quick, deep) =
-            lifting.map_or_else(|| Rung::automatic(&model, formulation), |fixed| (Rung::whole(fixed), None));
-        let budget = |rung: Rung, fewest: usize| {
-            (rung, self.bounds.len().max(1) * ((WORK / rung.work(&model, formulation).max(1.0)) as usize).max(fewest))
+            lifting.map_or_else(|| LmiSize::automatic(&model, formulation), |fixed| (LmiSize::whole(fixed), None));
+        let budget = |size: LmiSize, fewest: usize| {
+            (size, self.bounds.len().max(1) * ((WORK / size.work(&model, formulation).max(1.0)) as usize).max(fewest))
         };
         std::iter::once(budget(quick, 16 * FEWEST_RATES)).chain(deep.map(|deep| budget(deep, FEWEST_RATES))).collect()
     }
@@ -104,14 +104,14 @@ impl Tuner<'_> {
             .map_or_else(|| analysis.certify_briefly(), Ok)
     }
 
-    /// A report with a rate. A default analysis stops at a lifting that gains little, so the rung is the second try.
-    pub fn prove(&self, finalist: &Scored, rung: Rung) -> Option<Report> {
+    /// A report with a rate. A default analysis stops at a lifting that gains little, so the tuning's own lifting is the second try.
+    pub fn prove(&self, finalist: &Scored, size: LmiSize) -> Option<Report> {
         let analysis = (self.analysis)(&finalist.point);
         let rate = |report: &Report| report.rate().unwrap_or(1.0);
         let default = self.certify(analysis.clone()).ok()?;
         let falls_short = rate(&default) > finalist.value + 10.0 * tolerance(finalist.value);
-        let may_lift = rung.is_whole() && default.is_complete() && analysis.settings().1.is_none();
-        let lifted = (falls_short && may_lift).then(|| analysis.lifting(rung.lifting).certify().ok()).flatten();
+        let may_lift = size.is_whole() && default.is_complete() && analysis.settings().1.is_none();
+        let lifted = (falls_short && may_lift).then(|| analysis.lifting(size.lifting).certify().ok()).flatten();
         Some(lifted.filter(|lifted| rate(lifted) < rate(&default)).unwrap_or(default))
             .filter(|report| report.rate().is_some())
     }

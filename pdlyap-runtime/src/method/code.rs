@@ -30,10 +30,10 @@ impl<'a> Speller<'a> {
     pub fn new(lfr: &'a Lfr, method: Option<&Instance>) -> Self {
         let mut speller = Self { lfr, scalars: method.map(scalars).unwrap_or_default(), calls: Vec::new() };
         for (index, channel) in lfr.channels.iter().enumerate() {
-            let own = method.map(|method| &method.definition.step);
+            let step_map = method.map(|method| &method.definition.step);
             let named = |node: usize| Some(speller.scalars.get(node)?.as_ref()?.1.clone());
             let weight = |column: usize| {
-                let row = &own?.rows[lfr.states.len() + index];
+                let row = &step_map?.rows[lfr.states.len() + index];
                 named(row.iter().find(|entry| entry.0 == column)?.1)
             };
             let query = speller.sum(&channel.query, weight);
@@ -44,7 +44,7 @@ impl<'a> Speller<'a> {
                 Some((space, _)) if channel.query.is_zero() => lfr.language.zero(space),
                 _ => query,
             };
-            let mut steps = own.into_iter().flat_map(|map| map.channels[index].1.steps()).map(named);
+            let mut steps = step_map.into_iter().flat_map(|map| map.channels[index].1.steps()).map(named);
             let call =
                 channel.oracle.map(|value| steps.next().flatten().unwrap_or_else(|| speller.number(value))).spell(
                     lfr.language,
@@ -73,8 +73,8 @@ impl<'a> Speller<'a> {
         let term = |(place, (column, weight)): (usize, (usize, &Rational))| {
             let is_negative = *weight < Rational::ZERO;
             let size = if is_negative { -weight } else { weight.clone() };
-            let own = named(column).filter(|text| is_simple(text) && text.starts_with('-') == is_negative);
-            let factor = own.map_or_else(|| self.number(&size), |text| text.trim_start_matches('-').to_owned());
+            let formula = named(column).filter(|text| is_simple(text) && text.starts_with('-') == is_negative);
+            let factor = formula.map_or_else(|| self.number(&size), |text| text.trim_start_matches('-').to_owned());
             let factor = match factor.as_str() {
                 "1.0" | "1" => String::new(),
                 _ if is_simple(&factor) => format!("{factor} * "),

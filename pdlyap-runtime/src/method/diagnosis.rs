@@ -1,10 +1,10 @@
-//! Why a method does not rest at the solution. Each cause is tried out, and is named only if the method rests once it is removed.
+//! Why a method has no fixed point at the solution. Each cause is tried out, and is named only if the method rests once it is removed.
 
 use pdlyap_kernel::decimal::briefly;
 use pdlyap_kernel::error::{Error, with_remark};
 use pdlyap_kernel::exact::{Budget, Rational, Row};
 use pdlyap_kernel::method::{Kind, Lfr, Oracle};
-use pdlyap_kernel::problem::{Blocks, MatrixClass, require_fixed_point, sharpest_invariants, with_resting_steps};
+use pdlyap_kernel::problem::{Blocks, MatrixClass, require_fixed_point, sharpest_invariants, with_fitted_steps};
 
 use super::guess::solved_problem;
 
@@ -13,7 +13,7 @@ pub fn diagnosed(error: Error, lfr: &Lfr, matrix: Option<MatrixClass>) -> Error 
     let case = Case { lfr, matrix };
     let has_remedy = matches!(&error, Error::WrongFixedPoint { remark, .. } if !remark.is_empty());
     with_remark(error, || {
-        let is_unexplained = !has_remedy && !case.rests(lfr);
+        let is_unexplained = !has_remedy && !case.has_fixed_point(lfr);
         solved_problem(lfr, matrix).or_else(|| is_unexplained.then(|| case.cause()))
     })
 }
@@ -24,7 +24,7 @@ struct Case<'a> {
 }
 
 impl Case<'_> {
-    fn rests(&self, lfr: &Lfr) -> bool {
+    fn has_fixed_point(&self, lfr: &Lfr) -> bool {
         require_fixed_point(lfr, self.matrix, &Blocks::default()).is_ok()
     }
 
@@ -35,8 +35,8 @@ impl Case<'_> {
             return cause;
         }
         let without_subgradients = Lfr { is_feasibility: true, ..without_right_sides(self.lfr) };
-        if self.rests(&without_subgradients) {
-            return "It rests there only if the subgradient of every term is zero. Unless a term is missing or a coefficient is mistyped, \
+        if self.has_fixed_point(&without_subgradients) {
+            return "It has a fixed point there only if the subgradient of every term is zero. Unless a term is missing or a coefficient is mistyped, \
                     the method is biased: it only comes near the solution, and how near cannot be asked"
                 .to_owned();
         }
@@ -49,9 +49,9 @@ impl Case<'_> {
 
     fn right_side(&self) -> Option<String> {
         let names: Vec<&str> = self.lfr.rhs_names().filter(|name| !name.is_empty()).collect();
-        (!names.is_empty() && self.rests(&without_right_sides(self.lfr))).then(|| {
+        (!names.is_empty() && self.has_fixed_point(&without_right_sides(self.lfr))).then(|| {
             let names = names.join("` and `");
-            format!("It rests there if `{names}` is zero, so look for a `{names}` that is missing, or has the wrong sign or weight")
+            format!("It has a fixed point there if `{names}` is zero, so look for a `{names}` that is missing, or has the wrong sign or weight")
         })
     }
 
@@ -59,10 +59,10 @@ impl Case<'_> {
     fn step(&self) -> Option<String> {
         self.lfr.channels.iter().enumerate().find_map(|(call, channel)| {
             matches!(channel.oracle, Oracle::Prox { .. } | Oracle::Resolvent { .. }).then_some(())?;
-            let changed = with_resting_steps(self.lfr, self.matrix, &[call])?;
+            let changed = with_fitted_steps(self.lfr, self.matrix, &[call])?;
             let step = briefly(changed.channels[call].oracle.steps().first()?);
-            (changed.validate().is_ok() && self.rests(&changed))
-                .then(|| format!("It would rest there if the step of `{}` were {step}", channel.label))
+            (changed.validate().is_ok() && self.has_fixed_point(&changed))
+                .then(|| format!("It would have a fixed point there if the step of `{}` were {step}", channel.label))
         })
     }
 
@@ -70,12 +70,14 @@ impl Case<'_> {
         let class = self.lfr.mixing.then_some(MatrixClass::AVERAGE);
         require_fixed_point(self.lfr, Some(class?), &sharpest_invariants(self.lfr, class).ok()?).ok()?;
         let name = self.lfr.matrix_name(0);
-        Some(format!("It rests there if `{name}` is the exact mean over all agents, whose class has 0 for both bounds"))
+        Some(format!(
+            "It has a fixed point there if `{name}` is the exact mean over all agents, whose class has 0 for both bounds"
+        ))
     }
 
     fn kernel(&self) -> Option<String> {
         let is_kernel =
-            |&function: &usize| with_euclidean_kernel(self.lfr, function).is_some_and(|lfr| self.rests(&lfr));
+            |&function: &usize| with_euclidean_kernel(self.lfr, function).is_some_and(|lfr| self.has_fixed_point(&lfr));
         let name = &self.lfr.functions[(0..self.lfr.functions.len()).find(is_kernel)?].name;
         Some(format!(
             "`{name}` is used as a Bregman kernel, which cannot be stated, since every function is a term of the problem. For the \

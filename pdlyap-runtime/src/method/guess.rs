@@ -11,8 +11,8 @@ const WORK: usize = 4000;
 pub fn solved_problem(lfr: &Lfr, matrix: Option<MatrixClass>) -> Option<String> {
     let is_solved = |statement: &Statement| {
         let lfr = Lfr { stated: Some(statement.clone()), ..lfr.clone() };
-        let rests = |invariants| require_fixed_points_are_solutions(&lfr, matrix, &invariants);
-        lfr.validate().and_then(|()| invariants(&lfr, matrix)).and_then(rests).is_ok()
+        let has_fixed_point = |invariants| require_fixed_points_are_solutions(&lfr, matrix, &invariants);
+        lfr.validate().and_then(|()| invariants(&lfr, matrix)).and_then(has_fixed_point).is_ok()
     };
     let calls = |function: usize| lfr.channels.iter().any(|channel| channel.oracle.function() == Some(function));
     (!lfr.mixing && !lfr.has_several() && lfr.functions.len() <= 6 && (0..lfr.functions.len()).all(calls))
@@ -101,8 +101,8 @@ fn in_blocks(lfr: &Lfr) -> impl Iterator<Item = Statement> {
             terms.iter().zip(NAMES).map(|(&term, name)| variable(lfr, name, lfr.functions[term].space)).collect();
         let argument = |index: usize| {
             let space = lfr.functions[index].space;
-            let own = terms.iter().position(|&term| term == index).map(|source| term(source, 1, [space; 2]));
-            Argument { conjugate: false, value: Affine::new(space, own.into_iter().collect()) }
+            let summand = terms.iter().position(|&term| term == index).map(|source| term(source, 1, [space; 2]));
+            Argument { conjugate: false, value: Affine::new(space, summand.into_iter().collect()) }
         };
         let signs = std::iter::once(1).chain(digits[..count - 1].iter().map(|&digit| 1 - 2 * digit as i8));
         let joined = variables

@@ -67,7 +67,7 @@ impl<'a> RateMap<'a> {
             let fault =
                 "is not about the method and the classes of the sweep, with a range for the parameter of each axis";
             let sides = self.sweep.sides_of(proof).ok_or_else(|| invalid("the proof on the map", fault))?;
-            boxes.extend(proof.proved().iter().map(|own| sides.map(|side| own[side].clone())));
+            boxes.extend(proof.proved().iter().map(|ranges| sides.map(|side| ranges[side].clone())));
         }
         Ok(boxes)
     }

@@ -20,7 +20,7 @@ pub struct Lyapunov<'a> {
     run: &'a Run<'a>,
     fixed: State,
     /// Each channel's call at the fixed point.
-    at_rest: Vec<Visit>,
+    at_fixed_point: Vec<Visit>,
     /// Of A, without the singular values that are zero.
     svd: Option<Svd>,
 }
@@ -41,7 +41,7 @@ impl<'a> Lyapunov<'a> {
             .zip(model.matrices())
             .map(|(matrix, &class)| Self::decompose(model, class, matrix.to_dense()?));
         let svd = decomposed.collect::<Result<Vec<Svd>>>()?.into_iter().next();
-        Ok(Lyapunov { numbers, run, at_rest: run.advance(&fixed)?.1, fixed, svd })
+        Ok(Lyapunov { numbers, run, at_fixed_point: run.advance(&fixed)?.1, fixed, svd })
     }
 
     fn decompose(model: &Model, class: MatrixClass, matrix: DMatrix<f64>) -> Result<Svd> {
@@ -94,7 +94,7 @@ impl<'a> Lyapunov<'a> {
     fn state(&self, vectors: &[DVector<f64>]) -> Result<State> {
         let state = self.run.state(vectors)?;
         let mut sizes = state.iter().zip(self.fixed.iter());
-        sizes.try_for_each(|(own, fixed)| same_size("the state", own.len(), "the fixed point", fixed.len()))?;
+        sizes.try_for_each(|(given, fixed)| same_size("the state", given.len(), "the fixed point", fixed.len()))?;
         Ok(state)
     }
 
@@ -122,7 +122,7 @@ impl<'a> Lyapunov<'a> {
                 )),
                 Coordinate::Excess(site, part) => self.excess(site, part, &steps[site.step][site.channel], block),
                 Coordinate::Minimiser(site) => {
-                    let shift = &steps[site.step][site.channel].point - &self.at_rest[site.channel].point;
+                    let shift = &steps[site.step][site.channel].point - &self.at_fixed_point[site.channel].point;
                     Ok(self.part(&shift, Space::Primal, block))
                 }
                 Coordinate::Preimage(index) => self.preimage(Coordinate::Preimage(index), z),
@@ -135,10 +135,11 @@ impl<'a> Lyapunov<'a> {
         for (point, weight) in
             window.points.iter().zip(proof.values.iter().map(rounded)).filter(|(_, weight)| *weight != 0.0)
         {
-            let (visit, rest) = (&steps[point.site.step][point.site.channel], &self.at_rest[point.site.channel]);
+            let (visit, fixed) =
+                (&steps[point.site.step][point.site.channel], &self.at_fixed_point[point.site.channel]);
             let m = window.model.functions()[point.function].strong_convexity();
-            let curvature = m / 2.0 * (&visit.point - &rest.point).norm_squared();
-            value += weight * (self.gap(point.function, &visit.point, rest)? - curvature);
+            let curvature = m / 2.0 * (&visit.point - &fixed.point).norm_squared();
+            value += weight * (self.gap(point.function, &visit.point, fixed)? - curvature);
         }
         Ok(value)
     }
@@ -156,9 +157,9 @@ impl<'a> Lyapunov<'a> {
     }
 
     /// f(x) − f(x*) − ⟨g*, x − x*⟩.
-    fn gap(&self, function: usize, point: &DVector<f64>, rest: &Visit) -> Result<f64> {
-        let rise = self.run.value(function, point)? - self.run.value(function, &rest.point)?;
-        Ok(rise - rest.slope.dot(&(point - &rest.point)))
+    fn gap(&self, function: usize, point: &DVector<f64>, fixed: &Visit) -> Result<f64> {
+        let rise = self.run.value(function, point)? - self.run.value(function, &fixed.point)?;
+        Ok(rise - fixed.slope.dot(&(point - &fixed.point)))
     }
 
     /// The Lagrangian gap at the averages of the first k points of the run from `start`, for k from 1 to `iterations`.
@@ -171,7 +172,7 @@ impl<'a> Lyapunov<'a> {
         let last = |function: usize| {
             let channel =
                 lfr.live_calls(function).into_iter().max_by_key(|call| self.numbers.gap_calls.contains(call))?;
-            Some((function, channel, self.at_rest[channel].point.clone()))
+            Some((function, channel, self.at_fixed_point[channel].point.clone()))
         };
         let mut averages: Vec<(usize, usize, DVector<f64>)> =
             (0..lfr.functions.len()).filter(|&index| lfr.functions[index].kind.has_values).filter_map(last).collect();
@@ -183,7 +184,7 @@ impl<'a> Lyapunov<'a> {
                 // Written so that an average of points in a box stays in it.
                 let point = &visits[*channel].point;
                 *average = if count == 1 { point.clone() } else { &*average + (point - &*average) / count as f64 };
-                gap += self.gap(*function, average, &self.at_rest[*channel])?;
+                gap += self.gap(*function, average, &self.at_fixed_point[*channel])?;
             }
             gaps.push(gap);
             state = next;
@@ -224,10 +225,11 @@ impl<'a> Lyapunov<'a> {
     fn part(&self, vector: &DVector<f64>, space: Space, block: Block) -> DVector<f64> {
         let Some(svd) = &self.svd else { return vector.clone() };
         if block == Block::Further {
-            let own = |(matrix, dual): (&Operator<'_>, Space)| {
+            let of_matrix = |(matrix, dual): (&Operator<'_>, Space)| {
                 if dual == space { vector.clone() } else { DVector::zeros(matrix.rows) }
             };
-            let parts: Vec<DVector<f64>> = self.run.matrices().iter().zip(Space::DUALS).skip(1).map(own).collect();
+            let parts: Vec<DVector<f64>> =
+                self.run.matrices().iter().zip(Space::DUALS).skip(1).map(of_matrix).collect();
             return parts.iter().flatten().copied().collect::<Vec<f64>>().into();
         }
         let basis = if space == Space::Primal { &svd.v } else { &svd.u };
@@ -256,15 +258,15 @@ impl<'a> Lyapunov<'a> {
     }
 
     fn excess(&self, site: Site, part: Part, visit: &Visit, block: Block) -> Result<DVector<f64>> {
-        let (window, rest) = (self.numbers.window(), &self.at_rest[site.channel]);
+        let (window, fixed) = (self.numbers.window(), &self.at_fixed_point[site.channel]);
         let law = window.model.lfr().channels[site.channel].oracle.law();
-        let step = &visit.point - &rest.point;
+        let step = &visit.point - &fixed.point;
         if let (Part::Function, Some(function)) = (part, law.function()) {
-            let excess = &visit.slope - &rest.slope - window.model.functions()[function].strong_convexity() * step;
+            let excess = &visit.slope - &fixed.slope - window.model.functions()[function].strong_convexity() * step;
             return Ok(self.part(&excess, self.numbers.window().model.lfr().functions[function].space, block));
         }
         let query =
-            if part == Part::Transpose && law.function().is_some() { &visit.misfit - &rest.misfit } else { step };
+            if part == Part::Transpose && law.function().is_some() { &visit.misfit - &fixed.misfit } else { step };
         if law.is_further() {
             let dual = Space::DUALS[window.model.lfr().channels[site.channel].oracle.matrix()];
             let [from, to] = if part == Part::Transpose { [dual, Space::Primal] } else { [Space::Primal, dual] };

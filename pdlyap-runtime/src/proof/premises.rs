@@ -99,7 +99,7 @@ pub fn describe_schedule(document: &mut Document, schedule: &Schedule) {
             released.filter(|state| block.holds(state.space)).map(|state| state.name.as_str()).collect();
         if !names.is_empty() {
             document.continue_entry(format!(
-                "but the proof cannot use the start of {} on {}, since that is not where it rests",
+                "but the proof cannot use the start of {} on {}, since that is not its value at a fixed point",
                 names.join(" and "),
                 model.block_name(block)
             ));

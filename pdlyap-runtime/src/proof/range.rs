@@ -73,7 +73,7 @@ impl RangeCertificate {
         match self.is_whole() {
             true => vec![ends(self.theorem.family().domain())],
             false => {
-                merged(self.theorem.boxes().iter().map(|patch| patch.proof().domain.clone())).iter().map(ends).collect()
+                merged(self.theorem.boxes().iter().map(|piece| piece.proof().domain.clone())).iter().map(ends).collect()
             }
         }
     }

@@ -34,15 +34,15 @@ pub enum Format {
 impl Format {
     /// Refuses a name with the ending of another format, and a file that is marked as read-only.
     pub fn admit(self, path: &Path) -> Result<()> {
-        let (own, content, remedy) = match self {
+        let (expected, content, remedy) = match self {
             Self::Proof | Self::Witness => ("json", "a proof in JSON", ""),
             Self::Latex => ("tex", "LaTeX source", ", and make a PDF of that with `pdflatex`"),
             Self::Figure => ("svg", "SVG", ", and convert that with a tool such as `rsvg-convert` or Inkscape"),
             Self::Sweep | Self::Curve => ("csv", "CSV", ""),
         };
         let ending = path.extension().unwrap_or_default();
-        if ENDINGS.iter().any(|&other| other != own && ending.eq_ignore_ascii_case(other)) {
-            let fault = format!("would hold {content}; end its name in `.{own}`{remedy}");
+        if ENDINGS.iter().any(|&other| other != expected && ending.eq_ignore_ascii_case(other)) {
+            let fault = format!("would hold {content}; end its name in `.{expected}`{remedy}");
             return Err(invalid(format!("`{}`", path.display()), fault));
         }
         // The rename that replaces a file would not heed its mode.

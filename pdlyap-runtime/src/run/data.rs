@@ -1,4 +1,4 @@
-//! Cheap checks that the data of a problem are what they are given as. With a wrong transpose or prox, a run can rest at a
+//! Cheap checks that the data of a problem are what they are given as. With a wrong transpose or prox, a run can stop at a
 //! wrong point, where the optimality conditions seem to hold.
 
 use nalgebra::DVector;

@@ -141,7 +141,9 @@ impl System {
 
     /// Gives a value to each unknown that stands alone in some equation, from the first such equation.
     pub fn substitute(&self, run: &Run<'_>, values: &mut Values) -> Result<()> {
-        let solvable = |values: &Values| self.equations.iter().find_map(|own| Some((own, own.lone_unknown(values)?)));
+        let solvable = |values: &Values| {
+            self.equations.iter().find_map(|equation| Some((equation, equation.lone_unknown(values)?)))
+        };
         while let Some((equation, (source, weight))) = solvable(values) {
             values.insert(source, (Vector::zeros(equation.size) - equation.sum(run, values)?) / weight);
         }
@@ -153,7 +155,7 @@ impl System {
     pub fn fit(&mut self, run: &Run<'_>, known: &Values, guesses: &[(Space, Vector)], most: usize) -> Result<Values> {
         let is_unknown = |source: &Source| !known.contains_key(source);
         let equations: Vec<&Equation> =
-            self.equations.iter().filter(|own| own.summands.keys().any(is_unknown)).collect();
+            self.equations.iter().filter(|equation| equation.summands.keys().any(is_unknown)).collect();
         let summands =
             || equations.iter().flat_map(|equation| &equation.summands).filter(|(source, _)| is_unknown(source));
         let spaces: BTreeMap<Source, Space> =
@@ -184,7 +186,7 @@ impl System {
         };
         let mut candidates = Vec::new();
         for (source, space) in &spaces {
-            for (_, guess) in guesses.iter().filter(|(own, _)| own == space) {
+            for (_, guess) in guesses.iter().filter(|(guessed, _)| guessed == space) {
                 let mut alone = zeros();
                 alone.insert(*source, guess.clone());
                 candidates.push(joined(alone.values()));

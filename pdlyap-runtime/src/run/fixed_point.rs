@@ -1,4 +1,4 @@
-//! The check, before a run, that the method rests at the solution of its problem.
+//! The check, before a run, that the method has a fixed point at the solution of its problem.
 
 use pdlyap_kernel::error::{Error, Result};
 use pdlyap_kernel::method::{Definition, Lfr};
@@ -9,7 +9,7 @@ use crate::method::{Operator, diagnosed};
 
 /// The class of a matrix. Singular values that agree to rounding error count as one short number, as a method that
 /// needs AAᵀ = I is given such a matrix.
-fn own_class(matrix: &Operator<'_>) -> Option<MatrixClass> {
+fn class_of(matrix: &Operator<'_>) -> Option<MatrixClass> {
     let class = crate::method::MatrixClass::of(matrix).ok()?.0;
     let (low, high) = (class.low(), class.high());
     let short = |digits: usize| format!("{:.digits$e}", low.midpoint(high)).parse::<f64>().ok();
@@ -27,7 +27,7 @@ pub(super) fn wide_class(definition: &Definition) -> Result<Option<MatrixClass>>
 }
 
 impl Run<'_> {
-    /// Refuses a method that `certify` would refuse on the class of this matrix. Most rest at the solution for any
+    /// Refuses a method that `certify` would refuse on the class of this matrix. Most have a fixed point at the solution for any
     /// matrix, and then no decomposition is needed.
     pub(super) fn require_fixed_point(&self, lfr: &Lfr) -> Result<()> {
         let check = |class: Option<MatrixClass>| {
@@ -38,7 +38,7 @@ impl Run<'_> {
         let mut class = wide_class(&self.definition)?;
         fitted(lfr.clone(), class)?;
         if let (Err(Error::WrongFixedPoint { .. }), [matrix]) = (check(class), &self.matrices[..]) {
-            class = if lfr.mixing { matrix.is_average()?.then_some(MatrixClass::AVERAGE) } else { own_class(matrix) }
+            class = if lfr.mixing { matrix.is_average()?.then_some(MatrixClass::AVERAGE) } else { class_of(matrix) }
                 .or(class);
         }
         match check(class) {

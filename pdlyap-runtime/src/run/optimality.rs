@@ -84,7 +84,9 @@ impl<'r, 'a> Optimality<'r, 'a> {
         if lfr.has_only_sets() && statement.arguments.iter().all(|argument| !argument.conjugate) {
             systems.truncate(1);
         }
-        let x = Source::Variable(statement.variables.iter().position(|own| own.space == Space::Primal).unwrap_or(0));
+        let x = Source::Variable(
+            statement.variables.iter().position(|variable| variable.space == Space::Primal).unwrap_or(0),
+        );
         Ok(Self { run, stage, calls, systems, x })
     }
 

@@ -38,7 +38,7 @@ impl Run<'_> {
     /// can be as large as that tolerance times the condition number of the problem.
     ///
     /// # Errors
-    /// As for [`states`](Self::states), if the tolerance is negative or NaN, if the method does not rest at the solution of its
+    /// As for [`states`](Self::states), if the tolerance is negative or NaN, if the method has no fixed point at the solution of its
     /// problem, or if a transpose or a prox of the data is not one. To run out of iterations is not an error.
     pub fn solve(&self, start: &[DVector<f64>], tolerance: f64, max_iterations: usize) -> Result<Solution> {
         if tolerance.is_nan() || tolerance < 0.0 {
@@ -102,10 +102,10 @@ fn assess(
 ) -> Result<Assessment> {
     // The search for multipliers costs no more than the run has since the last one.
     let effort = 100 + iterations / 8;
-    let own = conditions.assess(state, effort)?;
+    let assessment = conditions.assess(state, effort)?;
     let cleaned = state.map(|vector| vector.map(|entry| if entry.abs() <= negligible { 0.0 } else { entry }));
-    if own.is_exact || cleaned == *state {
-        return Ok(own);
+    if assessment.is_exact || cleaned == *state {
+        return Ok(assessment);
     }
-    Ok(Some(conditions.assess(&cleaned, effort)?).filter(|cleaned| cleaned.is_exact).unwrap_or(own))
+    Ok(Some(conditions.assess(&cleaned, effort)?).filter(|cleaned| cleaned.is_exact).unwrap_or(assessment))
 }

@@ -50,7 +50,7 @@ impl<'a> Run<'a> {
         build().map_err(|error| self.method.at_step(&moment, error))
     }
 
-    /// The same step, with each projection read as the prox at which the method rests. Only a normal's length depends on that, so
+    /// The same step, with each projection read as the prox with which the solution is a fixed point. Only a normal's length depends on that, so
     /// a later step of a run does without it.
     pub(super) fn with_fitted_projections(&self, stage: &Stage<'a>) -> Result<Stage<'a>> {
         if stage.moment.iteration == 0 {

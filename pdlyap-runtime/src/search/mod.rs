@@ -32,7 +32,7 @@ pub use self::path::never_settling;
 pub use self::quadratic::{LowerBound, Quadratic, QuadraticProblem, Slowest, matrix_along};
 pub use self::rate::{Diagnostics, LiftingSearch, Outlook, is_synthesisable, prove_rate, synthesise};
 #[cfg(feature = "design")]
-pub use self::rate::{Rivals, Rung};
+pub use self::rate::{LmiSize, Rivals};
 pub use self::shared::cost::USUAL_LIFTING;
 #[cfg(feature = "design")]
 pub use self::shared::halton;

@@ -21,7 +21,7 @@ pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
 pub(super) fn product(size: usize, left: &[f64], right: &[f64]) -> Vec<f64> {
     let mut product = vec![0.0; right.len()];
     for (column, factors) in product.chunks_exact_mut(size).zip(right.chunks_exact(size)) {
-        left.chunks_exact(size).zip(factors).for_each(|(own, &factor)| add(column, factor, own));
+        left.chunks_exact(size).zip(factors).for_each(|(source, &factor)| add(column, factor, source));
     }
     product
 }

@@ -28,14 +28,14 @@ impl Front {
             let end = eliminated.min(start + PANEL);
             for column in start..end {
                 let (done, rest) = matrix.as_mut_slice().split_at_mut(column * size);
-                let own = &mut rest[column..size];
+                let below = &mut rest[column..size];
                 for other in done[start * size..].chunks_exact(size).map(|other| &other[column..]) {
-                    add(own, -other[0], other);
+                    add(below, -other[0], other);
                 }
                 // A variable that is in no constraint is left where it is.
                 let scale =
-                    if diagonal[column] == 0.0 { 0.0 } else { (own[0] > 0.0).then(|| own[0].sqrt().recip())? };
-                own.iter_mut().for_each(|entry| *entry *= scale);
+                    if diagonal[column] == 0.0 { 0.0 } else { (below[0] > 0.0).then(|| below[0].sqrt().recip())? };
+                below.iter_mut().for_each(|entry| *entry *= scale);
             }
             for strip in (end..size).step_by(4 * PANEL) {
                 let last = size.min(strip + 4 * PANEL);

@@ -108,9 +108,9 @@ impl Link {
         for ((cone, primal), inverse) in self.cones.iter().zip(primal.cones(self)).zip(inverse.cones(self)) {
             let (grams, count) = ([cone.gram(primal)?, cone.gram(inverse)?], cone.vectors.ncols());
             let mut later = cone.terms.as_slice();
-            for own in cone.terms.chunk_by(|a, b| a.variable == b.variable) {
-                let column = &mut matrix.as_mut_slice()[own[0].variable * self.variables..];
-                for first in own {
+            for of_variable in cone.terms.chunk_by(|a, b| a.variable == b.variable) {
+                let column = &mut matrix.as_mut_slice()[of_variable[0].variable * self.variables..];
+                for first in of_variable {
                     let [[pa, pb], [qa, qb]] = grams
                         .each_ref()
                         .map(|gram| [first.left, first.right].map(|at| &gram.as_slice()[at * count..][..count]));
@@ -119,7 +119,7 @@ impl Link {
                         column[variable] += first.weight / 4.0 * weight * sum;
                     }
                 }
-                later = &later[own.len()..];
+                later = &later[of_variable.len()..];
             }
         }
         for (at, row) in self.rows.iter().enumerate() {

@@ -130,8 +130,8 @@ impl<'a> Path<'a> {
         let (mut stages, mut change) = self.factor()?;
         let mut products = [0.0; 3];
         let [primal, dual] = self.backward(&mut stages, &mut change, 1.0, |node, primal, slack| {
-            let own = [primal.dot(&node.slack), node.primal.dot(slack), primal.dot(slack)];
-            products = std::array::from_fn(|at| products[at] + own[at]);
+            let of_link = [primal.dot(&node.slack), node.primal.dot(slack), primal.dot(slack)];
+            products = std::array::from_fn(|at| products[at] + of_link[at]);
         })?;
         let (fall, shorter) =
             (primal * products[0] + dual * products[1] + primal * dual * products[2], primal.min(dual));
@@ -203,9 +203,9 @@ impl<'a> Path<'a> {
     ) -> Option<[f64; 2]> {
         let mut lengths = [limit; 2];
         for (node, stage) in self.nodes.iter().zip(stages).rev() {
-            let own = &mut change[node.span.clone()];
-            stage.front.backward(own);
-            let image = own.iter().all(|entry| entry.is_finite()).then(|| node.link.image(own))?;
+            let part = &mut change[node.span.clone()];
+            stage.front.backward(part);
+            let image = part.iter().all(|entry| entry.is_finite()).then(|| node.link.image(part))?;
             stage.primal.add(-1.0, &node.primal.around(&image, &stage.inverse, node.link));
             stage.slack.add(1.0, &image);
             let primal = stage.change_of_primal(node);

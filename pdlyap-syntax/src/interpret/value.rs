@@ -99,7 +99,7 @@ impl Value<'_> {
     pub fn behind(self, count: usize) -> Self {
         match self {
             _ if count == 0 => self,
-            Self::Reference(own, value) => Self::Reference(own + count, value),
+            Self::Reference(earlier, value) => Self::Reference(earlier + count, value),
             _ => Self::Reference(count, Rc::new(self)),
         }
     }

@@ -133,13 +133,13 @@ impl Family {
         for mut system in System::all(self.model().lfr(), matrix, &self.over_steps(part, 2)?)? {
             let equations = system.fixed_point(&first, invariants)?.equations;
             require(system.exists(&equations)?.holds(), || {
-                "it is not shown that the method rests at the solution for every value".to_owned()
+                "it is not shown that the method has a fixed point at the solution for every value".to_owned()
             })?;
             if self.course() == Course::Varying || only_there && matrix.is_some_and(|class| class.is_varying()) {
                 let later = system.fixed_point(&second, &Blocks::default())?.equations;
                 require(system.persists(&equations, &later)?.holds(), || {
                     match self.course() {
-                    Course::Varying => "the state at which the method rests moves when the values do. Keep states that do not, such as a \
+                    Course::Varying => "the method's fixed point moves when the values do. Keep states that do not, such as a \
                                         multiplier y in place of y/r, or a point x and its subgradient g in place of x + γ·g"
                         .to_owned(),
                     Course::Fixed | Course::Counting => MOVES_WITH_THE_MATRIX.to_owned(),
@@ -189,9 +189,9 @@ fn other_fixed_points(lfr: &Lfr) -> &'static str {
     if lfr.has_several() || lfr.is_feasibility {
         "it is not shown that the method rests only at solutions"
     } else if lfr.has_only_sets() {
-        "the method's equations let it rest where the normals of the sets do not cancel, which is no solution of the optimality \
+        "the method's equations allow a fixed point where the normals of the sets do not cancel, which is no solution of the optimality \
          conditions even if its point is in every set"
     } else {
-        "the method's equations let it rest where the points and subgradients of its calls are no solution of the optimality conditions"
+        "the method's equations allow a fixed point where the points and subgradients of its calls are no solution of the optimality conditions"
     }
 }

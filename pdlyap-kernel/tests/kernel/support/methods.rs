@@ -1,4 +1,4 @@
-//! Methods that rest at the solution. Between them they use every oracle, and every way in which a call can repeat.
+//! Methods with a fixed point at the solution. Between them they use every oracle, and every way in which a call can repeat.
 
 use pdlyap_kernel::method::Space::{Dual, Primal};
 use pdlyap_kernel::method::{Lfr, Oracle};
@@ -29,7 +29,7 @@ pub fn extragradient(alpha: f64, gamma: f64) -> Lfr {
     method.finish("extragradient", &[x - alpha * slope])
 }
 
-/// With `step` ≠ `alpha` it rests elsewhere. On F(1/α, 1/α), the prox is asked at the solution.
+/// With `step` ≠ `alpha` its fixed point is elsewhere. On F(1/α, 1/α), the prox is asked at the solution.
 pub fn proximal_gradient(alpha: f64, step: f64) -> Lfr {
     let (mut method, [x]) = Sketch::new([Primal], &[Primal, Primal]);
     let slope = method.grad(0, x);

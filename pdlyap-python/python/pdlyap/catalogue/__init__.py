@@ -60,7 +60,7 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """`ChambollePock`, as Rust has it, is `chambolle_pock`."""
-        for own in __all__:
-            if name == "".join(word.capitalize() for word in own.split("_")):
-                return globals()[own]
+        for listed in __all__:
+            if name == "".join(word.capitalize() for word in listed.split("_")):
+                return globals()[listed]
         raise AttributeError(f"the catalogue has no method {name!r}")

@@ -11,7 +11,7 @@ use pdlyap_kernel::window::{Form, Gap};
 
 use super::identity::Identities;
 use super::notation::{Notation, next, value};
-use super::page::{Page, inner, own, square};
+use super::page::{Page, indexed, inner, square};
 use super::setting::Setting;
 
 pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result<()> {
@@ -37,7 +37,7 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
     }
 
     page.section("Proof: notation");
-    page.line("A tilde marks the deviation of a part of the first state from $\\xi^\\star$, and every vector below is such a deviation from its value at rest.");
+    page.line("A tilde marks the deviation of a part of the first state from $\\xi^\\star$, and every vector below is such a deviation from its value at $\\xi^\\star$.");
     if schedule.released().0.iter().any(|states| !states.is_empty()) {
         page.line(
             "Where a part of a prescribed state has a tilde, the proof does not use what is prescribed for that part.",
@@ -83,7 +83,7 @@ pub fn write_measures(setting: &Setting<'_>, schedule: &Schedule, last: &str, re
         page.line("With sets alone, a bound is around the solutions at which each normal $\\mathsf{s}_i$ is zero. This proof covers the others too.");
     }
     page.line(format!(
-        "Fix a solution, and a state $\\xi^\\star$ at which every step rests there, and whose parts in a gap give each term its pair at that solution. \
+        "Fix a solution, and a fixed point $\\xi^\\star$ of every step at it, whose parts in a gap give each term its pair at that solution. \
          If the start is prescribed, let $\\xi^\\star$ satisfy those equations too, but for any part that {released}. \
          There is such a state. The \\emph{{gap}} at some states is the sum, over the \
          terms of the problem, of the Bregman distance from that solution to the argument that those states give the term. Where a dual \
@@ -108,7 +108,7 @@ fn write_map<'a>(
     results: Vec<(String, &'a Row)>,
 ) {
     let answers =
-        (first..first + map.channels.len()).map(|channel| format!("{}^{{{step}}}", own('u', channel))).collect();
+        (first..first + map.channels.len()).map(|channel| format!("{}^{{{step}}}", indexed('u', channel))).collect();
     setting.write_map([states, answers], map.channels.iter().enumerate(), results.into_iter());
 }
 
@@ -135,7 +135,8 @@ fn write_method(setting: &Setting<'_>, schedule: &Schedule) -> usize {
             setting.states_at(&later).into_iter().zip(&step.lfr().next).collect(),
         );
     }
-    setting.write_provisos(schedule.model(), &|channel| format!("{}^{{0}}", own('u', lfr.channels.len() + channel)));
+    setting
+        .write_provisos(schedule.model(), &|channel| format!("{}^{{0}}", indexed('u', lfr.channels.len() + channel)));
     lfr.channels.len() + lfr.start.as_ref().map_or(0, |start| start.channels.len())
 }
 
@@ -176,7 +177,7 @@ fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()
     let (page, link, proof) = (setting.page, &theorem.chain().links()[index], &theorem.links()[index]);
     let notation = Notation { setting, window: link.interpolation.window(), inherits: index > 0 };
     let (identities, extent) = (Identities::new(&notation, &link.interpolation), notation.window.extent());
-    let inherited = |block: Block, place: usize| own('z', place) + &notation.primes(block);
+    let inherited = |block: Block, place: usize| indexed('z', place) + &notation.primes(block);
     page.section(&format!("Link {}", index + 1));
     if index > 0 {
         page.line("Here $\\mathsf{z}_i$ is the $\\mathsf{z}_i^+$ of the last link. In these, the state before this link's step is");
@@ -191,9 +192,9 @@ fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()
         0 => spelled(&notation, &link.start, theorem.constant()),
         _ => identities.form(&proof.function.quadratic, &proof.function.values, &inherited, &Some),
     };
-    page.equation(&own('V', index), &now);
-    page.equation(&own('S', index), &spelled(&notation, &link.end, &Rational::ONE));
-    let mut left = format!("{} - {}", own('V', index), own('S', index));
+    page.equation(&indexed('V', index), &now);
+    page.equation(&indexed('S', index), &spelled(&notation, &link.end, &Rational::ONE));
+    let mut left = format!("{} - {}", indexed('V', index), indexed('S', index));
     if let Some(later) = theorem.links().get(index + 1) {
         for block in Block::ALL {
             for (place, row) in link.handed[block].iter().enumerate() {
@@ -206,8 +207,8 @@ fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()
             &|block, place| next(&inherited(block, place)),
             &|point| Some(link.handed_points[point]),
         );
-        page.equation(&own('V', index + 1), &form);
-        left += &format!(" - {}", own('V', index + 1));
+        page.equation(&indexed('V', index + 1), &form);
+        left += &format!(" - {}", indexed('V', index + 1));
     }
     let weighted = identities.weighted(&proof.multipliers, &extent)?;
     identities.write_facts();

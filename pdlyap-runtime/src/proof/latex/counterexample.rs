@@ -11,7 +11,7 @@ use pdlyap_kernel::theorem::{
 };
 use pdlyap_kernel::window::{Interpolation, Vector, Window};
 
-use super::page::own;
+use super::page::indexed;
 use super::setting::Setting;
 use crate::proof::describe_path;
 use crate::search::simplify::digits::{decimal, lengths};
@@ -220,7 +220,7 @@ impl Example<'_> {
                     step.checked_sub(path.lead).map(|place| entries(&|track| &track.drifts[place])).transpose()?;
                 let drift = drift.filter(|drift| !drift.iter().all(Rational::is_zero));
                 let drift = drift.map(|drift| format!(" + j\\,{}", page.tuple(drift))).unwrap_or_default();
-                entries(&|track| &track.steps[step]).map(|own| page.equation(&name, &(page.tuple(own) + &drift)))
+                entries(&|track| &track.steps[step]).map(|values| page.equation(&name, &(page.tuple(values) + &drift)))
             };
             page.paragraph(match step.checked_sub(usize::from(start.is_some())) {
                 None => "The start is computed from:".to_owned(),
@@ -237,14 +237,14 @@ impl Example<'_> {
                     [(&self.strong_convexity(point.function)?, &point.position), (&Rational::ONE, &point.excess)];
                 page.line(format!(
                     "A call finds the pair ${} \\mapsto {}$ of ${}$:",
-                    own('p', index),
-                    own('g', index),
+                    indexed('p', index),
+                    indexed('g', index),
                     setting.function(point.function)
                 ));
-                write(own('p', index), &point.position)?;
-                write(own('g', index), &Vector::combination(&terms, &mut Budget::default())?)?;
+                write(indexed('p', index), &point.position)?;
+                write(indexed('g', index), &Vector::combination(&terms, &mut Budget::default())?)?;
                 if setting.kind(point.function) == Kind::Function {
-                    page.equation(&own('E', index), &page.number(path.values[step].get(index)));
+                    page.equation(&indexed('E', index), &page.number(path.values[step].get(index)));
                 }
             }
         }
@@ -268,11 +268,11 @@ impl Example<'_> {
         ));
         page.equation(rho, &page.number(rate));
         let sites = window.points.iter().enumerate().map(|(index, point)| {
-            let (call, function) = (own('u', point.site.channel), setting.function(point.function));
+            let (call, function) = (indexed('u', point.site.channel), setting.function(point.function));
             format!(
                 "The call ${call}^0$ finds the pair ${} \\mapsto {}$ of ${function}$.",
-                own('p', index),
-                own('g', index)
+                indexed('p', index),
+                indexed('g', index)
             )
         });
         page.line(sites.collect::<Vec<_>>().join(" "));
@@ -288,8 +288,8 @@ impl Example<'_> {
                 let terms =
                     [(&self.strong_convexity(point.function)?, &point.position), (&Rational::ONE, &point.excess)];
                 let slope = Vector::combination(&terms, &mut Budget::default())?;
-                page.equation(&own('p', index), &self.amplitude(mode, &point.position[block])?);
-                page.equation(&own('g', index), &self.amplitude(mode, &slope[block])?);
+                page.equation(&indexed('p', index), &self.amplitude(mode, &point.position[block])?);
+                page.equation(&indexed('g', index), &self.amplitude(mode, &slope[block])?);
             }
         }
         page.paragraph("These satisfy the equations of the method. Give each term the pair $0 \\mapsto 0$ too.");
@@ -301,7 +301,7 @@ impl Example<'_> {
             ));
         }
         for (index, value) in orbit.values.iter().enumerate().filter(|(index, _)| window.has_value(*index)) {
-            page.equation(&own('E', index), &page.number(value));
+            page.equation(&indexed('E', index), &page.number(value));
         }
         page.line(format!(
             "Between two pairs that are $j$ iterations apart, an interpolation inequality of a class is a positive \

@@ -9,7 +9,7 @@ use pdlyap_kernel::problem::{Converging, Course, Family};
 use pdlyap_kernel::theorem::{Always, Range};
 
 use super::bound::{decimal, write_measures};
-use super::page::own;
+use super::page::indexed;
 use super::setting::Setting;
 use super::sheet::Sheet;
 use super::symbols::{Symbols, parameter};
@@ -37,7 +37,7 @@ fn write_method(setting: &Setting<'_>, family: &Family) {
     let at = if family.course() == Course::Fixed { String::new() } else { format!(", with ${k} = 0$") };
     page.line(format!("The start is prescribed by these equations{at}, and is otherwise free:"));
     let (first, answers) =
-        (setting.states_at("0"), (0..start.channels.len()).map(|channel| own('t', channel)).collect());
+        (setting.states_at("0"), (0..start.channels.len()).map(|channel| indexed('t', channel)).collect());
     write_map(
         setting,
         &symbols,
@@ -91,7 +91,7 @@ fn sides(names: &[String], part: &Domain) -> String {
 
 /// Whether some end of a box is printed as a decimal that it is not equal to.
 pub fn has_rounded_ends(theorem: &Range) -> bool {
-    let sides = theorem.boxes().iter().flat_map(|patch| &patch.proof().domain.0);
+    let sides = theorem.boxes().iter().flat_map(|piece| &piece.proof().domain.0);
     let is_rounded =
         |end: &exact::Rational| exactly(end).parse().is_ok_and(|float| decimal_value(float).as_ref() != Some(end));
     sides.flat_map(|side| std::iter::once(&side.low).chain(&side.high)).any(is_rounded)
@@ -101,12 +101,12 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
     let (page, family, k) = (setting.page, theorem.family(), setting.k);
     let is_varying = family.course() == Course::Varying;
     write_method(setting, family);
-    let boxes = merged(theorem.boxes().iter().map(|patch| patch.proof().domain.clone()));
+    let boxes = merged(theorem.boxes().iter().map(|piece| piece.proof().domain.clone()));
     let names = Symbols::new(setting, family, 1).names;
     let values = boxes.iter().map(|part| sides(&names, part)).collect::<Vec<_>>().join(", or ");
     let claim = match theorem.rate() {
         Some(rate) => format!(
-            "there is a state $\\xi^\\star$ at which the method rests at a solution, and a constant $\\mathsf{{c}}$ such that \
+            "there is a fixed point $\\xi^\\star$ at a solution, and a constant $\\mathsf{{c}}$ such that \
              $\\lVert{} - \\xi^\\star\\rVert \\le \\mathsf{{c}} \\cdot {}^{{{k}}}$ for every ${k}$",
             setting.state(k),
             rate_above(exact::above(rate))
@@ -139,11 +139,11 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
         ""
     };
     page.line(format!(
-        "For every value there is a state $\\xi^\\star$ at which the method rests at any given solution. Each box below has a function \
+        "For every value there is a fixed point $\\xi^\\star$ at any given solution. Each box below has a function \
          $\\mathsf{{V}}$ of the deviations from it, which is at least a multiple of their square and which does not rise. If it falls by \
          a factor at each step, that gives a rate. If not, it falls by at least a multiple of the squares of {vanishing}. The states \
-         then have a cluster point at which all those are zero, and for those values the method rests only at solutions.{normals} Taken \
-         around that point, $\\mathsf{{V}}$ falls to zero. The facts about rest are linear algebra over polynomials, with no pivot \
+         then have a cluster point at which all those are zero, and for those values every fixed point is at a solution.{normals} Taken \
+         around that point, $\\mathsf{{V}}$ falls to zero. The facts about fixed points are linear algebra over polynomials, with no pivot \
          that vanishes in the box.",
     ));
     if setting.lfr.start.is_some() {
@@ -153,18 +153,18 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
         page.line(format!(
             "The class of matrices is compact, so the matrices of the window have a limit along with the states, and the equations of \
              a fixed point hold for that.{}",
-            setting.rest_under_every_matrix()
+            setting.fixed_under_every_matrix()
         ));
     }
     if is_varying {
-        page.line("A state that rests at a solution for some values does so for all. The box is compact, so each multiple is the same throughout.");
+        page.line("A fixed point at a solution for some values is one for all. The box is compact, so each multiple is the same throughout.");
     }
-    for (index, patch) in theorem.boxes().iter().enumerate() {
+    for (index, piece) in theorem.boxes().iter().enumerate() {
         let (proof, plain): (_, Vec<String>) =
-            (patch.proof(), family.names().iter().map(|name| parameter(name)).collect());
-        let symbols = Symbols::new(setting, family, patch.windows().lifting());
-        let [decrease, positivity] = patch.windows().conditions(&proof.domain, proof.rate.as_ref())?;
-        let [whole, remembered] = patch.windows().free_windows();
+            (piece.proof(), family.names().iter().map(|name| parameter(name)).collect());
+        let symbols = Symbols::new(setting, family, piece.windows().lifting());
+        let [decrease, positivity] = piece.windows().conditions(&proof.domain, proof.rate.as_ref())?;
+        let [whole, remembered] = piece.windows().free_windows();
         let sheet = Sheet { setting, symbols: &symbols, condition: &decrease, window: whole, is_start: false };
         if index == 0 {
             sheet.write_notation();

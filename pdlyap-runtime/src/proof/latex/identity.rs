@@ -10,7 +10,7 @@ use pdlyap_kernel::theorem::{DenseForm, LyapunovProof, Multipliers};
 use pdlyap_kernel::window::{Extent, Inequality, Interpolation};
 
 use super::notation::{Notation, next, value};
-use super::page::{Term, inner, own, square};
+use super::page::{Term, indexed, inner, square};
 use super::squares::squares;
 use crate::search::simplify::digits::lengths;
 
@@ -90,7 +90,7 @@ impl<'a> Identities<'a> {
         if !facts.contains(&fact) {
             facts.push(fact);
         }
-        own(kind, index)
+        indexed(kind, index)
     }
 
     pub fn inequality(&self, inequality: &Inequality) -> String {
@@ -100,7 +100,7 @@ impl<'a> Identities<'a> {
             let vectors: Vec<(i8, usize)> = vectors.collect();
             // The first sign goes outside.
             let lead = vectors.first()?.0;
-            let name = |vector: usize| own(['p', 'e'][vector % 2], vector / 2);
+            let name = |vector: usize| indexed(['p', 'e'][vector % 2], vector / 2);
             Some((lead, page.sum(vectors.iter().map(|&(sign, vector)| ((sign * lead).into(), name(vector))))))
         };
         let products = inequality.rule.products.iter().filter_map(|product| {
@@ -173,13 +173,13 @@ impl<'a> Identities<'a> {
         for (kind, reason) in kinds.iter().filter(|(kind, _)| facts.iter().any(|fact| fact.0 == *kind)) {
             page.paragraph(reason);
             let of_kind = facts.iter().filter(|fact| fact.0 == *kind).enumerate();
-            of_kind.for_each(|(index, (_, expression))| page.equation(&own(*kind, index), expression));
+            of_kind.for_each(|(index, (_, expression))| page.equation(&indexed(*kind, index), expression));
         }
     }
 
     /// Writes `left` = `terms` + the values of `rest` + a remainder, and then that remainder. It returns the identity's number.
     pub fn write(&self, left: &str, mut terms: Vec<Term>, rest: &DenseForm, index: usize) -> Result<String> {
-        let (notation, page, name) = (self.notation, self.notation.setting.page, own('R', index));
+        let (notation, page, name) = (self.notation, self.notation.setting.page, indexed('R', index));
         let matrices = Blocks::from_fn(|block| rest.rows(block));
         let mut remainder: Vec<Term> = Vec::new();
         for block in Block::ALL {

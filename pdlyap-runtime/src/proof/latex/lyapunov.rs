@@ -7,7 +7,7 @@ use pdlyap_kernel::window::Interpolation;
 
 use super::identity::Identities;
 use super::notation::{Notation, value};
-use super::page::{Term, own, square};
+use super::page::{Term, indexed, square};
 use super::setting::Setting;
 use crate::search::simplify::{Ceiling, ceiling};
 
@@ -34,7 +34,7 @@ fn write_common(
     page.section("It is positive");
     page.line(EXPAND);
     let positive = identities.write(&identities.lyapunov(0), positivity, floor, 0)?;
-    let (setting, remainder) = (notation.setting, own('R', 0));
+    let (setting, remainder) = (notation.setting, indexed('R', 0));
     page.line(format!(
         "No term is negative, and every part of the state is a linear combination of the vectors that are squared in \
          ${remainder}$. So ${} \\ge \\varepsilon{}$ for some $\\varepsilon > 0$.",
@@ -161,7 +161,7 @@ start.unwrap_or_default(),
 
 /// The argument from the two identities, which have these numbers, to convergence.
 fn write_conclusion(setting: &Setting<'_>, has_gap: bool, [positive, falls]: [&str; 2]) {
-    let (page, k, remainder) = (setting.page, setting.k, own('R', 1));
+    let (page, k, remainder) = (setting.page, setting.k, indexed('R', 1));
     let (state, v) = (setting.state(k), format!("\\mathsf{{V}}_{{{k}}}"));
     page.section("It converges");
     page.paragraph(format!(
@@ -185,12 +185,12 @@ fn write_conclusion(setting: &Setting<'_>, has_gap: bool, [positive, falls]: [&s
     page.paragraph(format!(
         "\\emph{{It is a fixed point at a solution.}} The values of ${remainder}$ have a finite sum, so they tend to zero, and each vector \
          that is squared in ${remainder}$ is zero on the run from $\\bar\\xi$. The step,{} and the differences between any two calls of one term, \
-         are linear combinations of those vectors. So the method rests at $\\bar\\xi$, and all calls of a term find one pair of a point and \
+         are linear combinations of those vectors. So $\\bar\\xi$ is a fixed point, and all calls of a term find one pair of a point and \
          a {}. Put $\\xi^{{{k}+1}} = {state}$ in the equations of the method. Eliminating the state then leaves the optimality conditions \
          of the problem for those pairs.{}",
         setting.what_else_vanishes(),
         if setting.has(|kind| kind.has_values) { "subgradient" } else { "value" },
-        setting.rest_under_every_matrix()
+        setting.fixed_under_every_matrix()
     ));
     page.paragraph(format!(
         "\\emph{{The whole sequence.}} Both identities hold around any such fixed point, so take $\\xi^\\star = \\bar\\xi$. Then ${v}$ tends to \

@@ -8,7 +8,7 @@ use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::{Block, Shape};
 use pdlyap_kernel::window::{Coordinate, Formulation, Map, Part, Site, Vector, Window};
 
-use super::page::{Term, own, square};
+use super::page::{Term, indexed, square};
 use super::setting::Setting;
 
 pub struct Notation<'a> {
@@ -19,7 +19,7 @@ pub struct Notation<'a> {
 }
 
 pub fn value(point: usize) -> String {
-    own('E', point)
+    indexed('E', point)
 }
 
 /// The same quantity, one iteration later.
@@ -38,28 +38,28 @@ impl Notation<'_> {
     pub fn coordinate(&self, block: Block, index: usize) -> String {
         let window = self.window;
         // In a link, a point or a product has the site of the last call that used it.
-        let is_own = |vector: &Vector| vector[block] == Row::unit(index);
+        let is_coordinate = |vector: &Vector| vector[block] == Row::unit(index);
         let point = |site: Site| {
             let points = || window.points.iter();
             points()
                 .position(|point| point.site == site)
-                .or_else(|| points().position(|point| is_own(&point.excess)))
+                .or_else(|| points().position(|point| is_coordinate(&point.excess)))
                 .unwrap_or(window.points.len())
         };
         let stem = match window.coordinates[block][index] {
-            Coordinate::State(place) if self.inherits => own('z', place),
+            Coordinate::State(place) if self.inherits => indexed('z', place),
             Coordinate::State(state) => format!("\\widetilde{{{}}}", symbol(&self.setting.lfr.states[state].name)),
-            Coordinate::Excess(site, Part::Function) => own('e', point(site)),
-            Coordinate::Minimiser(site) => own('p', point(site)),
+            Coordinate::Excess(site, Part::Function) => indexed('e', point(site)),
+            Coordinate::Minimiser(site) => indexed('p', point(site)),
             origin => {
                 let products = || window.products.iter();
                 let found = products().position(|product| product.origin == origin);
                 let index =
-                    found.or_else(|| products().position(|product| is_own(&product.excess))).unwrap_or_default();
+                    found.or_else(|| products().position(|product| is_coordinate(&product.excess))).unwrap_or_default();
                 match (origin, window.products[index].map) {
-                    (Coordinate::Preimage(_), _) => own('v', index),
-                    (_, Map::First(_)) => own('d', index),
-                    _ => own('w', index),
+                    (Coordinate::Preimage(_), _) => indexed('v', index),
+                    (_, Map::First(_)) => indexed('d', index),
+                    _ => indexed('w', index),
                 }
             }
         };
@@ -85,14 +85,14 @@ impl Notation<'_> {
         } else {
             String::new()
         };
-        ['d', 'h'].map(|letter| own(letter, product) + &mark)
+        ['d', 'h'].map(|letter| indexed(letter, product) + &mark)
     }
 
     pub fn write(&self) {
         let (setting, page) = (self.setting, self.setting.page);
         page.line(format!(
-            "Fix a solution, and a state $\\xi^\\star$ at which the method rests there. Fix ${}$. A tilde marks the \
-             deviation of a part of ${}$ from $\\xi^\\star$, and every vector below is such a deviation from its value at rest.",
+            "Fix a solution, and a fixed point $\\xi^\\star$ of the method at it. Fix ${}$. A tilde marks the \
+             deviation of a part of ${}$ from $\\xi^\\star$, and every vector below is such a deviation from its value at $\\xi^\\star$.",
             setting.k,
             setting.state(setting.k),
         ));
@@ -111,7 +111,7 @@ impl Notation<'_> {
         let (a, page) = (&self.setting.a, self.setting.page);
         let Some(shape) = self.window.model.shape() else { return };
         let both = format!("${a}$ and ${a}^\\top$ both act as");
-        let (factors, own_bases) = (
+        let (factors, singular_bases) = (
             format!(
                 "Let ${a} = \\mathsf{{U}}\\Sigma\\mathsf{{W}}^\\top$ be a singular value decomposition with $\\Sigma$ square"
             ),
@@ -119,7 +119,7 @@ impl Notation<'_> {
         );
         let split = |kernel: &str| {
             format!(
-                "Write $\\mathsf{{v}}'$ for the coordinates of a vector $\\mathsf{{v}}$ along {own_bases}, and \
+                "Write $\\mathsf{{v}}'$ for the coordinates of a vector $\\mathsf{{v}}$ along {singular_bases}, and \
                  $\\mathsf{{v}}''$ for its part in the null space of ${kernel}$. Then \
                  $\\mathsf{{v}} = \\mathsf{{v}}' + \\mathsf{{v}}''$, parts with different marks are orthogonal, and \
                  {both} $\\Sigma$ on the first part and as zero on the second."
@@ -140,10 +140,10 @@ impl Notation<'_> {
                  $\\mathsf{{v}}' = \\mathsf{{v}} - \\mathsf{{v}}''$. Parts with different marks are orthogonal. The matrix \
                  ${a}$ is the identity on the second part; let $\\Sigma$ be what it is on the first."
             ),
-            Shape::Square => format!("{factors}. Take as a basis {own_bases}. Then {both} $\\Sigma$."),
+            Shape::Square => format!("{factors}. Take as a basis {singular_bases}. Then {both} $\\Sigma$."),
             Shape::Any => format!(
                 "{factors}, after padding ${a}$ to a square matrix and the vectors with zeros. Take as a basis \
-                 {own_bases}. Then {both} $\\Sigma$."
+                 {singular_bases}. Then {both} $\\Sigma$."
             ),
         });
         if self.window.model.has_varying_matrix() {
@@ -201,20 +201,20 @@ impl Notation<'_> {
             };
             let meaning = match setting.kind(function) {
                 Kind::Set if setting.lfr.is_feasibility => {
-                    "finds a point $\\mathsf{p}_i$ and a normal $\\mathsf{e}_i$ there. The normal at rest is zero"
+                    "finds a point $\\mathsf{p}_i$ and a normal $\\mathsf{e}_i$ there. The normal at $\\xi^\\star$ is zero"
                         .to_owned()
                 }
                 kind if kind.has_values => format!(
                     "finds a point $\\mathsf{{p}}_i$ and a subgradient there. Let $\\mathsf{{e}}_i$ be that subgradient{less}, \
                      and $\\mathsf{{E}}_i \\ge 0$ the Bregman distance of the convex function ${shifted}$ from the solution to \
-                     that point, with the subgradient at rest"
+                     that point, with the subgradient at $\\xi^\\star$"
                 ),
                 kind if kind.in_problem => {
                     format!(
                         "finds a point $\\mathsf{{p}}_i$ and a value there. Let $\\mathsf{{e}}_i$ be that value{less}"
                     )
                 }
-                _ => "has an argument $\\mathsf{p}_i$ and an error $\\mathsf{e}_i$, both zero at rest".to_owned(),
+                _ => "has an argument $\\mathsf{p}_i$ and an error $\\mathsf{e}_i$, both zero at $\\xi^\\star$".to_owned(),
             };
             page.paragraph(format!(
                 "A call of ${f}$ {meaning}. Here {}. The equations of the method give",
@@ -225,12 +225,12 @@ impl Notation<'_> {
             }
             for (index, point) in points() {
                 let position = self.vector(&point.position);
-                if position != own('p', index) {
-                    page.equation(&own('p', index), &position);
+                if position != indexed('p', index) {
+                    page.equation(&indexed('p', index), &position);
                 }
                 let excess = self.vector(&point.excess);
-                if excess != own('e', index) && point.has_slope {
-                    page.equation(&own('e', index), &excess);
+                if excess != indexed('e', index) && point.has_slope {
+                    page.equation(&indexed('e', index), &excess);
                 }
             }
         }
@@ -257,8 +257,8 @@ impl Notation<'_> {
             let Coordinate::Excess(site, part) = product.origin else {
                 return format!(
                     "${}$ is the one vector for which the equation of ${}$ below holds",
-                    own('v', index),
-                    own('d', index)
+                    indexed('v', index),
+                    indexed('d', index)
                 );
             };
             let answer = setting.answer(site.channel, site.step);
@@ -267,7 +267,7 @@ impl Notation<'_> {
                 (Law::Coupled { .. }, _) => "the vector under the norm in",
                 _ => "the argument in",
             };
-            format!("${}$ is {what} ${answer}$", own('v', index))
+            format!("${}$ is {what} ${answer}$", indexed('v', index))
         });
         page.paragraph(format!(
             "Where ${sigma}$ is applied to a vector $\\mathsf{{v}}_i{mark}$, let $\\mathsf{{d}}_i{mark} = {above}\
@@ -276,7 +276,7 @@ impl Notation<'_> {
             sources.collect::<Vec<_>>().join(", ")
         ));
         for (index, product) in products() {
-            let ([excess, headroom], query) = (self.gram(index), own('v', index) + &mark);
+            let ([excess, headroom], query) = (self.gram(index), indexed('v', index) + &mark);
             match product.origin {
                 Coordinate::Preimage(_) => page.equation(&excess, &self.vector(&product.excess)),
                 _ => page.equation(&query, &self.vector(&product.query)),
@@ -306,11 +306,12 @@ impl Notation<'_> {
                         "For the call ${call}$ of the quadratic ${}$, let",
                         setting.function(function)
                     ));
-                    ['p', 'e']
-                        .map(|letter| own(letter, window.points.iter().take_while(|point| point.site != site).count()))
+                    ['p', 'e'].map(|letter| {
+                        indexed(letter, window.points.iter().take_while(|point| point.site != site).count())
+                    })
                 }
                 Map::Further { from, to } => {
-                    let (query, image) = (own('v', index), own('w', index));
+                    let (query, image) = (indexed('v', index), indexed('w', index));
                     page.paragraph(format!(
                         "The call ${call}$ has a product ${image} = {}{query}$. Let",
                         setting.product(from, to)
@@ -321,7 +322,7 @@ impl Notation<'_> {
                 }
                 Map::Floor { .. } => {
                     page.line("and, for the lower bound on that matrix,");
-                    [own('v', first), own('w', first)]
+                    [indexed('v', first), indexed('w', first)]
                 }
             };
             for (name, weights) in self.gram(index).iter().zip(sides) {

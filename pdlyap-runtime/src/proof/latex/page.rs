@@ -67,7 +67,7 @@ pub fn inner(left: &str, right: &str) -> String {
 }
 
 /// One of the proof's own vectors, counted from 0.
-pub fn own(letter: char, index: usize) -> String {
+pub fn indexed(letter: char, index: usize) -> String {
     format!("\\mathsf{{{letter}}}_{{{}}}", index + 1)
 }
 
@@ -123,7 +123,7 @@ impl Page {
             let mut long = self.long.borrow_mut();
             let count = long.len();
             let index = *long.entry(size).or_insert(count);
-            return format!("{sign}{}", own('N', index));
+            return format!("{sign}{}", indexed('N', index));
         }
         // A decimal is used where it is exact, and about as short as the fraction.
         let scaled = (0..=below + 2).map(|places| (places, &size * power_of_ten(places as i32)));
@@ -184,7 +184,7 @@ impl Page {
         for (value, index) in long {
             let digits: Vec<char> = value.to_string().chars().collect();
             let pieces: Vec<String> = digits.chunks(10).map(|piece| piece.iter().collect()).collect();
-            self.equation(&own('N', index), &pieces.join("\\allowbreak"));
+            self.equation(&indexed('N', index), &pieces.join("\\allowbreak"));
         }
         self
     }

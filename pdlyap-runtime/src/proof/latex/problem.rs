@@ -5,7 +5,7 @@ use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Affine, Slot, Space, Statement};
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Shape};
 
-use super::page::{Part, Term, own};
+use super::page::{Part, Term, indexed};
 use super::setting::Setting;
 
 impl Setting<'_> {
@@ -34,7 +34,7 @@ impl Setting<'_> {
         }
         let slopes = terms.iter().map(|(index, term)| {
             let partial = if self.kind(*index).has_values { "\\partial " } else { "" };
-            format!("${} \\in {partial}{term}$", own('s', *index))
+            format!("${} \\in {partial}{term}$", indexed('s', *index))
         });
         let stationary = (0..statement.variables.len()).map(|variable| self.stationary(&statement, variable));
         let conditions: Vec<String> = slopes.chain(constraints).chain(stationary).collect();
@@ -67,7 +67,7 @@ impl Setting<'_> {
         };
         page.line(format!(
             "The problem is the same at each step. A \\emph{{fixed point}} at a solution is a state that a step leaves as it is, and at \
-             which every call of a term finds that term's argument and its $\\mathsf{{s}}_i$. The method \\emph{{rests}} there.{normals}"
+             which every call of a term finds that term's argument and its $\\mathsf{{s}}_i$.{normals}"
         ));
     }
 
@@ -139,8 +139,8 @@ impl Setting<'_> {
     /// That the Lagrangian is stationary in one variable.
     fn stationary(&self, statement: &Statement, variable: usize) -> String {
         let arguments = statement.arguments.iter().enumerate().filter(|(index, _)| self.kind(*index).in_problem);
-        let slopes = arguments.map(|(index, argument)| (own('s', index), &argument.value));
-        let multipliers = statement.constraints.iter().enumerate().map(|(index, row)| (own('m', index), row));
+        let slopes = arguments.map(|(index, argument)| (indexed('s', index), &argument.value));
+        let multipliers = statement.constraints.iter().enumerate().map(|(index, row)| (indexed('m', index), row));
         let terms = slopes.chain(multipliers).flat_map(|(name, row)| {
             row.of(variable).rev().map(move |term| self.applied(&term.weight, &term.back(), &name))
         });

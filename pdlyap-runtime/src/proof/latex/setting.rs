@@ -6,7 +6,7 @@ use pdlyap_kernel::method::{Channel, Kind, Law, Lfr, Side, Space};
 use pdlyap_kernel::problem::{Limit, Model, Unknown};
 
 use super::equations::Equations;
-use super::page::{Page, own, square};
+use super::page::{Page, indexed, square};
 use crate::method::{Limits, known_limits};
 
 pub struct Setting<'a> {
@@ -60,7 +60,7 @@ impl<'a> Setting<'a> {
 
     /// The answer of a call, `steps` iterations later.
     pub fn answer(&self, channel: usize, steps: usize) -> String {
-        format!("{}^{{{}}}", own('u', channel), self.later(steps))
+        format!("{}^{{{}}}", indexed('u', channel), self.later(steps))
     }
 
     pub fn kind(&self, function: usize) -> Kind {
@@ -111,7 +111,7 @@ impl<'a> Setting<'a> {
                 let (f, is_function) = (self.function(*function), self.kind(*function).has_values);
                 // The slope of a term is the point of its conjugate, or of its inverse.
                 let inverse = format!("{f}{}", if is_function { "^*" } else { "^{-1}" });
-                let (near, far, own, other) = match answer {
+                let (near, far, term, other) = match answer {
                     Side::Point => (point, slope, f, inverse),
                     Side::Slope => (slope, point, inverse, f),
                 };
@@ -123,10 +123,10 @@ impl<'a> Setting<'a> {
                     (true, true) => format!("\\nabla {other}({})", over(far)),
                     (true, false) => format!("{other}({})", over(far)),
                     (false, true) => {
-                        format!("\\operatorname{{prox}}_{{{}}}({})", scaled(&(far / near), own), over(near))
+                        format!("\\operatorname{{prox}}_{{{}}}({})", scaled(&(far / near), term), over(near))
                     }
                     (false, false) => {
-                        format!("(\\mathrm{{Id}} + {})^{{-1}}({})", scaled(&(far / near), own), over(near))
+                        format!("(\\mathrm{{Id}} + {})^{{-1}}({})", scaled(&(far / near), term), over(near))
                     }
                 }
             }
@@ -192,7 +192,7 @@ impl<'a> Setting<'a> {
         let (answers, live) = ((0..lfr.channels.len()).map(|channel| self.answer(channel, 0)), lfr.live_channels());
         let calls = lfr.channels.iter().enumerate().filter(|(index, _)| all_calls || live[*index]);
         self.write_map([now, answers.collect()], calls, self.states_at(&self.later(1)).into_iter().zip(&lfr.next));
-        self.write_provisos(self.model, &|channel| own('t', channel));
+        self.write_provisos(self.model, &|channel| indexed('t', channel));
     }
 
     pub fn write_looseness(&self, model: &Model) {
@@ -220,8 +220,8 @@ impl<'a> Setting<'a> {
         format!("{errors}{normals}")
     }
 
-    /// The step from rest under one matrix to rest on the whole run, if the matrix varies.
-    pub fn rest_under_every_matrix(&self) -> &'static str {
+    /// The step from a fixed point of one matrix to one of the whole run, if the matrix varies.
+    pub fn fixed_under_every_matrix(&self) -> &'static str {
         if self.model.has_varying_matrix() {
             " As polynomials in the matrix, those equations then hold for each power on its own, so the point is a fixed point \
              under every matrix of the class, and not only under the limit."

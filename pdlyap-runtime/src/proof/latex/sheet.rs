@@ -12,7 +12,7 @@ use pdlyap_kernel::window::{FreeWindow, Vector};
 
 use super::identity::Identities;
 use super::notation::{Notation, value};
-use super::page::{Term, inner, own};
+use super::page::{Term, indexed, inner};
 use super::setting::Setting;
 use super::symbols::Symbols;
 
@@ -33,7 +33,7 @@ impl Sheet<'_> {
     pub fn write_notation(&self) {
         let setting = self.setting;
         setting.page.paragraph(
-            "Every vector below is a deviation from its value at rest. The vectors $\\mathsf{z}_i$ are those that the equations of the method leave \
+            "Every vector below is a deviation from its value at $\\xi^\\star$. The vectors $\\mathsf{z}_i$ are those that the equations of the method leave \
              free, up to a factor, so that all others are polynomials times them. A call of a term finds a point $\\mathsf{p}_i$ and a subgradient \
              or value there, and $\\mathsf{e}_i$ is that less $\\mathsf{m}\\,\\mathsf{p}_i$, with the $\\mathsf{m}$ of its class. For a function $\\mathsf{f}$, \
              $\\mathsf{E}_i \\ge 0$ is the Bregman distance of $\\mathsf{f} - \\frac{\\mathsf{m}}{2}\\sq{\\cdot}$ from the solution to $\\mathsf{p}_i$. Each \
@@ -46,7 +46,7 @@ impl Sheet<'_> {
             );
         }
         if setting.lfr.is_feasibility {
-            setting.page.line("For a set, $\\mathsf{e}_i$ is the normal that a projection finds. That at rest is zero, and so is each $\\mathsf{E}_i$.");
+            setting.page.line("For a set, $\\mathsf{e}_i$ is the normal that a projection finds. That at $\\xi^\\star$ is zero, and so is each $\\mathsf{E}_i$.");
         }
         if !setting.model.has_one_map() || setting.model.matrix().is_some() {
             setting.page.paragraph(
@@ -68,11 +68,9 @@ impl Sheet<'_> {
         let (budget, mut terms) = (&mut Budget::default(), Vec::new());
         for block in Block::ALL {
             let row: PolyRow = self.window.restricted(vector, block, budget).unwrap_or_default();
-            terms.extend(
-                row.terms().map(|(axis, weight)| {
-                    self.symbols.times(weight, &(own('z', axis) + &self.notation().primes(block)))
-                }),
-            );
+            terms.extend(row.terms().map(|(axis, weight)| {
+                self.symbols.times(weight, &(indexed('z', axis) + &self.notation().primes(block)))
+            }));
         }
         self.setting.page.sum(terms)
     }
@@ -87,8 +85,8 @@ impl Sheet<'_> {
         let primes = self.notation().primes(Block::Range);
         let signals =
             form.terms().filter_map(|(at, weight)| Some((at.checked_sub(self.setting.lfr.rhs_count())?, weight)));
-        let terms = signals.map(|(at, weight)| self.symbols.times(weight, &(own('y', first + at) + &primes)));
-        format!("${}{}{primes} = {}$", self.preimage_map(), own('y', signal), self.setting.page.sum(terms))
+        let terms = signals.map(|(at, weight)| self.symbols.times(weight, &(indexed('y', first + at) + &primes)));
+        format!("${}{}{primes} = {}$", self.preimage_map(), indexed('y', signal), self.setting.page.sum(terms))
     }
 
     /// Says what a preimage is, if the window has any.
@@ -113,15 +111,15 @@ impl Sheet<'_> {
             "of one step after another"
         };
         let mut meanings = Vec::new();
-        for (stretch, &first) in free.starts.iter().enumerate() {
+        for (segment, &first) in free.starts.iter().enumerate() {
             let named = setting
                 .lfr
                 .states
                 .iter()
                 .enumerate()
-                .map(|(at, state)| format!("${}$ is ${}$", own('y', first + at), symbol(&state.name)));
+                .map(|(at, state)| format!("${}$ is ${}$", indexed('y', first + at), symbol(&state.name)));
             meanings.extend(named);
-            let end = free.starts.get(stretch + 1).copied().unwrap_or(first);
+            let end = free.starts.get(segment + 1).copied().unwrap_or(first);
             for (signal, element, call) in free.calls.iter().filter(|(signal, ..)| (first..end).contains(signal)) {
                 let what = match element.law {
                     Law::Product { from, to } => {
@@ -137,13 +135,17 @@ impl Sheet<'_> {
                         format!("{pair} in a call of ${}$", setting.function(function))
                     }
                 };
-                let point = call.point.map(|point| format!(" at ${}$", own('p', point))).unwrap_or_default();
-                meanings.push(format!("${}$ and ${}$ are {what}{point}", own('y', *signal), own('y', signal + 1)));
+                let point = call.point.map(|point| format!(" at ${}$", indexed('p', point))).unwrap_or_default();
+                meanings.push(format!(
+                    "${}$ and ${}$ are {what}{point}",
+                    indexed('y', *signal),
+                    indexed('y', signal + 1)
+                ));
             }
             for (signal, form) in free.preimages.iter().filter(|(signal, _)| (first..end).contains(signal)) {
                 meanings.push(format!(
                     "${}$ is a preimage, with {}",
-                    own('y', *signal),
+                    indexed('y', *signal),
                     self.preimage(*signal, form, first)
                 ));
             }
@@ -155,16 +157,16 @@ impl Sheet<'_> {
         free.signals
             .iter()
             .enumerate()
-            .for_each(|(index, signal)| page.equation(&own('y', index), &self.vector(signal)));
+            .for_each(|(index, signal)| page.equation(&indexed('y', index), &self.vector(signal)));
         for (index, point) in window.points.iter().enumerate() {
-            page.equation(&own('p', index), &self.vector(&point.position));
-            page.equation(&own('e', index), &self.vector(&point.excess));
+            page.equation(&indexed('p', index), &self.vector(&point.position));
+            page.equation(&indexed('e', index), &self.vector(&point.excess));
         }
         for (index, sides) in free.interpolation.gram(&window.extent()).iter().enumerate() {
             ['d', 'h']
                 .into_iter()
                 .zip(sides)
-                .for_each(|(letter, side)| page.equation(&own(letter, index), &self.vector(side)));
+                .for_each(|(letter, side)| page.equation(&indexed(letter, index), &self.vector(side)));
         }
     }
 
@@ -182,8 +184,8 @@ impl Sheet<'_> {
         for occurrence @ Occurrence { delay, shift, points, .. } in &self.condition.lyapunov {
             let first = self.window.starts[*delay];
             let (mut products, mut values) = (Sum::<(usize, usize, usize)>::new(), Sum::<usize>::new());
-            for (powers, own) in lyapunov.at(shift, budget)?.terms() {
-                for (block, (i, row)) in own
+            for (powers, coefficient) in lyapunov.at(shift, budget)?.terms() {
+                for (block, (i, row)) in coefficient
                     .quadratic
                     .0
                     .iter()
@@ -200,12 +202,13 @@ impl Sheet<'_> {
                     })?;
                 }
                 for (point, weight) in
-                    points.iter().zip(&own.values).filter_map(|(point, weight)| Some(((*point)?, weight)))
+                    points.iter().zip(&coefficient.values).filter_map(|(point, weight)| Some(((*point)?, weight)))
                 {
                     values.entry(point).or_default().add_term(*powers, &Rational::ONE, weight, budget)?;
                 }
             }
-            let signal = |block: usize, at: usize| own('y', first + at) + &self.notation().primes(Block::ALL[block]);
+            let signal =
+                |block: usize, at: usize| indexed('y', first + at) + &self.notation().primes(Block::ALL[block]);
             let terms = self
                 .terms(products, |(block, i, j)| inner(&signal(block, j), &signal(block, i)))
                 .chain(self.terms(values, value));
@@ -250,7 +253,7 @@ impl Sheet<'_> {
         page.paragraph("Define $\\mathsf{R}$ by");
         let has_products = !products.is_empty();
         let right = self.terms(pairs, |pair| format!("({})", identities.inequality(&inequalities[pair])));
-        let right = right.chain(self.terms(products, |(i, j)| inner(&own('d', i), &own('h', j))));
+        let right = right.chain(self.terms(products, |(i, j)| inner(&indexed('d', i), &indexed('h', j))));
         page.equation(&page.sum(left), &page.sum(right.chain([(Rational::ONE, "\\mathsf{R}".to_owned())])));
         let matrix = if has_products {
             ", and the symmetric part of those of $\\ip{\\mathsf{d}_i}{\\mathsf{h}_j}$ is positive semidefinite"

@@ -90,8 +90,8 @@ fn are_measures_flat(link: &Link, flat: &Blocks<Echelon>) -> Result<bool, Failur
 fn keeping_flat(mut condition: Condition<'_>, flat: &Blocks<Echelon>) -> Result<Equations, Failure> {
     condition.lyapunov.clear();
     let conditions = [condition];
-    let mut lmi =
-        Lmi::at_point(&conditions, Axes::Own, |role| matches!(role, Role::Multiplier { .. }))?.in_dimensions()?;
+    let mut lmi = Lmi::at_point(&conditions, Axes::Coordinates, |role| matches!(role, Role::Multiplier { .. }))?
+        .in_dimensions()?;
     lmi.reduce_to(
         &Block::ALL.map(|block| (Kind::Slack(block).of(0), flat[block].rows().map(PolyRow::from).collect())).into(),
     )?;

@@ -233,7 +233,7 @@ fn translate(
         Role::Multiplier { multiplier: Multiplier::Skew(_, later), .. } => has_every_skew || later >= inherited,
         Role::Multiplier { .. } | Role::Square => true,
     };
-    let lmi = Lmi::at_point(&conditions, Axes::Own, is_wanted)?;
+    let lmi = Lmi::at_point(&conditions, Axes::Coordinates, is_wanted)?;
 
     let first = if index == 0 { 1 } else { functions[0].count() };
     let free = face.equations.free();

@@ -68,7 +68,7 @@ pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes
         };
         for run in &mut runs {
             run.answer(window, &rounded);
-            let measure = if index == 0 { run.tally(&link.start, &rounded) } else { 0.0 };
+            let measure = if index == 0 { run.size_of(&link.start, &rounded) } else { 0.0 };
             run.scale(if measure.is_normal() { measure.abs().sqrt().recip() } else { growth });
         }
         let entries = runs.iter().flat_map(|run| run.coordinates.0.iter().flatten());
@@ -171,12 +171,12 @@ impl Run {
         Block::ALL.into_iter().map(part).sum()
     }
 
-    fn tally(&self, tally: &Form, vectors: &Rounded) -> f64 {
-        let products = tally
+    fn size_of(&self, form: &Form, vectors: &Rounded) -> f64 {
+        let products = form
             .products
             .iter()
             .map(|(weight, left, right)| rounded(weight) * self.inner(&floats(left), &floats(right)));
-        let values = tally.values.iter().map(|(weight, point)| {
+        let values = form.values.iter().map(|(weight, point)| {
             rounded(weight) / 2.0 * self.inner(&vectors.points[*point][0], &vectors.points[*point][1])
         });
         products.chain(values).sum()
@@ -194,14 +194,16 @@ impl Run {
         for (row, &(block, axis)) in unknowns.iter().enumerate() {
             let mut add = |factor: Number, vector: &Blocks<Vec<f64>>, block: Block| {
                 sides[row] -= factor * dot(&vector[block], &self.coordinates[block]);
-                for (column, &(_, axis)) in unknowns.iter().enumerate().filter(|(_, (own, _))| *own == block) {
+                for (column, &(_, axis)) in
+                    unknowns.iter().enumerate().filter(|(_, (its_block, _))| *its_block == block)
+                {
                     matrix[(row, column)] += factor * vector[block].get(axis).unwrap_or(&0.0);
                 }
             };
-            let is_own = |vector: &Blocks<Vec<f64>>| {
+            let is_coordinate = |vector: &Blocks<Vec<f64>>| {
                 vector[block].len() == axis + 1 && vector[block][..axis].iter().all(|entry| *entry == 0.0)
             };
-            let point = |side: usize| vectors.points.iter().position(|pair| is_own(&pair[side]));
+            let point = |side: usize| vectors.points.iter().position(|pair| is_coordinate(&pair[side]));
             let point = match window.coordinates[block][axis] {
                 Coordinate::Excess(_, Part::Function) => point(1).or(point(0)),
                 Coordinate::Minimiser(_) => point(0),
@@ -210,7 +212,7 @@ impl Run {
             if let Some(point) = point {
                 add(Number::ONE, &vectors.points[point][1], block);
                 add(-self.curvatures[window.points[point].function], &vectors.points[point][0], block);
-            } else if let Some(product) = vectors.products.iter().position(|pair| is_own(&pair[1])) {
+            } else if let Some(product) = vectors.products.iter().position(|pair| is_coordinate(&pair[1])) {
                 let (gain, source) = match window.products[product].map {
                     Map::Further { from, to } => {
                         let (class, share) = (window.model.matrices()[from.joined(to)], self.shares[from.joined(to)]);
@@ -237,8 +239,8 @@ impl Run {
 
 /// The step of the first proximal call of a term: how far its point moves for a unit of its excess.
 fn step_of(window: &Window, function: usize) -> f64 {
-    let own = window.points.iter().filter(|point| point.function == function);
-    let steps = own.flat_map(|point| {
+    let of_term = window.points.iter().filter(|point| point.function == function);
+    let steps = of_term.flat_map(|point| {
         Block::ALL.map(|block| {
             point.excess[block].len().checked_sub(1).map(|axis| rounded(point.position[block].get(axis)).abs())
         })

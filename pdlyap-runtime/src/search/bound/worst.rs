@@ -86,24 +86,26 @@ fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Opti
         Block::ALL.into_iter().filter(|&block| !sizes.factors[block].is_empty()).zip(primal.cones(&program.links[0]))
     {
         // Each coordinate of the short chain, as a row of the whole one. A gap's own pair may have its position as the new one.
-        let source =
-            |(index, own): (usize, &Link)| {
-                let row =
-                    |(axis, coordinate): (usize, &Coordinate)| match *coordinate {
-                        Coordinate::Excess(site, part)
-                            if own.interpolation.window().calls.iter().flatten().any(|call| {
-                                call.site == site && call.excess[part as usize][block] == Row::unit(axis)
-                            }) =>
-                        {
-                            Some(call(site)?.excess[part as usize][block].rounded())
-                        }
-                        Coordinate::Excess(site, _) | Coordinate::Minimiser(site) => {
-                            Some(call(site)?.position[block].rounded())
-                        }
-                        _ => Some(if index == 0 { Row::unit(axis).rounded() } else { Vec::new() }),
-                    };
-                own.interpolation.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
+        let source = |(index, short_link): (usize, &Link)| {
+            let row = |(axis, coordinate): (usize, &Coordinate)| match *coordinate {
+                Coordinate::Excess(site, part)
+                    if short_link
+                        .interpolation
+                        .window()
+                        .calls
+                        .iter()
+                        .flatten()
+                        .any(|call| call.site == site && call.excess[part as usize][block] == Row::unit(axis)) =>
+                {
+                    Some(call(site)?.excess[part as usize][block].rounded())
+                }
+                Coordinate::Excess(site, _) | Coordinate::Minimiser(site) => {
+                    Some(call(site)?.position[block].rounded())
+                }
+                _ => Some(if index == 0 { Row::unit(axis).rounded() } else { Vec::new() }),
             };
+            short_link.interpolation.window().coordinates[block].iter().enumerate().map(row).collect::<Option<Vec<_>>>()
+        };
         let sources: Vec<Vec<Vec<f64>>> = short.links().iter().enumerate().map(source).collect::<Option<_>>()?;
         let factor = (&sizes.factors[block] * gram.cholesky()?.l()).transpose();
         for (singular_value, along) in directions(window, block, factor)? {
@@ -118,13 +120,13 @@ fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Opti
     {
         values[point] = value * sizes.values[point];
     }
-    let own = |window: &Window| {
+    let values_of = |window: &Window| {
         let value = |site: Site| call(site).and_then(|call| call.point).map_or(0.0, |point| values[point]);
         exact(window.points.iter().map(|point| value(point.site)).collect())
     };
     Some(WorstRun {
         lifting: 1,
         tracks,
-        values: short.links().iter().map(|link| own(link.interpolation.window())).collect::<Option<_>>()?,
+        values: short.links().iter().map(|link| values_of(link.interpolation.window())).collect::<Option<_>>()?,
     })
 }

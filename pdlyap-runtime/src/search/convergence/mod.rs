@@ -68,7 +68,7 @@ pub fn prove_convergence(
             other => other.to_string(),
         }));
     }
-    let (liftings, mut hope) = depth.liftings();
+    let (liftings, mut expected) = depth.liftings();
     let mut tried = 0;
     let mut reason = Failure::Infeasible;
     let wider = LazyCell::new(|| widened(model));
@@ -79,7 +79,7 @@ pub fn prove_convergence(
             };
             let order = cost::order(&interpolation.window().extent());
             let as_chain = opening(model).is_some() && lifting <= 2 && !cost::is_cheap(order);
-            let as_whole = hope.pays(cost::gain(None, 1.0), order);
+            let as_whole = expected.pays(cost::gain(None, 1.0), order);
             for is_chain in [as_chain.then_some(true), as_whole.then_some(false)].into_iter().flatten() {
                 let search = Search { is_chain, is_thorough: depth == Depth::Thorough, stop };
                 let shape = search.describe(&interpolation);
@@ -100,7 +100,7 @@ pub fn prove_convergence(
             tried = lifting;
         }
         if lifting > 1 {
-            hope.disappoint(false);
+            expected.disappoint(false);
         }
     }
     Err(Obstacle::NotFound(tried, reason))
@@ -137,7 +137,7 @@ fn preimages(model: &Model) -> Vec<Row> {
 pub fn lmi<'a>(conditions: &'a [Condition<'a>], is_chain: bool, units: &Units) -> Result<Lmi<'a>, Failure> {
     let interpolation = conditions[DECREASE].interpolation;
     let window = interpolation.window();
-    let axes = if is_chain { Axes::Queries(Frame::of_queries(window)) } else { Axes::Own };
+    let axes = if is_chain { Axes::Queries(Frame::of_queries(window)) } else { Axes::Coordinates };
     let is_wanted = |role: Role| match role {
         Role::Multiplier { multiplier, .. } if is_chain => Frame::keeps(interpolation, multiplier),
         _ => true,
@@ -209,7 +209,7 @@ impl Search<'_> {
                 Condition { measures: vec![(Poly::minus_one(), measure)], ..Convergence::decrease(interpolation)? };
             let conditions =
                 [decrease, Condition::positivity(interpolation), Convergence::ceiling(interpolation, &Rational::ONE)];
-            let mut lmi = Lmi::at_point(&conditions, Axes::Own, |_| true)?.in_units(units);
+            let mut lmi = Lmi::at_point(&conditions, Axes::Coordinates, |_| true)?.in_units(units);
             let of_positivity = face.iter().filter(|(name, _)| name.condition == POSITIVITY);
             lmi.reduce_to(face)?;
             lmi.reduce_to(
@@ -233,8 +233,8 @@ impl Search<'_> {
             if !measure.is_empty() {
                 let weight = rational(least(measure.clone())?.0.recip())?;
                 both.products
-                    .extend(measure.products.into_iter().map(|(own, left, right)| (own * &weight, left, right)));
-                both.values.extend(measure.values.into_iter().map(|(own, point)| (own * &weight, point)));
+                    .extend(measure.products.into_iter().map(|(factor, left, right)| (factor * &weight, left, right)));
+                both.values.extend(measure.values.into_iter().map(|(factor, point)| (factor * &weight, point)));
             }
         }
         least(both)?.1

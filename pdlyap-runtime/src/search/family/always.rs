@@ -80,7 +80,7 @@ fn search(windows: &Arc<EveryKWindows>, power: u8, degree: u8, stop: &Stop) -> s
         _ if is_needed(role) => &powers[..],
         _ => &[],
     };
-    let mut lmi = Lmi::new(&conditions, Axes::Own, &ansatz)?.in_dimensions()?;
+    let mut lmi = Lmi::new(&conditions, Axes::Coordinates, &ansatz)?.in_dimensions()?;
     lmi.reduce_to(&at_fixed_points(&conditions[DECREASE], DECREASE, windows.family().model())?)?;
     lmi.into_squares()?.search(stop, |attempt| with_least_constant(windows, power, attempt, stop))
 }

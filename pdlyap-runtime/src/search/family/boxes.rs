@@ -102,7 +102,7 @@ impl<'a> BoxSearch<'a> {
         if !self.faces.contains_key(&key) {
             self.faces.insert(key, self.face(&conditions, rate.is_some())?);
         }
-        let mut lmi = lmi(&conditions, Axes::Own, degree)?;
+        let mut lmi = lmi(&conditions, Axes::Coordinates, degree)?;
         lmi.reduce_to(&self.faces[&key])?;
         let cost = cost::cost(lmi.order()?);
         if cost > self.patience {

@@ -131,10 +131,10 @@ impl<'a> Cover<'a> {
 
     /// The least lifting that proves all of these.
     fn least_lifting(&self, probes: &[Probe]) -> Option<usize> {
-        let own = |probe: &Probe| if let Probe::Proved { lifting, .. } = probe { Some(*lifting) } else { None };
+        let lifting_of = |probe: &Probe| if let Probe::Proved { lifting, .. } = probe { Some(*lifting) } else { None };
         probes
             .iter()
-            .try_fold(1, |greatest, probe| Some(own(probe)?.max(greatest)))
+            .try_fold(1, |greatest, probe| Some(lifting_of(probe)?.max(greatest)))
             .map(|least| self.lifting.unwrap_or(least))
     }
 
@@ -155,11 +155,12 @@ impl<'a> Cover<'a> {
         None
     }
 
-    /// Whether the method rests as it must on a box.
-    fn rests(&mut self, part: &Domain, has_rate: bool) -> bool {
+    /// Whether the method has the fixed points that it must on a box.
+    fn has_fixed_point(&mut self, part: &Domain, has_rate: bool) -> bool {
         let invariants = self.invariants.get_or_init(|| self.family.invariants()).as_ref().map_err(Clone::clone);
-        let rests = invariants.and_then(|invariants| self.family.require_fixed_point(part, invariants, !has_rate));
-        match rests.map_err(Failure::from) {
+        let has_fixed_point =
+            invariants.and_then(|invariants| self.family.require_fixed_point(part, invariants, !has_rate));
+        match has_fixed_point.map_err(Failure::from) {
             Ok(()) => return true,
             Err(Failure::Rejected(condition)) => self.obstacle = Some(condition),
             Err(failure) => self.obstacle = Some(failure.to_string()),
@@ -185,15 +186,15 @@ impl<'a> Cover<'a> {
             let rate = self
                 .worst_rate(&probes)
                 .map(|worst| worst + (1.0 - worst) * (slack / (1.0 - worst).max(100.0 * SLACK)).min(0.5));
-            let lifting = self.least_lifting(&probes).filter(|_| self.rests(&part, rate.is_some()));
+            let lifting = self.least_lifting(&probes).filter(|_| self.has_fixed_point(&part, rate.is_some()));
             let longer = lifting.filter(|_| self.lifting.is_none() && halvings >= 2).map(|lifting| (lifting + 1, 1));
             let mut efforts = lifting.into_iter().flat_map(|lifting| [(lifting, 1), (lifting, 2)]).chain(longer);
             let theorem = efforts.find_map(|(lifting, degree)| self.attempt(&part, rate, lifting, degree));
             self.watch.record(None);
-            let is_hopeful = probes.iter().any(|probe| matches!(probe, Probe::Proved { .. })) || halvings == 0;
+            let is_promising = probes.iter().any(|probe| matches!(probe, Probe::Proved { .. })) || halvings == 0;
             if let Some(theorem) = theorem {
                 self.theorems.push(theorem.into());
-            } else if is_hopeful && halvings < self.limits.halvings && !sides.is_empty() {
+            } else if is_promising && halvings < self.limits.halvings && !sides.is_empty() {
                 let side = sides[depth % sides.len()];
                 let [low, high] = ends(&part)[side];
                 boxes.extend(part.cut(side, &rational(cutting(low, high))?).map(|half| (half, depth + 1)));
@@ -205,7 +206,9 @@ impl<'a> Cover<'a> {
     /// For values that change at each step. One V must serve the whole box, and its rate is found by bisection.
     pub fn varying(&mut self, probes: &[Probe]) {
         let (whole, worst) = (self.family.domain(), self.worst_rate(probes));
-        let Some(least) = self.least_lifting(probes).filter(|_| self.rests(whole, worst.is_some())) else { return };
+        let Some(least) = self.least_lifting(probes).filter(|_| self.has_fixed_point(whole, worst.is_some())) else {
+            return;
+        };
         let liftings = self.lifting.map_or(1..=least.max(2), |lifting| lifting..=lifting);
         for (lifting, degree) in liftings.flat_map(|lifting| [(lifting, 1), (lifting, 2)]) {
             self.watch.record(None);

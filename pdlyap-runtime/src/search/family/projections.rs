@@ -23,12 +23,13 @@ pub fn with_fitted_projections(
     let weights = scheme.rows().flat_map(Entries::values).cloned();
     let mut candidates: Vec<Fraction> = weights.chain(steps).flat_map(|weight| [weight.negated(), weight]).collect();
     candidates.extend(candidates.clone().iter().filter_map(|weight| weight.reciprocal(budget).ok()));
-    let own = scheme.channels.iter_mut().chain(scheme.start.iter_mut().flat_map(|start| &mut start.channels));
+    let calls = scheme.channels.iter_mut().chain(scheme.start.iter_mut().flat_map(|start| &mut start.channels));
     for ((oracle, _), channel) in
-        own.zip(there.channels.iter().chain(there.start.iter().flat_map(|start| &start.channels)))
+        calls.zip(there.channels.iter().chain(there.start.iter().flat_map(|start| &start.channels)))
     {
         if let (Oracle::Project { step, .. }, Oracle::Project { step: value, .. }) = (oracle, &channel.oracle) {
-            let known = candidates.iter().find(|weight| weight.value(&point, budget).is_ok_and(|own| own == *value));
+            let known =
+                candidates.iter().find(|weight| weight.value(&point, budget).is_ok_and(|found| found == *value));
             *step = known.cloned().unwrap_or_else(|| value.clone().into());
         }
     }

@@ -122,7 +122,10 @@ impl Program {
         let program = Sdp { equations: 1, scalars: 3 * count, columns, offsets, ..Sdp::default() };
         let variables = program.solve_until(1e-9, stop.test())?.variables;
 
-        let axes = self.coefficients.iter().flat_map(|own| own.axes.iter().map(|(axis, _)| (own.name, *axis)));
+        let axes = self
+            .coefficients
+            .iter()
+            .flat_map(|coefficient| coefficient.axes.iter().map(|(axis, _)| (coefficient.name, *axis)));
         let mut face = Face::new();
         for ((name, axis), _) in
             axes.zip(&variables[variables.len() - 1 - count..]).filter(|(_, reached)| **reached < 1e-3)

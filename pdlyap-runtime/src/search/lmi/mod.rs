@@ -85,7 +85,7 @@ pub struct Unknown {
 pub enum Axes {
     /// Those of the conditions.
     #[default]
-    Own,
+    Coordinates,
     /// The same, at one value of the variables.
     At(Vec<Rational>),
     /// Those in which the slack of a long loop is sparse.

@@ -185,7 +185,10 @@ impl Program {
 
     /// The greatest t for which each cone exceeds its share of t, while a weighted mean of all the diagonals is 1.
     pub fn greatest_margin(&self, tolerance: f64, stop: &Stop) -> Option<Solution> {
-        let shares = self.coefficients.iter().flat_map(|own| own.diagonal().map(|row| (row, own.share_of_margin())));
+        let shares = self
+            .coefficients
+            .iter()
+            .flat_map(|coefficient| coefficient.diagonal().map(|row| (row, coefficient.share_of_margin())));
         let shares: Vec<(usize, f64)> = shares.collect();
         let total: f64 = shares.iter().map(|(_, share)| share).sum();
         let mut weights = vec![0.0; self.rows()];

@@ -54,7 +54,7 @@ impl Lmi<'_> {
     fn multipliers_from(&self, condition: usize, entries: Numbers) -> Multipliers {
         let Condition { interpolation, extent, .. } = &self.conditions[condition];
         let entries = entries.into_iter().filter_map(|(role, value)| match role {
-            Role::Multiplier { condition: own, multiplier } if own == condition => Some((multiplier, value)),
+            Role::Multiplier { condition: owner, multiplier } if owner == condition => Some((multiplier, value)),
             _ => None,
         });
         Multipliers::new(interpolation, extent, entries)
@@ -94,7 +94,7 @@ impl Lmi<'_> {
 
     /// The polynomials of one condition.
     pub fn condition_proof(&self, condition: usize, values: &[Rational]) -> Result<ConditionProof> {
-        let is_its_own = |role: Role| matches!(role, Role::Multiplier { condition: own, .. } if own == condition);
+        let is_its_own = |role: Role| matches!(role, Role::Multiplier { condition: owner, .. } if owner == condition);
         let coefficients = self.coefficients(values, is_its_own)?.into_iter();
         let multipliers =
             coefficients.map(|(powers, entries)| (powers, self.multipliers_from(condition, entries))).collect();

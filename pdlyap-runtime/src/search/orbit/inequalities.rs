@@ -15,7 +15,7 @@ struct Pair {
     first: usize,
     second: usize,
     /// The weights of the products among the first point's two vectors, among the second's, and across.
-    own: [[[f64; 2]; 2]; 2],
+    within: [[[f64; 2]; 2]; 2],
     across: [[f64; 2]; 2],
     /// The weight of each point's value.
     values: [f64; 2],
@@ -50,7 +50,7 @@ pub struct Profile {
 
 /// Σ y·(inequality), as a Hermitian form in a profile: a constant part, and one for each lag.
 pub struct DenseForm {
-    own: DMatrix<Amplitude>,
+    within: DMatrix<Amplitude>,
     across: Vec<(i32, usize, usize, f64)>,
 }
 
@@ -85,8 +85,9 @@ impl Pair {
             };
             [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().map(entry).sum()
         };
-        let own = [form(&self.own[0], self.first, self.first).re, form(&self.own[1], self.second, self.second).re];
-        (own, form(&self.across, self.first, self.second))
+        let within =
+            [form(&self.within[0], self.first, self.first).re, form(&self.within[1], self.second, self.second).re];
+        (within, form(&self.across, self.first, self.second))
     }
 }
 
@@ -109,7 +110,7 @@ impl Inequalities {
                     let mut pair = Pair {
                         first,
                         second,
-                        own: Default::default(),
+                        within: Default::default(),
                         across: Default::default(),
                         values: [value * size(first), -value * size(second)],
                         is_alone: rule.scope == Scope::Alone,
@@ -117,8 +118,8 @@ impl Inequalities {
                     };
                     for (left, right, weight) in rule.expanded() {
                         *match (left, right) {
-                            (Datum::First(i), Datum::First(j)) => &mut pair.own[0][i as usize][j as usize],
-                            (Datum::Second(i), Datum::Second(j)) => &mut pair.own[1][i as usize][j as usize],
+                            (Datum::First(i), Datum::First(j)) => &mut pair.within[0][i as usize][j as usize],
+                            (Datum::Second(i), Datum::Second(j)) => &mut pair.within[1][i as usize][j as usize],
                             (Datum::First(i), Datum::Second(j)) | (Datum::Second(j), Datum::First(i)) => {
                                 &mut pair.across[i as usize][j as usize]
                             }
@@ -152,8 +153,10 @@ impl Inequalities {
 
     /// The coefficient of a mode's weight.
     pub fn of_mode(&self, Inequality { pair, lag }: Inequality, rate: f64, profile: &Profile) -> f64 {
-        let ((own, across), [first, second, between]) = (self.pairs[pair].terms(profile), lag.weights(rate));
-        first * own[0] + second * own[1] + between * (across * Complex::cis(profile.angle * f64::from(lag.steps()))).re
+        let ((within, across), [first, second, between]) = (self.pairs[pair].terms(profile), lag.weights(rate));
+        first * within[0]
+            + second * within[1]
+            + between * (across * Complex::cis(profile.angle * f64::from(lag.steps()))).re
     }
 
     /// The coefficient of a point's value, in its unit.
@@ -164,12 +167,12 @@ impl Inequalities {
 
     pub fn form(&self, weighted: impl Iterator<Item = (Inequality, f64)>, rate: f64) -> DenseForm {
         let size = 2 * self.value_units.len();
-        let mut form = DenseForm { own: DMatrix::zeros(size, size), across: Vec::new() };
+        let mut form = DenseForm { within: DMatrix::zeros(size, size), across: Vec::new() };
         for (Inequality { pair, lag }, multiplier) in weighted {
             let (pair, weights) = (&self.pairs[pair], lag.weights(rate).map(|weight| weight * multiplier));
             for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                form.own[(2 * pair.first + i, 2 * pair.first + j)] += weights[0] * pair.own[0][i][j];
-                form.own[(2 * pair.second + i, 2 * pair.second + j)] += weights[1] * pair.own[1][i][j];
+                form.within[(2 * pair.first + i, 2 * pair.first + j)] += weights[0] * pair.within[0][i][j];
+                form.within[(2 * pair.second + i, 2 * pair.second + j)] += weights[1] * pair.within[1][i][j];
                 form.across.push((
                     lag.steps(),
                     2 * pair.first + i,
@@ -194,17 +197,17 @@ impl Inequalities {
     ) -> Option<Vec<(f64, Inequality)>> {
         let mut found = Vec::new();
         for (index, pair) in self.pairs.iter().enumerate().filter(|(_, pair)| !pair.is_alone) {
-            let mut own = [pair.values[0] * values[pair.first], pair.values[1] * values[pair.second]];
+            let mut within = [pair.values[0] * values[pair.first], pair.values[1] * values[pair.second]];
             let mut across = Vec::new();
             for &(weight, profile) in modes {
                 let terms = pair.terms(profile);
-                own = [own[0] + weight * terms.0[0], own[1] + weight * terms.0[1]];
+                within = [within[0] + weight * terms.0[0], within[1] + weight * terms.0[1]];
                 across.push((terms.1 * weight, Complex::cis(profile.angle)));
             }
             let size: f64 = across.iter().map(|(term, _)| term.norm()).sum();
             for sign in [1, -1] {
                 let (mut terms, mut shrunk) = (across.clone(), 1.0);
-                let [large, small] = if (sign > 0) == (rate <= 1.0) { own } else { [own[1], own[0]] };
+                let [large, small] = if (sign > 0) == (rate <= 1.0) { within } else { [within[1], within[0]] };
                 for lag in 1..=reach.unwrap_or(LAGS + 1) {
                     shrunk *= rate.min(1.0 / rate);
                     if large - shrunk * size >= floor || shrunk < 1e-12 {
@@ -232,7 +235,7 @@ impl DenseForm {
 
     /// The form at this angle, on the span of these profiles.
     pub fn on(&self, angle: f64, profiles: &DMatrix<Amplitude>) -> DMatrix<Amplitude> {
-        let mut matrix = self.own.clone();
+        let mut matrix = self.within.clone();
         for terms in self.across.chunk_by(|left, right| left.0 == right.0) {
             let turn = Complex::cis(angle * f64::from(terms[0].0));
             terms.iter().for_each(|&(_, i, j, weight)| matrix[(i, j)] += turn * weight);

@@ -126,10 +126,10 @@ impl OrbitSearch {
         let mut program =
             Program::new(&self.modes, if reach.is_some() { &self.inequalities } else { &self.sufficient }, reach, rate);
         let (mut found, mut stalled) = (Vec::new(), 0);
-        let mut has_hope = false;
+        let mut is_promising = false;
         for count in (0..ROUNDS).take_while(|_| !self.stop.is_stopped()) {
             let Some(round) = program.round(rate) else { break };
-            has_hope |= round.margin > 0.0 && stalled >= STALL / 2 || round.is_feasible;
+            is_promising |= round.margin > 0.0 && stalled >= STALL / 2 || round.is_feasible;
             let (width, fall) = (precision(rate), (-round.slope).max(0.0));
             let root = |margin: f64| rate + margin / fall;
             let next = if round.is_feasible {
@@ -152,7 +152,7 @@ impl OrbitSearch {
             } else {
                 rate
             };
-            if high - low <= width || (count >= 2 * STALL && !has_hope) {
+            if high - low <= width || (count >= 2 * STALL && !is_promising) {
                 break;
             }
             stalled = if next == rate { stalled + 1 } else { 0 };

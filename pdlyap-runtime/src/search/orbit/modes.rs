@@ -119,12 +119,12 @@ impl Modes {
             echelon.insert(Row::sparse([(0, rational(-value)?), (start + index, Rational::ONE)]), budget)?;
         }
         for [constant, shifted, query] in &system.equations {
-            for (own, other, sign) in [(1, 1 + size, &imaginary), (1 + size, 1, &-&imaginary)] {
+            for (part, other, sign) in [(1, 1 + size, &imaginary), (1 + size, 1, &-&imaginary)] {
                 let mut equation = Row::default();
                 let terms = [
-                    (&Rational::ONE, constant, own),
-                    (&-&real, shifted, own),
-                    (&-&gain, query, own),
+                    (&Rational::ONE, constant, part),
+                    (&-&real, shifted, part),
+                    (&-&gain, query, part),
                     (sign, shifted, other),
                 ];
                 terms

@@ -120,7 +120,7 @@ fn coefficients(runs: &Runs<'_>, rule: &Rule, ends: [Option<usize>; 2]) -> Vec<F
                     Datum::Second(side) => (1, side as usize),
                 };
                 let vectors = ends[end].map(|visit| &runs.visits[visit].vectors[direction]);
-                vectors.into_iter().flat_map(move |[own, drift]| [(0, &own[side]), (1 + end, &drift[side])])
+                vectors.into_iter().flat_map(move |[fixed, drift]| [(0, &fixed[side]), (1 + end, &drift[side])])
             };
             let mut form = DMatrix::zeros(size, size);
             for (left, right, weight) in rule.expanded() {

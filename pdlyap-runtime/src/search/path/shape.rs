@@ -173,7 +173,7 @@ impl<'a> Runs<'a> {
                 // A drift has no repeated call that matters, since its cycle is linear.
                 let may_repeat = !matches!(oracle(step, point).law(), Law::Noise { .. })
                     && (self.shape.drift.is_none() || step < self.shape.lead);
-                for &(_, (earlier, at)) in firsts.iter().filter(|(own, first)| may_repeat && own == first) {
+                for &(_, (earlier, at)) in firsts.iter().filter(|(known, first)| may_repeat && known == first) {
                     let other = &windows[earlier].points[at];
                     let difference = |space: &Space, [ours, theirs]: [&Vector; 2], budget: &mut Budget| {
                         let block = space.direction.block;
@@ -210,12 +210,12 @@ impl<'a> Runs<'a> {
                 Ok([space.read(slot, &point.position, budget)?, space.read(slot, &point.excess, budget)?])
             };
             let still = || Ok([(); 2].map(|()| DVector::zeros(space.basis.len())));
-            let [own, drift]: [Result<_>; 2] =
+            let [fixed, drift]: [Result<_>; 2] =
                 [pair(step), if is_cyclic { pair(step + self.shape.period) } else { still() }];
-            vectors.push([own?, drift?]);
+            vectors.push([fixed?, drift?]);
         }
         let reach = units.norm(&point.position) * units.norm(&point.excess);
-        let is_null = |side: usize| vectors.iter().all(|[own, _]| own[side].iter().all(|entry| *entry == 0.0));
+        let is_null = |side: usize| vectors.iter().all(|[fixed, _]| fixed[side].iter().all(|entry| *entry == 0.0));
         let has_value =
             self.windows[step].model.functions()[point.function].kind() == Kind::Function && !is_null(0) && !is_null(1);
         Ok(Visit { function: point.function, vectors, reach, unit: reach * f64::from(has_value) })

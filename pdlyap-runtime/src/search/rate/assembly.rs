@@ -41,7 +41,7 @@ pub fn combination<'a>(terms: impl Iterator<Item = (&'a f64, &'a Vec<f64>)>) -> 
     sum
 }
 
-/// Each entry as its nearest `f64` and the rest, since two points can be so close that only the rests differ.
+/// Each entry as its nearest `f64` and a remainder, since two points can be so close that only the remainders differ.
 fn split(row: &Row) -> Vec<[f64; 2]> {
     let mut parts = vec![[0.0; 2]; row.len()];
     for (index, entry) in row.terms() {

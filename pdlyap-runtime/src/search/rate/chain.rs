@@ -158,13 +158,13 @@ impl Chain {
         let mut gram = DMatrix::zeros(self.points + 1, self.points + 1);
         for (place, stage) in self.stages.iter().enumerate() {
             let local = unpack(stage.size(), &dual[cones.start(place)..]);
-            let (width, start, own) = (stage.inlet.nrows(), stage.coordinates.start, stage.coordinates.len());
+            let (width, start, added) = (stage.inlet.nrows(), stage.coordinates.start, stage.coordinates.len());
             let inlet = local.view((0, 0), (width, width)).into_owned();
             let damped = DMatrix::identity(width, width) * (RESIDUAL * inlet.trace()) + inlet;
-            let regression = damped.cholesky()?.inverse() * local.view((0, width), (width, own)).into_owned();
+            let regression = damped.cholesky()?.inverse() * local.view((0, width), (width, added)).into_owned();
             let across = gram.view((0, 0), (start, start)).into_owned() * stage.inlet.transpose() * regression;
-            gram.view_mut((0, start), (start, own)).copy_from(&across);
-            gram.view_mut((start, start), (own, own)).copy_from(&local.view((width, width), (own, own)));
+            gram.view_mut((0, start), (start, added)).copy_from(&across);
+            gram.view_mut((start, start), (added, added)).copy_from(&local.view((width, width), (added, added)));
         }
         Some(gram)
     }

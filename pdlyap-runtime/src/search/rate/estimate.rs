@@ -1,4 +1,4 @@
-//! The rate that a ladder would reach, roughly and with no proof, for a search over a method's parameters.
+//! The rate that a search over the liftings would reach, roughly and with no proof, for a search over a method's parameters.
 
 use std::sync::Arc;
 
@@ -26,19 +26,19 @@ pub struct Rivals {
     pub cutoff: f64,
 }
 
-/// One LMI of the ladder. It is chosen once for a tuning, so that the estimates at all points compare.
+/// One LMI of the search over the liftings. It is chosen once for a tuning, so that the estimates at all points compare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rung {
+pub struct LmiSize {
     pub lifting: usize,
     thin: bool,
 }
 
-impl Rung {
+impl LmiSize {
     pub fn whole(lifting: usize) -> Self {
         Self { lifting, thin: false }
     }
 
-    /// The rung that gives most of what an automatic ladder can, and then the highest that it reaches, if that is
+    /// The size that gives most of what an automatic search can, and then the highest that it reaches, if that is
     /// another.
     pub fn automatic(model: &Arc<Model>, formulation: Formulation) -> (Self, Option<Self>) {
         let at = |lifting: usize| Interpolation::new(model, formulation, lifting).ok();

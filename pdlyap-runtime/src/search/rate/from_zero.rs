@@ -77,13 +77,13 @@ fn any_model() -> impl Strategy<Value = Arc<Model>> {
 /// The least checked rate that the search finds when it takes `floor` for its lower bound.
 fn proved_from(floor: f64, model: &Arc<Model>, formulation: Formulation, lifting: usize) -> Option<f64> {
     let stop = Stop::default();
-    let mut ladder = LiftingSearch::new(model, formulation, &stop).unwrap();
+    let mut search = LiftingSearch::new(model, formulation, &stop).unwrap();
     // The bound is refined only once, so after this nothing raises it.
-    ladder.bound.refine(&stop);
-    ladder.bound.rate = floor;
-    ladder.fixed(lifting).unwrap();
-    assert_eq!(ladder.bound.rate, floor, "the search has raised its floor");
-    ladder.best.map(|theorem| above(theorem.rate()))
+    search.bound.refine(&stop);
+    search.bound.rate = floor;
+    search.fixed(lifting).unwrap();
+    assert_eq!(search.bound.rate, floor, "the search has raised its floor");
+    search.best.map(|theorem| above(theorem.rate()))
 }
 
 /// The rate on the slowest quadratic problem. If the exact check refuses that problem, which a slip in a class's rules

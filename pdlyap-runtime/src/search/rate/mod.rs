@@ -1,6 +1,6 @@
 //! The search for a linear rate.
 //!
-//! The `ladder` chooses the liftings, and `least` finds the least rate of one. Its `lmi` is put together by `assembly`
+//! `liftings` chooses the liftings, and `least` finds the least rate of one. Its `lmi` is put together by `assembly`
 //! in a `basis`, which `thinning` and `whitening` improve. Two kinds of LMI have a faster way: the `chain` of a long
 //! loop, and `synthesis` at the large liftings that the `outlook` names.
 
@@ -11,8 +11,8 @@ mod chain;
 mod estimate;
 #[cfg(test)]
 mod from_zero;
-mod ladder;
 mod least;
+mod liftings;
 mod lmi;
 mod outlook;
 mod synthesis;
@@ -20,8 +20,8 @@ mod thinning;
 mod whitening;
 
 #[cfg(feature = "design")]
-pub use self::estimate::{Rivals, Rung};
-pub use self::ladder::{Diagnostics, LiftingSearch};
+pub use self::estimate::{LmiSize, Rivals};
 pub use self::least::prove_rate;
+pub use self::liftings::{Diagnostics, LiftingSearch};
 pub use self::outlook::Outlook;
 pub use self::synthesis::{is_synthesisable, synthesise};

@@ -25,8 +25,8 @@ fn kept_points(window: &Window) -> Vec<bool> {
     let earlier = &window.points[..window.memory.points];
     let mut kept: Vec<bool> = (0..window.points.len()).map(|point| point >= earlier.len()).collect();
     for function in 0..window.model.functions().len() {
-        let mut own = (0..earlier.len()).filter(|&point| earlier[point].function == function);
-        own.next().into_iter().chain(own.next_back()).for_each(|point| kept[point] = true);
+        let mut of_term = (0..earlier.len()).filter(|&point| earlier[point].function == function);
+        of_term.next().into_iter().chain(of_term.next_back()).for_each(|point| kept[point] = true);
     }
     window.calls[1].iter().filter_map(|call| call.point).for_each(|point| kept[point] = true);
     kept

@@ -6,7 +6,7 @@
 //!   matrices. It is (order/400)³. Nobody waits for an order up to 250, which is *cheap*, and costs 1%.
 //! - The *gain* is the share of the iterations that lies between the proved rate and the lower bound. A first proof
 //!   is worth 50.
-//! - An LMI past ℓ = 1 that brings nothing ends the hope of a better rate. It divides the worth of a first proof by 20, or by 2 in
+//! - An LMI past ℓ = 1 that brings nothing ends the search for a better rate. It divides the worth of a first proof by 20, or by 2 in
 //!   a thorough search.
 //! - The last digits of a rate cost a solve each. So an LMI that costs more than 1 is searched that many times less finely.
 

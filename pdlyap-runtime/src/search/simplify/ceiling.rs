@@ -31,7 +31,7 @@ pub fn ceiling(theorem: &Convergence) -> Option<Ceiling> {
     condition.lyapunov.clear();
     condition.measures.push((Poly::minus_one(), as_form(theorem)));
     let conditions = [condition];
-    let mut lmi = Lmi::at_point(&conditions, Axes::Own, |_| true).ok()?.in_units(&units);
+    let mut lmi = Lmi::at_point(&conditions, Axes::Coordinates, |_| true).ok()?.in_units(&units);
     lmi.leave_out_minimisers(0).ok()?;
 
     let factors = [0, 1].map(|index| Kind::Measure(index).of(0));
@@ -50,7 +50,7 @@ fn as_form(theorem: &Convergence) -> Form {
     let mut form = Form { products: Vec::new(), values: function.values.iter().cloned().zip(0..).collect() };
     form.values.retain(|(weight, _)| !weight.is_zero());
     for block in Block::ALL {
-        let alone = |row: Row| Vector::from_fn(|own| if own == block { row.clone() } else { Row::default() });
+        let alone = |row: Row| Vector::from_fn(|part| if part == block { row.clone() } else { Row::default() });
         let rows = function.quadratic[block].iter().enumerate();
         form.products.extend(rows.map(|(axis, row)| (Rational::ONE, alone(Row::unit(axis)), alone(row.clone()))));
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use pdlyap_kernel::decimal::rate_below;
 use pdlyap_kernel::exact::{self, Rational, Row};
 use pdlyap_kernel::method::{Channel, Lfr};
-use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model};
+use pdlyap_kernel::problem::{FunctionClass, Model};
 use pdlyap_kernel::theorem::{Convergence, Evidence, LinearProblem, LinearRate, Theorem, Witness};
 use pdlyap_kernel::window::Interpolation;
 

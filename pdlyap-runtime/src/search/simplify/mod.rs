@@ -97,7 +97,7 @@ fn on_window(
         // The proof of a rate lists no flat vectors.
         Claim::Rate(rate) => {
             let axis = |block: Block, axis: usize| {
-                Vector::from_fn(|own| if own == block { Row::unit(axis) } else { Row::default() })
+                Vector::from_fn(|part| if part == block { Row::unit(axis) } else { Row::default() })
             };
             let axes = Block::ALL
                 .into_iter()
@@ -111,7 +111,7 @@ fn on_window(
         Claim::Rate(_) => {
             let is_wanted =
                 |role: Role| window.formulation == Formulation::Standard || !matches!(role, Role::Value { .. });
-            let mut lmi = Lmi::at_point(&conditions, Axes::Own, is_wanted)?.in_units(&units);
+            let mut lmi = Lmi::at_point(&conditions, Axes::Coordinates, is_wanted)?.in_units(&units);
             lmi.leave_out_minimisers(1)?;
             lmi
         }

@@ -60,9 +60,10 @@ impl Section {
 
 /// Whether some equations leave the ratio of an unknown to another open.
 pub fn is_open(equations: &Equations, unknown: usize, anchor: usize) -> bool {
-    let [own, other] = [unknown, anchor].map(|unknown| equations.reduced(Sparse::from([(unknown, Rational::ONE)])));
-    let mut ratios = own.values().zip(other.values()).map(|(own, other)| own / other);
+    let [first_row, other] =
+        [unknown, anchor].map(|unknown| equations.reduced(Sparse::from([(unknown, Rational::ONE)])));
+    let mut ratios = first_row.values().zip(other.values()).map(|(first_row, other)| first_row / other);
     let first = ratios.next();
-    let is_proportional = own.keys().eq(other.keys()) && ratios.all(|ratio| Some(ratio) == first);
-    !own.is_empty() && !is_proportional
+    let is_proportional = first_row.keys().eq(other.keys()) && ratios.all(|ratio| Some(ratio) == first);
+    !first_row.is_empty() && !is_proportional
 }

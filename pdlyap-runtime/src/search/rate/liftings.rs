@@ -99,7 +99,7 @@ impl<'a> LiftingSearch<'a> {
         if self.is_finished() {
             return Ok(());
         }
-        let (mut last, mut hope) = (self.at(1)?, ExpectedGain::USUAL);
+        let (mut last, mut expected) = (self.at(1)?, ExpectedGain::USUAL);
         if second_is_cheap(last.window()) {
             let first = last.clone();
             self.climb(&first, Depth::Glance);
@@ -109,21 +109,21 @@ impl<'a> LiftingSearch<'a> {
             last = self.at(2).inspect(|second| self.climb(second, self.any_gain())).unwrap_or(last);
             self.climb(&first, self.any_gain());
             if self.best.is_none() {
-                hope.disappoint(false);
+                expected.disappoint(false);
             }
         } else {
             self.climb(&last, Depth::Whole);
         }
         for lifting in last.window().lifting + 1..=USUAL_LIFTING {
             // Even the exact unrolling takes time, and no LMI is smaller than that of the lifting before.
-            let next = self.worth(hope, cost::order(&last.window().extent())).and_then(|_| self.at(lifting).ok());
+            let next = self.worth(expected, cost::order(&last.window().extent())).and_then(|_| self.at(lifting).ok());
             let Some(next) = next else { break };
             let units = self.units(&next);
             for basis in bases(&next, &units) {
-                let (Some(depth), before) = (self.worth(hope, basis.order()), self.rate()) else { return Ok(()) };
+                let (Some(depth), before) = (self.worth(expected, basis.order()), self.rate()) else { return Ok(()) };
                 self.search(&next, &units, basis, depth);
                 if self.rate() == before {
-                    hope.disappoint(before.is_some());
+                    expected.disappoint(before.is_some());
                 }
             }
             last = next;
@@ -132,9 +132,9 @@ impl<'a> LiftingSearch<'a> {
     }
 
     /// How far an LMI of this order is worth searching, if at all.
-    fn worth(&self, hope: ExpectedGain, order: usize) -> Option<Depth> {
+    fn worth(&self, expected: ExpectedGain, order: usize) -> Option<Depth> {
         let depth = self.rate().map_or(Depth::Whole, |rate| Depth::Below(rate.powf(1.0 / (1.0 - LEAST_COST))));
-        (!self.is_over() && hope.pays(cost::gain(self.rate(), self.bound.rate), order)).then_some(depth)
+        (!self.is_over() && expected.pays(cost::gain(self.rate(), self.bound.rate), order)).then_some(depth)
     }
 
     pub fn fixed(&mut self, lifting: usize) -> Result<()> {
