@@ -30,9 +30,9 @@ pub fn is_interrupted() -> bool {
 }
 
 /// While one lives, Ctrl-C raises the [`flag`].
-pub struct Search(());
+pub struct Interruptible(());
 
-impl Search {
+impl Interruptible {
     pub fn begin() -> Self {
         IS_SEARCHING.store(true, Ordering::Relaxed);
         // Without the handler, Ctrl-C still ends the command.
@@ -50,7 +50,7 @@ impl Search {
     }
 }
 
-impl Drop for Search {
+impl Drop for Interruptible {
     fn drop(&mut self) {
         IS_SEARCHING.store(false, Ordering::Relaxed);
     }

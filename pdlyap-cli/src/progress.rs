@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use log::{Level, LevelFilter};
 use pdlyap::Progress;
 
-use crate::interrupt::{Search, is_interrupted};
+use crate::interrupt::{Interruptible, is_interrupted};
 
 /// Work that ends sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -32,7 +32,7 @@ pub fn trace(verbosity: u8) {
 /// A line on standard error, if that is a terminal. It goes when this is dropped.
 pub struct Meter {
     bar: ProgressBar,
-    _search: Option<Search>,
+    _search: Option<Interruptible>,
 }
 
 impl Meter {
@@ -48,10 +48,10 @@ impl Meter {
         } else {
             "{spinner} {pos} tried {msg} [{elapsed}]"
         };
-        Self::shown(template, Some(Search::begin()))
+        Self::shown(template, Some(Interruptible::begin()))
     }
 
-    fn shown(template: &str, search: Option<Search>) -> Self {
+    fn shown(template: &str, search: Option<Interruptible>) -> Self {
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::hidden().with_style(style);
         let later = bar.clone();

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 const STEPS: usize = 300;
 
 /// What one multiplier takes away.
-pub struct Column {
+pub struct Multiplier {
     /// (i, j, c), for c·⟨vector i, vector j⟩.
     pub products: Vec<(usize, usize, f64)>,
     /// (i, c), for c from scalar i.
@@ -22,7 +22,7 @@ pub struct Problem {
     pub scalars: DVector<f64>,
     /// As rows.
     pub vectors: DMatrix<f64>,
-    pub columns: Vec<Column>,
+    pub columns: Vec<Multiplier>,
 }
 
 /// What is left at one point, whose last entry is a margin that is taken from everything.

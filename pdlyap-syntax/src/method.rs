@@ -14,7 +14,7 @@ use crate::derivation::Derivation;
 use crate::lfr::{Combination, Lfr};
 use crate::options::{self, Options};
 use crate::routine::{Constant, Routine};
-use crate::scalar::{self, Algebra, Moving, NodeId, Scalar, Term};
+use crate::scalar::{self, Algebra, Moving, NodeId, Scalar, ScalarTerm};
 use crate::signature::{Argument, Signature};
 use crate::{argument, ignored, interpret, limits, marks, render};
 
@@ -227,7 +227,7 @@ fn with_nodes(problem: Problem<Scalar>, algebra: &mut Algebra) -> Problem {
 
 /// The node as the kernel has it. A constant is added to `constants`.
 fn plain(node: scalar::Node, routines: &[Routine], constants: &mut Vec<Constant>) -> Node {
-    let monomial = |Term { coefficient, factors }: &Term| {
+    let monomial = |ScalarTerm { coefficient, factors }: &ScalarTerm| {
         Monomial(coefficient.numerator, coefficient.denominator, factors.to_vec())
     };
     match node {

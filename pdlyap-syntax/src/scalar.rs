@@ -72,7 +72,7 @@ impl Ratio {
 
 /// A coefficient times powers of nodes, sorted by node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Term {
+pub struct ScalarTerm {
     /// The coefficient, which is not zero.
     pub coefficient: Ratio,
     /// Each node with its exponent.
@@ -82,7 +82,7 @@ pub struct Term {
 /// A sum of nonzero terms, sorted by their factors.
 #[derive(Clone, Debug)]
 pub struct Scalar {
-    terms: Rc<[Term]>,
+    terms: Rc<[ScalarTerm]>,
     /// Its place among [`Algebra::operations`], if the user wrote it as the result of one. That is no part of its value.
     operation: Option<usize>,
 }
@@ -102,7 +102,7 @@ impl Hash for Scalar {
 }
 
 impl Scalar {
-    fn sum(terms: Rc<[Term]>) -> Self {
+    fn sum(terms: Rc<[ScalarTerm]>) -> Self {
         Self { terms, operation: None }
     }
 
@@ -127,14 +127,14 @@ impl Scalar {
     }
 
     fn term(coefficient: Ratio, factors: Rc<[(NodeId, i32)]>) -> Self {
-        Self::sum(Rc::new([Term { coefficient, factors }]))
+        Self::sum(Rc::new([ScalarTerm { coefficient, factors }]))
     }
 
     fn power(node: NodeId, exponent: i32) -> Self {
         Self::term(Ratio::integer(1), Rc::new([(node, exponent)]))
     }
 
-    pub fn terms(&self) -> &[Term] {
+    pub fn terms(&self) -> &[ScalarTerm] {
         &self.terms
     }
 
@@ -164,7 +164,7 @@ impl Scalar {
     }
 
     /// The sum, or `None` if a coefficient overflows.
-    fn merged(left: &[Term], right: &[Term]) -> Option<Vec<Term>> {
+    fn merged(left: &[ScalarTerm], right: &[ScalarTerm]) -> Option<Vec<ScalarTerm>> {
         let mut sum = Vec::with_capacity(left.len() + right.len());
         let (mut i, mut j) = (0, 0);
         while i < left.len() && j < right.len() {
@@ -175,7 +175,7 @@ impl Scalar {
                 Ordering::Equal => {
                     let coefficient = left[i].coefficient.plus(right[j].coefficient)?;
                     if coefficient.numerator != 0 {
-                        sum.push(Term { coefficient, factors: left[i].factors.clone() });
+                        sum.push(ScalarTerm { coefficient, factors: left[i].factors.clone() });
                     }
                 }
             }
@@ -189,11 +189,11 @@ impl Scalar {
 
     /// The expanded product, or `None` if a coefficient overflows.
     fn expanded(&self, other: &Self) -> Option<Self> {
-        let mut product: Vec<Term> = Vec::new();
+        let mut product: Vec<ScalarTerm> = Vec::new();
         for left in self.terms() {
             let mut part = Vec::with_capacity(other.terms.len());
             for right in other.terms() {
-                part.push(Term {
+                part.push(ScalarTerm {
                     coefficient: left.coefficient.times(right.coefficient)?,
                     factors: multiply_factors(&left.factors, &right.factors),
                 });

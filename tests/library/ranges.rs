@@ -161,7 +161,7 @@ fn no_sliver_of_failure_is_missed() {
     );
     assert_mentions(
         &report,
-        &["Not certified", "proved       p in [0, 0.7", "open         p in [0.7", "rests only at solutions"],
+        &["Not certified", "proved       p in [0, 0.7", "open         p in [0.7", "every fixed point is at a solution"],
     );
     let partial = RangeCertificate::from_json(report.certificate().unwrap().to_json()).unwrap();
     assert!(!partial.is_whole() && partial.open() == report.open() && partial.open()[0][0].contains(&0.7311));

@@ -3,6 +3,8 @@
 //! Every released version must stay readable. Its numbers mean something only together with the order
 //! in which a window lists its coordinates, points and inequalities, so a change to that order is a
 //! new version too.
+//!
+//! A type here is the stored form of the type with the same name elsewhere in the kernel, and no other folder sees it.
 
 mod bound;
 mod family;

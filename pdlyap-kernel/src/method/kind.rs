@@ -31,7 +31,7 @@ impl Slot {
 
 /// A number that the class of one kind takes.
 #[derive(Debug)]
-pub struct Bound {
+pub struct ClassBound {
     pub slot: Slot,
     pub symbol: &'static str,
     /// As in "is 2-smooth".
@@ -59,7 +59,7 @@ pub struct Traits {
     /// What every member of a class is.
     pub nature: &'static str,
     /// In the order in which they are given. All after the first `required` may be left out.
-    pub bounds: &'static [Bound],
+    pub bounds: &'static [ClassBound],
     pub required: usize,
     /// Whether it is a term of the problem. If not, it has no space until it is used, and answers afresh at each call.
     pub in_problem: bool,
@@ -77,8 +77,8 @@ pub static KINDS: [Traits; 4] = [
         class_symbol: "F",
         nature: "closed, proper and convex",
         bounds: &[
-            Bound { slot: Slot::StrongConvexity, symbol: "m", property: "strongly convex" },
-            Bound { slot: Slot::Lipschitz, symbol: "L", property: "smooth" },
+            ClassBound { slot: Slot::StrongConvexity, symbol: "m", property: "strongly convex" },
+            ClassBound { slot: Slot::Lipschitz, symbol: "L", property: "smooth" },
         ],
         required: 2,
         in_problem: true,
@@ -93,9 +93,9 @@ pub static KINDS: [Traits; 4] = [
         class_symbol: "Monotone",
         nature: "maximally monotone",
         bounds: &[
-            Bound { slot: Slot::StrongConvexity, symbol: "m", property: "strongly monotone" },
-            Bound { slot: Slot::Lipschitz, symbol: "L", property: "Lipschitz" },
-            Bound { slot: Slot::Cocoercivity, symbol: "β", property: "cocoercive" },
+            ClassBound { slot: Slot::StrongConvexity, symbol: "m", property: "strongly monotone" },
+            ClassBound { slot: Slot::Lipschitz, symbol: "L", property: "Lipschitz" },
+            ClassBound { slot: Slot::Cocoercivity, symbol: "β", property: "cocoercive" },
         ],
         required: 1,
         in_problem: true,
@@ -109,7 +109,7 @@ pub static KINDS: [Traits; 4] = [
         class_type: "NoiseClass",
         class_symbol: "Noise",
         nature: "an error, chosen afresh at each call",
-        bounds: &[Bound { slot: Slot::Lipschitz, symbol: "level", property: "bounded relative to its argument" }],
+        bounds: &[ClassBound { slot: Slot::Lipschitz, symbol: "level", property: "bounded relative to its argument" }],
         required: 1,
         in_problem: false,
         has_values: false,

@@ -13,7 +13,7 @@ mod statement;
 
 pub use self::definition::{Definition, Expression, Instruction, Map, Monomial, Node, Problem, Sequence};
 pub use self::instance::{Instance, Moment, Scalars};
-pub use self::kind::{Bound, Flip, KINDS, Kind, Slot, Traits};
+pub use self::kind::{ClassBound, Flip, KINDS, Kind, Slot, Traits};
 pub use self::language::{Assigned, Language, NUMPY_NAMES, place_of_name, value_in_label};
 pub use self::lfr::{Channel, Lfr, Prescription};
 pub use self::oracle::{Function, Law, Matrix, ORACLES, Oracle, Setting, Side, Space, Spelling, Variable, fill};

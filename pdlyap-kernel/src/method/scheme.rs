@@ -90,7 +90,7 @@ impl Instance {
     pub fn scheme(&self, variables: Variables<'_>, domain: &Domain) -> Result<Scheme> {
         let (definition, budget) = (&*self.definition, &mut Budget::default());
         let mut symbols =
-            Symbols { method: self, variables, domain, fractions: Vec::new(), constants: Scalars::default() };
+            NodeValues { method: self, variables, domain, fractions: Vec::new(), constants: Scalars::default() };
         definition.nodes.iter().for_each(|node| symbols.push(node, budget));
         for (node, text) in &definition.divisors {
             if !domain.has_no_root(symbols.get(*node)?.numerator(), budget)? {
@@ -106,7 +106,7 @@ impl Instance {
 }
 
 /// The value of each node so far. As for [`Scalars`], a failure counts only where the node is used.
-struct Symbols<'a> {
+struct NodeValues<'a> {
     method: &'a Instance,
     variables: Variables<'a>,
     /// A variable whose interval is one point is a constant.
@@ -116,7 +116,7 @@ struct Symbols<'a> {
     constants: Scalars,
 }
 
-impl Symbols<'_> {
+impl NodeValues<'_> {
     fn get(&self, node: usize) -> Result<&Fraction> {
         self.fractions[node].as_ref().map_err(Clone::clone)
     }

@@ -56,7 +56,7 @@ fn conjugate([real, imaginary]: &Complex) -> Complex {
 }
 
 /// A point of the window, along the orbit.
-struct Track<'a> {
+struct OrbitPoint<'a> {
     function: usize,
     value: &'a Rational,
     /// The position and the excess in each mode.
@@ -128,11 +128,11 @@ impl Orbit {
     }
 
     /// The points, without any that is an earlier one a step later or sooner: its orbit is the same.
-    fn tracks(&self, window: &Window, rate: &Rational, budget: &mut Budget) -> Result<Vec<Track<'_>>> {
+    fn tracks(&self, window: &Window, rate: &Rational, budget: &mut Budget) -> Result<Vec<OrbitPoint<'_>>> {
         require(self.values.len() == window.points.len(), || {
             format!("there must be {} function values", window.points.len())
         })?;
-        let follows = |earlier: &Track<'_>, later: &Track<'_>| {
+        let follows = |earlier: &OrbitPoint<'_>, later: &OrbitPoint<'_>| {
             let mut pairs = self.modes.iter().zip(earlier.amplitudes.iter().zip(&later.amplitudes));
             earlier.function == later.function
                 && earlier.value * rate.sqr() == *later.value
@@ -140,13 +140,13 @@ impl Orbit {
                     earlier.each_ref().map(|part| times(&mode.factor(rate), part)) == *later
                 })
         };
-        let mut tracks: Vec<Track<'_>> = Vec::new();
+        let mut tracks: Vec<OrbitPoint<'_>> = Vec::new();
         for (point, value) in window.points.iter().zip(&self.values) {
             let amplitudes = self.modes.iter().map(|mode| {
                 let block = mode.direction.block;
                 Ok([mode.amplitude(&point.position[block], budget)?, mode.amplitude(&point.excess[block], budget)?])
             });
-            let track = Track { function: point.function, value, amplitudes: amplitudes.collect::<Result<_>>()? };
+            let track = OrbitPoint { function: point.function, value, amplitudes: amplitudes.collect::<Result<_>>()? };
             if !tracks.iter().any(|known| follows(known, &track) || follows(&track, known)) {
                 tracks.push(track);
             }
@@ -157,7 +157,7 @@ impl Orbit {
     fn holds_at_every_lag(
         &self,
         rule: &Rule,
-        [first, second]: [&Track<'_>; 2],
+        [first, second]: [&OrbitPoint<'_>; 2],
         same: bool,
         rate: &Rational,
         budget: &mut Budget,

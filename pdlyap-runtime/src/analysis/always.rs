@@ -15,7 +15,7 @@ use crate::method::{Measure, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, spelled};
 use crate::search::family::{candidates, prove_always};
 use crate::search::{Monitor, Progress, Watch};
-use crate::text::{Dialect, Document, Setting, Worded};
+use crate::text::{Dialect, Document, Request, Worded};
 
 /// An analysis of every number of steps at once.
 #[derive(Clone, Debug)]
@@ -143,7 +143,7 @@ impl Worded for AlwaysReport {
             Some(obstacle) => format!("{obstacle} A bound after a number of steps may still be found."),
             None if !self.is_complete => "The search was stopped before it had one.".to_owned(),
             None if self.is_thorough => no_proof.to_owned(),
-            None => format!("{no_proof} The longer search of {} has not been tried.", dialect.spell(Setting::Thorough)),
+            None => format!("{no_proof} The longer search of {} has not been tried.", dialect.spell(Request::Thorough)),
         });
         document.entry("method", &self.label);
         if let Some(schedule) = &self.schedule {

@@ -12,9 +12,9 @@ use super::Analysis;
 use super::wording::IS_PROVED;
 use crate::method::{Measure, diagnosed};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
-use crate::search::bound::{MOST_STEPS, NoBound, Search, why_none_is_sought};
+use crate::search::bound::{BoundSearch, MOST_STEPS, NoBound, why_none_is_sought};
 use crate::search::{Monitor, Progress, Watch};
-use crate::text::{Dialect, Document, Setting, Worded};
+use crate::text::{Dialect, Document, Request, Worded};
 
 /// An analysis of a fixed number of steps.
 #[derive(Clone, Debug)]
@@ -109,10 +109,10 @@ impl After {
         schedule: &Arc<Schedule>,
         measure: &Measure,
         monitor: &dyn Monitor,
-        conclude: impl FnOnce(Search<'_>) -> T,
+        conclude: impl FnOnce(BoundSearch<'_>) -> T,
     ) -> T {
         let shorter = |steps: usize| self.analysis.schedule(steps, [self.start.as_ref(), Some(measure)]).ok();
-        let mut search = Search::new(schedule, &shorter, monitor);
+        let mut search = BoundSearch::new(schedule, &shorter, monitor);
         match self.analysis.lifting {
             Some(lifting) => search.fixed(lifting),
             None => search.automatic(),
@@ -184,7 +184,7 @@ impl BoundReport {
             NoBound::Uncontrolled => format!(
                 "It may be unbounded, since {start} can be zero at the start while something that {end} depends on is not. Put \
                  every state that matters into {}, and note that a gap bounds a distance only with strong convexity.",
-                dialect.spell(Setting::RelativeTo)
+                dialect.spell(Request::RelativeTo)
             ),
             NoBound::Overflow => {
                 "The numbers of the search grow past 1e60, as they do for a method that diverges.".to_owned()
@@ -192,7 +192,7 @@ impl BoundReport {
             NoBound::Stopped => "The search was stopped before it had one.".to_owned(),
             NoBound::Unsolved => format!(
                 "The solver found no proof. The measure may be unbounded relative to {start}, or a longer window may be needed, as with {}.",
-                dialect.spell(Setting::Thorough)
+                dialect.spell(Request::Thorough)
             ),
             NoBound::Refused(error) => format!("{error}."),
         }
@@ -231,7 +231,7 @@ impl Worded for BoundReport {
         let mut document = proved_bound(&certificate.claim(), label);
         certificate.describe(&mut document);
         if self.may_gain && !certificate.is_tight() {
-            let longer = dialect.spell(Setting::Lifting(certificate.lifting() + 1));
+            let longer = dialect.spell(Request::Lifting(certificate.lifting() + 1));
             document.entry(
                 "open",
                 format!("a longer window may prove less, and was left out for its cost; {longer} is the next"),
@@ -246,7 +246,7 @@ impl Worded for BoundReport {
         } else if why_none_is_sought(&self.schedule).is_none() {
             document.entry(
                 "worst case",
-                format!("{} seeks one, and says whether the bound is tight", dialect.spell(Setting::Thorough)),
+                format!("{} seeks one, and says whether the bound is tight", dialect.spell(Request::Thorough)),
             );
         }
         document

@@ -11,7 +11,7 @@ use pdlyap_kernel::problem::{Course, Family, Model, RANGES};
 use pdlyap_kernel::theorem::Range;
 
 use super::family::{place_of, with_values};
-use super::range_report::{Failure, RangeReport};
+use super::range_report::{RangeReport, Refutation};
 use super::{Analysis, Report};
 use crate::proof::{RangeCertificate, Witness};
 use crate::search::family::{Cover, Probe};
@@ -72,7 +72,8 @@ impl ForAll {
                 Analysis { method: with_values(&analysis.method, &places, point), ..analysis.clone() }.certify()?;
             let probe = probe_of(&report);
             if matches!(probe, Probe::Refuted) {
-                failure = Some(Failure { values: vec![point.to_vec()], witness: report.findings.refutation().clone() });
+                failure =
+                    Some(Refutation { values: vec![point.to_vec()], witness: report.findings.refutation().clone() });
             }
             Ok(probe)
         };
@@ -137,7 +138,7 @@ impl ForAll {
         places: &[usize],
         stop: &Stop,
         refute: fn(&Arc<Model>, &Stop) -> Option<Witness>,
-    ) -> Option<Failure> {
+    ) -> Option<Refutation> {
         let corners = Cover::corners(family.domain());
         let pairs: Vec<[usize; 2]> =
             (0..corners.len()).flat_map(|second| (0..second).map(move |first| [first, second])).collect();
@@ -149,7 +150,7 @@ impl ForAll {
             let turn: Lfr = steps.reduce(|earlier, later| earlier?.then(&later?))?.ok()?;
             let witness =
                 refute(&family.model().with_method(turn).ok()?.into(), stop).filter(Witness::refutes_convergence)?;
-            Some(Failure { values, witness })
+            Some(Refutation { values, witness })
         })
     }
 }

@@ -10,11 +10,11 @@ use pdlyap_kernel::problem::{Course, Family};
 use super::wording::{IS_PROVED, meaning_of_rate, not_quadratic};
 use crate::method::Limits;
 use crate::proof::{RangeCertificate, Witness, describe_boxes, describe_family, ends};
-use crate::text::{Dialect, Document, Setting, Worded};
+use crate::text::{Dialect, Document, Request, Worded};
 
 /// Values on which the method is proved not to converge.
 #[derive(Clone, Debug)]
-pub struct Failure {
+pub struct Refutation {
     /// Those of each step of a cycle.
     pub values: Vec<Vec<f64>>,
     pub witness: Witness,
@@ -26,7 +26,7 @@ pub struct Failure {
 pub struct RangeReport {
     pub(super) family: Arc<Family>,
     pub(super) certificate: Option<RangeCertificate>,
-    pub(super) failure: Option<Failure>,
+    pub(super) failure: Option<Refutation>,
     pub(super) obstacle: Option<String>,
     pub(super) is_thorough: bool,
     pub(super) is_complete: bool,
@@ -128,7 +128,7 @@ impl RangeReport {
             None if !self.is_complete => {}
             None if self.is_thorough => document.entry("reason", none_found),
             None => document
-                .entry("reason", format!("{none_found}; {} has not been tried", dialect.spell(Setting::Thorough))),
+                .entry("reason", format!("{none_found}; {} has not been tried", dialect.spell(Request::Thorough))),
         }
         if !self.is_complete {
             document.entry("stopped", "the search was cut short, so more may be provable");
@@ -148,7 +148,7 @@ impl Worded for RangeReport {
         if let Some(certificate) = &self.certificate {
             certificate.describe(&mut document);
         }
-        if let Some(Failure { witness, values }) = &self.failure {
+        if let Some(Refutation { witness, values }) = &self.failure {
             let per = if values.len() > 1 { " for each turn of the cycle" } else { "" };
             let problem = witness.quadratic().map_or_else(|| not_quadratic(dialect), |problem| format!("at {problem}"));
             document.entry("lower bound", format!("{}{per} {problem}", rate_below(witness.rate())));

@@ -11,7 +11,7 @@ use super::answer::Answer;
 use super::report::Report;
 use crate::proof::{describe_limit, describe_path};
 use crate::search::{Depth, Obstacle, Outlook, Quadratic, STAGNANT, is_synthesisable};
-use crate::text::{Dialect, Document, Setting, Worded};
+use crate::text::{Dialect, Document, Request, Worded};
 
 /// What follows the headline of any claim but a linear rate.
 pub(super) const IS_PROVED: &str = "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution.";
@@ -25,7 +25,7 @@ pub(super) fn meaning_of_rate(rate: f64) -> String {
 }
 
 pub(super) fn not_quadratic(dialect: Dialect) -> String {
-    format!("on a problem that is not quadratic, which {} gives", dialect.spell(Setting::Witness))
+    format!("on a problem that is not quadratic, which {} gives", dialect.spell(Request::Witness))
 }
 
 impl Advice {
@@ -37,10 +37,10 @@ impl Advice {
             |rate: Option<f64>| rate.map_or("convergence".to_owned(), |rate| format!("the rate {}", rate_above(rate)));
         match *self {
             Self::Lifting { lifting, rate } => {
-                format!("{} proves {} or less", dialect.spell(Setting::Lifting(lifting)), rate_above(rate))
+                format!("{} proves {} or less", dialect.spell(Request::Lifting(lifting)), rate_above(rate))
             }
             Self::Parameters { ref method, .. } => {
-                format!("{} is proved to converge", dialect.spell(Setting::Parameters(method)))
+                format!("{} is proved to converge", dialect.spell(Request::Parameters(method)))
             }
             Self::Start { ref quantity, ref state, ref value, replaces, rate } => format!(
                 "no step changes {quantity}, so the limit depends on the start. To make it zero, put {}{}; that proves {}",
@@ -57,7 +57,7 @@ impl Advice {
             ),
             Self::Quadratics { ref functions, rate } => {
                 let settings = functions.iter().map(|(name, class)| {
-                    dialect.spell(Setting::Quadratic(name, class.strong_convexity(), class.lipschitz()))
+                    dialect.spell(Request::Quadratic(name, class.strong_convexity(), class.lipschitz()))
                 });
                 format!(
                     "it is safe for quadratics: {} proves {}",
@@ -69,7 +69,7 @@ impl Advice {
                 "without full row rank the multiplier is not unique. For a rate of x and Aᵀy alone, give the least nonzero \
                  singular value: if that is {}, then {} proves {}",
                 Short(low),
-                dialect.spell(Setting::FullRowRank(report.findings.model.lfr().matrix_name(0), low, high)),
+                dialect.spell(Request::FullRowRank(report.findings.model.lfr().matrix_name(0), low, high)),
                 proves(Some(rate))
             ),
         }
@@ -126,7 +126,7 @@ impl Report {
             if self.findings.depth == Depth::Usual {
                 document.continue_entry(format!(
                     "they are not minimised, unless with {}",
-                    dialect.spell(Setting::Thorough)
+                    dialect.spell(Request::Thorough)
                 ));
             }
         }
@@ -199,7 +199,7 @@ impl Report {
 
     /// What is not known, and what has not been tried. None of it is advice, since none of it is known to work.
     fn open_questions(&self, untried: Option<Outlook>, dialect: Dialect) -> Vec<String> {
-        let (findings, thorough) = (&self.findings, dialect.spell(Setting::Thorough));
+        let (findings, thorough) = (&self.findings, dialect.spell(Request::Thorough));
         let is_usual = findings.depth == Depth::Usual;
         let lifting =
             untried.filter(|_| is_usual && is_synthesisable(&findings.model)).map(|Outlook { lifting, rate }| {

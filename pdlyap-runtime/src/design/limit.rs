@@ -175,7 +175,7 @@ pub fn scan(
     let watch =
         Watch::new(2 * STEPS + 2 + 2 * HALVINGS + SLOW_HALVINGS + THOROUGH_HALVINGS, &mut observer, Stop::default());
     let mut search =
-        Search { analysis: &analysis, watch, checked: Vec::new(), proved: None, refuted: None, error: None };
+        LimitSearch { analysis: &analysis, watch, checked: Vec::new(), proved: None, refuted: None, error: None };
     let even = (1..STEPS).rev().map(|step| step as f64 / STEPS as f64);
     let shares = even.chain((1..=STEPS as i32).map(|halvings| 0.5_f64.powi(halvings) / STEPS as f64));
     let inner =
@@ -196,7 +196,7 @@ pub fn scan(
     search.refute_further();
     search.prove_further();
 
-    let Search { mut checked, proved, refuted, error, watch, .. } = search;
+    let LimitSearch { mut checked, proved, refuted, error, watch, .. } = search;
     checked.sort_by(|left, right| left.0.total_cmp(&right.0));
     match error.filter(|_| proved.is_none() && refuted.is_none()) {
         Some(error) => Err(error),
@@ -210,7 +210,7 @@ fn short(value: f64, leeway: f64) -> f64 {
     rounded.into_iter().find(|rounded| (rounded - value).abs() <= leeway).unwrap_or(value)
 }
 
-struct Search<'a> {
+struct LimitSearch<'a> {
     analysis: &'a dyn Fn(f64) -> Analysis,
     watch: Watch<'a>,
     checked: Vec<(f64, Option<bool>)>,
@@ -220,7 +220,7 @@ struct Search<'a> {
     error: Option<Error>,
 }
 
-impl Search<'_> {
+impl LimitSearch<'_> {
     fn check(&mut self, value: f64, question: fn(&Report) -> Option<bool>) -> Option<bool> {
         self.settle(value, &(self.analysis)(value), question)
     }

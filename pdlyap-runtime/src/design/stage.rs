@@ -28,14 +28,14 @@ pub fn is_optimal(best: &Scored, promising: &[Scored]) -> bool {
 }
 
 /// The search with one size of LMI.
-pub struct Stage<'a, 'b> {
+pub struct TuningStage<'a, 'b> {
     pub tuner: &'a Tuner<'b>,
     pub size: LmiSize,
     /// How many LMIs it may search.
     pub rates: usize,
 }
 
-impl Stage<'_, '_> {
+impl TuningStage<'_, '_> {
     /// The estimated rate, or something above 1 where there is none, or above the cutoff. `None` once stopped.
     /// `spent` counts the LMIs.
     fn rate(&self, point: &[f64], rivals: Rivals, spent: &Cell<usize>) -> Option<f64> {

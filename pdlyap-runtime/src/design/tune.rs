@@ -9,7 +9,7 @@ use std::ops::{ControlFlow, RangeBounds};
 
 use super::axis::intervals;
 use super::simplex::{Bounds, Scored};
-use super::stage::{self, Stage, is_optimal};
+use super::stage::{self, TuningStage, is_optimal};
 use super::tuned::{Best, Tuned, as_array};
 use super::tuner::{Tuner, bound_points, middle, sample};
 use crate::analysis::{Analysis, Report};
@@ -58,7 +58,7 @@ pub fn least_rate(
     for (size, rates) in tuner.sizes(&promising) {
         let leaders: Vec<Scored> = finalists.iter().map(|(finalist, _)| finalist.clone()).collect();
         if leaders.first().is_none_or(|best| !is_optimal(best, &promising)) {
-            let rated = Stage { tuner: &tuner, size, rates }.run(&promising, &leaders);
+            let rated = TuningStage { tuner: &tuner, size, rates }.run(&promising, &leaders);
             finalists.extend(rated.into_iter().filter(|rated| rated.value < 1.0).take(8).map(|rated| (rated, size)));
             finalists.sort_by(|(left, _), (right, _)| left.value.total_cmp(&right.value));
         }

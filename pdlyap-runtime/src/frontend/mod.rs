@@ -4,7 +4,7 @@
 mod classes;
 pub mod summary;
 
-use std::ops::{ControlFlow, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -23,14 +23,12 @@ pub use crate::plot::canvas::is_figure;
 use crate::proof::Proof;
 pub use crate::proof::{is_latex_proof, storage};
 use crate::run::Run;
-use crate::search::Progress;
+use crate::search::Observer;
 pub use crate::text::{Dialect, Document, Worded};
 
 /// The most parameters that are tuned at once, for a rate and for a bound.
 const TUNED_FOR_RATE: usize = 8;
 const TUNED_FOR_BOUND: usize = 12;
-
-type Observer<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
 
 fn bounds(ranges: &[RangeInclusive<f64>], most: usize) -> Result<Vec<(f64, f64)>> {
     if !(1..=most).contains(&ranges.len()) {

@@ -10,15 +10,13 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::DVector;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::rounded;
 use pdlyap_kernel::method::{Affine, Space, Statement};
 
 use super::Run;
+use super::Vector;
 use super::least_squares::LeastSquares;
-
-type Vector = DVector<f64>;
 
 /// A vector in the conditions. Each has the index of its variable, constraint, matrix or term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,9 +32,9 @@ pub type Values = BTreeMap<Source, Vector>;
 
 /// A sum of weighted products of matrices. A product is the list of spaces that it takes a vector through.
 #[derive(Clone, Default)]
-pub struct Coefficient(Vec<(f64, Vec<Space>)>);
+pub struct MatrixSum(Vec<(f64, Vec<Space>)>);
 
-impl Coefficient {
+impl MatrixSum {
     pub fn times(&self, run: &Run<'_>, vector: &Vector) -> Result<Vector> {
         let mut sum: Option<Vector> = None;
         for (weight, route) in &self.0 {
@@ -68,7 +66,7 @@ impl Coefficient {
 pub struct Equation {
     /// The number of its entries.
     pub size: usize,
-    pub summands: BTreeMap<Source, Coefficient>,
+    pub summands: BTreeMap<Source, MatrixSum>,
 }
 
 impl Equation {

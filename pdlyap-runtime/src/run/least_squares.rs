@@ -1,15 +1,15 @@
 //! Linear least squares, for a matrix that is known by its products.
 
-use nalgebra::DVector;
 use pdlyap_kernel::error::Result;
 
-type Vector = DVector<f64>;
-type Product<'a> = &'a dyn Fn(&Vector) -> Result<Vector>;
+use super::Vector;
+
+type CheckedProduct<'a> = &'a dyn Fn(&Vector) -> Result<Vector>;
 
 /// The problem of minimising ‖target − Mu‖.
 pub struct LeastSquares<'a> {
-    pub matrix: Product<'a>,
-    pub transpose: Product<'a>,
+    pub matrix: CheckedProduct<'a>,
+    pub transpose: CheckedProduct<'a>,
     pub target: Vector,
 }
 

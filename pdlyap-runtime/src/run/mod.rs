@@ -25,6 +25,8 @@ pub use self::state::{State, States};
 pub use self::term::Term;
 use crate::method::Operator;
 
+type Vector = DVector<f64>;
+
 /// What one call saw.
 #[derive(Clone)]
 pub(crate) struct Visit {

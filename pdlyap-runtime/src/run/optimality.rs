@@ -5,15 +5,13 @@
 //! when each entry of the state changes by a small share of itself. Neither scale depends on the start of the run.
 
 use fastrand::Rng;
-use nalgebra::DVector;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::method::{Kind, Law, Side, Space};
 
+use super::Vector;
 use super::equations::{Equation, Source, System, Values};
 use super::{Run, Stage, State};
 use crate::method::random_vector;
-
-type Vector = DVector<f64>;
 
 /// The relative residual that is put down to rounding error.
 const ROUNDING: f64 = 1e-13;
@@ -35,7 +33,7 @@ pub struct Assessment {
 }
 
 /// What one step from a state shows.
-struct Sample {
+struct Probed {
     /// The pair of each term, each b, and the unknowns that follow from those directly.
     values: Values,
     /// Vectors that may be multiples of the other unknowns.
@@ -96,7 +94,7 @@ impl<'r, 'a> Optimality<'r, 'a> {
         Ok(())
     }
 
-    fn sample(&self, state: &State) -> Result<Sample> {
+    fn sample(&self, state: &State) -> Result<Probed> {
         let (run, channels) = (self.run, &self.stage.step.channels);
         let (next, visits) = run.take(&self.stage, state, true)?;
         let mut values: Values = run
@@ -129,11 +127,11 @@ impl<'r, 'a> Optimality<'r, 'a> {
             Law::Coupled { dual, .. } => Some((dual, visit.misfit)),
             _ => None,
         }));
-        Ok(Sample { values, guesses, next })
+        Ok(Probed { values, guesses, next })
     }
 
     /// The unknowns of a sample that do not follow directly. Each system gets at most `effort` steps for them.
-    fn fit(&mut self, sample: &Sample, effort: usize) -> Result<Values> {
+    fn fit(&mut self, sample: &Probed, effort: usize) -> Result<Values> {
         let mut fitted = Values::new();
         for system in &mut self.systems {
             fitted.append(&mut system.fit(self.run, &sample.values, &sample.guesses, effort)?);
@@ -190,7 +188,7 @@ impl<'r, 'a> Optimality<'r, 'a> {
     }
 
     /// Each of the `pairs` is a sample and a nudged one. The last pair is the first, one step later.
-    fn scales(&self, equation: &Equation, pairs: [(&Sample, &Sample); 3], generator: &mut Rng) -> Result<Scales> {
+    fn scales(&self, equation: &Equation, pairs: [(&Probed, &Probed); 3], generator: &mut Rng) -> Result<Scales> {
         let mut scales = Scales { largest: 0.0, sensitivity: 0.0, entries: Vector::zeros(equation.size) };
         // Next to a kink, a short step makes the answer of a prox as sensitive as one likes, until that step has undone the
         // nudge. So of such summands the least counts, and of its responses the less.

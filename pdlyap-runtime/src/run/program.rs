@@ -11,7 +11,7 @@ use super::{Run, Visit};
 
 /// A step, or a start.
 #[derive(Clone, Default)]
-pub struct Program<'a> {
+pub struct Instructions<'a> {
     instructions: Vec<Instruction>,
     results: Vec<usize>,
     /// The factor of each `Scale` instruction.
@@ -36,8 +36,8 @@ impl<'a> Run<'a> {
         map: &method::Map,
         channels: &[Channel],
         scalars: &Scalars,
-        earlier: &Program<'a>,
-    ) -> Result<Program<'a>> {
+        earlier: &Instructions<'a>,
+    ) -> Result<Instructions<'a>> {
         let factor = |instruction: &Instruction| match *instruction {
             Instruction::Scale(node, _) => scalars.get(node).map(rounded),
             _ => Ok(0.0),
@@ -58,7 +58,7 @@ impl<'a> Run<'a> {
         };
         let (instructions, results) = (map.program.clone(), map.results.clone());
         let factors = instructions.iter().map(factor).collect::<Result<_>>()?;
-        Ok(Program {
+        Ok(Instructions {
             instructions,
             results,
             factors,
@@ -84,7 +84,7 @@ impl<'a> Run<'a> {
     /// The results, with each channel's visit if `record` is set.
     pub(super) fn execute(
         &self,
-        program: &Program<'_>,
+        program: &Instructions<'_>,
         state: &[DVector<f64>],
         record: bool,
     ) -> Result<(Vec<DVector<f64>>, Vec<Visit>)> {

@@ -5,7 +5,7 @@ use pdlyap_kernel::method::{Lfr, Moment};
 use pdlyap_kernel::problem::fitted;
 
 use super::fixed_point::wide_class;
-use super::program::Program;
+use super::program::Instructions;
 use super::{Run, State, Visit};
 
 /// One step, ready for data.
@@ -15,9 +15,9 @@ pub struct Stage<'a> {
     /// The next moment. A fault in it counts only if that step is taken.
     later: Result<Moment>,
     pub lfr: Lfr,
-    pub step: Program<'a>,
+    pub step: Instructions<'a>,
     /// It gives the states that have a prescribed start.
-    pub start: Program<'a>,
+    pub start: Instructions<'a>,
 }
 
 impl<'a> Run<'a> {
@@ -27,7 +27,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn first_stage(&self, horizon: Option<usize>) -> Result<Stage<'a>> {
-        let (moment, none) = (self.method.first_moment(horizon)?, Program::default());
+        let (moment, none) = (self.method.first_moment(horizon)?, Instructions::default());
         let scalars = self.method.scalars_at(&moment)?;
         let lfr = self.fitted(self.method.lfr_from(&scalars)?)?;
         let step = self.compile(&self.definition.step, &lfr.channels, &scalars, &none)?;
@@ -45,7 +45,7 @@ impl<'a> Run<'a> {
             let lfr = self.method.lfr_from(&scalars)?;
             let step = self.compile(&self.definition.step, &lfr.channels, &scalars, &stage.step)?;
             let later = self.method.next_moment(&moment, &scalars);
-            Ok(Stage { moment: moment.clone(), later, lfr, step, start: Program::default() })
+            Ok(Stage { moment: moment.clone(), later, lfr, step, start: Instructions::default() })
         };
         build().map_err(|error| self.method.at_step(&moment, error))
     }

@@ -4,15 +4,13 @@ use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 use pdlyap_kernel::decimal::Short;
 use pdlyap_kernel::error::{Error, Result, all_finite, invalid, missing_oracle, same_size};
-
 use pdlyap_kernel::method::{Function, Kind, Law};
 
+use super::Vector;
 use crate::method::{Operator, curvatures};
-
-type Vector = DVector<f64>;
 
 /// An oracle whose step is fixed.
 pub(super) type Map<'a> = Rc<dyn Fn(&Vector) -> Vector + 'a>;

@@ -17,7 +17,7 @@ pub enum Dialect {
 
 /// Something that a user can ask for.
 #[derive(Clone, Copy)]
-pub enum Setting<'a> {
+pub enum Request<'a> {
     Thorough,
     Lifting(usize),
     /// To see the slowest problem.
@@ -32,7 +32,7 @@ pub enum Setting<'a> {
 }
 
 impl Dialect {
-    pub(crate) fn spell(self, setting: Setting<'_>) -> String {
+    pub(crate) fn spell(self, setting: Request<'_>) -> String {
         match self {
             Self::Rust => in_rust(setting),
             Self::Python => in_python(setting),
@@ -57,40 +57,40 @@ impl Dialect {
     }
 }
 
-fn in_rust(setting: Setting<'_>) -> String {
+fn in_rust(setting: Request<'_>) -> String {
     match setting {
-        Setting::Thorough => "`.thorough()`".to_owned(),
-        Setting::Lifting(lifting) => format!("`.lifting({lifting})`"),
-        Setting::Witness => "`witness()`".to_owned(),
-        Setting::RelativeTo => "`.relative_to(measure)`".to_owned(),
-        Setting::Parameters(method) => method.label(),
-        Setting::FullRowRank(_, low, high) => format!("`MatrixClass::new({low:?}, {high:?})`"),
-        Setting::Quadratic(name, m, f64::INFINITY) => {
+        Request::Thorough => "`.thorough()`".to_owned(),
+        Request::Lifting(lifting) => format!("`.lifting({lifting})`"),
+        Request::Witness => "`witness()`".to_owned(),
+        Request::RelativeTo => "`.relative_to(measure)`".to_owned(),
+        Request::Parameters(method) => method.label(),
+        Request::FullRowRank(_, low, high) => format!("`MatrixClass::new({low:?}, {high:?})`"),
+        Request::Quadratic(name, m, f64::INFINITY) => {
             format!("`FunctionClass::quadratic({m:?}, f64::INFINITY)` for `{name}`")
         }
-        Setting::Quadratic(name, m, l) => format!("`FunctionClass::quadratic({m:?}, {l:?})` for `{name}`"),
+        Request::Quadratic(name, m, l) => format!("`FunctionClass::quadratic({m:?}, {l:?})` for `{name}`"),
     }
 }
 
-fn in_python(setting: Setting<'_>) -> String {
+fn in_python(setting: Request<'_>) -> String {
     match setting {
-        Setting::Witness => "`.witness`".to_owned(),
-        Setting::FullRowRank(name, low, high) => format!("`{name}=pd.MatrixClass({low:?}, {high:?})`"),
-        Setting::Quadratic(name, m, f64::INFINITY) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, math.inf)`"),
-        Setting::Quadratic(name, m, l) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, {l:?})`"),
-        Setting::Thorough | Setting::Lifting(_) | Setting::RelativeTo | Setting::Parameters(_) => in_rust(setting),
+        Request::Witness => "`.witness`".to_owned(),
+        Request::FullRowRank(name, low, high) => format!("`{name}=pd.MatrixClass({low:?}, {high:?})`"),
+        Request::Quadratic(name, m, f64::INFINITY) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, math.inf)`"),
+        Request::Quadratic(name, m, l) => format!("`{name}=pd.FunctionClass.quadratic({m:?}, {l:?})`"),
+        Request::Thorough | Request::Lifting(_) | Request::RelativeTo | Request::Parameters(_) => in_rust(setting),
     }
 }
 
-fn in_options(setting: Setting<'_>) -> String {
+fn in_options(setting: Request<'_>) -> String {
     match setting {
-        Setting::Thorough => "--thorough".to_owned(),
-        Setting::Lifting(lifting) => format!("--lifting {lifting}"),
-        Setting::Witness => "--witness FILE".to_owned(),
-        Setting::RelativeTo => "--relative-to".to_owned(),
-        Setting::FullRowRank(name, low, high) => format!("--class {name}={},{}", Short(low), Short(high)),
-        Setting::Quadratic(name, m, l) => format!("--class {name}=quadratic:{},{}", Short(m), Short(l)),
-        Setting::Parameters(method) => {
+        Request::Thorough => "--thorough".to_owned(),
+        Request::Lifting(lifting) => format!("--lifting {lifting}"),
+        Request::Witness => "--witness FILE".to_owned(),
+        Request::RelativeTo => "--relative-to".to_owned(),
+        Request::FullRowRank(name, low, high) => format!("--class {name}={},{}", Short(low), Short(high)),
+        Request::Quadratic(name, m, l) => format!("--class {name}=quadratic:{},{}", Short(m), Short(l)),
+        Request::Parameters(method) => {
             let values = method.definition.parameters.iter().zip(method.parameters());
             values.map(|(name, &value)| format!("--set {name}={}", Short(value))).collect::<Vec<_>>().join(" ")
         }

@@ -77,7 +77,7 @@ impl fmt::Display for Document {
     }
 }
 
-/// A result whose text may name a [`Setting`](super::Setting).
+/// A result whose text may name a [`Request`](super::Request).
 pub trait Worded {
     /// In the words of one front end.
     fn document(&self, dialect: Dialect) -> Document;

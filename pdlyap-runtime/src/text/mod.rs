@@ -4,5 +4,5 @@ mod dialect;
 mod document;
 mod html;
 
-pub use self::dialect::{Dialect, Setting};
+pub use self::dialect::{Dialect, Request};
 pub use self::document::{Document, Worded};

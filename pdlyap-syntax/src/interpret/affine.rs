@@ -15,7 +15,7 @@ use crate::argument::{Role, zero_of};
 use crate::scalar::Scalar;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
+pub enum Origin {
     Variable(usize),
     /// That of this matrix.
     Rhs(usize),
@@ -32,7 +32,7 @@ pub enum Place {
 pub struct Affine {
     pub place: Place,
     /// The nonzero weight of each source and product of matrices, which is given by the space after each factor.
-    pub terms: BTreeMap<(Source, Vec<Space>), Scalar>,
+    pub terms: BTreeMap<(Origin, Vec<Space>), Scalar>,
 }
 
 /// The variables met so far, each with its first use.
@@ -118,10 +118,10 @@ impl<'a> Interpreter<'a> {
             Expr::Path(_) => {
                 let (source, place) = if let Some(Role::Rhs(space)) = this.signature.find(first).map(|found| found.role)
                 {
-                    (Source::Rhs(space.joined(Space::Primal)), Place::Known(space))
+                    (Origin::Rhs(space.joined(Space::Primal)), Place::Known(space))
                 } else {
                     let index = unknowns.index(first);
-                    (Source::Variable(index), Place::Like(index))
+                    (Origin::Variable(index), Place::Like(index))
                 };
                 Ok(Affine { place, terms: [((source, Vec::new()), Scalar::one())].into() })
             }

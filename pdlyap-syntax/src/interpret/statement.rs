@@ -6,7 +6,7 @@ use pdlyap_kernel::method::{Expression, Problem, Space, Summand, Variable};
 use syn::punctuated::Punctuated;
 use syn::{BinOp, Expr, Token};
 
-use super::affine::{Affine, Place, Source, Unknowns};
+use super::affine::{Affine, Origin, Place, Unknowns};
 use super::{Interpreter, Outcome, refuse};
 use crate::argument::Role;
 use crate::lfr::Lfr;
@@ -94,10 +94,10 @@ impl<'a> Interpreter<'a> {
                 Place::Known(space) => space,
                 Place::Like(variable) => variables[variable].space,
             };
-            let term = |((source, word), weight): ((Source, Vec<Space>), Scalar)| {
+            let term = |((source, word), weight): ((Origin, Vec<Space>), Scalar)| {
                 let (source, first) = match source {
-                    Source::Variable(index) => (index, variables[index].space),
-                    Source::Rhs(matrix) => (variables.len() + matrix, Space::DUALS[matrix]),
+                    Origin::Variable(index) => (index, variables[index].space),
+                    Origin::Rhs(matrix) => (variables.len() + matrix, Space::DUALS[matrix]),
                 };
                 Summand { source, route: [vec![first], word].concat(), weight }
             };
@@ -221,7 +221,7 @@ impl<'a> Interpreter<'a> {
 }
 
 fn varying<'a>(affine: Affine, tokens: &Expr) -> Outcome<'a, Affine> {
-    if affine.terms.keys().all(|(source, _)| matches!(source, Source::Rhs(_))) {
+    if affine.terms.keys().all(|(source, _)| matches!(source, Origin::Rhs(_))) {
         return refuse(tokens, "this depends on no variable of the problem; write it in one, such as `x`");
     }
     Ok(affine)

@@ -10,7 +10,7 @@ use crate::argument::Role;
 use crate::derivation::Derivation;
 use crate::lfr::Lfr;
 use crate::oracle::Oracle;
-use crate::scalar::{Node, NodeId, Scalar, Term};
+use crate::scalar::{Node, NodeId, Scalar, ScalarTerm};
 use crate::signature::{Argument, Signature};
 
 /// A subexpression with more characters than this gets a name and a line of its own.
@@ -28,7 +28,7 @@ enum Style {
 }
 
 /// A node as it is written inside another expression.
-struct Spelling {
+struct Operand {
     /// Safe as a factor.
     factor: String,
     /// Without outer parentheses.
@@ -41,7 +41,7 @@ struct Printer<'a> {
     derivation: &'a Derivation,
     signature: &'a Signature,
     style: Style,
-    nodes: Vec<Spelling>,
+    nodes: Vec<Operand>,
 }
 
 impl<'a> Printer<'a> {
@@ -51,9 +51,9 @@ impl<'a> Printer<'a> {
             let (bare, atomic) = printer.spell(node);
             let spelling = if bare.len() > INLINE && !matches!(node, Node::Parameter { .. } | Node::Moving { .. }) {
                 let name = printer.indexed("c", id);
-                Spelling { factor: name.clone(), bare: name, definition: Some(bare) }
+                Operand { factor: name.clone(), bare: name, definition: Some(bare) }
             } else {
-                Spelling { factor: if atomic { bare.clone() } else { format!("({bare})") }, bare, definition: None }
+                Operand { factor: if atomic { bare.clone() } else { format!("({bare})") }, bare, definition: None }
             };
             printer.nodes.push(spelling);
         }
@@ -155,7 +155,7 @@ impl<'a> Printer<'a> {
         if text.is_empty() { "0".to_owned() } else { text }
     }
 
-    fn magnitude(&self, term: &Term) -> String {
+    fn magnitude(&self, term: &ScalarTerm) -> String {
         let number = |value: i64| if value == 1 { Vec::new() } else { vec![value.to_string()] };
         let (mut above, mut below) = (number(term.coefficient.numerator.abs()), number(term.coefficient.denominator));
         for &(node, exponent) in term.factors.iter() {
@@ -251,7 +251,7 @@ impl<'a> Printer<'a> {
                 pending.extend(self.derivation.algebra.nodes[node].parts());
             }
         }
-        let line = |node: &Spelling| Some(format!("{} = {}", node.bare, node.definition.as_ref()?));
+        let line = |node: &Operand| Some(format!("{} = {}", node.bare, node.definition.as_ref()?));
         reached.into_iter().filter_map(|node| line(&self.nodes[node])).collect()
     }
 }

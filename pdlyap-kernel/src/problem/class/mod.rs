@@ -16,7 +16,7 @@ pub(super) use self::weakly_convex::require_convex_sum;
 use crate::decimal::Short;
 use crate::error::{Result, invalid, require};
 use crate::exact::{Rational, below, rational};
-use crate::method::{Bound, Kind};
+use crate::method::{ClassBound, Kind};
 
 /// The class of a term of any kind.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,7 +60,7 @@ impl FunctionClass {
     }
 
     /// The numbers that its kind takes.
-    pub fn bounds(self) -> impl Iterator<Item = (&'static Bound, f64)> {
+    pub fn bounds(self) -> impl Iterator<Item = (&'static ClassBound, f64)> {
         self.kind.traits().bounds.iter().map(move |bound| (bound, self.slots()[bound.slot as usize]))
     }
 

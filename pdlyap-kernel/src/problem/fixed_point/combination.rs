@@ -14,13 +14,13 @@ const TERMS: usize = 2000;
 
 /// A word times an unknown. The longer word is the greater, so multiplying two by one word keeps their order.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Monomial {
+pub struct WordTerm {
     length: usize,
     pub unknown: usize,
     pub word: Vec<Space>,
 }
 
-impl Monomial {
+impl WordTerm {
     pub fn new(unknown: usize, word: Vec<Space>) -> Self {
         Self { length: word.len(), unknown, word }
     }
@@ -28,32 +28,32 @@ impl Monomial {
 
 /// No weight is zero.
 #[derive(Clone, Debug, Default)]
-pub struct Combination(BTreeMap<Monomial, Fraction>);
+pub struct Combination(BTreeMap<WordTerm, Fraction>);
 
-impl From<Monomial> for Combination {
-    fn from(monomial: Monomial) -> Self {
+impl From<WordTerm> for Combination {
+    fn from(monomial: WordTerm) -> Self {
         Self([(monomial, Fraction::from(1))].into())
     }
 }
 
 /// From terms whose monomials differ.
-impl FromIterator<(Monomial, Fraction)> for Combination {
-    fn from_iter<I: IntoIterator<Item = (Monomial, Fraction)>>(terms: I) -> Self {
+impl FromIterator<(WordTerm, Fraction)> for Combination {
+    fn from_iter<I: IntoIterator<Item = (WordTerm, Fraction)>>(terms: I) -> Self {
         Self(terms.into_iter().filter(|(_, weight)| !weight.is_zero()).collect())
     }
 }
 
 impl Combination {
     pub fn unknown(unknown: usize) -> Self {
-        Monomial::new(unknown, Vec::new()).into()
+        WordTerm::new(unknown, Vec::new()).into()
     }
 
     /// From the least monomial to the greatest.
-    pub fn terms(&self) -> impl DoubleEndedIterator<Item = (&Monomial, &Fraction)> {
+    pub fn terms(&self) -> impl DoubleEndedIterator<Item = (&WordTerm, &Fraction)> {
         self.0.iter()
     }
 
-    pub fn terms_of(&self, unknown: usize) -> impl Iterator<Item = (&Monomial, &Fraction)> {
+    pub fn terms_of(&self, unknown: usize) -> impl Iterator<Item = (&WordTerm, &Fraction)> {
         self.terms().filter(move |(monomial, _)| monomial.unknown == unknown)
     }
 
@@ -64,14 +64,14 @@ impl Combination {
     }
 
     /// Takes out the term with the greatest monomial.
-    pub fn pop(&mut self) -> Option<(Monomial, Fraction)> {
+    pub fn pop(&mut self) -> Option<(WordTerm, Fraction)> {
         self.0.pop_last()
     }
 
     /// Adds weight·word·other.
     pub fn add_product(&mut self, weight: &Fraction, word: &[Space], other: &Self, budget: &mut Budget) -> Result<()> {
         for (monomial, factor) in other.terms() {
-            let monomial = Monomial::new(monomial.unknown, [&monomial.word, word].concat());
+            let monomial = WordTerm::new(monomial.unknown, [&monomial.word, word].concat());
             let mut sum = weight.times(factor, budget)?;
             if let Some(earlier) = self.0.remove(&monomial) {
                 sum = sum.plus(&earlier, budget)?;
@@ -109,7 +109,7 @@ impl Combination {
 
 /// Writes combinations as rows of numbers, so that a rational combination of them is zero only if that of their rows is.
 #[derive(Default)]
-pub struct Columns(BTreeMap<(Monomial, Powers), usize>);
+pub struct Columns(BTreeMap<(WordTerm, Powers), usize>);
 
 impl Columns {
     /// The row of a combination whose weights are polynomials.

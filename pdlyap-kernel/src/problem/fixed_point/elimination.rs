@@ -7,7 +7,7 @@
 
 use std::collections::BTreeMap;
 
-use super::combination::{Combination, Monomial};
+use super::combination::{Combination, WordTerm};
 use super::values::Values;
 use crate::error::Result;
 use crate::exact::{Budget, Fraction};
@@ -77,7 +77,7 @@ fn least_pivot(
 ) -> Result<Option<(usize, usize, Fraction)>> {
     let mut candidates = Vec::new();
     for (row, equation) in equations.iter().enumerate() {
-        for (Monomial { unknown, word, .. }, weight) in equation.terms() {
+        for (WordTerm { unknown, word, .. }, weight) in equation.terms() {
             if !(word.is_empty() && is_chosen(*unknown) && equation.terms_of(*unknown).count() == 1) {
                 continue;
             }
@@ -105,7 +105,7 @@ fn substitute(combination: &mut Combination, unknown: usize, solved: &Combinatio
 
 /// Each greatest monomial of an equation, with what it equals. None is a word times another.
 #[derive(Default)]
-pub struct Rules(BTreeMap<Monomial, Combination>);
+pub struct Rules(BTreeMap<WordTerm, Combination>);
 
 impl Rules {
     /// Those of some equations, and of the roots of each sum of squares that is met. `spaces` are those of the unknowns.
@@ -129,7 +129,7 @@ impl Rules {
                 continue;
             }
             let is_multiple =
-                |other: &Monomial| other.unknown == greatest.unknown && other.word.starts_with(&greatest.word);
+                |other: &WordTerm| other.unknown == greatest.unknown && other.word.starts_with(&greatest.word);
             for (multiple, value) in self.0.extract_if(.., |other, _| is_multiple(other)) {
                 pending.push(Combination::from(multiple).minus(&value, budget)?);
             }
@@ -146,7 +146,7 @@ impl Rules {
         let mut reduced = Vec::new();
         while let Some((monomial, weight)) = combination.pop() {
             let rule =
-                |cut: usize| Some((cut, self.0.get(&Monomial::new(monomial.unknown, monomial.word[..cut].to_vec()))?));
+                |cut: usize| Some((cut, self.0.get(&WordTerm::new(monomial.unknown, monomial.word[..cut].to_vec()))?));
             match (0..=monomial.word.len()).find_map(rule) {
                 Some((cut, value)) => combination.add_product(&weight, &monomial.word[cut..], value, budget)?,
                 None => reduced.push((monomial, weight)),
@@ -173,7 +173,7 @@ fn roots(
         if !(monomial.unknown == unknown && route().eq(route().rev()) && values.is_positive(weight, budget)?) {
             return Ok(Vec::new());
         }
-        roots.push(Monomial::new(unknown, monomial.word[..monomial.word.len() / 2].to_vec()).into());
+        roots.push(WordTerm::new(unknown, monomial.word[..monomial.word.len() / 2].to_vec()).into());
     }
     Ok(roots)
 }

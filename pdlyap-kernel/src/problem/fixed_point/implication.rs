@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::combination::{Columns, Combination, Monomial};
+use super::combination::{Columns, Combination, WordTerm};
 use super::elimination::{Elimination, Pivots, Rules};
 use super::values::Values;
 use crate::error::Result;
@@ -118,7 +118,7 @@ struct Reduction<'a> {
     premises: Elimination,
     rules: Rules,
     /// All conclusions are put side by side, with one unknown for each conclusion and monomial.
-    places: BTreeMap<(usize, Monomial), usize>,
+    places: BTreeMap<(usize, WordTerm), usize>,
     /// What the values that are tried for the unsolved free unknowns can cancel of that.
     cancelled: Option<Elimination>,
     budget: Budget,
@@ -170,7 +170,7 @@ impl<'a> Reduction<'a> {
             }
             for &other in &others {
                 for word in words(spaces[other], spaces[unknown], DEPTH, &duals) {
-                    responses.push(self.response(unknown, &Monomial::new(other, word).into())?);
+                    responses.push(self.response(unknown, &WordTerm::new(other, word).into())?);
                 }
             }
         }
@@ -186,7 +186,7 @@ impl<'a> Reduction<'a> {
             for (monomial, weight) in self.rules.reduce(reduced, budget)?.terms() {
                 let next = self.places.len();
                 let place = *self.places.entry((index, monomial.clone())).or_insert(next);
-                terms.push((Monomial::new(place, Vec::new()), weight.clone()));
+                terms.push((WordTerm::new(place, Vec::new()), weight.clone()));
             }
         }
         let side_by_side = terms.into_iter().collect();

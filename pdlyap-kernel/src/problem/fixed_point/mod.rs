@@ -147,7 +147,7 @@ impl Family {
                 })?;
             }
             require(!only_there || system.is_optimal(&equations)?.holds(), || {
-                "it is not shown that the method rests only at solutions for every value".to_owned()
+                "it is not shown that every fixed point is at a solution, for every value".to_owned()
             })?;
         }
         Ok(())
@@ -187,7 +187,7 @@ pub(super) fn remedy_for_unused(lfr: &Lfr, function: usize) -> String {
 /// Why a method may have fixed points that are no solutions.
 fn other_fixed_points(lfr: &Lfr) -> &'static str {
     if lfr.has_several() || lfr.is_feasibility {
-        "it is not shown that the method rests only at solutions"
+        "it is not shown that every fixed point is at a solution"
     } else if lfr.has_only_sets() {
         "the method's equations allow a fixed point where the normals of the sets do not cancel, which is no solution of the optimality \
          conditions even if its point is in every set"

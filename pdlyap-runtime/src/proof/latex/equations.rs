@@ -9,11 +9,11 @@ use pdlyap_kernel::exact::{Rational, Row, magnitude, rational};
 use pdlyap_kernel::method::Law;
 use pdlyap_kernel::method::names::symbol;
 
-use super::page::Term;
+use super::page::PrintedTerm;
 use super::setting::Setting;
 use crate::search::simplify::digits::fraction;
 
-pub struct Equations<'a> {
+pub struct PrintedEquations<'a> {
     setting: &'a Setting<'a>,
     /// Each name in a label such as `Gradient { alpha: 0.5 }`, with the number that it may stand for here.
     parameters: Vec<(&'a str, Rational)>,
@@ -24,7 +24,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|letter: char| !(letter.is_alphanumeric() || letter == '_'))
 }
 
-impl<'a> Equations<'a> {
+impl<'a> PrintedEquations<'a> {
     pub fn new(setting: &'a Setting<'a>) -> Self {
         let lfr = setting.lfr;
         let fields = lfr.label.split_once('{').map_or("", |(_, fields)| fields).split([',', '}']);
@@ -50,7 +50,7 @@ impl<'a> Equations<'a> {
     }
 
     /// A weight times a vector. The weight gets a name if just one parameter fits it, among those in `source` if any is.
-    fn term(&self, weight: &Rational, vector: String, source: &str) -> Term {
+    fn term(&self, weight: &Rational, vector: String, source: &str) -> PrintedTerm {
         let fits = || {
             (0..self.parameters.len())
                 .filter(|&at| !magnitude(weight).is_one() && self.parameters[at].1 == magnitude(weight))
@@ -68,7 +68,7 @@ impl<'a> Equations<'a> {
 
     /// A row of the LFR, with what is added before what is taken away.
     fn sum(&self, row: &Row, names: &[String], source: &str) -> String {
-        let mut terms: Vec<Term> =
+        let mut terms: Vec<PrintedTerm> =
             row.terms().map(|(column, weight)| self.term(weight, names[column].clone(), source)).collect();
         if let Some(first) = terms.iter().position(|(weight, _)| *weight > Rational::ZERO) {
             terms[..=first].rotate_right(1);

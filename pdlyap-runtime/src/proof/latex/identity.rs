@@ -10,7 +10,7 @@ use pdlyap_kernel::theorem::{DenseForm, LyapunovProof, Multipliers};
 use pdlyap_kernel::window::{Extent, Inequality, Interpolation};
 
 use super::notation::{Notation, next, value};
-use super::page::{Term, indexed, inner, square};
+use super::page::{PrintedTerm, indexed, inner, square};
 use super::squares::squares;
 use crate::search::simplify::digits::lengths;
 
@@ -44,7 +44,7 @@ impl<'a> Identities<'a> {
         vector: &dyn Fn(Block, usize) -> String,
         point: &dyn Fn(usize) -> Option<usize>,
     ) -> String {
-        let mut terms: Vec<Term> = Vec::new();
+        let mut terms: Vec<PrintedTerm> = Vec::new();
         for block in Block::ALL {
             for (i, row) in quadratic[block].iter().enumerate() {
                 for (j, weight) in row.terms().filter(|(j, _)| *j >= i) {
@@ -111,11 +111,11 @@ impl<'a> Identities<'a> {
     }
 
     /// The weighted inequalities of one condition, by their names.
-    pub fn weighted(&self, weights: &Multipliers, extent: &Extent) -> Result<Vec<Term>> {
+    pub fn weighted(&self, weights: &Multipliers, extent: &Extent) -> Result<Vec<PrintedTerm>> {
         let (notation, page) = (self.notation, self.notation.setting.page);
         let used =
             self.interpolation.inequalities(extent).iter().zip(&weights.pairs).filter(|(_, weight)| !weight.is_zero());
-        let mut terms: Vec<Term> =
+        let mut terms: Vec<PrintedTerm> =
             used.map(|(inequality, weight)| (weight.clone(), self.fact('I', self.inequality(inequality)))).collect();
         for (weight, combination) in squares(&weights.symmetric)? {
             let [left, right] = [0, 1].map(|side| {
@@ -178,10 +178,10 @@ impl<'a> Identities<'a> {
     }
 
     /// Writes `left` = `terms` + the values of `rest` + a remainder, and then that remainder. It returns the identity's number.
-    pub fn write(&self, left: &str, mut terms: Vec<Term>, rest: &DenseForm, index: usize) -> Result<String> {
+    pub fn write(&self, left: &str, mut terms: Vec<PrintedTerm>, rest: &DenseForm, index: usize) -> Result<String> {
         let (notation, page, name) = (self.notation, self.notation.setting.page, indexed('R', index));
         let matrices = Blocks::from_fn(|block| rest.rows(block));
-        let mut remainder: Vec<Term> = Vec::new();
+        let mut remainder: Vec<PrintedTerm> = Vec::new();
         for block in Block::ALL {
             let found = squares(&matrices[block])?;
             remainder.extend(found.into_iter().map(|(weight, form)| (weight, square(&notation.row(block, &form)))));

@@ -7,7 +7,7 @@ use pdlyap_kernel::window::Interpolation;
 
 use super::identity::Identities;
 use super::notation::{Notation, value};
-use super::page::{Term, indexed, square};
+use super::page::{PrintedTerm, indexed, square};
 use super::setting::Setting;
 use crate::search::simplify::{Ceiling, ceiling};
 
@@ -22,7 +22,7 @@ fn write_common(
     lyapunov: &LyapunovProof,
     floor: &DenseForm,
     ceiling: Option<&Ceiling>,
-) -> Result<(Vec<Term>, String)> {
+) -> Result<(Vec<PrintedTerm>, String)> {
     let (page, window) = (notation.setting.page, interpolation.window());
     page.section("Proof: notation");
     notation.write();

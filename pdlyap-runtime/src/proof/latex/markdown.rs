@@ -1,6 +1,6 @@
 //! A page as a notebook typesets it: Markdown, with the mathematics between dollars and none of the document's own macros.
 
-use super::page::Part;
+use super::page::PagePart;
 
 /// What a command becomes, with `#1` and `#2` for its arguments.
 const COMMANDS: [(&str, usize, &str); 5] = [
@@ -66,19 +66,19 @@ fn formula(number: usize, text: &str) -> String {
     format!("\n({number})&emsp;{}\n", cuts.windows(2).map(term).collect::<Vec<_>>().join(" "))
 }
 
-pub fn markdown(parts: &[Part]) -> String {
+pub fn markdown(parts: &[PagePart]) -> String {
     let mut formulas = 0;
-    let line = |part: &Part| match part {
-        Part::Title(title) => format!("### {title}"),
-        Part::Section(title) => format!("\n#### {}\n", prose(title)),
-        Part::Line(text) => prose(text),
-        Part::Paragraph(text) => format!("\n{}", prose(text)),
-        Part::Theorem(text) => format!("\n> **Theorem.** {}\n", prose(text)),
-        Part::Items(items) => {
+    let line = |part: &PagePart| match part {
+        PagePart::Title(title) => format!("### {title}"),
+        PagePart::Section(title) => format!("\n#### {}\n", prose(title)),
+        PagePart::Line(text) => prose(text),
+        PagePart::Paragraph(text) => format!("\n{}", prose(text)),
+        PagePart::Theorem(text) => format!("\n> **Theorem.** {}\n", prose(text)),
+        PagePart::Items(items) => {
             format!("\n{}", items.iter().map(|item| format!("- {}\n", prose(item))).collect::<String>())
         }
-        Part::Label(label) => format!("`{}`.", label.replace('`', "'")),
-        Part::Formula(_, text) => {
+        PagePart::Label(label) => format!("`{}`.", label.replace('`', "'")),
+        PagePart::Formula(_, text) => {
             formulas += 1;
             formula(formulas, text)
         }

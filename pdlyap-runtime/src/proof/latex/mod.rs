@@ -24,7 +24,7 @@ use pdlyap_kernel::theorem::Theorem;
 use pdlyap_kernel::window::Formulation;
 
 pub use self::page::is_latex_proof;
-use self::page::{Page, Part};
+use self::page::{Page, PagePart};
 use self::setting::Setting;
 use crate::search::simplify::in_fractions;
 
@@ -33,7 +33,7 @@ pub fn page(original: &Theorem) -> Result<Page> {
     let (theorem, page) = (shortened.as_ref().unwrap_or(original), Page::default());
     let parameters = if let Theorem::Range(range) = theorem { range.family().names() } else { &[] };
     let setting = Setting::with_parameters(&page, theorem.model(), parameters);
-    page.add(Part::Title(match theorem {
+    page.add(PagePart::Title(match theorem {
         Theorem::Rate(_) => "A linear rate of convergence",
         Theorem::Convergence(_) => "A proof of convergence",
         Theorem::Witness(witness) if witness.refutes() => "A counterexample to convergence",
@@ -68,7 +68,7 @@ pub fn page(original: &Theorem) -> Result<Page> {
          arithmetic, with each fact of linear algebra that it uses. Its label for the method, which is no part of the \
          claim, is"
     ));
-    page.add(Part::Label(setting.lfr.label.clone()));
+    page.add(PagePart::Label(setting.lfr.label.clone()));
     if shortened.is_some() {
         page.line(
             "The method and the classes were given in floating point. Above, a coefficient may be the short fraction that it \

@@ -8,7 +8,7 @@ use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::{Block, Shape};
 use pdlyap_kernel::window::{Coordinate, Formulation, Map, Part, Site, Vector, Window};
 
-use super::page::{Term, indexed, square};
+use super::page::{PrintedTerm, indexed, square};
 use super::setting::Setting;
 
 pub struct Notation<'a> {
@@ -66,7 +66,7 @@ impl Notation<'_> {
         stem + &self.primes(block)
     }
 
-    fn terms<'r>(&'r self, block: Block, row: &'r Row) -> impl Iterator<Item = Term> {
+    fn terms<'r>(&'r self, block: Block, row: &'r Row) -> impl Iterator<Item = PrintedTerm> {
         row.terms().map(move |(index, weight)| (weight.clone(), self.coordinate(block, index)))
     }
 

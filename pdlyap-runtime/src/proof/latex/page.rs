@@ -30,10 +30,10 @@ const PREAMBLE: &str = r"\documentclass{article}
 ";
 
 /// A coefficient, and what it multiplies.
-pub type Term = (Rational, String);
+pub type PrintedTerm = (Rational, String);
 
 /// Each text is LaTeX, but for a label.
-pub enum Part {
+pub enum PagePart {
     Title(&'static str),
     Section(String),
     /// It goes on with the paragraph.
@@ -49,7 +49,7 @@ pub enum Part {
 
 #[derive(Default)]
 pub struct Page {
-    parts: RefCell<Vec<Part>>,
+    parts: RefCell<Vec<PagePart>>,
     /// The formulas so far.
     formulas: Cell<usize>,
     /// The sums of squares that a matrix stands in for.
@@ -72,24 +72,24 @@ pub fn indexed(letter: char, index: usize) -> String {
 }
 
 impl Page {
-    pub fn add(&self, part: Part) {
+    pub fn add(&self, part: PagePart) {
         self.parts.borrow_mut().push(part);
     }
 
     pub fn line(&self, text: impl Into<String>) {
-        self.add(Part::Line(text.into()));
+        self.add(PagePart::Line(text.into()));
     }
 
     pub fn paragraph(&self, text: impl Into<String>) {
-        self.add(Part::Paragraph(text.into()));
+        self.add(PagePart::Paragraph(text.into()));
     }
 
     pub fn section(&self, title: &str) {
-        self.add(Part::Section(title.to_owned()));
+        self.add(PagePart::Section(title.to_owned()));
     }
 
     pub fn theorem(&self, text: &str) {
-        self.add(Part::Theorem(text.to_owned()));
+        self.add(PagePart::Theorem(text.to_owned()));
     }
 
     pub fn equation(&self, left: &str, right: &str) {
@@ -103,7 +103,7 @@ impl Page {
 
     fn formula(&self, environment: &'static str, left: &str, right: &str) {
         self.formulas.set(self.formulas.get() + 1);
-        self.add(Part::Formula(environment, format!("{left} = {right}")));
+        self.add(PagePart::Formula(environment, format!("{left} = {right}")));
     }
 
     /// The number of the latest equation, as a text cites it.
@@ -144,7 +144,7 @@ impl Page {
     }
 
     /// A linear combination, without its zero terms.
-    pub fn sum(&self, terms: impl IntoIterator<Item = Term>) -> String {
+    pub fn sum(&self, terms: impl IntoIterator<Item = PrintedTerm>) -> String {
         let mut text = String::new();
         for (weight, what) in terms.into_iter().filter(|(weight, _)| !weight.is_zero()) {
             let size = magnitude(&weight);
@@ -191,18 +191,18 @@ impl Page {
 
     /// A document that stands alone.
     pub fn latex(&self) -> String {
-        let line = |part: &Part| match part {
-            Part::Title(title) => format!("\\section*{{{title}}}\n"),
-            Part::Section(title) => format!("\n\\subsection*{{{title}}}\n"),
-            Part::Line(text) => format!("{text}\n"),
-            Part::Paragraph(text) => format!("\n{text}\n"),
-            Part::Theorem(text) => format!("\n\\begin{{theorem}}\n{text}\n\\end{{theorem}}\n"),
-            Part::Items(items) => {
+        let line = |part: &PagePart| match part {
+            PagePart::Title(title) => format!("\\section*{{{title}}}\n"),
+            PagePart::Section(title) => format!("\n\\subsection*{{{title}}}\n"),
+            PagePart::Line(text) => format!("{text}\n"),
+            PagePart::Paragraph(text) => format!("\n{text}\n"),
+            PagePart::Theorem(text) => format!("\n\\begin{{theorem}}\n{text}\n\\end{{theorem}}\n"),
+            PagePart::Items(items) => {
                 let items: String = items.iter().map(|item| format!("\\item {item}\n")).collect();
                 format!("\\begin{{itemize}}\n{items}\\end{{itemize}}\n")
             }
-            Part::Label(label) => format!("``{}''.\n", portable(label)),
-            Part::Formula(environment, text) => format!("\\begin{{{environment}}}{text}\\end{{{environment}}}\n"),
+            PagePart::Label(label) => format!("``{}''.\n", portable(label)),
+            PagePart::Formula(environment, text) => format!("\\begin{{{environment}}}{text}\\end{{{environment}}}\n"),
         };
         sealed(&format!("{PREAMBLE}{}", self.parts.borrow().iter().map(line).collect::<String>()))
     }

@@ -5,7 +5,7 @@ use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Affine, Slot, Space, Statement};
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Shape};
 
-use super::page::{Part, Term, indexed};
+use super::page::{PagePart, PrintedTerm, indexed};
 use super::setting::Setting;
 
 impl Setting<'_> {
@@ -49,7 +49,7 @@ impl Setting<'_> {
         let matrices = self.lfr.matrices.iter().zip(self.model.matrices());
         let matrices =
             matrices.map(|(matrix, &class)| format!("${}$ {}.", symbol(&matrix.name), self.matrix_class(class)));
-        page.add(Part::Items(terms.chain(matrices).collect()));
+        page.add(PagePart::Items(terms.chain(matrices).collect()));
         if self.model.has_weakly_convex_term() {
             page.line(
                 "If a function $\\mathsf{f}$ becomes convex when $\\frac{\\mu}{2}\\sq{\\cdot}$ is added, then $\\partial\\mathsf{f}(\\mathsf{v})$ is the \
@@ -122,7 +122,7 @@ impl Setting<'_> {
     }
 
     /// A weight times the matrices of a route, times a vector.
-    fn applied(&self, weight: &Rational, route: &[Space], vector: &str) -> Term {
+    fn applied(&self, weight: &Rational, route: &[Space], vector: &str) -> PrintedTerm {
         (weight.clone(), route.windows(2).rev().map(|pair| self.product(pair[0], pair[1])).collect::<String>() + vector)
     }
 

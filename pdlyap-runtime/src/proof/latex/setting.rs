@@ -5,7 +5,7 @@ use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Channel, Kind, Law, Lfr, Side, Space};
 use pdlyap_kernel::problem::{Limit, Model, Unknown};
 
-use super::equations::Equations;
+use super::equations::PrintedEquations;
 use super::page::{Page, indexed, square};
 use crate::method::{Limits, known_limits};
 
@@ -187,7 +187,7 @@ impl<'a> Setting<'a> {
         let now = self.states_at(k);
         let whole = if now.len() == 1 { now.concat() } else { format!("({})", now.join(",\\allowbreak ")) };
         page.line(format!("The state is ${} = {whole}$. For ${k} = 0, 1, \\dots$", self.state(k)));
-        Equations::new(self).write();
+        PrintedEquations::new(self).write();
         page.paragraph("The proof writes the same iteration with a name for the answer of each call:");
         let (answers, live) = ((0..lfr.channels.len()).map(|channel| self.answer(channel, 0)), lfr.live_channels());
         let calls = lfr.channels.iter().enumerate().filter(|(index, _)| all_calls || live[*index]);

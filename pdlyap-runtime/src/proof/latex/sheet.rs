@@ -12,7 +12,7 @@ use pdlyap_kernel::window::{FreeWindow, Vector};
 
 use super::identity::Identities;
 use super::notation::{Notation, value};
-use super::page::{Term, indexed, inner};
+use super::page::{PrintedTerm, indexed, inner};
 use super::setting::Setting;
 use super::symbols::Symbols;
 
@@ -175,7 +175,7 @@ impl Sheet<'_> {
         format!("\\mathsf{{V}}_{{{index}}}")
     }
 
-    fn terms<T>(&self, sum: Sum<T>, name: impl Fn(T) -> String) -> impl Iterator<Item = Term> {
+    fn terms<T>(&self, sum: Sum<T>, name: impl Fn(T) -> String) -> impl Iterator<Item = PrintedTerm> {
         sum.into_iter().map(move |(thing, weight)| self.symbols.times(&weight, &name(thing)))
     }
 
@@ -234,7 +234,7 @@ impl Sheet<'_> {
         }
         let (identities, inequalities) =
             (Identities::new(&notation, interpolation), interpolation.inequalities(&interpolation.window().extent()));
-        let mut left: Vec<Term> = self
+        let mut left: Vec<PrintedTerm> = self
             .condition
             .lyapunov
             .iter()

@@ -4,7 +4,7 @@ use pdlyap_kernel::exact::{Fraction, Poly, Powers, Rational};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::problem::{Course, Family};
 
-use super::page::{Page, Term};
+use super::page::{Page, PrintedTerm};
 use super::setting::Setting;
 
 const GREEK: &str =
@@ -45,7 +45,7 @@ impl<'a> Symbols<'a> {
     }
 
     /// A polynomial times something, as one term of a sum.
-    pub fn times(&self, weight: &Poly, what: &str) -> Term {
+    pub fn times(&self, weight: &Poly, what: &str) -> PrintedTerm {
         match weight.terms().collect::<Vec<_>>()[..] {
             [] => (Rational::ZERO, String::new()),
             [(powers, weight)] if *powers == Powers::default() => (weight.clone(), what.to_owned()),
@@ -58,7 +58,7 @@ impl<'a> Symbols<'a> {
     }
 
     /// The same for a quotient.
-    pub fn weighted(&self, weight: &Fraction, what: &str) -> Term {
+    pub fn weighted(&self, weight: &Fraction, what: &str) -> PrintedTerm {
         if weight.denominator().degree() == 0 {
             return self.times(weight.numerator(), what);
         }

@@ -11,7 +11,7 @@ use pdlyap_kernel::window::{Chain, Layout, Link};
 use pdlyap_solver::links::Path;
 
 use super::face::faces;
-use super::program::Program;
+use super::program::ChainProgram;
 use super::sizes::sizes;
 use crate::search::Monitor;
 use crate::search::shared::failure::Failure;
@@ -62,10 +62,10 @@ impl From<Error> for NoBound {
 }
 
 /// A constant that is not yet checked.
-pub struct Attempt {
+pub struct UncheckedBound {
     pub chain: Arc<Chain>,
     /// `None` if the measure of the end is zero on every run.
-    program: Option<Program>,
+    program: Option<ChainProgram>,
     /// The variables of each link, at some strictly feasible iterates. The best is last.
     iterates: Vec<Vec<Vec<f64>>>,
     /// Whether the constant is the least for its chain, to the solver's tolerance.
@@ -79,7 +79,7 @@ pub fn tolerance(steps: usize) -> f64 {
     1e-7 * steps.max(10) as f64
 }
 
-pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<Program, NoBound> {
+pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<ChainProgram, NoBound> {
     let faces = faces(chain)
         .map_err(|failure| match failure {
             Failure::Refused(error) => NoBound::Refused(error),
@@ -87,14 +87,14 @@ pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<Program, NoBou
         })?
         .ok_or(NoBound::Uncontrolled)?;
     let sizes = sizes(chain, &faces, growth).ok_or(NoBound::Overflow)?;
-    let program = Program::new(chain, faces, sizes)?;
+    let program = ChainProgram::new(chain, faces, sizes)?;
     let entries: usize = program.links.iter().map(|link| link.variables.pow(2)).sum();
     at_most("the memory in MiB that the solver needs", (entries * size_of::<f64>()) >> 20, MEGABYTES)?;
     Ok(program)
 }
 
 /// Follows the solver's path to its end, and shows each iterate. It says whether the gap was closed.
-pub fn follow(program: &Program, steps: usize, monitor: &dyn Monitor, mut visit: impl FnMut(&Path<'_>)) -> bool {
+pub fn follow(program: &ChainProgram, steps: usize, monitor: &dyn Monitor, mut visit: impl FnMut(&Path<'_>)) -> bool {
     let mut path = Path::new(&program.links, [10.0 + steps as f64 / 10.0, 10.0 * program.unit]);
     for _ in 0..ITERATIONS {
         if monitor.is_stopped() || path.step().is_none() {
@@ -111,7 +111,7 @@ pub fn follow(program: &Program, steps: usize, monitor: &dyn Monitor, mut visit:
     false
 }
 
-impl Attempt {
+impl UncheckedBound {
     /// `growth` is a guess at [`Self::growth`].
     pub fn new(
         schedule: &Arc<Schedule>,

@@ -21,7 +21,7 @@ use pdlyap_kernel::theorem::{Attainment, Bound};
 use pdlyap_kernel::window::{Gap, Layout};
 
 pub use self::attempt::NoBound;
-use self::attempt::{Attempt, ITERATIONS, tolerance};
+use self::attempt::{ITERATIONS, UncheckedBound, tolerance};
 pub use self::worst::why_none_is_sought;
 use self::worst::worst_problem;
 use super::Monitor;
@@ -43,13 +43,13 @@ pub const MOST_STEPS: usize = 24 * ITERATIONS;
 /// The same method and measures, for fewer steps.
 pub type Shorter<'a> = &'a dyn Fn(usize) -> Option<Arc<Schedule>>;
 
-pub struct Search<'a> {
+pub struct BoundSearch<'a> {
     schedule: &'a Arc<Schedule>,
     shorter: Shorter<'a>,
     monitor: &'a dyn Monitor,
     tried: Vec<Layout>,
     /// The best is last.
-    found: Vec<Attempt>,
+    found: Vec<UncheckedBound>,
     lack: NoBound,
     has_stalled: Cell<bool>,
     /// Whether it ended because a longer window was too costly, and not because one brought nothing.
@@ -84,7 +84,7 @@ fn is_steady(schedule: &Schedule) -> bool {
     })
 }
 
-impl<'a> Search<'a> {
+impl<'a> BoundSearch<'a> {
     pub fn new(schedule: &'a Arc<Schedule>, shorter: Shorter<'a>, monitor: &'a dyn Monitor) -> Self {
         Self {
             schedule,
@@ -100,20 +100,22 @@ impl<'a> Search<'a> {
 
     /// The best constant so far, which is not yet checked.
     pub fn estimate(&self) -> Option<f64> {
-        self.found.last().map(Attempt::constant)
+        self.found.last().map(UncheckedBound::constant)
     }
 
     /// A worst case that is not quadratic may outgrow the solver's scale by many orders of magnitude. Where the solver stalls, fewer
     /// steps tell by how much.
-    fn solve(&self, schedule: &Arc<Schedule>, layout: Layout) -> Result<Attempt, NoBound> {
+    fn solve(&self, schedule: &Arc<Schedule>, layout: Layout) -> Result<UncheckedBound, NoBound> {
         let known = self.found.last().filter(|_| self.has_stalled.get()).map_or(1.0, |best| best.growth);
-        let (first, fewer) = (Attempt::new(schedule, layout, known, self.monitor), schedule.count() / 3);
-        if !matches!(first, Err(NoBound::Unsolved) | Ok(Attempt { is_least: false, .. })) || fewer <= layout.lifting {
+        let (first, fewer) = (UncheckedBound::new(schedule, layout, known, self.monitor), schedule.count() / 3);
+        if !matches!(first, Err(NoBound::Unsolved) | Ok(UncheckedBound { is_least: false, .. }))
+            || fewer <= layout.lifting
+        {
             return first;
         }
         self.has_stalled.set(true);
         let guide = (self.shorter)(fewer).and_then(|shorter| self.solve(&shorter, layout).ok());
-        match (guide.map(|guide| Attempt::new(schedule, layout, guide.growth, self.monitor)), first) {
+        match (guide.map(|guide| UncheckedBound::new(schedule, layout, guide.growth, self.monitor)), first) {
             (Some(Ok(second)), Ok(first)) if second.constant() < first.constant() => Ok(second),
             (Some(second), Err(_)) => second,
             (_, first) => first,
@@ -179,7 +181,8 @@ impl<'a> Search<'a> {
             return;
         }
         let pilot = (count > PILOT).then(|| (self.shorter)(PILOT)).flatten();
-        let pilot = pilot.and_then(|pilot| Search::new(&pilot, self.shorter, self.monitor).pilot()).unwrap_or_default();
+        let pilot =
+            pilot.and_then(|pilot| BoundSearch::new(&pilot, self.shorter, self.monitor).pilot()).unwrap_or_default();
         let budget = USUAL.map(|usual| usual * (pilot.loss / FAIR_LOSS).clamp(1.0, 10.0));
         match pilot.shortest_tight {
             Some(layout) if self.affords(layout, budget) || layout.lifting == 2 => {
@@ -201,7 +204,7 @@ impl<'a> Search<'a> {
         let least = (self.affords(all, USUAL) && self.attempt(all)).then(|| self.estimate())??;
         let mut loss = f64::INFINITY;
         for layout in (2..=3).flat_map(|lifting| self.layouts(lifting)) {
-            let attempt = Attempt::new(self.schedule, layout, 1.0, self.monitor);
+            let attempt = UncheckedBound::new(self.schedule, layout, 1.0, self.monitor);
             let constant = attempt.map_or(f64::INFINITY, |attempt| attempt.constant());
             if layout.lifting == 2 {
                 loss = loss.min(constant / least - 1.0);

@@ -21,7 +21,7 @@ use crate::search::shared::upper_triangle;
 /// The bits that are kept of an entry of the basis of a V. They are in every number of the proof, twice.
 const BASIS_BITS: u32 = 24;
 
-pub struct Program {
+pub struct ChainProgram {
     pub links: Vec<links::Link>,
     /// About the size of the measure of the end, if that of the start is 1.
     pub unit: f64,
@@ -285,7 +285,7 @@ fn translate(
     Ok((links::Link { variables: count, shared, cones, rows }, end))
 }
 
-impl Program {
+impl ChainProgram {
     /// The first cones of a link are those of its blocks that have axes, and its first rows those of its points that have values.
     pub fn new(chain: &Chain, faces: Vec<LinkFace>, mut sizes: Vec<Sizes>) -> Result<Self> {
         let mut lyapunov = Vec::new();

@@ -30,7 +30,7 @@ pub struct Sizes {
 }
 
 /// A problem of one complex variable, and the coordinates of the present link on it.
-struct Run {
+struct ScalarRun {
     /// For each term, its excess as a multiple of its point.
     curvatures: Vec<Number>,
     /// For each matrix, where it lies between its bounds.
@@ -57,8 +57,8 @@ fn dot(row: &[f64], values: &[Number]) -> Number {
 /// Each link is taken to be `growth` times larger than these runs make it. `None` if that passes the range of `f64`.
 pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes>> {
     let (links, mut all) = (chain.links(), Vec::new());
-    let mut runs: Vec<Run> = (1..=PROBLEMS[1].min(PROBLEMS[0] + chain.schedule().count()))
-        .map(|index| Run::new(&links[0], chain.schedule().count(), index))
+    let mut runs: Vec<ScalarRun> = (1..=PROBLEMS[1].min(PROBLEMS[0] + chain.schedule().count()))
+        .map(|index| ScalarRun::new(&links[0], chain.schedule().count(), index))
         .collect();
     for (index, (link, face)) in links.iter().zip(faces).enumerate() {
         let window = link.interpolation.window();
@@ -93,7 +93,7 @@ pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes
 }
 
 /// A coordinate that no run stirs is given a small share of the `largest`.
-fn factor(window: &Window, face: &LinkFace, block: Block, runs: &[Run], largest: f64) -> DMatrix<f64> {
+fn factor(window: &Window, face: &LinkFace, block: Block, runs: &[ScalarRun], largest: f64) -> DMatrix<f64> {
     let (axes, inherited) = (&face.axes[block], window.memory.coordinates[block]);
     let rows: Vec<Vec<f64>> = face.quotient[block].iter().map(Row::rounded).collect();
     let samples = DMatrix::from_fn(axes.len(), 2 * runs.len(), |axis, sample| {
@@ -115,7 +115,7 @@ fn factor(window: &Window, face: &LinkFace, block: Block, runs: &[Run], largest:
     factor
 }
 
-impl Run {
+impl ScalarRun {
     /// The slowest problems of N steps have curvatures and singular values as near to their bounds as 1/N², so the shares
     /// are spread on a scale of logarithms, and crowd towards its ends. A start that is far below the worst case stalls the solver.
     fn new(first: &Link, steps: usize, index: usize) -> Self {

@@ -14,7 +14,7 @@ use pdlyap_kernel::window::{Call, Chain, Coordinate, Link, Site, Window};
 use pdlyap_solver::links::Blocks;
 
 use super::attempt::{follow, prepare};
-use super::program::{Program, has_value};
+use super::program::{ChainProgram, has_value};
 use crate::search::Monitor;
 
 /// The price of a unit of each scaled coordinate, as a share of the measure. It keeps a subgradient that no call bounds finite.
@@ -77,7 +77,7 @@ fn directions(window: &Window, block: Block, factor: DMatrix<f64>) -> Option<Vec
 }
 
 /// The run of the `whole` chain's one link, written in the links of the `short` one, whose exact numbers are far shorter.
-fn run(whole: &Chain, short: &Chain, program: &Program, primal: &Blocks) -> Option<WorstRun> {
+fn run(whole: &Chain, short: &Chain, program: &ChainProgram, primal: &Blocks) -> Option<WorstRun> {
     let (link, sizes) = (&whole.links()[0], &program.sizes[0]);
     let (window, mut tracks) = (link.interpolation.window(), Vec::new());
     let call = |site: Site| -> Option<&Call> { window.calls.iter().flatten().find(|call| call.site == site) };

@@ -81,7 +81,7 @@ pub fn prove_convergence(
             let as_chain = opening(model).is_some() && lifting <= 2 && !cost::is_cheap(order);
             let as_whole = expected.pays(cost::gain(None, 1.0), order);
             for is_chain in [as_chain.then_some(true), as_whole.then_some(false)].into_iter().flatten() {
-                let search = Search { is_chain, is_thorough: depth == Depth::Thorough, stop };
+                let search = WindowSearch { is_chain, is_thorough: depth == Depth::Thorough, stop };
                 let shape = search.describe(&interpolation);
                 match traced(format_args!("convergence, {shape}"), search.run(&interpolation, state_units)) {
                     Ok(theorem) => return Ok(theorem),
@@ -162,14 +162,14 @@ pub fn gap_calls(Attempt { lmi, program, .. }: Attempt<'_>) -> Vec<usize> {
 
 /// How one window is searched.
 #[derive(Clone, Copy)]
-struct Search<'a> {
+struct WindowSearch<'a> {
     is_chain: bool,
     /// Whether the O(1/k) constants are made small.
     is_thorough: bool,
     stop: &'a Stop,
 }
 
-impl Search<'_> {
+impl WindowSearch<'_> {
     fn describe(self, interpolation: &Interpolation) -> String {
         let window = interpolation.window();
         let mut words = format!("with ℓ = {}", window.lifting);

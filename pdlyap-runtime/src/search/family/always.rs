@@ -21,7 +21,7 @@ const CONCESSIONS: [f64; 5] = [1e-5, 1e-4, 1e-3, 1e-2, 1.0];
 
 /// The shape of a proof.
 #[derive(Clone, Copy)]
-pub struct Candidate {
+pub struct ProofShape {
     power: u8,
     lifting: usize,
     /// That of the unknowns in k.
@@ -29,20 +29,20 @@ pub struct Candidate {
 }
 
 /// The greater power first, and of each power the cheapest first.
-pub fn candidates(lifting: Option<usize>, is_thorough: bool) -> Vec<Candidate> {
+pub fn candidates(lifting: Option<usize>, is_thorough: bool) -> Vec<ProofShape> {
     let liftings = lifting.map_or(2..=2 + usize::from(is_thorough), |lifting| lifting..=lifting);
     let of_power = |power: u8| {
         let degrees = 2..=3 + u8::from(is_thorough);
         liftings
             .clone()
-            .flat_map(move |lifting| degrees.clone().map(move |degree| Candidate { power, lifting, degree }))
+            .flat_map(move |lifting| degrees.clone().map(move |degree| ProofShape { power, lifting, degree }))
     };
     [2, 1].into_iter().flat_map(of_power).collect()
 }
 
 /// The first proof, or with `seeks_least` the one of its power with the least constant. `windows_of` takes a lifting.
 pub fn prove_always(
-    candidates: &[Candidate],
+    candidates: &[ProofShape],
     windows_of: &dyn Fn(usize) -> Result<Arc<EveryKWindows>>,
     seeks_least: bool,
     watch: &Watch<'_>,
@@ -50,7 +50,7 @@ pub fn prove_always(
     let mut best: Option<Always> = None;
     let mut reason = Failure::Infeasible;
     let mut by_lifting: BTreeMap<usize, Result<Arc<EveryKWindows>>> = BTreeMap::new();
-    for &Candidate { power, lifting, degree } in candidates {
+    for &ProofShape { power, lifting, degree } in candidates {
         if best.as_ref().is_some_and(|best| !seeks_least || best.proof().power > power) || watch.is_stopped() {
             break;
         }

@@ -25,7 +25,7 @@ pub enum Probe {
 
 /// How far a search goes.
 #[derive(Clone, Copy)]
-struct Limits {
+struct CoverLimits {
     /// The most boxes that are tried, and the most times that one side is halved.
     boxes: usize,
     halvings: usize,
@@ -33,8 +33,8 @@ struct Limits {
     patience: f64,
 }
 
-const USUAL: Limits = Limits { boxes: 64, halvings: 8, patience: 600.0 };
-const THOROUGH: Limits = Limits { boxes: 512, halvings: 14, patience: 20_000.0 };
+const USUAL: CoverLimits = CoverLimits { boxes: 64, halvings: 8, patience: 600.0 };
+const THOROUGH: CoverLimits = CoverLimits { boxes: 512, halvings: 14, patience: 20_000.0 };
 
 /// How far above the worst rate of a single value the first rate is that a box is asked for.
 const SLACK: f64 = 5e-5;
@@ -42,7 +42,7 @@ const SLACK: f64 = 5e-5;
 pub struct Cover<'a> {
     family: &'a Arc<Family>,
     search: BoxSearch<'a>,
-    limits: Limits,
+    limits: CoverLimits,
     lifting: Option<usize>,
     watch: &'a Watch<'a>,
     analyse: &'a mut dyn FnMut(&[f64]) -> Result<Probe>,

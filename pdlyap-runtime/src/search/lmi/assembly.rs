@@ -9,7 +9,7 @@ use pdlyap_kernel::problem::{Block, Blocks, Datum};
 use pdlyap_kernel::theorem::Condition;
 use pdlyap_kernel::window::{Inequality, Multiplier, Window};
 
-use super::cone::Term;
+use super::cone::ConeTerm;
 use super::{Axes, Cone, Equations, Face, Kind, Lmi, Name, Role, Side, Unknown};
 use crate::search::shared::upper_triangle;
 
@@ -264,7 +264,13 @@ impl Assembler<'_> {
         let Some(cone) = self.lmi.cones.get_mut(&name) else { return };
         let is_zero = |side: Side| side.parts().all(|(vector, _)| cone.vectors[vector].is_zero());
         if !is_zero(left) && !is_zero(right) {
-            cone.terms.push(Term { unknown: self.lmi.unknowns.len() - 1, weight, factor: factor.clone(), left, right });
+            cone.terms.push(ConeTerm {
+                unknown: self.lmi.unknowns.len() - 1,
+                weight,
+                factor: factor.clone(),
+                left,
+                right,
+            });
         }
     }
 }

@@ -41,7 +41,7 @@ pub struct Side {
 
 /// unknown·weight·factor·⟨left, right⟩.
 #[derive(Clone)]
-pub struct Term {
+pub struct ConeTerm {
     pub unknown: usize,
     pub weight: Rational,
     pub factor: Rc<Poly>,
@@ -54,7 +54,7 @@ pub struct Term {
 pub struct Cone {
     pub vectors: Rc<[PolyRow]>,
     /// In the order of their unknowns.
-    pub terms: Vec<Term>,
+    pub terms: Vec<ConeTerm>,
     /// The size of each axis.
     pub units: Vec<f64>,
     /// A basis of the vectors along which it vanishes.

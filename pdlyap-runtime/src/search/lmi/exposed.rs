@@ -43,7 +43,7 @@ struct Dual<'a> {
 type NaturalRows = Vec<Dimensioned<Row>>;
 
 /// A row whose square a cone may have.
-struct Candidate {
+struct SquaredRow {
     /// The value of the dual matrix on it, for a unit length.
     value: f64,
     /// How many times its value counts, when rows compete.
@@ -68,13 +68,13 @@ impl Dual<'_> {
     }
 
     /// Adds some rows, and the sum and the difference of any two where that may pass the test. Two are also added in their own units.
-    fn passing(&self, rows: &[Dimensioned<Row>], candidates: &mut Vec<Candidate>) -> Result<()> {
+    fn passing(&self, rows: &[Dimensioned<Row>], candidates: &mut Vec<SquaredRow>) -> Result<()> {
         // With a step near 1/L, a row that has L may fit by accident. So may a plain sum of two quantities of different units.
         let doubt = |may_be_accident: bool| if may_be_accident { FIT } else { 1.0 };
         let scaled: Vec<DVector<f64>> = rows.iter().map(|natural| self.scaled(&natural.row)).collect();
         let images: Vec<DVector<f64>> = scaled.iter().map(|vector| &self.matrix * vector).collect();
         for Dimensioned { row, has_bound, .. } in rows {
-            candidates.push(Candidate { value: self.value(row), doubt: doubt(*has_bound), row: row.clone() });
+            candidates.push(SquaredRow { value: self.value(row), doubt: doubt(*has_bound), row: row.clone() });
         }
         for (i, j) in above_diagonal(rows.len()) {
             let (first, second) = (&rows[i], &rows[j]);
@@ -93,7 +93,7 @@ impl Dual<'_> {
                 let mut row = first.row.clone();
                 row.add(&if weight < 0.0 { -factor } else { factor }, &second.row, &mut Budget::default())?;
                 let may_be_accident = first.has_bound || second.has_bound || !(is_in_units || is_same_unit);
-                candidates.push(Candidate { value: self.value(&row), doubt: doubt(may_be_accident), row });
+                candidates.push(SquaredRow { value: self.value(&row), doubt: doubt(may_be_accident), row });
             }
         }
         Ok(())
@@ -198,7 +198,7 @@ impl<'a> Exposure<'a> {
         }
         for (vectors, doubt) in kernels {
             let rows = null_space(&vectors, cone.size())?.into_iter().filter_map(|row| row.as_constant());
-            candidates.extend(rows.map(|row| Candidate { value: dual.value(&row), doubt, row }));
+            candidates.extend(rows.map(|row| SquaredRow { value: dual.value(&row), doubt, row }));
         }
         // An axis that the program has dropped is zero in the cone, and has no value.
         candidates.retain(|candidate| candidate.value < EXPOSED && candidate.row.len() <= cone.size());
@@ -208,7 +208,7 @@ impl<'a> Exposure<'a> {
         let mut kept = Echelon::default();
         let mut orthonormal: Vec<DVector<f64>> = Vec::new();
         let mut worst = 0.0_f64;
-        for Candidate { value, row, .. } in candidates {
+        for SquaredRow { value, row, .. } in candidates {
             if orthonormal.len() == residuals.len() {
                 break;
             }

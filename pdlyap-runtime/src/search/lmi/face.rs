@@ -13,7 +13,7 @@ use pdlyap_kernel::exact::PolyRow;
 use pdlyap_solver::sdp::Sdp;
 
 use super::exposed::Exposure;
-use super::{Face, Lmi, Program, Solution};
+use super::{Face, Lmi, LmiSolution, Program};
 use crate::search::shared::failure::Failure;
 use crate::search::shared::progress::{Monitor, Stop};
 
@@ -30,10 +30,10 @@ const TOLERANCE: f64 = 1e-11;
 pub struct Attempt<'a> {
     pub lmi: &'a Lmi<'a>,
     pub program: &'a Program,
-    pub solution: &'a Solution,
+    pub solution: &'a LmiSolution,
 }
 
-impl Solution {
+impl LmiSolution {
     /// Whether the margin is more than the solver's error.
     pub fn is_clear(&self) -> bool {
         self.margin > ZERO

@@ -40,7 +40,7 @@ pub use self::equations::{Equations, Sparse};
 pub use self::face::Attempt;
 pub use self::fixed_points::at_fixed_points;
 pub use self::frame::Frame;
-pub use self::program::{Program, Solution};
+pub use self::program::{LmiSolution, Program};
 
 /// Vectors along which some cones vanish.
 pub type Face = BTreeMap<Name, Vec<PolyRow>>;

@@ -33,7 +33,7 @@ pub struct Program {
 }
 
 #[derive(Clone)]
-pub struct Solution {
+pub struct LmiSolution {
     pub margin: f64,
     /// Of the variables, in their units.
     pub values: Vec<f64>,
@@ -165,7 +165,7 @@ impl Program {
     }
 
     /// Maximises one more variable, which has the entries `last`, while a weighted sum of the rows is held at 1.
-    fn maximise(&self, weights: &[f64], last: Vec<(usize, f64)>, tolerance: f64, stop: &Stop) -> Option<Solution> {
+    fn maximise(&self, weights: &[f64], last: Vec<(usize, f64)>, tolerance: f64, stop: &Stop) -> Option<LmiSolution> {
         let sizes = self.coefficients.iter().map(|coefficient| coefficient.axes.len());
         let mut sdp = Sdp {
             is_sparse: self.equations.is_some(),
@@ -180,11 +180,11 @@ impl Program {
         equations.extend(self.equations.iter().flatten().map(|sum| (sum.clone(), 0.0)));
         sdp.prepend_equations(&equations);
         let Iterate { mut variables, duals } = sdp.solve_until(tolerance, stop.test())?;
-        Some(Solution { margin: variables.pop()?, values: variables, duals: duals[equations.len()..].to_vec() })
+        Some(LmiSolution { margin: variables.pop()?, values: variables, duals: duals[equations.len()..].to_vec() })
     }
 
     /// The greatest t for which each cone exceeds its share of t, while a weighted mean of all the diagonals is 1.
-    pub fn greatest_margin(&self, tolerance: f64, stop: &Stop) -> Option<Solution> {
+    pub fn greatest_margin(&self, tolerance: f64, stop: &Stop) -> Option<LmiSolution> {
         let shares = self
             .coefficients
             .iter()
@@ -221,15 +221,15 @@ impl Program {
     }
 
     /// The `least` values, moved inside the cones by a multiple of an `inner` solution. That raises one number by this `share` of itself.
-    pub fn moved_inside(&self, least: &[f64], inner: &Solution, number: Name, share: f64) -> Option<Solution> {
+    pub fn moved_inside(&self, least: &[f64], inner: &LmiSolution, number: Name, share: f64) -> Option<LmiSolution> {
         let row = self.coefficient(number)?.start;
         let weight = share * self.rows_at(least)[row] / self.rows_at(&inner.values)[row];
         let values = least.iter().zip(&inner.values).map(|(least, inner)| least + weight * inner).collect();
-        Some(Solution { margin: weight * inner.margin, values, duals: Vec::new() })
+        Some(LmiSolution { margin: weight * inner.margin, values, duals: Vec::new() })
     }
 
     /// Exact values of all the unknowns, with as few digits as the margin allows.
-    pub fn round(&self, equations: &Equations, solution: &Solution) -> Result<Vec<Rational>> {
+    pub fn round(&self, equations: &Equations, solution: &LmiSolution) -> Result<Vec<Rational>> {
         let error = solution.margin * MULTIPLIER_MARGIN * GRAIN;
         let mut exact = vec![Rational::ZERO; equations.units.len()];
         for (&(unknown, unit), value) in self.variables.iter().zip(&solution.values) {

@@ -12,13 +12,13 @@ use pdlyap_kernel::window::Form;
 use super::{Attempt, Cone, Kind, Lmi, Name, Role};
 
 /// Some numbers of a proof.
-type Numbers = Vec<(Role, Rational)>;
+type ProofPart = Vec<(Role, Rational)>;
 
 impl Lmi<'_> {
     /// For each monomial, its coefficient in each of the `chosen` numbers of the proof.
-    fn coefficients(&self, values: &[Rational], chosen: impl Fn(Role) -> bool) -> Result<Vec<(Powers, Numbers)>> {
+    fn coefficients(&self, values: &[Rational], chosen: impl Fn(Role) -> bool) -> Result<Vec<(Powers, ProofPart)>> {
         let budget = &mut Budget::default();
-        let mut by_monomial = BTreeMap::<Powers, Numbers>::new();
+        let mut by_monomial = BTreeMap::<Powers, ProofPart>::new();
         let unknowns: Vec<_> = self.unknowns.iter().zip(values).filter(|(unknown, _)| chosen(unknown.role)).collect();
         for same_role in unknowns.chunk_by(|first, second| first.0.role == second.0.role) {
             let mut number = Poly::ZERO;
@@ -33,7 +33,7 @@ impl Lmi<'_> {
     }
 
     /// V, with these entries and zero for the others. P is symmetric, and has a row for each argument.
-    fn function(&self, entries: Numbers) -> Lyapunov {
+    fn function(&self, entries: ProofPart) -> Lyapunov {
         let arguments = self.conditions.iter().flat_map(|condition| &condition.lyapunov).next();
         let Some(arguments) = arguments else { return Lyapunov::default() };
         let mut matrices = Blocks::from_fn(|block| {
@@ -51,7 +51,7 @@ impl Lmi<'_> {
         Lyapunov { quadratic: Blocks(matrices.0.map(|matrix| matrix.into_iter().map(Row::new).collect())), values }
     }
 
-    fn multipliers_from(&self, condition: usize, entries: Numbers) -> Multipliers {
+    fn multipliers_from(&self, condition: usize, entries: ProofPart) -> Multipliers {
         let Condition { interpolation, extent, .. } = &self.conditions[condition];
         let entries = entries.into_iter().filter_map(|(role, value)| match role {
             Role::Multiplier { condition: owner, multiplier } if owner == condition => Some((multiplier, value)),
@@ -60,7 +60,7 @@ impl Lmi<'_> {
         Multipliers::new(interpolation, extent, entries)
     }
 
-    fn numbers(&self, values: &[Rational]) -> Numbers {
+    fn numbers(&self, values: &[Rational]) -> ProofPart {
         self.unknowns.iter().map(|unknown| unknown.role).zip(values.iter().cloned()).collect()
     }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Domain, Poly, PolyRow, Rational};
 
-use super::cone::Term;
+use super::cone::ConeTerm;
 use super::equations::add;
 use super::units::as_unit;
 use super::{Cone, Face, Kind, Lmi, Name, Role, Sparse, Unknown};
@@ -57,7 +57,7 @@ impl Lmi<'_> {
             for (powers, weight) in term.factor.terms() {
                 let coefficient = self.cones.entry(Name { power: powers[0], ..name });
                 let coefficient = coefficient.or_insert_with(|| Cone { terms: Vec::new(), ..cone.clone() });
-                coefficient.terms.push(Term { weight: weight * &term.weight, factor: one.clone(), ..term.clone() });
+                coefficient.terms.push(ConeTerm { weight: weight * &term.weight, factor: one.clone(), ..term.clone() });
             }
         }
     }
@@ -88,7 +88,7 @@ impl Lmi<'_> {
             let [i, j] = [row % axes, column % axes];
             let entry = entries.entry((i.min(j), i.max(j), power + row / axes + column / axes)).or_default();
             add(entry, unknown, if i == j { -&weight } else { Rational::NEG_ONE });
-            gram.terms.push(Term { unknown, weight, factor: one.clone(), left: row.into(), right: column.into() });
+            gram.terms.push(ConeTerm { unknown, weight, factor: one.clone(), left: row.into(), right: column.into() });
         }
         self.cones.insert(name, gram);
     }

@@ -20,7 +20,7 @@ use pdlyap_kernel::theorem::{Orbit, Witness};
 
 use self::inequalities::{Ends, Inequalities};
 use self::modes::Modes;
-use self::program::{Program, Round};
+use self::program::{OrbitProgram, Round};
 use crate::search::shared::progress::{Monitor, Stop};
 use crate::search::shared::tolerance;
 
@@ -96,7 +96,7 @@ impl OrbitSearch {
 
     /// Dual solutions, one after another, by which no orbit has this rate even with only the lags of this lifting.
     pub fn refutations(&self, rate: f64, lifting: usize) -> impl Iterator<Item = Refutation> {
-        let mut program = Program::new(&self.modes, &self.inequalities, Some(lifting as i32 - 1), rate);
+        let mut program = OrbitProgram::new(&self.modes, &self.inequalities, Some(lifting as i32 - 1), rate);
         let rounds =
             std::iter::from_fn(move || (!self.stop.is_stopped()).then(|| program.round(rate))?).take(2 * ROUNDS);
         rounds.filter(|round| round.ceiling < 0.7 * round.margin.min(0.0)).map(
@@ -123,8 +123,12 @@ impl OrbitSearch {
         let least = floor + if floor < 1.0 { 2.0 * precision(floor) } else { 3e-4 };
         let (mut low, mut high) = (least, f64::INFINITY);
         let mut rate = if floor < 1.0 { (floor + 0.2 * (1.0 - floor)).max(low) } else { 1.006 * floor };
-        let mut program =
-            Program::new(&self.modes, if reach.is_some() { &self.inequalities } else { &self.sufficient }, reach, rate);
+        let mut program = OrbitProgram::new(
+            &self.modes,
+            if reach.is_some() { &self.inequalities } else { &self.sufficient },
+            reach,
+            rate,
+        );
         let (mut found, mut stalled) = (Vec::new(), 0);
         let mut is_promising = false;
         for count in (0..ROUNDS).take_while(|_| !self.stop.is_stopped()) {

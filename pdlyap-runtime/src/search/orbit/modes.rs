@@ -34,12 +34,12 @@ impl Plane {
 }
 
 /// rows[0] = z·rows[1] + (σ − low)·rows[2], in the coordinates of one block.
-type Equation = [Row; 3];
+type ModeEquation = [Row; 3];
 
 /// One block's equations.
 #[derive(Default)]
-struct System {
-    equations: Vec<Equation>,
+struct ModeSystem {
+    equations: Vec<ModeEquation>,
     /// The three parts of the equations, over the scaled coordinates.
     scaled: [DMatrix<f64>; 3],
     /// The coordinates that can be chosen.
@@ -53,7 +53,7 @@ pub struct Modes {
     pub units: Units,
     /// (p, q), where point q is where point p is a step later. The later in the window is then no point of its own.
     pub ties: Vec<(usize, usize)>,
-    systems: Blocks<System>,
+    systems: Blocks<ModeSystem>,
 }
 
 impl Modes {
@@ -65,7 +65,7 @@ impl Modes {
         let later = |point: usize| Some((point, two_steps.as_ref().ok()?.window().shifted_point(point)?));
         let ties: Vec<(usize, usize)> =
             (0..window.points.len()).filter_map(later).filter(|&(p, q)| p != q && q < window.points.len()).collect();
-        let systems = Blocks::from_fn(|block| System::new(window, &units, &ties, block));
+        let systems = Blocks::from_fn(|block| ModeSystem::new(window, &units, &ties, block));
         Ok(Self { interpolation, units, ties, systems })
     }
 
@@ -75,7 +75,7 @@ impl Modes {
 
     /// An orthonormal basis of the scaled coordinates of the modes in this plane, unless there is none.
     pub fn basis(&self, plane: Plane, rate: f64) -> Option<DMatrix<Amplitude>> {
-        let System { scaled: [constant, shifted, query], free, .. } = &self.systems[plane.block];
+        let ModeSystem { scaled: [constant, shifted, query], free, .. } = &self.systems[plane.block];
         let (z, gain) = (
             Complex::from_polar(rate, plane.angle),
             plane.sigma - self.interpolation.window().model.singular_bounds().0,
@@ -144,7 +144,7 @@ impl Modes {
     }
 }
 
-impl System {
+impl ModeSystem {
     fn new(window: &Window, units: &Units, ties: &[(usize, usize)], block: Block) -> Self {
         let (size, zero) = (window.coordinates[block].len(), Row::default);
         let excess = |point: usize| window.points[point].excess[block].clone();
@@ -153,7 +153,7 @@ impl System {
         let products = window.first_products().filter(|_| block == Block::Range);
         let products = products.map(|(query, excess)| [excess.clone(), zero(), query.clone()]);
         let tied = ties.iter().filter(|(p, _)| !excess(*p).is_zero()).map(|&(p, q)| [excess(q), excess(p), zero()]);
-        let equations: Vec<Equation> = steps.chain(products).chain(tied).collect();
+        let equations: Vec<ModeEquation> = steps.chain(products).chain(tied).collect();
 
         let table = |rows: Vec<&Row>| {
             let rows: Vec<Vec<f64>> = rows.into_iter().map(|row| units.row(block, row)).collect();

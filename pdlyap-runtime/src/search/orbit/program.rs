@@ -46,7 +46,7 @@ struct Optimum {
     multipliers: Vec<f64>,
 }
 
-pub struct Program<'a> {
+pub struct OrbitProgram<'a> {
     modes: &'a Modes,
     inequalities: &'a Inequalities,
     /// The longest lag that counts, if not all do.
@@ -58,7 +58,7 @@ pub struct Program<'a> {
     kept: usize,
 }
 
-impl<'a> Program<'a> {
+impl<'a> OrbitProgram<'a> {
     pub fn new(modes: &'a Modes, inequalities: &'a Inequalities, reach: Option<i32>, rate: f64) -> Self {
         let rows: Vec<_> = inequalities.nearest(reach.unwrap_or(2).min(2)).into_iter().map(|row| (row, 0)).collect();
         let model = &modes.interpolation.window().model;

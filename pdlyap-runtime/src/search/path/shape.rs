@@ -24,7 +24,7 @@ pub struct Shape {
 }
 
 /// A point of a function, on every run.
-pub struct Visit {
+pub struct PathPoint {
     pub function: usize,
     /// For each direction: the position and the excess over its basis, and then their drifts.
     pub vectors: Vec<[[DVector<f64>; 2]; 2]>,
@@ -49,7 +49,7 @@ pub struct Runs<'a> {
     pub directions: Vec<Direction>,
     spaces: Vec<Space>,
     /// No two are the same on every run.
-    pub visits: Vec<Visit>,
+    pub visits: Vec<PathPoint>,
     /// By step, then by point.
     pub visit_of: Vec<Vec<usize>>,
 }
@@ -203,7 +203,7 @@ impl<'a> Runs<'a> {
         Ok(firsts)
     }
 
-    fn visit(&self, step: usize, point: &Point, units: &Units, budget: &mut Budget) -> Result<Visit> {
+    fn visit(&self, step: usize, point: &Point, units: &Units, budget: &mut Budget) -> Result<PathPoint> {
         let (is_cyclic, mut vectors) = (step >= self.shape.lead, Vec::new());
         for space in &self.spaces {
             let mut pair = |slot: usize| {
@@ -218,7 +218,7 @@ impl<'a> Runs<'a> {
         let is_null = |side: usize| vectors.iter().all(|[fixed, _]| fixed[side].iter().all(|entry| *entry == 0.0));
         let has_value =
             self.windows[step].model.functions()[point.function].kind() == Kind::Function && !is_null(0) && !is_null(1);
-        Ok(Visit { function: point.function, vectors, reach, unit: reach * f64::from(has_value) })
+        Ok(PathPoint { function: point.function, vectors, reach, unit: reach * f64::from(has_value) })
     }
 
     /// The size of one direction's Gram matrix.

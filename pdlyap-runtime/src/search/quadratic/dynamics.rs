@@ -7,11 +7,11 @@ use pdlyap_kernel::method::{Law, Side, Space};
 use pdlyap_kernel::problem::{Blocks, Model};
 use pdlyap_solver::svd::Svd;
 
-use super::sample::{Sample, Turned};
+use super::sample::{DiagonalProblem, Turned};
 use super::spectrum::spectral_radius;
 
 /// A linear map, by rows. Dimensions that the problem lacks are never reached.
-type Map = [[f64; 2]; 2];
+type RowMap = [[f64; 2]; 2];
 
 /// The LFR in floating point.
 pub struct Dynamics {
@@ -47,13 +47,13 @@ impl Dynamics {
     }
 
     /// Each entry of the whole state, as a state and an axis.
-    pub fn entries(&self, sample: &Sample) -> Vec<(usize, usize)> {
+    pub fn entries(&self, sample: &DiagonalProblem) -> Vec<(usize, usize)> {
         let axes = |(state, &space): (usize, &Space)| (0..sample.dimension(space)).map(move |axis| (state, axis));
         self.spaces.iter().enumerate().flat_map(axes).collect()
     }
 
     /// The iteration matrix by columns, over `entries`.
-    pub fn matrix(&self, sample: &Sample, entries: &[(usize, usize)]) -> Vec<f64> {
+    pub fn matrix(&self, sample: &DiagonalProblem, entries: &[(usize, usize)]) -> Vec<f64> {
         let next = &self.rows[self.laws.len()..];
         self.forms(
             sample,
@@ -63,8 +63,13 @@ impl Dynamics {
     }
 
     /// The matrix, by columns, that takes `entries` to some rows of signals, each along one axis.
-    fn forms(&self, sample: &Sample, entries: &[(usize, usize)], outputs: &[(&[(usize, f64)], usize)]) -> Vec<f64> {
-        let maps: Vec<Map> = self.laws.iter().map(|law| response(law, sample)).collect();
+    fn forms(
+        &self,
+        sample: &DiagonalProblem,
+        entries: &[(usize, usize)],
+        outputs: &[(&[(usize, f64)], usize)],
+    ) -> Vec<f64> {
+        let maps: Vec<RowMap> = self.laws.iter().map(|law| response(law, sample)).collect();
         let queries = &self.rows[..maps.len()];
         let combine = |row: &[(usize, f64)], signals: &[[f64; 2]]| {
             let mut sum = [0.0; 2];
@@ -89,7 +94,7 @@ impl Dynamics {
     }
 
     /// The spectral radius of a step, computed in the given units of the states. `None` if it is out of reach.
-    pub fn rate(&self, sample: &Sample, units: &[f64]) -> Option<f64> {
+    pub fn rate(&self, sample: &DiagonalProblem, units: &[f64]) -> Option<f64> {
         let entries = self.entries(sample);
         let mut matrix = self.turn(sample, &entries);
         for (column, &(source, _)) in matrix.chunks_mut(entries.len()).zip(&entries) {
@@ -100,9 +105,9 @@ impl Dynamics {
     }
 
     /// The matrix of one turn of the sample's cycle, or else of one step.
-    fn turn(&self, sample: &Sample, entries: &[(usize, usize)]) -> Vec<f64> {
+    fn turn(&self, sample: &DiagonalProblem, entries: &[(usize, usize)]) -> Vec<f64> {
         let step = |&eigenvalue: &f64| {
-            let sample = Sample { singular_values: [eigenvalue, sample.singular_values[1]], ..sample.clone() };
+            let sample = DiagonalProblem { singular_values: [eigenvalue, sample.singular_values[1]], ..sample.clone() };
             DMatrix::from_vec(entries.len(), entries.len(), self.matrix(&sample, entries))
         };
         match sample.cycle.iter().map(step).reduce(|earlier, later| later * earlier) {
@@ -115,7 +120,7 @@ impl Dynamics {
     fn reachable_radius(
         &self,
         matrix: Vec<f64>,
-        sample: &Sample,
+        sample: &DiagonalProblem,
         entries: &[(usize, usize)],
         units: &[f64],
     ) -> Option<f64> {
@@ -132,7 +137,7 @@ impl Dynamics {
     }
 
     /// An orthonormal basis of the scaled states that satisfy the relations.
-    fn reachable(&self, sample: &Sample, entries: &[(usize, usize)], units: &[f64]) -> DMatrix<f64> {
+    fn reachable(&self, sample: &DiagonalProblem, entries: &[(usize, usize)], units: &[f64]) -> DMatrix<f64> {
         let along = |axis: usize| {
             self.invariants[sample.block(axis, self.has_matrix)].iter().map(move |row| (row.as_slice(), axis))
         };
@@ -146,7 +151,7 @@ impl Dynamics {
 }
 
 /// R·M·Rᵀ for the rotation R that turns (1, 0) towards (1, `slope`), and the symmetric M = [a b; b d].
-fn rotated([a, b, d]: [f64; 3], slope: f64) -> Map {
+fn rotated([a, b, d]: [f64; 3], slope: f64) -> RowMap {
     if slope == 0.0 {
         return [[a, b], [b, d]];
     }
@@ -155,20 +160,20 @@ fn rotated([a, b, d]: [f64; 3], slope: f64) -> Map {
     [[a * c * c - 2.0 * b * s * c + d * s * s, off], [off, a * s * s + 2.0 * b * s * c + d * c * c]]
 }
 
-fn scaled_rotation(Complex { re, im }: Complex<f64>) -> Map {
+fn scaled_rotation(Complex { re, im }: Complex<f64>) -> RowMap {
     [[re, -im], [im, re]]
 }
 
-fn transposed([[a, b], [c, d]]: Map) -> Map {
+fn transposed([[a, b], [c, d]]: RowMap) -> RowMap {
     [[a, c], [b, d]]
 }
 
-fn times(left: Map, right: Map) -> Map {
+fn times(left: RowMap, right: RowMap) -> RowMap {
     left.map(|row| [0, 1].map(|column| row[0] * right[0][column] + row[1] * right[1][column]))
 }
 
 /// The matrix that maps to a space.
-fn matrix(sample: &Sample, space: Space) -> Map {
+fn matrix(sample: &DiagonalProblem, space: Space) -> RowMap {
     let Some(further) = space.joined(Space::Primal).checked_sub(1) else {
         return [[sample.singular_values[0], 0.0], [0.0, sample.singular_values[1]]];
     };
@@ -178,7 +183,7 @@ fn matrix(sample: &Sample, space: Space) -> Map {
 }
 
 /// An oracle's linear map. Each formula also holds for an infinite curvature.
-fn response(law: &Law<f64>, sample: &Sample) -> Map {
+fn response(law: &Law<f64>, sample: &DiagonalProblem) -> RowMap {
     match *law {
         Law::Product { from: Space::Primal, to } => matrix(sample, to),
         Law::Product { from, .. } => transposed(matrix(sample, from)),

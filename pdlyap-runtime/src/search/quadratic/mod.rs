@@ -21,7 +21,7 @@ use pdlyap_kernel::theorem::CYCLE;
 
 use self::dynamics::Dynamics;
 pub use self::problem::{Quadratic, QuadraticProblem, matrix_along};
-use self::sample::{Hessian, Sample, Turned};
+use self::sample::{DiagonalProblem, Hessian, Turned};
 use self::slowest::NOISE;
 pub use self::slowest::Slowest;
 use crate::search::shared::progress::Monitor;
@@ -50,7 +50,7 @@ pub struct LowerBound<'a> {
     /// A natural unit for each state.
     pub units: Vec<f64>,
     pub rate: f64,
-    worst: Sample,
+    worst: DiagonalProblem,
     refined: bool,
 }
 
@@ -59,7 +59,7 @@ impl<'a> LowerBound<'a> {
     pub fn new(model: &'a Model) -> Result<Self> {
         let dynamics = Dynamics::new(model);
         let pivots = (0..model.functions().len()).map(|function| pivot(model, &dynamics, function)).collect();
-        let worst = Sample {
+        let worst = DiagonalProblem {
             rows: 1,
             columns: 1,
             singular_values: [0.0; 2],
@@ -96,7 +96,7 @@ impl<'a> LowerBound<'a> {
     /// slowest of the second stage.
     pub fn rivals_at_one(mut self, monitor: &dyn Monitor) -> Vec<Slowest> {
         self.refine(monitor);
-        let rival = |sample: Sample| {
+        let rival = |sample: DiagonalProblem| {
             let estimate = self.dynamics.rate(&sample, &self.units).filter(|&rate| rate >= 1.0 - NOISE)?;
             Some(Slowest { sample, estimate, units: self.units.clone() })
         };
@@ -112,8 +112,8 @@ impl<'a> LowerBound<'a> {
         samples.into_iter().filter_map(rival).collect()
     }
 
-    fn corner_samples(&self) -> Vec<Sample> {
-        let mut corners: Vec<Sample> = self.corners().map(|position| self.sample((1, 1), &position)).collect();
+    fn corner_samples(&self) -> Vec<DiagonalProblem> {
+        let mut corners: Vec<DiagonalProblem> = self.corners().map(|position| self.sample((1, 1), &position)).collect();
         // With equal curvatures, a wide or tall problem is a square one and a null space side by side.
         if let Some(&(rows, columns)) =
             self.planar_sizes().iter().find(|(rows, columns)| rows != columns && self.model.matrix().is_some())
@@ -124,8 +124,9 @@ impl<'a> LowerBound<'a> {
         }
         for cycle in self.cycles() {
             let at_high_end = self.corners().filter(|position| position[0] == 1.0);
-            corners
-                .extend(at_high_end.map(|position| Sample { cycle: cycle.clone(), ..self.sample((1, 1), &position) }));
+            corners.extend(
+                at_high_end.map(|position| DiagonalProblem { cycle: cycle.clone(), ..self.sample((1, 1), &position) }),
+            );
         }
         corners
     }
@@ -155,7 +156,7 @@ impl<'a> LowerBound<'a> {
     }
 
     /// Keeps the earlier, simpler problem unless the new one is slower by more than rounding error.
-    fn offer(&mut self, sample: Sample) {
+    fn offer(&mut self, sample: DiagonalProblem) {
         let rate = self.dynamics.rate(&sample, &self.units).unwrap_or(f64::NEG_INFINITY);
         if rate > self.rate + tolerance(self.rate).max(0.0) / 20.0 {
             (self.rate, self.worst) = (rate, sample);
@@ -286,7 +287,7 @@ impl<'a> LowerBound<'a> {
         position
     }
 
-    fn sample(&self, (rows, columns): Size, position: &[f64]) -> Sample {
+    fn sample(&self, (rows, columns): Size, position: &[f64]) -> DiagonalProblem {
         let between = |(low, high): (f64, f64), share: f64| {
             if share == 1.0 { high } else { (low + share * (high - low)).min(high) }
         };
@@ -310,7 +311,7 @@ impl<'a> LowerBound<'a> {
                 }
             }
         };
-        Sample {
+        DiagonalProblem {
             rows,
             columns,
             singular_values: [
@@ -361,7 +362,7 @@ impl<'a> LowerBound<'a> {
     }
 
     /// How much each state can feed into each other.
-    fn gains(&self, samples: &[Sample]) -> Vec<Vec<f64>> {
+    fn gains(&self, samples: &[DiagonalProblem]) -> Vec<Vec<f64>> {
         let states = self.model.lfr().states.len();
         let mut gains = vec![vec![0.0_f64; states]; states];
         for sample in samples {

@@ -68,7 +68,7 @@ impl Turned {
 
 /// A problem with a diagonal `rows`×`columns` matrix A, each size being 1 or 2.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Sample {
+pub(super) struct DiagonalProblem {
     pub rows: usize,
     pub columns: usize,
     /// The second is zero unless A is 2×2.
@@ -81,7 +81,7 @@ pub(super) struct Sample {
     pub cycle: Vec<f64>,
 }
 
-impl Sample {
+impl DiagonalProblem {
     pub fn dimension(&self, space: Space) -> usize {
         match space {
             Space::Primal => self.columns,

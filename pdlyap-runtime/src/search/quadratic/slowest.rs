@@ -10,7 +10,7 @@ use pdlyap_kernel::window::Coordinate;
 
 use super::dynamics::Dynamics;
 use super::problem::QuadraticProblem;
-use super::sample::Sample;
+use super::sample::DiagonalProblem;
 use crate::search::shared::halton;
 
 /// A spectral radius of 1 can come out this far from it, where the eigenvalue is defective.
@@ -18,7 +18,7 @@ pub(super) const NOISE: f64 = 1e-7;
 
 #[derive(Clone, Debug)]
 pub struct Slowest {
-    pub(super) sample: Sample,
+    pub(super) sample: DiagonalProblem,
     /// Its spectral radius in floating point.
     pub estimate: f64,
     /// A natural unit for each state.
@@ -36,7 +36,7 @@ impl Slowest {
         let (dynamics, is_one) = (Dynamics::new(model), (self.estimate - 1.0).abs() <= NOISE);
         // What a shorter number may cost. Around 1 the estimates are noise, and the exact check decides.
         let leeway = ((1.0 - self.estimate).abs() / 2000.0).min(5e-8);
-        let checked = |sample: &Sample, least: f64| {
+        let checked = |sample: &DiagonalProblem, least: f64| {
             let estimate = dynamics.rate(sample, &self.units).filter(|&estimate| estimate >= least)?;
             self.check_at(model, sample, estimate).ok()
         };
@@ -51,7 +51,8 @@ impl Slowest {
             |best: &Option<Witness>, floor: f64| best.as_ref().is_some_and(|best| below(best.rate()) >= floor);
 
         // Later digits are rounding noise, and a counterexample that rests on them fails when it is run.
-        let mut samples: Vec<Sample> = [2, 4, 7, 15].iter().map(|&digits| self.sample.rounded(model, digits)).collect();
+        let mut samples: Vec<DiagonalProblem> =
+            [2, 4, 7, 15].iter().map(|&digits| self.sample.rounded(model, digits)).collect();
         samples.dedup();
         let mut best = None;
         for sample in &samples {
@@ -68,7 +69,7 @@ impl Slowest {
     }
 
     /// The largest rate near the estimate that the problem is proved to attain.
-    fn check_at(&self, model: &Arc<Model>, sample: &Sample, estimate: f64) -> Result<Witness> {
+    fn check_at(&self, model: &Arc<Model>, sample: &DiagonalProblem, estimate: f64) -> Result<Witness> {
         let shortfalls = [0.0, 2e-16, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-6, 1e-5, 1e-3, 0.1, 0.5, 0.999, 1.0];
         let mut rates: Vec<f64> = shortfalls.iter().map(|shortfall| estimate * (1.0 - shortfall)).collect();
         rates.extend((estimate >= 1.0 - NOISE).then_some(1.0));
@@ -77,7 +78,7 @@ impl Slowest {
         Witness::quadratic(model, self.exactly(model, sample)?, &rates)
     }
 
-    fn exactly(&self, model: &Arc<Model>, sample: &Sample) -> Result<LinearProblem> {
+    fn exactly(&self, model: &Arc<Model>, sample: &DiagonalProblem) -> Result<LinearProblem> {
         let (interpolation, problem) = (Witness::interpolation(model)?, sample.exactly(model)?);
         let window = interpolation.window();
         // Any start will do that has a part in the slowest mode, and one in general position has.

@@ -54,7 +54,7 @@ fn split(row: &Row) -> Vec<[f64; 2]> {
 
 /// The two parts of an [`Entry`].
 #[derive(Clone, Copy)]
-pub enum Role {
+pub enum EntryPart {
     Constant,
     Slope,
 }
@@ -67,7 +67,7 @@ pub struct Assembly<'a> {
     vectors: Vec<Blocks<Vec<[f64; 2]>>>,
     /// For each point in use, its scalar row and the size that its Bregman distance can reach.
     pub values: Vec<Option<(usize, f64)>>,
-    /// The column being built, by `Role`.
+    /// The column being built, by `EntryPart`.
     dense: [Vec<f64>; 2],
     pub problem: MarginProblem,
 }
@@ -124,12 +124,12 @@ impl<'a> Assembly<'a> {
     }
 
     /// Adds weight·⟨left, right⟩.
-    pub fn product(&mut self, role: Role, block: Block, weight: f64, left: &[f64], right: &[f64]) {
+    pub fn product(&mut self, role: EntryPart, block: Block, weight: f64, left: &[f64], right: &[f64]) {
         add_product(&mut self.dense[role as usize][self.problem.layout.start(block as usize)..], weight, left, right);
     }
 
     /// Adds weight·E(point).
-    pub fn value(&mut self, role: Role, point: Option<usize>, weight: f64) {
+    pub fn value(&mut self, role: EntryPart, point: Option<usize>, weight: f64) {
         if let Some((row, unit)) = point.and_then(|point| self.values[point]) {
             self.dense[role as usize][row] += weight * unit;
         }
@@ -154,19 +154,19 @@ impl<'a> Assembly<'a> {
 
     /// Subtracts each inequality with a multiplier of its own, then the matrix inequality with R and S.
     pub fn with_multipliers(mut self) -> MarginProblem {
-        const CONSTANT: usize = Role::Constant as usize;
+        const CONSTANT: usize = EntryPart::Constant as usize;
         let (interpolation, basis) = (self.interpolation, self.basis);
         for (row, (_, inequality)) in
             (basis.points(basis.extent.points).count()..).zip(basis.inequalities(interpolation))
         {
             for (point, sign) in inequality.values() {
-                self.value(Role::Constant, Some(point), -f64::from(sign));
+                self.value(EntryPart::Constant, Some(point), -f64::from(sign));
             }
             for product in &inequality.rule.products {
                 let weight = -rounded(&product.weight);
                 for &block in interpolation.window().model.blocks() {
                     let [left, right] = [product.left, product.right].map(|side| self.side(block, inequality, side));
-                    self.product(Role::Constant, block, weight, &left, &right);
+                    self.product(EntryPart::Constant, block, weight, &left, &right);
                 }
             }
             self.dense[CONSTANT][row] = self.multiplier_unit(inequality);
@@ -176,7 +176,7 @@ impl<'a> Assembly<'a> {
         let (gram, start) = (self.gram(), self.problem.layout.start(MULTIPLIER));
         let add = |this: &mut Self, weight: f64, i: usize, j: usize| {
             for (block, [left, right]) in &gram {
-                this.product(Role::Constant, *block, weight, &left[i], &right[j]);
+                this.product(EntryPart::Constant, *block, weight, &left[i], &right[j]);
             }
         };
         for (i, j) in basis.symmetric_entries(interpolation) {
@@ -194,7 +194,7 @@ impl<'a> Assembly<'a> {
         }
         // An operator or a noise has no values, so their rows are freed.
         for point in basis.points(basis.extent.points).filter(|&point| !interpolation.window().has_value(point)) {
-            self.value(Role::Constant, Some(point), 1.0);
+            self.value(EntryPart::Constant, Some(point), 1.0);
             self.finish_column();
         }
         self.problem

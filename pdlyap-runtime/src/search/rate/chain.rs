@@ -25,26 +25,26 @@ const STAGE: usize = 3;
 pub const SHORTEST: usize = 10;
 
 /// weight·⟨left, right⟩, over the coordinates.
-type Term = (f64, [Vec<f64>; 2]);
+type InnerProduct = (f64, [Vec<f64>; 2]);
 
 /// A variable of the whole LMI that the chain keeps.
 struct Link {
     stage: usize,
     /// Its place among the inequalities.
     index: usize,
-    terms: Vec<Term>,
+    terms: Vec<InnerProduct>,
     /// Its entries in the rows of the function values, and in the row that keeps it positive.
     values: Vec<(usize, f64)>,
     unit: f64,
 }
 
-struct Stage {
+struct ChainStage {
     coordinates: std::ops::Range<usize>,
     /// Orthonormal rows that give u from the earlier coordinates.
     inlet: DMatrix<f64>,
 }
 
-impl Stage {
+impl ChainStage {
     fn size(&self) -> usize {
         self.inlet.nrows() + self.coordinates.len()
     }
@@ -58,7 +58,7 @@ impl Stage {
 
 /// The decrease condition where V is the square of the one state, and every call is to a function.
 pub struct Chain {
-    stages: Vec<Stage>,
+    stages: Vec<ChainStage>,
     links: Vec<Link>,
     /// The next state.
     later: Vec<f64>,
@@ -96,16 +96,16 @@ impl Chain {
             let start = if stage == 0 { 0 } else { 1 + stage * STAGE };
             let terms = links.iter().filter(|link| link.stage >= stage).flat_map(|link| &link.terms);
             let inlet = orthonormal(terms.flat_map(|(_, sides)| sides).chain([&later]).cloned(), start);
-            Stage { coordinates: start..1 + extent.points.min((stage + 1) * STAGE), inlet }
+            ChainStage { coordinates: start..1 + extent.points.min((stage + 1) * STAGE), inlet }
         };
-        let stages: Vec<Stage> = (0..extent.points.div_ceil(STAGE)).map(stage).collect();
+        let stages: Vec<ChainStage> = (0..extent.points.div_ceil(STAGE)).map(stage).collect();
         let is_narrow = stages.iter().all(|stage| stage.size() <= SHORTEST);
         is_narrow.then_some(Self { stages, links, later, points: extent.points, inequalities: all.len() })
     }
 
     /// The solution has the variables and the dual of the whole LMI.
     pub fn least_theta(&self, guess: f64, accuracy: f64) -> Option<Least> {
-        let sizes: Vec<usize> = self.stages.iter().map(Stage::size).collect();
+        let sizes: Vec<usize> = self.stages.iter().map(ChainStage::size).collect();
         let cones = Cones { scalars: self.points + self.links.len(), matrices: &sizes };
         let least = least_theta(cones, &self.columns(cones), guess, accuracy)?;
         let mut variables = vec![0.0; 1 + self.inequalities];
@@ -120,7 +120,7 @@ impl Chain {
     /// P, the multipliers, and then the entries of each W.
     fn columns(&self, cones: Cones<'_>) -> Vec<Vec<Entry>> {
         let constant = |(row, constant): (usize, f64)| Entry { row, constant, slope: 0.0 };
-        let form = |place: usize, terms: &[Term]| {
+        let form = |place: usize, terms: &[InnerProduct]| {
             let (stage, mut packed) = (&self.stages[place], vec![0.0; triangle(cones.matrices[place])]);
             for (weight, [left, right]) in terms {
                 add_product(&mut packed, *weight, &stage.local(left), &stage.local(right));
@@ -136,7 +136,7 @@ impl Chain {
             scalars.push((row, link.unit));
             columns.push(scalars.into_iter().map(constant).chain(form(link.stage, &link.terms)).collect());
         }
-        for (place, Stage { inlet, .. }) in self.stages.iter().enumerate().skip(1) {
+        for (place, ChainStage { inlet, .. }) in self.stages.iter().enumerate().skip(1) {
             for (i, j) in upper_triangle(inlet.nrows()) {
                 let sides = [i, j].map(|index| inlet.row(index).iter().copied().collect());
                 let mut packed = vec![0.0; triangle(j + 1)];

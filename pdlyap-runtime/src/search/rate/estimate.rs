@@ -7,7 +7,7 @@ use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::margin::Effort;
 
 use super::basis::Basis;
-use super::least::Search;
+use super::least::RateSearch;
 use super::lmi::is_scalar;
 use super::thinning::thin;
 use crate::search::quadratic::LowerBound;
@@ -80,7 +80,7 @@ impl LmiSize {
         let units = Units::new(window, &bound.units);
         let basis = if self.thin { thin(window, &units) } else { Basis::plain(window.extent()) };
         let coarseness = ((rivals.cutoff - rivals.best) / 10.0 / tolerance(floor)).max(COARSENESS.0).min(COARSENESS.1);
-        let mut search = Search::new(&interpolation, &units, basis, coarseness, monitor);
+        let mut search = RateSearch::new(&interpolation, &units, basis, coarseness, monitor);
         let is_known = is_scalar(&interpolation)
             && search.solve_directly(floor, floor.max(tolerance(0.0))).is_some_and(|(_, is_final)| is_final);
         if is_known {

@@ -14,7 +14,7 @@ use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::margin::{Effort, Solution};
 
 use super::basis::Basis;
-use super::lmi::Lmi;
+use super::lmi::RateLmi;
 use crate::search::shared::cost::{LEAST_COST, cost};
 use crate::search::shared::failure::{Failure, traced};
 use crate::search::shared::progress::Monitor;
@@ -50,14 +50,15 @@ pub fn prove_rate(
 ) -> Option<LinearRate> {
     let interpolation = Interpolation::new(model, Formulation::Standard, lifting).ok()?;
     let units = Units::new(interpolation.window(), state_units);
-    let mut search = Search::new(&interpolation, &units, Basis::plain(interpolation.window().extent()), 1.0, monitor);
+    let mut search =
+        RateSearch::new(&interpolation, &units, Basis::plain(interpolation.window().extent()), 1.0, monitor);
     (rate < 1.0 && search.probe(rate, Effort::Sign)).then(|| search.certify())?
 }
 
 /// One solve, with the LMI in whose basis its solution is.
 struct Trial<'a> {
     rate: f64,
-    lmi: Rc<Lmi<'a>>,
+    lmi: Rc<RateLmi<'a>>,
     solution: Solution,
 }
 
@@ -86,9 +87,9 @@ impl Trial<'_> {
     }
 }
 
-pub struct Search<'a> {
+pub struct RateSearch<'a> {
     interpolation: &'a Arc<Interpolation>,
-    lmi: Rc<Lmi<'a>>,
+    lmi: Rc<RateLmi<'a>>,
     /// The tolerance, as a multiple of the usual one.
     coarseness: f64,
     /// Of the LMI, but at least 1.
@@ -106,7 +107,7 @@ pub struct Search<'a> {
     pub troubled: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> RateSearch<'a> {
     pub fn new(
         interpolation: &'a Arc<Interpolation>,
         units: &'a Units,
@@ -115,7 +116,7 @@ impl<'a> Search<'a> {
         monitor: &'a dyn Monitor,
     ) -> Self {
         let cost = cost(basis.order()).max(1.0);
-        let lmi = Rc::new(Lmi::new(interpolation, units, basis));
+        let lmi = Rc::new(RateLmi::new(interpolation, units, basis));
         Self {
             interpolation,
             lmi,
@@ -189,7 +190,7 @@ impl<'a> Search<'a> {
 
     /// Solves with more and more care until the answer is clear. A frame from one slack suits only its own rate.
     fn solve(&mut self, rate: f64, effort: Effort) -> Option<Trial<'a>> {
-        let attempt = |lmi: Rc<Lmi<'a>>, effort| Some(Trial { rate, solution: lmi.solve(rate, effort)?, lmi });
+        let attempt = |lmi: Rc<RateLmi<'a>>, effort| Some(Trial { rate, solution: lmi.solve(rate, effort)?, lmi });
         let mut trial = attempt(self.lmi.clone(), effort);
         if trial.as_ref().is_some_and(Trial::is_faint)
             && !self.monitor.is_stopped()

@@ -12,7 +12,7 @@ use pdlyap_solver::margin::Effort;
 
 use super::basis::Basis;
 use super::chain;
-use super::least::{DIRECT_SOLVES, PROBES, Search, coarseness};
+use super::least::{DIRECT_SOLVES, PROBES, RateSearch, coarseness};
 use super::lmi::is_scalar;
 use super::thinning::thin;
 use crate::search::quadratic::LowerBound;
@@ -37,7 +37,7 @@ pub struct Diagnostics {
 
 /// How far one lifting is searched.
 #[derive(Clone, Copy)]
-enum Depth {
+enum Thoroughness {
     /// Only just above the lower bound.
     Glance,
     /// To its least rate.
@@ -102,7 +102,7 @@ impl<'a> LiftingSearch<'a> {
         let (mut last, mut expected) = (self.at(1)?, ExpectedGain::USUAL);
         if second_is_cheap(last.window()) {
             let first = last.clone();
-            self.climb(&first, Depth::Glance);
+            self.climb(&first, Thoroughness::Glance);
             if self.is_over() {
                 return Ok(());
             }
@@ -112,7 +112,7 @@ impl<'a> LiftingSearch<'a> {
                 expected.disappoint(false);
             }
         } else {
-            self.climb(&last, Depth::Whole);
+            self.climb(&last, Thoroughness::Whole);
         }
         for lifting in last.window().lifting + 1..=USUAL_LIFTING {
             // Even the exact unrolling takes time, and no LMI is smaller than that of the lifting before.
@@ -132,15 +132,16 @@ impl<'a> LiftingSearch<'a> {
     }
 
     /// How far an LMI of this order is worth searching, if at all.
-    fn worth(&self, expected: ExpectedGain, order: usize) -> Option<Depth> {
-        let depth = self.rate().map_or(Depth::Whole, |rate| Depth::Below(rate.powf(1.0 / (1.0 - LEAST_COST))));
+    fn worth(&self, expected: ExpectedGain, order: usize) -> Option<Thoroughness> {
+        let depth =
+            self.rate().map_or(Thoroughness::Whole, |rate| Thoroughness::Below(rate.powf(1.0 / (1.0 - LEAST_COST))));
         (!self.is_over() && expected.pays(cost::gain(self.rate(), self.bound.rate), order)).then_some(depth)
     }
 
     pub fn fixed(&mut self, lifting: usize) -> Result<()> {
         let interpolation = self.at(lifting)?;
         if is_scalar(&interpolation) {
-            self.climb(&interpolation, Depth::Whole);
+            self.climb(&interpolation, Thoroughness::Whole);
             return Ok(());
         }
         let units = self.units(&interpolation);
@@ -173,8 +174,8 @@ impl<'a> LiftingSearch<'a> {
         }
     }
 
-    fn any_gain(&self) -> Depth {
-        self.rate().map_or(Depth::Whole, |rate| Depth::Below(rate - tolerance(rate)))
+    fn any_gain(&self) -> Thoroughness {
+        self.rate().map_or(Thoroughness::Whole, |rate| Thoroughness::Below(rate - tolerance(rate)))
     }
 
     fn units(&self, interpolation: &Interpolation) -> Units {
@@ -187,8 +188,8 @@ impl<'a> LiftingSearch<'a> {
     }
 
     /// Searches the whole LMI of one lifting.
-    fn climb(&mut self, interpolation: &Arc<Interpolation>, mut depth: Depth) {
-        if is_scalar(interpolation) && !self.first_is_closed && !matches!(depth, Depth::Below(_)) {
+    fn climb(&mut self, interpolation: &Arc<Interpolation>, mut depth: Thoroughness) {
+        if is_scalar(interpolation) && !self.first_is_closed && !matches!(depth, Thoroughness::Below(_)) {
             self.first_is_closed = self.directly(interpolation);
             depth = if self.best.is_some() { self.any_gain() } else { depth };
         }
@@ -216,8 +217,13 @@ impl<'a> LiftingSearch<'a> {
             }
             self.diagnostics.lifting = self.diagnostics.lifting.max(1);
             let units = self.units_near(interpolation, guess);
-            let mut search =
-                Search::new(interpolation, &units, Basis::plain(interpolation.window().extent()), 1.0, self.monitor);
+            let mut search = RateSearch::new(
+                interpolation,
+                &units,
+                Basis::plain(interpolation.window().extent()),
+                1.0,
+                self.monitor,
+            );
             let Some((rate, is_final)) = search.solve_directly(self.bound.rate, guess) else { break };
             self.keep(&mut search);
             if !self.is_finished() {
@@ -234,24 +240,24 @@ impl<'a> LiftingSearch<'a> {
         false
     }
 
-    fn search(&mut self, interpolation: &Arc<Interpolation>, units: &Units, basis: Basis, depth: Depth) {
+    fn search(&mut self, interpolation: &Arc<Interpolation>, units: &Units, basis: Basis, depth: Thoroughness) {
         if self.is_over() {
             return;
         }
         self.diagnostics.lifting = self.diagnostics.lifting.max(interpolation.window().lifting);
         let Some(floor) = self.null_space_floor(interpolation, units, &basis) else { return };
         let coarseness = coarseness(basis.order());
-        let mut search = Search::new(interpolation, units, basis, coarseness, self.monitor);
+        let mut search = RateSearch::new(interpolation, units, basis, coarseness, self.monitor);
         match depth {
-            Depth::Below(goal) if goal > floor && search.probe(goal, Effort::Sign) => {
+            Thoroughness::Below(goal) if goal > floor && search.probe(goal, Effort::Sign) => {
                 search.close(self.bound.rate.max(floor));
             }
-            Depth::Below(_) => {}
-            Depth::Glance | Depth::Whole => {
-                let glance = |search: &mut Search<'_>, floor: f64| floor >= STAGNANT || search.try_above(floor);
+            Thoroughness::Below(_) => {}
+            Thoroughness::Glance | Thoroughness::Whole => {
+                let glance = |search: &mut RateSearch<'_>, floor: f64| floor >= STAGNANT || search.try_above(floor);
                 if !glance(&mut search, self.bound.rate.max(floor)) {
                     self.bound.refine(self.monitor);
-                    if !glance(&mut search, self.bound.rate.max(floor)) && matches!(depth, Depth::Whole) {
+                    if !glance(&mut search, self.bound.rate.max(floor)) && matches!(depth, Thoroughness::Whole) {
                         search.close(self.bound.rate.max(floor));
                     }
                 }
@@ -269,7 +275,7 @@ impl<'a> LiftingSearch<'a> {
         }
         self.bound.refine(self.monitor);
         let unseen = Unseen(self.monitor);
-        let mut search = Search::new(interpolation, units, relaxed, 1.0, &unseen);
+        let mut search = RateSearch::new(interpolation, units, relaxed, 1.0, &unseen);
         if self.bound.rate >= STAGNANT || search.try_above(self.bound.rate) {
             return Some(0.0);
         }
@@ -278,7 +284,7 @@ impl<'a> LiftingSearch<'a> {
     }
 
     /// Checks the best rate of a search, and keeps it if it is the best of all.
-    fn keep(&mut self, search: &mut Search<'_>) {
+    fn keep(&mut self, search: &mut RateSearch<'_>) {
         let found = search.certify().filter(|found| self.rate().is_none_or(|rate| above(found.rate()) < rate));
         self.diagnostics.troubled |= search.troubled;
         self.best = found.or(self.best.take());

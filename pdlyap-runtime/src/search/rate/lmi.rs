@@ -12,7 +12,7 @@ use pdlyap_kernel::window::{Formulation, Interpolation};
 use pdlyap_solver::direct::{Least, least_theta};
 use pdlyap_solver::margin::{Effort, MarginProblem, Solution};
 
-use super::assembly::{Assembly, Role, axis, combination, product_units};
+use super::assembly::{Assembly, EntryPart, axis, combination, product_units};
 use super::basis::{Basis, congruence};
 use super::chain::Chain;
 use super::whitening::whitened;
@@ -26,7 +26,7 @@ const DENSE_ROWS: usize = 300;
 const FLATTEST: f64 = 1e-6;
 
 /// The decrease condition of one window, with θ = ρ².
-pub struct Lmi<'a> {
+pub struct RateLmi<'a> {
     interpolation: &'a Interpolation,
     units: &'a Units,
     basis: Basis,
@@ -43,7 +43,7 @@ struct FloatMultipliers {
     skew: DMatrix<f64>,
 }
 
-impl<'a> Lmi<'a> {
+impl<'a> RateLmi<'a> {
     pub fn new(interpolation: &'a Interpolation, units: &'a Units, basis: Basis) -> Self {
         let window = interpolation.window();
         let mut assembly = Assembly::new(interpolation, units, &basis);
@@ -65,14 +65,14 @@ impl<'a> Lmi<'a> {
                 if i == j && i < window.states(block).len() {
                     assembly.problem.anchors.push(assembly.problem.columns.len());
                 }
-                assembly.product(Role::Slope, block, weight, &axis(i), &axis(j));
-                assembly.product(Role::Constant, block, -weight, &later[i], &later[j]);
+                assembly.product(EntryPart::Slope, block, weight, &axis(i), &axis(j));
+                assembly.product(EntryPart::Constant, block, -weight, &later[i], &later[j]);
                 assembly.finish_column();
             }
         }
         for point in weighted_points(interpolation, &basis) {
-            assembly.value(Role::Slope, Some(point), 1.0);
-            assembly.value(Role::Constant, window.shifted_point(point), -1.0);
+            assembly.value(EntryPart::Slope, Some(point), 1.0);
+            assembly.value(EntryPart::Constant, window.shifted_point(point), -1.0);
             assembly.finish_column();
         }
         let (values, problem) = (assembly.values.clone(), assembly.with_multipliers());
@@ -192,11 +192,11 @@ impl<'a> Lmi<'a> {
             let form =
                 if basis.changes[block].is_some() { &quadratic[block] } else { &self.in_window(block, quadratic) };
             for (index, row) in form.column_iter().enumerate() {
-                assembly.product(Role::Constant, block, 1.0, &axis(index), row.as_slice());
+                assembly.product(EntryPart::Constant, block, 1.0, &axis(index), row.as_slice());
             }
         }
         for (point, &weight) in values.iter().enumerate() {
-            assembly.value(Role::Constant, Some(point), weight);
+            assembly.value(EntryPart::Constant, Some(point), weight);
         }
         assembly.finish_column();
         let problem = assembly.with_multipliers();

@@ -32,7 +32,7 @@ pub fn is_synthesisable(model: &Model) -> bool {
 pub fn synthesise(model: &Arc<Model>, orbits: &OrbitSearch, lifting: usize, rate: f64) -> Option<LinearRate> {
     let interpolation =
         Interpolation::new(model, Formulation::Standard, lifting).ok().filter(|_| is_synthesisable(model))?;
-    let frame = Frame::new(&interpolation, orbits, rate)?;
+    let frame = DecayingWindow::new(&interpolation, orbits, rate)?;
     let (pairs, values, quadratic) =
         orbits.refutations(rate, lifting).find_map(|refutation| frame.decrease(&refutation))?;
     let positivity = frame.positivity(&quadratic, &values)?;
@@ -55,7 +55,7 @@ pub fn synthesise(model: &Arc<Model>, orbits: &OrbitSearch, lifting: usize, rate
 }
 
 /// The window in units that shrink by ρ at each step.
-struct Frame<'a> {
+struct DecayingWindow<'a> {
     interpolation: &'a Interpolation,
     window: &'a Window,
     rate: f64,
@@ -67,7 +67,7 @@ struct Frame<'a> {
     vectors: DMatrix<f64>,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> DecayingWindow<'a> {
     /// `None` if some call repeats an earlier one.
     fn new(interpolation: &'a Interpolation, orbits: &OrbitSearch, rate: f64) -> Option<Self> {
         let (window, (first_units, first_values)) = (interpolation.window(), orbits.units(BLOCK));
@@ -141,7 +141,7 @@ impl<'a> Frame<'a> {
         };
         let unit =
             |inequality: &Inequality| inequality.values().map(|(point, _)| self.value_units[point]).fold(0.0, f64::max);
-        let column = |inequality: &Inequality| barrier::Column {
+        let column = |inequality: &Inequality| barrier::Multiplier {
             products: inequality
                 .expanded()
                 .map(|(i, j, coefficient)| (i, j, rounded(&coefficient) / unit(inequality)))

@@ -16,7 +16,7 @@ pub struct Progress {
     pub best_rate: Option<f64>,
 }
 
-type Observer<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
+pub type Observer<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
 
 /// What a search sees of those who wait for it.
 pub trait Monitor: Sync {

@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use pdlyap_kernel::exact::Rational;
 
-use crate::search::lmi::{Columns, Equations, Lmi, Name, Program, Solution, Sparse};
+use crate::search::lmi::{Columns, Equations, Lmi, LmiSolution, Name, Program, Sparse};
 use crate::search::shared::progress::Stop;
 
 /// An LMI, and the work that may still be spent on it.
@@ -22,7 +22,7 @@ pub struct Budgeted<'a> {
 pub struct Section {
     pub equations: Equations,
     pub program: Program,
-    pub solution: Solution,
+    pub solution: LmiSolution,
     /// Every unknown, in its unit.
     pub values: Vec<f64>,
 }
