@@ -37,8 +37,10 @@ struct Shell<'a> {
 impl Shell<'_> {
     /// An expression for the `&'static Embedded`.
     fn definition(&self, Method { definition, constants, assumptions, table, latex }: &Method) -> TokenStream {
-        let (root, json) = (&self.root, definition.to_json());
-        let (checks, constants) = (assumptions.iter().map(check), constants.iter().map(Constant::expression));
+        let root = &self.root;
+        let json = definition.to_json();
+        let checks = assumptions.iter().map(check);
+        let constants = constants.iter().map(Constant::expression);
         quote! {{
             #(#checks)*
             static __METHOD: #root::__private::Embedded =
@@ -88,7 +90,8 @@ impl Shell<'_> {
                 move |Argument { ident, role, .. }: &Argument| spell(*role, root).map(|ty| quote!(#ident: #ty));
             signature.arguments.iter().filter_map(declare)
         };
-        let (classes, data) = (typed(Role::class_type), typed(Role::data_type));
+        let classes = typed(Role::class_type);
+        let data = typed(Role::data_type);
 
         quote! {
             #(#attributes)*
@@ -145,7 +148,8 @@ impl Shell<'_> {
 fn check(assumption: &Assumption) -> TokenStream {
     let ty = assumption.ty();
     let name = ty.to_token_stream().to_string().replace(' ', "");
-    let (float, wide) = (quote!(::core::primitive::f64), quote!(::core::primitive::i128));
+    let float = quote!(::core::primitive::f64);
+    let wide = quote!(::core::primitive::i128);
     let (holds, message) = match assumption {
         // Of the types that a number can be cast to, only `f64` keeps this one.
         Assumption::Float(_) => (

@@ -102,7 +102,8 @@ impl Analysis {
     }
 
     fn for_all(&self, ranges: Vec<(String, f64, f64)>, is_varying: bool) -> Result<Job> {
-        let (analysis, mut ranges) = (self.0.clone(), ranges.into_iter().map(|(name, low, high)| (name, low..=high)));
+        let analysis = self.0.clone();
+        let mut ranges = ranges.into_iter().map(|(name, low, high)| (name, low..=high));
         Job::start(move |watch| {
             let (name, range) = ranges.next().ok_or_else(|| fault("internal", "a box has no side"))?;
             let first = analysis.until(watch.stop.clone()).for_all(name, range);

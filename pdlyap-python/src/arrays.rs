@@ -71,7 +71,8 @@ impl FromPyObject<'_, '_> for Matrix {
     type Error = PyErr;
 
     fn extract(array: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let ((rows, columns), entries): ((usize, usize), _) = (array.getattr("shape")?.extract()?, entries(&array)?);
+        let (rows, columns): (usize, usize) = array.getattr("shape")?.extract()?;
+        let entries = entries(&array)?;
         match rows.checked_mul(columns) == Some(entries.len()) {
             true => Ok(Self(DMatrix::from_vec(rows, columns, entries))),
             false => Err(PyValueError::new_err("a matrix must be an array of float64")),

@@ -42,7 +42,8 @@ impl<'a> Maker<'a> {
     where
         T: for<'py> FromPyObjectOwned<'py> + Send + 'static,
     {
-        let (Function(function), point) = (self.function.clone(), point.to_vec());
+        let Function(function) = self.function.clone();
+        let point = point.to_vec();
         let call = move |py: Python<'_>| match function.bind(py).call1((&point,)) {
             Ok(made) => Ok(Ok(made.extract::<T>().map_err(Into::into)?)),
             Err(error) if error.is_instance_of::<PyValueError>(py) || error.is_instance_of::<PyArithmeticError>(py) => {
@@ -284,7 +285,8 @@ impl Sweep {
             pdlyap::Proof::Range(proof) => Ok(proof),
             _ => Err(other_kind()),
         };
-        let (table, proofs) = (self.0.clone(), proofs.into_iter().map(boxes).collect::<Result<Vec<_>>>()?);
+        let table = self.0.clone();
+        let proofs = proofs.into_iter().map(boxes).collect::<Result<Vec<_>>>()?;
         Job::start(move |_| {
             let map = extras.title.into_iter().fold(RateMap::new(with_axes(&*table)?), RateMap::title);
             let curves = extras.curves.into_iter().chain(extras.bounds);

@@ -133,7 +133,8 @@ impl Drop for Job {
 impl Job {
     /// Whether it has ended. It waits for that or for a request, for at most this many milliseconds.
     fn wait(&self, py: Python<'_>, milliseconds: u64) -> bool {
-        let (Watch { mail, posted, .. }, patience) = (&*self.0, Duration::from_millis(milliseconds));
+        let Watch { mail, posted, .. } = &*self.0;
+        let patience = Duration::from_millis(milliseconds);
         py.detach(|| {
             let is_quiet = |mail: &mut Mail| mail.outcome.is_none() && mail.requests.is_empty();
             within_vigil(|| (!is_quiet(&mut locked(mail))).then_some(()));

@@ -27,7 +27,8 @@ pub fn read(text: &str, name: &str) -> Result<Method> {
         .map_err(|error| {
         // The span of the error itself is only that of its first token.
         let tokens: Vec<_> = error.to_compile_error().into_iter().map(|token| token.span().byte_range()).collect();
-        let (start, end) = (tokens.first().map_or(0, |bytes| bytes.start), tokens.last().map_or(0, |bytes| bytes.end));
+        let start = tokens.first().map_or(0, |bytes| bytes.start);
+        let end = tokens.last().map_or(0, |bytes| bytes.end);
         Raised(Fault::new_err(("equation", error.to_string(), start, end)))
     })?;
     name.clone_into(&mut method.definition.name);
@@ -182,7 +183,8 @@ struct Blocks {
 #[pymethods]
 impl Lfr {
     fn blocks(&self) -> Blocks {
-        let (lfr, owned) = (&self.0, |names: Vec<&str>| names.into_iter().map(str::to_owned).collect());
+        let lfr = &self.0;
+        let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
         let [a, b, c, d, offsets] = [lfr.a(), lfr.b(), lfr.c(), lfr.d(), lfr.offsets()].map(Matrix);
         Blocks {
             a,

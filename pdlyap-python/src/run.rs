@@ -27,7 +27,9 @@ fn call<T>(watch: &Watch, Function(function): &Function, numbers: &[f64], at: &D
 where
     T: for<'py> FromPyObjectOwned<'py> + Send + 'static,
 {
-    let (function, numbers, at) = (function.clone(), numbers.to_vec(), at.clone());
+    let function = function.clone();
+    let numbers = numbers.to_vec();
+    let at = at.clone();
     watch.ask(move |py| {
         let mut arguments = PyTuple::new(py, &numbers)?.iter().collect::<Vec<_>>();
         arguments.push(array(py, at.as_slice())?);
@@ -206,7 +208,8 @@ impl Run {
     fn states(&self, start: Vec<Vector>, take: Function) -> Result<Job> {
         self.with(move |run, watch| {
             for state in run.states(&bare(start))? {
-                let (Function(take), state) = (take.clone(), state?);
+                let Function(take) = take.clone();
+                let state = state?;
                 if watch.ask(move |py| take.call1(py, (vectors(&state),)).map(drop)).is_none() {
                     break;
                 }
@@ -241,9 +244,12 @@ impl Run {
         let pdlyap::Proof::Rate(proof) = &along.0.0 else {
             return Err(fault("input", "this proof has no linear rate, and so no envelope to draw"));
         };
-        let (rate, fixed, start) = (proof.rate(), bare(along.1.clone()), bare(start));
+        let rate = proof.rate();
+        let fixed = bare(along.1.clone());
+        let start = bare(start);
         self.along(along, move |run, lyapunov| {
-            let (constant, error) = (lyapunov.envelope(&start)?, |state: State| state.distance(&fixed));
+            let constant = lyapunov.envelope(&start)?;
+            let error = |state: State| state.distance(&fixed);
             let errors = run.states(&start)?.take(steps.saturating_add(1)).map(|state| state.map(error));
             let figure = RunPlot::new(&errors.collect::<Outcome<Vec<f64>>>()?, constant, rate);
             title.into_iter().fold(figure, RunPlot::title).to_svg()

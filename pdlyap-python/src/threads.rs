@@ -36,7 +36,8 @@ impl Bench {
 pub fn run(task: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
     // A forked process has none of its parent's threads.
     static BENCHES: Mutex<Vec<(u32, Arc<Bench>)>> = Mutex::new(Vec::new());
-    let (mut benches, process) = (locked(&BENCHES), std::process::id());
+    let mut benches = locked(&BENCHES);
+    let process = std::process::id();
     let bench = match benches.last() {
         Some((owner, bench)) if *owner == process => bench.clone(),
         _ => benches.push_mut((process, Arc::default())).1.clone(),

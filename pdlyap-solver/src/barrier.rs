@@ -34,8 +34,11 @@ struct Slack {
 
 impl Problem {
     fn slack(&self, point: &DVector<f64>) -> Option<Slack> {
-        let (count, size, margin) = (self.vectors.nrows(), self.matrix.nrows(), point[self.columns.len()]);
-        let (mut weights, mut scalars) = (DMatrix::zeros(count, count), self.scalars.add_scalar(-margin));
+        let count = self.vectors.nrows();
+        let size = self.matrix.nrows();
+        let margin = point[self.columns.len()];
+        let mut weights = DMatrix::zeros(count, count);
+        let mut scalars = self.scalars.add_scalar(-margin);
         for (column, multiplier) in self.columns.iter().zip(point) {
             column.products.iter().for_each(|&(i, j, weight)| weights[(i, j)] += multiplier * weight);
             column.scalars.iter().for_each(|&(i, weight)| scalars[i] -= multiplier * weight);
@@ -49,14 +52,17 @@ impl Problem {
 
     /// The gradient and the Hessian of the barrier.
     fn derivatives(&self, point: &DVector<f64>, slack: &Slack) -> (DVector<f64>, DMatrix<f64>) {
-        let (last, half) = (self.columns.len(), &self.vectors * &slack.inverse);
-        let (gram, twice) = (&half * self.vectors.transpose(), &half * half.transpose());
+        let last = self.columns.len();
+        let half = &self.vectors * &slack.inverse;
+        let gram = &half * self.vectors.transpose();
+        let twice = &half * half.transpose();
         let mut of_scalars = DMatrix::zeros(slack.scalars.len(), last + 1);
         of_scalars.set_column(last, &slack.scalars.map(f64::recip));
         for (index, column) in self.columns.iter().enumerate() {
             column.scalars.iter().for_each(|&(i, weight)| of_scalars[(i, index)] += weight / slack.scalars[i]);
         }
-        let (mut gradient, mut hessian) = (of_scalars.row_sum_tr(), of_scalars.tr_mul(&of_scalars));
+        let mut gradient = of_scalars.row_sum_tr();
+        let mut hessian = of_scalars.tr_mul(&of_scalars);
         gradient[last] += slack.inverse.trace();
         hessian[(last, last)] += slack.inverse.norm_squared();
         for (r, column) in self.columns.iter().enumerate() {
@@ -78,20 +84,24 @@ impl Problem {
 
     /// It follows the central path until the margin is positive, or clearly cannot be.
     pub fn solve(&self) -> Option<Vec<f64>> {
-        let (last, size) = (self.columns.len(), self.matrix.amax().max(self.scalars.amax()));
+        let last = self.columns.len();
+        let size = self.matrix.amax().max(self.scalars.amax());
         let mut point = DVector::from_element(last + 1, 1e-6 * size);
         let mut slack = (0..80).find_map(|doublings| {
             point[last] = -size * 2.0_f64.powi(doublings);
             self.slack(&point)
         })?;
-        let (degree, mut urge) = ((last + slack.scalars.len() + self.matrix.nrows()) as f64, -1.0 / point[last]);
+        let degree = (last + slack.scalars.len() + self.matrix.nrows()) as f64;
+        let mut urge = -1.0 / point[last];
         for _ in 0..STEPS {
             let (mut gradient, hessian) = self.derivatives(&point, &slack);
             gradient[last] -= urge;
             let step = -hessian.cholesky()?.solve(&gradient);
-            let (decrement, value) = (-gradient.dot(&step), slack.barrier - urge * point[last]);
+            let decrement = -gradient.dot(&step);
+            let value = slack.barrier - urge * point[last];
             (point, slack) = (0..40).find_map(|halvings| {
-                let (share, next) = (0.5_f64.powi(halvings), &point + 0.5_f64.powi(halvings) * &step);
+                let share = 0.5_f64.powi(halvings);
+                let next = &point + 0.5_f64.powi(halvings) * &step;
                 let reached = self
                     .slack(&next)
                     .filter(|slack| slack.barrier - urge * next[last] <= value - 0.05 * share * decrement)?;

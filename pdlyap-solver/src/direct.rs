@@ -30,7 +30,8 @@ pub fn least_theta(cones: Cones<'_>, columns: &[Vec<Entry>], guess: f64, accurac
     // The fixed variable is 1/guess, and the last one is −θ/guess.
     scaled.push(first.iter().filter(|entry| entry.slope != 0.0).map(|entry| (entry.row, -entry.slope)).collect());
 
-    let (accuracy, degree) = (accuracy / guess, cones.degree());
+    let accuracy = accuracy / guess;
+    let degree = cones.degree();
     // Each unit of margin costs θ about as much as there are coordinates.
     let margin = 0.4 * accuracy / cones.matrices.iter().sum::<usize>() as f64;
     let mut bounds = vec![0.0; cones.rows()];

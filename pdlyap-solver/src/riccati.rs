@@ -26,7 +26,8 @@ pub fn storage(shift: &DMatrix<f64>, weight: &DMatrix<f64>) -> Option<DMatrix<f6
 /// best v solves a Riccati equation in the form that doubling takes.
 fn least_cost(free: DMatrix<f64>, null: DMatrix<f64>, weight: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     let states = free.ncols();
-    let (a, b) = (free.rows(0, states).into_owned(), null.rows(0, states).into_owned());
+    let a = free.rows(0, states).into_owned();
+    let b = null.rows(0, states).into_owned();
     let regulator = doubling(a.clone(), &b * b.transpose(), DMatrix::identity(states, states))?;
     let effort = (DMatrix::identity(b.ncols(), b.ncols()) + b.tr_mul(&regulator) * &b).cholesky()?;
     let stable = free - &null * effort.solve(&(b.tr_mul(&regulator) * a));
@@ -43,7 +44,8 @@ fn least_cost(free: DMatrix<f64>, null: DMatrix<f64>, weight: &DMatrix<f64>) -> 
 fn doubling(mut a: DMatrix<f64>, mut g: DMatrix<f64>, mut h: DMatrix<f64>) -> Option<DMatrix<f64>> {
     for _ in 0..DOUBLINGS {
         let factor = (DMatrix::identity(a.nrows(), a.nrows()) + &g * &h).lu();
-        let (onward, reach) = (factor.solve(&a)?, factor.solve(&g)?);
+        let onward = factor.solve(&a)?;
+        let reach = factor.solve(&g)?;
         g = (&g + &a * reach * a.transpose()).symmetric_part();
         h = (&h + a.tr_mul(&h) * &onward).symmetric_part();
         a *= onward;

@@ -33,7 +33,8 @@ impl Svd {
         let mut order: Vec<usize> = (0..columns).collect();
         order.sort_by(|&i, &j| norms[j].total_cmp(&norms[i]));
 
-        let (mut u, mut v) = (Vec::with_capacity(rows * columns), Vec::with_capacity(columns * columns));
+        let mut u = Vec::with_capacity(rows * columns);
+        let mut v = Vec::with_capacity(columns * columns);
         for &index in &order {
             let (top, bottom) = stacked[index * height..][..height].split_at(rows);
             if norms[index] <= NEGLIGIBLE {

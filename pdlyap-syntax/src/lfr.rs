@@ -143,7 +143,8 @@ impl Recorder {
 
     /// Takes the operations and calls that `next` uses, and leaves only the scalars. The method has `states` states.
     pub fn finish(&mut self, states: usize, next: &[Vector]) -> Lfr {
-        let (mut program, mut channels) = (std::mem::take(&mut self.program), std::mem::take(&mut self.channels));
+        let mut program = std::mem::take(&mut self.program);
+        let mut channels = std::mem::take(&mut self.channels);
         let mut used = vec![false; program.len()];
         for vector in next {
             used[vector.register] = true;

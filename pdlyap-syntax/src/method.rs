@@ -144,7 +144,8 @@ impl Source {
 
         ignored::screen(&self.function, signature, &self.options)?;
         let derivation = interpret::derive(signature, &self.function, &self.options)?;
-        let (table, latex) = (render::table(&derivation, signature), render::latex(&derivation, signature));
+        let table = render::table(&derivation, signature);
+        let latex = render::latex(&derivation, signature);
         let Derivation { mut algebra, step, start, sequences, problem, spaces, assumptions } = derivation;
         let step = map(step, &mut algebra);
         let start = start.map(|start| (signature.started().collect(), map(start, &mut algebra)));

@@ -27,7 +27,8 @@ impl Options {
     /// Reads what it can, so that a stub finds the crate after an error, and returns the first error.
     pub fn read(tokens: TokenStream, language: Language) -> (Self, Result<()>) {
         let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-        let (mut options, mut outcome) = (Self::default(), Ok(()));
+        let mut options = Self::default();
+        let mut outcome = Ok(());
         for option in tokens.split(|token| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ',')) {
             outcome = outcome.and(options.push(option));
         }

@@ -56,7 +56,8 @@ impl Constant {
 
     /// A Rust expression for its value.
     pub fn expression(&self) -> TokenStream {
-        let (path, cast) = (&self.path, self.cast.then(|| quote!(as ::core::primitive::f64)));
+        let path = &self.path;
+        let cast = self.cast.then(|| quote!(as ::core::primitive::f64));
         quote_spanned!(path.span()=> #path #cast)
     }
 }

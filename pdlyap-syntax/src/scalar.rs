@@ -36,7 +36,8 @@ impl Ratio {
 
     /// `None` if it does not fit. `i64::MIN` does not, so that negation cannot overflow.
     pub(crate) fn new(numerator: i128, denominator: i128) -> Option<Self> {
-        let (mut common, mut rest) = (denominator.checked_abs()?, numerator.checked_abs()?);
+        let mut common = denominator.checked_abs()?;
+        let mut rest = numerator.checked_abs()?;
         while rest != 0 && common != 1 {
             (common, rest) = (rest, common % rest);
         }
@@ -47,7 +48,8 @@ impl Ratio {
 
     /// The nearest `f64`.
     pub(crate) fn nearest(self) -> f64 {
-        let (magnitude, denominator) = (u128::from(self.numerator.unsigned_abs()), self.denominator as u128);
+        let magnitude = u128::from(self.numerator.unsigned_abs());
+        let denominator = self.denominator as u128;
         // The quotient has 64 bits or more, so its last can stand for the remainder, and the cast rounds once.
         let shift = magnitude.leading_zeros().min(127);
         let scaled = magnitude << shift;
@@ -60,12 +62,14 @@ impl Ratio {
     }
 
     fn plus(self, other: Self) -> Option<Self> {
-        let ((a, b), (c, d)) = (self.wide(), other.wide());
+        let (a, b) = self.wide();
+        let (c, d) = other.wide();
         Self::new(a * d + c * b, b * d)
     }
 
     fn times(self, other: Self) -> Option<Self> {
-        let ((a, b), (c, d)) = (self.wide(), other.wide());
+        let (a, b) = self.wide();
+        let (c, d) = other.wide();
         Self::new(a * c, b * d)
     }
 }
@@ -166,7 +170,8 @@ impl Scalar {
     /// The sum, or `None` if a coefficient overflows.
     fn merged(left: &[ScalarTerm], right: &[ScalarTerm]) -> Option<Vec<ScalarTerm>> {
         let mut sum = Vec::with_capacity(left.len() + right.len());
-        let (mut i, mut j) = (0, 0);
+        let mut i = 0;
+        let mut j = 0;
         while i < left.len() && j < right.len() {
             let order = left[i].factors.cmp(&right[j].factors);
             match order {
@@ -320,7 +325,8 @@ impl Algebra {
     }
 
     pub fn entry(&mut self, text: String, index: &Scalar, entries: &[Scalar]) -> Scalar {
-        let (index, entries) = (self.node(index), entries.iter().map(|entry| self.node(entry)).collect());
+        let index = self.node(index);
+        let entries = entries.iter().map(|entry| self.node(entry)).collect();
         Scalar::of_node(self.intern(Node::Entry { text, index, entries }))
     }
 
@@ -335,7 +341,8 @@ impl Algebra {
         let exponent = exponent + (digits.len() - significant.len()) as i32;
         let digits = significant.trim_start_matches('0');
         let short = || {
-            let (integer, power) = (digits.parse::<i128>().ok()?, 10_i128.checked_pow(exponent.unsigned_abs())?);
+            let integer = digits.parse::<i128>().ok()?;
+            let power = 10_i128.checked_pow(exponent.unsigned_abs())?;
             if exponent < 0 { Ratio::new(integer, power) } else { Ratio::new(integer.checked_mul(power)?, 1) }
         };
         if let Some(ratio) = if digits.is_empty() { Some(Ratio::integer(0)) } else { short() } {
@@ -386,7 +393,9 @@ impl Algebra {
     }
 
     pub fn choice(&mut self, condition: &Scalar, then: &Scalar, otherwise: &Scalar) -> Scalar {
-        let (condition, then, otherwise) = (self.node(condition), self.node(then), self.node(otherwise));
+        let condition = self.node(condition);
+        let then = self.node(then);
+        let otherwise = self.node(otherwise);
         Scalar::of_node(self.intern(Node::Choice { condition, then, otherwise }))
     }
 
@@ -444,7 +453,8 @@ impl Algebra {
             Some(sum) if sum.len() <= TERMS => Scalar::sum(sum.into()),
             Some(sum) => self.folded(&Scalar::sum(sum.into())),
             None => {
-                let (left, right) = (self.folded(left), self.folded(right));
+                let left = self.folded(left);
+                let right = self.folded(right);
                 self.add(&left, &right)
             }
         }
@@ -458,7 +468,8 @@ impl Algebra {
             short.expanded(&self.folded(long))
         };
         product.unwrap_or_else(|| {
-            let (left, right) = (self.folded(left), self.folded(right));
+            let left = self.folded(left);
+            let right = self.folded(right);
             self.multiply(&left, &right)
         })
     }

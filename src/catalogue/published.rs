@@ -16,7 +16,10 @@ pub enum StepSizeRule {
 impl StepSizeRule {
     /// The method with this rule's step sizes. They are positive and finite only for 0 < m, L < ∞ and 0 < low.
     pub fn method(self, f: FunctionClass, a: MatrixClass) -> Extrapolated {
-        let (m, l, low, high) = (f.strong_convexity(), f.smoothness(), a.low(), a.high());
+        let m = f.strong_convexity();
+        let l = f.smoothness();
+        let low = a.low();
+        let high = a.high();
         let (alpha_x, alpha_y, gamma) = match self {
             Self::DuHu => {
                 let c = 2.0 * l / (m * m) * high.powi(3) / (low * low);
@@ -33,7 +36,8 @@ impl StepSizeRule {
     /// The rate that the rule's authors prove, or `None` unless 0 < m, L < ∞ and 0 < low. It is their
     /// formula, and has no certificate.
     pub fn published_bound(self, f: FunctionClass, a: MatrixClass) -> Option<f64> {
-        let (kappa_f, kappa_a) = (f.smoothness() / f.strong_convexity(), a.high() / a.low());
+        let kappa_f = f.smoothness() / f.strong_convexity();
+        let kappa_a = a.high() / a.low();
         (f.strong_convexity() > 0.0 && kappa_f.is_finite() && kappa_a.is_finite()).then(|| match self {
             Self::DuHu => 1.0 - 1.0 / (12.0 * kappa_f.powi(3) * kappa_a.powi(4)),
             Self::AlghunaimSayed if is_well_conditioned(a) => (1.0 - 1.0 / (4.0 * kappa_f)).sqrt(),

@@ -26,7 +26,8 @@ pub fn momentum(x: Primal, previous: Primal, f: Function, alpha: f64, beta: f64,
 impl Momentum {
     /// Polyak's tuning, which is the best on quadratics but need not converge on the whole class.
     pub fn heavy_ball(f: FunctionClass) -> Self {
-        let (root_m, root_l) = (f.strong_convexity().sqrt(), f.smoothness().sqrt());
+        let root_m = f.strong_convexity().sqrt();
+        let root_l = f.smoothness().sqrt();
         Self { alpha: 4.0 / (root_l + root_m).powi(2), beta: ((root_l - root_m) / (root_l + root_m)).powi(2), eta: 0.0 }
     }
 

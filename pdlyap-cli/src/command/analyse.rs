@@ -12,7 +12,8 @@ use crate::settings::Study;
 pub fn analyse(Analyse { subject, effort, keeping, witness }: &Analyse) -> Result<()> {
     let study = Study::new(subject.choice.definition()?, subject, effort, &[])?;
     keeping.replacing.reserve(&keeping.outputs(&[(witness, Format::Witness)]), subject.choice.file())?;
-    let (analysis, meter) = (study.analysis(&[], &study.fixed_classes()?), Meter::start(false));
+    let analysis = study.analysis(&[], &study.fixed_classes()?);
+    let meter = Meter::start(false);
     let report = analysis.certify_with(meter.observer())?;
     // Each of these may search further, for a proof of convergence or a counterexample.
     let text = report.document(Dialect::Command).to_string();

@@ -54,8 +54,8 @@ fn always(
             "`--steps all` gives one formula, and no curve; leave out `--csv` and `--svg`, or give numbers of steps",
         );
     }
-    let (always, meter) =
-        (relative_to.iter().cloned().fold(analysis.always(), Always::relative_to), Meter::start(false));
+    let always = relative_to.iter().cloned().fold(analysis.always(), Always::relative_to);
+    let meter = Meter::start(false);
     let report = always.bound_with(measure.clone(), meter.observer())?;
     drop(meter);
     let text = report.document(Dialect::Command).to_string();
@@ -71,7 +71,8 @@ fn curve(options: &Bound, analysis: &Analysis, steps: Vec<usize>) -> Result<()> 
         measures(&after(analysis, steps.first().copied().unwrap_or(1), options.relative_to.as_ref()), &options.measure)
     };
     let others = options.with.iter().map(|path| saved_curve::read(path, &measures()?)).collect::<Result<Vec<_>>>()?;
-    let (meter, after) = (Meter::start(true), |steps: usize| after(analysis, steps, options.relative_to.as_ref()));
+    let meter = Meter::start(true);
+    let after = |steps: usize| after(analysis, steps, options.relative_to.as_ref());
     let curve = pdlyap::curve_with(steps, options.measure.clone(), after, meter.observer())?;
     drop(meter);
     if !curve.is_complete() {

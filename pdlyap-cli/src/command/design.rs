@@ -26,7 +26,8 @@ fn ranges(options: &[String]) -> Result<Vec<Range>> {
 
 /// In a search, a range for an array is one for each of its entries.
 pub fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
-    let (definition, mut all) = (options.subject.choice.definition()?, Vec::new());
+    let definition = options.subject.choice.definition()?;
+    let mut all = Vec::new();
     for range in ranges(&options.range)? {
         if range.points.is_some() || range.logarithmic {
             return refuse(format!("a search chooses its own points; write `--range {}=LOW..HIGH`", range.name));
@@ -45,10 +46,13 @@ pub fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
 }
 
 pub fn tune(Tune { search: options, steps, measure, relative_to }: &Tune) -> Result<()> {
-    let ((study, ranges), keeping) = (prepare(options)?, &options.keeping);
+    let (study, ranges) = prepare(options)?;
+    let keeping = &options.keeping;
     let ranges: Vec<RangeInclusive<f64>> = ranges.iter().map(|range| range.low..=range.high).collect();
-    let (classes, meter) = (study.fixed_classes()?, Meter::start(false));
-    let (analysis, mut observer) = (|point: &[f64]| study.analysis(point, &classes), meter.observer());
+    let classes = study.fixed_classes()?;
+    let meter = Meter::start(false);
+    let analysis = |point: &[f64]| study.analysis(point, &classes);
+    let mut observer = meter.observer();
     let (text, object, proof, slowest) = if let Some((steps, measure)) = steps.zip(measure.clone()) {
         let after = |point: &[f64]| bound::after(&analysis(point), steps, relative_to.as_ref());
         let best = frontend::tune_bound(&ranges, measure, &after, &mut observer)?;
@@ -81,10 +85,12 @@ pub fn limit(Limit { search: options, prove }: &Limit) -> Result<()> {
     if *prove {
         study.ranged_parameters()?;
     }
-    let (classes, meter) = (study.fixed_classes()?, Meter::start(false));
+    let classes = study.fixed_classes()?;
+    let meter = Meter::start(false);
     let limit = scan(range.low..=range.high, |value| study.analysis(&[value], &classes), meter.observer())?;
     let [proved, refuted] = [&limit.proved, &limit.refuted].map(|found| found.as_ref().map(|(_, report)| report));
-    let (mut text, decisive) = (format!("{}: {}", range.name, limit.document()), proved.or(refuted));
+    let mut text = format!("{}: {}", range.name, limit.document());
+    let decisive = proved.or(refuted);
     // What the search has found is printed, even if the interval is bad input.
     let interval = limit.proved.as_ref().filter(|_| *prove && limit.complete).map(|&(high, _)| {
         Ok(prove::for_all(&study, &[Range { high, ..range.clone() }])?.certify_with(meter.observer())?)
@@ -132,7 +138,8 @@ pub fn sweep(options: &Sweep) -> Result<()> {
         spaced(name.clone(), *low..=*high, points.unwrap_or(POINTS))
     };
     let axes = ranges.iter().map(axis).collect::<std::result::Result<Vec<Axis>, _>>()?;
-    let (svg, title) = (options.svg.as_deref(), &title(&study, &options.subject));
+    let svg = options.svg.as_deref();
+    let title = &title(&study, &options.subject);
     let proofs = options.prove.iter().map(|text| proved_box(&study, &ranges, text)).collect::<Result<Vec<_>>>()?;
     match axes.len() {
         1 => tabulate(&study, &axes, options, |sweep| {
@@ -184,7 +191,8 @@ fn tabulate<const N: usize>(
     options: &Sweep,
     draw: impl FnOnce(&pdlyap::Sweep<N>) -> Result<()>,
 ) -> Result<()> {
-    let (axes, meter) = (std::array::from_fn(|index| axes[index].clone()), Meter::start(true));
+    let axes = std::array::from_fn(|index| axes[index].clone());
+    let meter = Meter::start(true);
     let analysis =
         |point: [f64; N]| Ok(study.analysis(&point, &study.classes(&point)?).until(crate::interrupt::late_flag()));
     let sweep = pdlyap::sweep_with(axes, analysis, meter.observer())?;

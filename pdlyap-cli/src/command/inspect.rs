@@ -29,7 +29,8 @@ const PROBLEM_WIDTH: usize = 38;
 
 /// A method with a mistake does not hide the others.
 pub fn list(List { file }: &List) -> Result<()> {
-    let (items, mut outcome) = (methods(file.as_deref())?, Ok(()));
+    let items = methods(file.as_deref())?;
+    let mut outcome = Ok(());
     let width = items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0).min(40);
     for item in &items {
         let mut problem = None;

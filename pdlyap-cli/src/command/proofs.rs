@@ -58,9 +58,10 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
         };
     }
     let definition = choice.definition()?;
-    let (mut given, classes) =
-        (given_parameters(&definition, &choice.set, &[])?, given_classes(&definition, &subject.class, &[])?);
-    let (theorem, model) = (theorem_of(&proof), theorem_of(&proof).model());
+    let mut given = given_parameters(&definition, &choice.set, &[])?;
+    let classes = given_classes(&definition, &subject.class, &[])?;
+    let theorem = theorem_of(&proof);
+    let model = theorem_of(&proof).model();
     let other = |what: String| Err(Failure::Rejected(format!("the proof is valid, but {what}")));
     let lfr = model.lfr();
     if (lfr.states.len(), lfr.functions.len()) != (definition.states.len(), definition.functions.len()) {

@@ -29,7 +29,8 @@ pub fn proof_of(report: &RangeReport) -> Option<Proof> {
 
 pub fn prove(Prove { search, varying }: &Prove) -> Result<()> {
     let (study, ranges) = prepare(search)?;
-    let (all, meter) = (for_all(&study, &ranges)?, Meter::start(false));
+    let all = for_all(&study, &ranges)?;
+    let meter = Meter::start(false);
     let report = if *varying { all.varying() } else { all }.certify_with(meter.observer())?;
     drop(meter);
     let text = report.document(Dialect::Command).to_string();

@@ -81,7 +81,8 @@ impl Formula {
     }
 
     fn exact(&self, point: &[f64]) -> Result<Rational, Reason> {
-        let (mut values, mut budget) = (Vec::<Rational>::new(), Budget::default());
+        let mut values = Vec::<Rational>::new();
+        let mut budget = Budget::default();
         for part in &self.parts {
             let value = match part {
                 Part::Number(number) => number.clone(),

@@ -10,7 +10,8 @@ const POINTS: usize = 21;
 /// Terms such as `gap:x,y` or `0.5*distance:x`, joined by `+`.
 pub fn measure(text: &str) -> Result<Measure, String> {
     let usage = "write it as `gap:x,y`, `distance:x` or `gap:x+0.5*distance:x`";
-    let (mut rest, mut sum) = (text, None::<Measure>);
+    let mut rest = text;
+    let mut sum = None::<Measure>;
     loop {
         let (head, tail) = rest.split_once(':').ok_or_else(|| format!("it names no states; {usage}"))?;
         let (weight, quantity) = head.rsplit_once('*').unwrap_or(("1", head));
@@ -38,7 +39,9 @@ pub fn steps(text: &str) -> Result<Vec<usize>, String> {
     };
     let Some((low, rest)) = text.split_once("..") else { return text.split(',').map(count).collect() };
     let (high, points) = rest.split_once(':').map_or((rest, Ok(POINTS)), |(high, points)| (high, count(points)));
-    let (low, high, points) = (count(low)?, count(high.strip_prefix('=').unwrap_or(high))?, points?);
+    let low = count(low)?;
+    let high = count(high.strip_prefix('=').unwrap_or(high))?;
+    let points = points?;
     if low == 0 || low > high || !(2..=10_000).contains(&points) {
         return Err(format!("`--steps {text}` needs two ends from 1 on, the lower first, and from 2 to 10000 points"));
     }

@@ -25,7 +25,8 @@ impl Range {
             return refuse(usage("just two dots between its ends"));
         };
         let end = |end: &str| constant(end).or_else(|fault| refuse(format!("in `--range {text}`, {fault}")));
-        let (low, high) = (end(low)?, end(high.strip_prefix('=').unwrap_or(high))?);
+        let low = end(low)?;
+        let high = end(high.strip_prefix('=').unwrap_or(high))?;
         if low > high || !(high - low).is_finite() {
             return refuse(usage("two finite ends, the lower first"));
         }

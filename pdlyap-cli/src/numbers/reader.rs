@@ -89,7 +89,8 @@ impl<'a> Reader<'a> {
         if self.take('+') || !self.take('-') {
             return operand(self);
         }
-        let (zero, value) = (self.push(Part::Number(Rational::ZERO)), operand(self)?);
+        let zero = self.push(Part::Number(Rational::ZERO));
+        let value = operand(self)?;
         Ok(self.push(Part::Operation(zero, Operator::Subtract, value)))
     }
 

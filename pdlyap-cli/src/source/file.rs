@@ -32,7 +32,8 @@ impl File {
     }
 
     pub fn read(path: &Path) -> Result<Rc<Self>> {
-        let (bytes, name) = (storage::read(path)?, path.display());
+        let bytes = storage::read(path)?;
+        let name = path.display();
         if bytes.len() > BYTES {
             return refuse(format!(
                 "{name} is too large: the limit is {} MiB; put the method in a file of its own",
@@ -72,7 +73,8 @@ impl File {
         self.text.split_inclusive('\n').filter_map(move |line| {
             end += line.len();
             let hash = line.find('#')?;
-            let (code, comment) = (&line[..hash], &line[hash + 1..]);
+            let code = &line[..hash];
+            let comment = &line[hash + 1..];
             let is_rust =
                 code.contains("//") || code.contains('"') || code.ends_with('r') || comment.starts_with(['[', '!']);
             (!is_rust).then(|| end - line.len() + hash..end)
@@ -88,10 +90,12 @@ impl File {
         if bytes.end == 0 || self.text.get(bytes.clone()).is_none() {
             return Failure::Input(format!("{}: {message}", self.name));
         }
-        let (before, after) = (&self.text[..bytes.start], &self.text[bytes.end..]);
+        let before = &self.text[..bytes.start];
+        let after = &self.text[bytes.end..];
         let head = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
         if head.len() + bytes.len() + after.find('\n').unwrap_or(after.len()) > SHOWN {
-            let (line, column) = (before.matches('\n').count() + 1, head.chars().count() + 1);
+            let line = before.matches('\n').count() + 1;
+            let column = head.chars().count() + 1;
             return Failure::Input(format!("{}:{line}:{column}: {message}", self.name));
         }
         let snippet = Snippet::source(&self.text).path(&self.name).annotation(AnnotationKind::Primary.span(bytes));

@@ -113,7 +113,8 @@ impl Choice {
     pub fn item(&self) -> Result<Item> {
         let file = self.file();
         let word = self.source.as_deref().filter(|_| file.is_none()).and_then(Path::to_str);
-        let (name, all) = (self.method.as_deref().or(word), methods(file)?);
+        let name = self.method.as_deref().or(word);
+        let all = methods(file)?;
         let known = listed(all.iter().map(|item| item.name.as_str()));
         let place = file.map_or("the catalogue".to_owned(), |path| path.display().to_string());
         let is_exact = all.iter().any(|item| Some(item.name.as_str()) == name);

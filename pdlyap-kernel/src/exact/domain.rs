@@ -83,7 +83,8 @@ impl Domain {
 
     /// Boxes that cover what `other` leaves of it.
     pub fn without(&self, other: &Self) -> Vec<Self> {
-        let (mut rest, mut parts) = (self.clone(), Vec::new());
+        let mut rest = self.clone();
+        let mut parts = Vec::new();
         for (variable, side) in other.0.iter().enumerate() {
             if rest.0[variable].low < side.low && rest.0[variable].passes(&side.low) {
                 let [lower, upper] = rest.cut(variable, &side.low);

@@ -67,7 +67,8 @@ impl Basis {
     pub fn express(&mut self, row: &Row, budget: &mut Budget) -> Result<(Row, bool)> {
         let mut stacked = Row::default();
         stacked.add_shifted(&Rational::NEG_ONE, row, self.offset, budget)?;
-        let (mut rest, unit) = (self.span.reduce(stacked, budget)?, Row::unit(self.span.0.len()));
+        let mut rest = self.span.reduce(stacked, budget)?;
+        let unit = Row::unit(self.span.0.len());
         if rest.len() <= self.offset {
             return Ok((rest, false));
         }
@@ -94,7 +95,8 @@ fn is_square(rows: &[Row], size: usize) -> bool {
 pub fn is_semidefinite(rows: &[Row], budget: &mut Budget) -> Result<bool> {
     let mut rows = rows.to_vec();
     while let Some(last) = rows.pop() {
-        let (index, pivot) = (rows.len(), last.get(rows.len()));
+        let index = rows.len();
+        let pivot = last.get(rows.len());
         if last.is_zero() {
             continue;
         }

@@ -142,7 +142,8 @@ impl Fraction {
 
     /// All of them times one polynomial, which divides the product of their denominators.
     pub fn cleared<'a>(fractions: impl Iterator<Item = &'a Self>, budget: &mut Budget) -> Result<Vec<Poly>> {
-        let (mut common, mut cleared) = (Poly::one(), Vec::<Poly>::new());
+        let mut common = Poly::one();
+        let mut cleared = Vec::<Poly>::new();
         for fraction in fractions {
             if fraction.is_polynomial() {
                 cleared.push(fraction.numerator.times(&common, budget)?);

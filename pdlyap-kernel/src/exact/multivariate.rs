@@ -284,7 +284,8 @@ impl Poly {
     /// The quotient, if the divisor is not zero and leaves no remainder.
     pub fn over(&self, divisor: &Self, budget: &mut Budget) -> Result<Option<Self>> {
         let Some((least, leading)) = divisor.terms().next_back() else { return Ok(None) };
-        let (mut rest, mut quotient) = (self.clone(), Self::ZERO);
+        let mut rest = self.clone();
+        let mut quotient = Self::ZERO;
         while let Some((powers, coefficient)) = rest.0.last_key_value() {
             if powers.iter().zip(least).any(|(power, needed)| power < needed) {
                 return Ok(None);

@@ -89,7 +89,9 @@ fn is_stable_within(coefficients: &[Rational], precision: usize) -> Option<bool>
     let mut error = UBig::ONE;
     let largest = |entries: &[IBig]| entries.iter().map(UnsignedAbs::unsigned_abs).max().unwrap_or_default();
     while let [constant, .., leading] = &entries[..] {
-        let (low, high, doubt) = (constant.unsigned_abs(), leading.unsigned_abs(), &error * 2_u8);
+        let low = constant.unsigned_abs();
+        let high = leading.unsigned_abs();
+        let doubt = &error * 2_u8;
         if &low + &doubt >= high {
             return (low >= high + doubt).then_some(false);
         }

@@ -104,7 +104,8 @@ impl Span {
         is_safe: Safety<'_>,
         budget: &mut Budget,
     ) -> Result<Self> {
-        let (mut span, mut waiting): (Self, Vec<&PolyRow>) = (Self::default(), equations.into_iter().collect());
+        let mut span: Self = Self::default();
+        let mut waiting: Vec<&PolyRow> = equations.into_iter().collect();
         span.grow(unknowns);
         // An equation with no safe pivot may get one from the others.
         loop {
@@ -139,7 +140,8 @@ impl Span {
             if !is_safe(values.get(index), budget)? {
                 continue;
             }
-            let (pivot, removed) = (values.0.remove(index), self.vectors.remove(index));
+            let pivot = values.0.remove(index);
+            let removed = self.vectors.remove(index);
             for (other, value) in values.terms() {
                 let mut weights = [pivot.clone(), value.negated()];
                 cancel(&mut weights, budget)?;

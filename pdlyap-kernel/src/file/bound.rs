@@ -103,7 +103,8 @@ impl Step {
 
     fn read(&self, first: &Lfr, budget: &mut Budget) -> Result<Lfr> {
         let misfit = || malformed("a later step does not have the rows and the scalars of the first");
-        let (mut next, mut scalars) = (read_rows(&self.rows, budget)?, read_list(&self.scalars, budget)?.into_iter());
+        let mut next = read_rows(&self.rows, budget)?;
+        let mut scalars = read_list(&self.scalars, budget)?.into_iter();
         if next.len() != first.rhs_column() {
             return Err(misfit());
         }
@@ -148,7 +149,8 @@ impl Link {
 
 impl File {
     pub fn write(bound: &Bound, worst: Option<&Attainment>) -> Self {
-        let (schedule, Layout { lifting, probes_each_step }) = (bound.chain().schedule(), bound.chain().layout());
+        let schedule = bound.chain().schedule();
+        let Layout { lifting, probes_each_step } = bound.chain().layout();
         let [relative_to, measure] = Term::write(schedule);
         let worst = worst.map(Attainment::run).map(|WorstRun { lifting, tracks, values }| Worst {
             lifting: *lifting,
@@ -173,7 +175,8 @@ impl File {
 
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<Theorem> {
         at_most("the number of steps", self.later.len().max(self.links.len()), STEPS)?;
-        let (first, (functions, matrices)) = (subject.lfr(budget)?, subject.classes()?);
+        let first = subject.lfr(budget)?;
+        let (functions, matrices) = subject.classes()?;
         first.validate()?;
         let later = self.later.iter().map(|step| step.read(&first, budget));
         let lfrs = std::iter::once(Ok(first.clone())).chain(later).collect::<Result<_>>()?;

@@ -110,8 +110,8 @@ impl Map {
         let mut row = |row: &Vec<(usize, Quotient)>| {
             row.iter().map(|(column, weight)| Ok((*column, weight.read(budget)?))).collect()
         };
-        let (mut next, mut scalars): (Vec<Entries>, _) =
-            (self.rows.iter().map(&mut row).collect::<Result<_>>()?, self.scalars.iter());
+        let mut next: Vec<Entries> = self.rows.iter().map(&mut row).collect::<Result<_>>()?;
+        let mut scalars = self.scalars.iter();
         let mut channels = Vec::new();
         for (channel, query) in calls.iter().zip(next.split_off(results)) {
             channels.push((channel.oracle.try_map(|_| scalars.next().ok_or_else(misfit)?.read(budget))?, query));
@@ -132,7 +132,8 @@ impl Family {
     }
 
     fn read(&self, subject: &Subject, budget: &mut Budget) -> Result<Arc<problem::Family>> {
-        let (first, (functions, matrices)) = (subject.lfr(budget)?, subject.classes()?);
+        let first = subject.lfr(budget)?;
+        let (functions, matrices) = subject.classes()?;
         first.validate()?;
         let others = first.states.len() + first.rhs_count();
         let start = self.start.as_ref().map(|map| {
@@ -180,7 +181,8 @@ impl Range {
 
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Range> {
         at_most("the number of boxes", self.boxes.len(), BOXES)?;
-        let (family, mut proofs) = (self.family.read(subject, budget)?, Vec::new());
+        let family = self.family.read(subject, budget)?;
+        let mut proofs = Vec::new();
         for StoredBox { domain, rate, lifting, preimages, lyapunov, decrease, positivity } in self.boxes {
             let proof = BoxProof {
                 domain: read_domain(&domain, budget)?,
@@ -217,8 +219,8 @@ impl Always {
     }
 
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Always> {
-        let (family, measures) =
-            (self.family.read(subject, budget)?, Term::read([self.relative_to, self.measure], budget)?);
+        let family = self.family.read(subject, budget)?;
+        let measures = Term::read([self.relative_to, self.measure], budget)?;
         let proof = AlwaysProof {
             constant: self.constant.read(budget)?,
             power: self.power,

@@ -58,7 +58,8 @@ pub fn read<N: Numeral>((function, decrease, positivity): Parts<N>, budget: &mut
     ]);
     let values = read_list(&function.values, budget)?;
     let mut weights = |StoredMultipliers { pairs, symmetric, skew }: StoredMultipliers<N>| -> Result<Multipliers> {
-        let (symmetric, skew) = (square(&symmetric, "symmetric", budget)?, square(&skew, "skew", budget)?);
+        let symmetric = square(&symmetric, "symmetric", budget)?;
+        let skew = square(&skew, "skew", budget)?;
         Ok(Multipliers { pairs: read_list(&pairs, budget)?, symmetric, skew })
     };
     Ok(LyapunovProof {

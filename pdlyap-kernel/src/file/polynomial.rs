@@ -133,7 +133,8 @@ impl StoredConditionProof {
 
     pub fn read(&self, budget: &mut Budget) -> Result<theorem::ConditionProof> {
         let weights = |PackedMultipliers { pairs, symmetric, skew }: &PackedMultipliers, budget: &mut Budget| {
-            let (symmetric, skew) = (read_triangle(symmetric, 1, budget)?, read_triangle(skew, -1, budget)?);
+            let symmetric = read_triangle(symmetric, 1, budget)?;
+            let skew = read_triangle(skew, -1, budget)?;
             Ok(theorem::Multipliers { pairs: read_list(pairs, budget)?, symmetric, skew })
         };
         let flat = Blocks::try_from_fn(|block| {

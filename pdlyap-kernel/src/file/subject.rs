@@ -135,7 +135,8 @@ impl Call {
 
     fn read(calls: &[Self], others: usize, budget: &mut Budget) -> Result<Vec<Channel>> {
         let channel = |call: &Self| {
-            let (oracle, label) = (call.oracle.try_map(|step| step.read(budget))?, label(&call.label)?);
+            let oracle = call.oracle.try_map(|step| step.read(budget))?;
+            let label = label(&call.label)?;
             Ok(Channel { oracle, query: read_row(&call.query, others + calls.len(), &label, budget)?, label })
         };
         calls.iter().map(channel).collect()
@@ -282,8 +283,8 @@ impl Subject {
                 channels: Call::read(channels, count, budget)?,
             })
         });
-        let (start, mixing) =
-            (start.transpose()?, self.matrix.as_ref().is_some_and(|matrix| matrix.shape == Shape::Mixing));
+        let start = start.transpose()?;
+        let mixing = self.matrix.as_ref().is_some_and(|matrix| matrix.shape == Shape::Mixing);
         Ok(Lfr {
             label: label(&self.label)?,
             language: self.language,

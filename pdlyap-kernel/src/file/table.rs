@@ -35,7 +35,8 @@ pub fn read_triangle(table: &Table, sign: i8, budget: &mut Budget) -> Result<Vec
     if table.iter().enumerate().any(|(index, row)| row.len() > index + 1) {
         return Err(malformed("a row of a triangle goes past the diagonal"));
     }
-    let (lower, sign) = (read_rows(table, budget)?, Rational::from(sign));
+    let lower = read_rows(table, budget)?;
+    let sign = Rational::from(sign);
     let entry = |i: usize, j: usize| if j <= i { lower[i].get(j).clone() } else { &sign * lower[j].get(i) };
     Ok((0..lower.len()).map(|i| (0..lower.len()).map(|j| entry(i, j)).collect()).collect())
 }

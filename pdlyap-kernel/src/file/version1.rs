@@ -39,8 +39,11 @@ impl File {
         let Subject { label, functions, matrix, rhs, states, channels, .. } =
             Some(Subject::write(&window.model)).filter(Subject::is_of_version_1)?;
         let (lyapunov, decrease, positivity) = lyapunov::write(theorem.lyapunov())?;
-        let (format, rate) = (FORMAT.to_owned(), f64::write(theorem.rate())?);
-        let (version, formulation, lifting) = (1, window.formulation, window.lifting);
+        let format = FORMAT.to_owned();
+        let rate = f64::write(theorem.rate())?;
+        let version = 1;
+        let formulation = window.formulation;
+        let lifting = window.lifting;
         Some(Self {
             format,
             version,

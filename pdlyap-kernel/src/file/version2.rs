@@ -88,13 +88,16 @@ impl File {
         let lfr = theorem.model().lfr();
         let proof = match theorem {
             Theorem::Rate(theorem) => {
-                let (window, (lyapunov, decrease, positivity)) =
-                    (theorem.interpolation().window(), parts(theorem.lyapunov()));
-                let (rate, formulation, lifting) = (theorem.rate().to_string(), window.formulation, window.lifting);
+                let window = theorem.interpolation().window();
+                let (lyapunov, decrease, positivity) = parts(theorem.lyapunov());
+                let rate = theorem.rate().to_string();
+                let formulation = window.formulation;
+                let lifting = window.lifting;
                 Proof::Rate { rate, formulation, lifting, lyapunov, decrease, positivity }
             }
             Theorem::Convergence(theorem) => {
-                let (window, proof) = (theorem.interpolation().window(), theorem.proof());
+                let window = theorem.interpolation().window();
+                let proof = theorem.proof();
                 let (lyapunov, decrease, positivity) = parts(&proof.lyapunov);
                 let [range, primal_kernel, dual_kernel, further] = Block::ALL.map(|block| {
                     proof.flat[block].iter().map(|row| write_row(row, window.coordinates[block].len())).collect()

@@ -52,7 +52,8 @@ impl Scalars {
         let index = self.get(index)?;
         let whole = usize::try_from(index.numerator()).ok().filter(|_| index.denominator().is_one());
         let fault = || {
-            let (index, length) = (Short(exact::rounded(index)), entries.len());
+            let index = Short(exact::rounded(index));
+            let length = entries.len();
             format!("is {index}, and must be a whole number from 0 and below the length of the array, {length}")
         };
         let entry = whole.and_then(|index| entries.get(index));

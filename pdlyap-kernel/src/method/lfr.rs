@@ -130,7 +130,9 @@ impl Lfr {
 
     /// This step and then `later`, which has the same states and terms, as one.
     pub fn then(&self, later: &Self) -> Result<Self> {
-        let (first, added, budget) = (self.rhs_column(), later.channels.len(), &mut Budget::default());
+        let first = self.rhs_column();
+        let added = later.channels.len();
+        let budget = &mut Budget::default();
         let with_room = |row: &Row| {
             Row::sparse(
                 row.terms().map(|(column, weight)| (column + if column < first { 0 } else { added }, weight.clone())),
@@ -144,8 +146,8 @@ impl Lfr {
         for call in &later.channels {
             channels.push(Channel { query: theirs(&call.query)?, ..call.clone() });
         }
-        let (label, next) =
-            (format!("{}, then {}", self.label, later.label), later.next.iter().map(theirs).collect::<Result<_>>()?);
+        let label = format!("{}, then {}", self.label, later.label);
+        let next = later.next.iter().map(theirs).collect::<Result<_>>()?;
         Ok(Self { label, channels, next, ..self.clone() })
     }
 

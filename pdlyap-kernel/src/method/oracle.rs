@@ -134,7 +134,8 @@ pub enum Law<S = Rational> {
 #[doc(hidden)]
 impl<S: Clone + From<u8>> Oracle<S> {
     pub fn law(&self) -> Law<S> {
-        let (zero, one) = (S::from(0), S::from(1));
+        let zero = S::from(0);
+        let one = S::from(1);
         let graph = |function, point, slope, answer| Law::Graph { function, point, slope, answer };
         let dual = Space::DUALS[self.matrix().min(Space::DUALS.len() - 1)];
         match self.clone() {

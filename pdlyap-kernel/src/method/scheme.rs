@@ -53,8 +53,8 @@ impl Scheme {
                     .collect::<Result<Vec<_>>>()
                     .map(Row::sparse)
             };
-            let (mut next, mut channels): (Vec<Row>, _) =
-                (map.rows().map(&mut row).collect::<Result<_>>()?, Vec::new());
+            let mut next: Vec<Row> = map.rows().map(&mut row).collect::<Result<_>>()?;
+            let mut channels = Vec::new();
             for ((named, (oracle, _)), query) in named.iter().zip(&map.channels).zip(next.split_off(map.next.len())) {
                 channels.push(Channel { label: named.label.clone(), oracle: oracle.try_map(&mut value)?, query });
             }
@@ -69,7 +69,8 @@ impl Scheme {
 
     /// That of [`Lfr::start_map`].
     pub fn start_map(&self, shape: &Lfr) -> Option<Self> {
-        let (start, states) = (self.start.as_deref()?, &shape.start.as_ref()?.states);
+        let start = self.start.as_deref()?;
+        let states = &shape.start.as_ref()?.states;
         let next = |state: usize| {
             states.binary_search(&state).map_or_else(|_| [(state, 1.into())].into(), |at| start.next[at].clone())
         };
@@ -88,7 +89,8 @@ pub enum Variables<'a> {
 impl Instance {
     /// The method, with some scalars as variables. It requires that the equations divide by nothing that is zero in the `domain`.
     pub fn scheme(&self, variables: Variables<'_>, domain: &Domain) -> Result<Scheme> {
-        let (definition, budget) = (&*self.definition, &mut Budget::default());
+        let definition = &*self.definition;
+        let budget = &mut Budget::default();
         let mut symbols =
             NodeValues { method: self, variables, domain, fractions: Vec::new(), constants: Scalars::default() };
         definition.nodes.iter().for_each(|node| symbols.push(node, budget));

@@ -37,7 +37,8 @@ fn invariants_at(lfr: &Lfr, matrix: Option<MatrixClass>, eigenvalue: Option<Rati
     let [now, next] = run.two_steps()?;
     Blocks::try_from_fn(|block| {
         let block = if lfr.has_several() { Block::Range } else { block };
-        let (budget, columns) = (&mut Budget::default(), run.columns(block));
+        let budget = &mut Budget::default();
+        let columns = run.columns(block);
         let mut relations = vanishing(&columns, &first, block, &Echelon::default(), budget)?;
         loop {
             let images = relations
@@ -80,7 +81,8 @@ fn vanishing(
     // Each value is stacked on its form, so elimination leaves the forms whose value it has cancelled.
     let mut stacked = Echelon::default();
     for form in forms {
-        let (value, mut row) = (evaluate(form, signals, block, budget)?, form.clone());
+        let value = evaluate(form, signals, block, budget)?;
+        let mut row = form.clone();
         row.add_shifted(&Rational::ONE, &zero.reduce(value, budget)?, signals.len(), budget)?;
         stacked.insert(row, budget)?;
     }
@@ -136,7 +138,8 @@ impl<'a> Symbols<'a> {
     /// The columns that a relation may hold, as unit forms: the states, the answers that reach the next state, and b.
     /// A product counts only where it is not known.
     fn columns(&self, block: Block) -> Vec<Row> {
-        let (lfr, live) = (self.lfr, self.lfr.live_channels());
+        let lfr = self.lfr;
+        let live = self.lfr.live_channels();
         let is_product_unknown = block == Block::Range && self.eigenvalue.is_none();
         let answer = |(channel, live): (&Channel, bool)| {
             let law = channel.oracle.law();
@@ -163,7 +166,8 @@ impl<'a> Symbols<'a> {
     fn signals(&mut self, channels: &'a [Channel], mut signals: Vec<Symbolic>) -> Result<Vec<Symbolic>> {
         self.calls.retain(|(oracle, ..)| !(self.is_varying && **oracle == Oracle::Mixing));
         for Channel { oracle, query, .. } in channels {
-            let (law, query) = (oracle.law(), self.apply(query, &signals, self.lfr.states.len() + channels.len())?);
+            let law = oracle.law();
+            let query = self.apply(query, &signals, self.lfr.states.len() + channels.len())?;
             let is_repeatable = !matches!(law, Law::Noise { .. });
             let earlier =
                 self.calls.iter().find(|(known, asked, _)| is_repeatable && *known == oracle && *asked == query);
@@ -195,7 +199,8 @@ impl<'a> Symbols<'a> {
 
     /// The signals of two steps from a free state.
     fn two_steps(&mut self) -> Result<[Vec<Symbolic>; 2]> {
-        let (lfr, state) = (self.lfr, self.free_state());
+        let lfr = self.lfr;
+        let state = self.free_state();
         let now = self.signals(&lfr.channels, state)?;
         let next = lfr.next.iter().map(|row| self.apply(row, &now, now.len())).collect::<Result<_>>()?;
         Ok([now, self.signals(&lfr.channels, next)?])

@@ -68,7 +68,8 @@ impl Quantity {
         variable: fn(&str) -> String,
         state: impl Fn(usize) -> String,
     ) -> Vec<String> {
-        let (variables, assigned) = (&lfr.statement().variables, assigned(states, lfr));
+        let variables = &lfr.statement().variables;
+        let assigned = assigned(states, lfr);
         let argument = |&named: &usize| match assigned.iter().position(|&taken| taken == Some(named)) {
             Some(at) if self == Self::Gap && variables.len() > 1 => {
                 format!("{} = {}", variable(&variables[at].name), state(named))
@@ -106,7 +107,9 @@ impl Probes {
 
     /// The calls for one gap, and the channel of each term.
     fn gap(&mut self, model: &Model, states: &[usize], name: &str) -> Result<Vec<usize>> {
-        let (lfr, statement, mut spare) = (model.lfr(), model.lfr().statement(), states.to_vec());
+        let lfr = model.lfr();
+        let statement = model.lfr().statement();
+        let mut spare = states.to_vec();
         let refuse = |fault: String| invalid(format!("the measure {name}"), fault);
         let obstacles = [
             (lfr.vocabulary().is_inclusion(), "an operator has no values"),
@@ -129,8 +132,8 @@ impl Probes {
         let mut duals = vec![None; lfr.functions.len()];
         for space in Space::DUALS {
             let Some(place) = spare.iter().position(|&state| lfr.states[state].space == space) else { continue };
-            let (state, mut of_space) =
-                (spare.remove(place), terms.iter().filter(|&&term| lfr.functions[term].space == space));
+            let state = spare.remove(place);
+            let mut of_space = terms.iter().filter(|&&term| lfr.functions[term].space == space);
             let is_constrained = statement.constraints.iter().any(|constraint| constraint.space == space);
             match (of_space.next(), of_space.next(), is_constrained) {
                 // The gap does not depend on the multiplier of a constraint.
@@ -166,14 +169,16 @@ impl Probes {
 
     fn product(&mut self, term: &Summand, sources: &[Source], name: &str) -> (Source, Rational) {
         let image = term.route.windows(2).fold(sources[term.source], |source, pair| {
-            let (label, oracle) = (format!("a product in {name}"), Oracle::product(pair[0], pair[1]));
+            let label = format!("a product in {name}");
+            let oracle = Oracle::product(pair[0], pair[1]);
             Source::Answer(self.call(label, oracle, vec![(source, Rational::ONE)]))
         });
         (image, term.weight.clone())
     }
 
     fn finish(self, lfr: &Lfr) -> Lfr {
-        let (states, calls) = (lfr.states.len(), self.0.len());
+        let states = lfr.states.len();
+        let calls = self.0.len();
         let column = |source: Source| match source {
             Source::State(state) => state,
             Source::Answer(call) => states + call,
@@ -184,14 +189,18 @@ impl Probes {
             oracle,
             query: Row::sparse(query.into_iter().map(|(source, weight)| (column(source), weight))),
         };
-        let (channels, next) = (self.0.into_iter().map(channel).collect(), (0..states).map(Row::unit).collect());
+        let channels = self.0.into_iter().map(channel).collect();
+        let next = (0..states).map(Row::unit).collect();
         Lfr { channels, next, start: None, ..lfr.clone() }
     }
 }
 
 impl MeasureCalls {
     pub(super) fn new(model: &Model, measure: Measure) -> Result<Self> {
-        let (lfr, mut probes, mut distances, mut gaps) = (model.lfr(), Probes::default(), Vec::new(), Vec::new());
+        let lfr = model.lfr();
+        let mut probes = Probes::default();
+        let mut distances = Vec::new();
+        let mut gaps = Vec::new();
         at_most("the number of terms in a measure", measure.0.len(), TERMS)?;
         for term @ (weight, quantity, states) in &measure.0 {
             let is_new = |place: usize| states[place] < lfr.states.len() && !states[..place].contains(&states[place]);

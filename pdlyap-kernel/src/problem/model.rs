@@ -84,7 +84,9 @@ impl Model {
         for channel in lfr.channels.iter().chain(lfr.start.iter().flat_map(|start| &start.channels)) {
             let law = channel.oracle.law();
             let Some(index) = law.function() else { continue };
-            let (function, call, class) = (lfr.functions[index].name.clone(), channel.label.clone(), functions[index]);
+            let function = lfr.functions[index].name.clone();
+            let call = channel.label.clone();
+            let class = functions[index];
             match law {
                 Law::Graph { slope, .. } if slope.is_zero() && class.smoothness().is_infinite() => {
                     return Err(Error::NotSmooth { function, call });
@@ -225,7 +227,9 @@ impl Model {
 
     /// The same, with nothing known of any term but that it is monotone.
     pub(crate) fn without_classes(&self) -> Self {
-        let (lfr, matrices, blocks) = (self.lfr.clone(), self.matrices.clone(), self.blocks.clone());
+        let lfr = self.lfr.clone();
+        let matrices = self.matrices.clone();
+        let blocks = self.blocks.clone();
         Self {
             lfr,
             functions: vec![FunctionClass::SETS; self.functions.len()],

@@ -18,7 +18,8 @@ pub fn fitted(mut lfr: Lfr, matrix: Option<MatrixClass>) -> Result<Lfr> {
         return Ok(lfr);
     }
     // A start that projects as the step does must go on doing so.
-    let (old, found) = (lfr.channels.clone(), with_fitted_steps(&lfr, matrix, &calls));
+    let old = lfr.channels.clone();
+    let found = with_fitted_steps(&lfr, matrix, &calls);
     let is_found = found.is_some();
     let mut fitting = found.unwrap_or_else(|| lfr.clone());
     for channel in fitting.start.iter_mut().flat_map(|start| &mut start.channels) {

@@ -34,7 +34,9 @@ impl Relations {
     /// Those of a `scheme` with the names of `shape`. Every call of a term is in them, even one that a zero parameter cuts off. A
     /// product is left out if nothing uses it.
     pub fn new(shape: &Lfr, scheme: &Scheme) -> Result<Self> {
-        let (rhs, states, budget) = (shape.rhs_count(), shape.states.len(), &mut Budget::default());
+        let rhs = shape.rhs_count();
+        let states = shape.states.len();
+        let budget = &mut Budget::default();
         let mut kept = vec![false; scheme.channels.len()];
         for (channel, (oracle, _)) in scheme.channels.iter().enumerate().rev() {
             let mut users = scheme
@@ -47,7 +49,9 @@ impl Relations {
             kept[channel] = oracle.function().is_some() || users.any(|row| row.contains_key(&(states + channel)));
         }
         let mut signals: Vec<usize> = (rhs..rhs + states).chain(kept.iter().map(|_| 0)).chain(0..rhs).collect();
-        let (mut elements, one, minus) = (Vec::new(), Fraction::from(1), Fraction::from(1).negated());
+        let mut elements = Vec::new();
+        let one = Fraction::from(1);
+        let minus = Fraction::from(1).negated();
         let less = |entries: &Entries, signals: &[usize], others: Vec<(usize, Fraction)>| -> Vec<(usize, Fraction)> {
             entries.iter().map(|(&column, weight)| (signals[column], weight.negated())).chain(others).collect()
         };
@@ -66,10 +70,8 @@ impl Relations {
                 // The pair (x, g), the product Ax, and the product Aᵀw. Then the law is that g + penalty·Aᵀw is zero, with w = Ax − v,
                 // or that it is (v − x)/step, with w = Ax.
                 Law::Coupled { function, dual, penalty, step } => {
-                    let (image, pull) = (
-                        vec![(at + 3, one.clone()), (at + 4, minus.clone())],
-                        [(at + 1, one.clone()), (at + 5, penalty)],
-                    );
+                    let image = vec![(at + 3, one.clone()), (at + 4, minus.clone())];
+                    let pull = [(at + 1, one.clone()), (at + 5, penalty)];
                     let (misfit, balance) = match step {
                         None => (less(query, &signals, image), pull.to_vec()),
                         Some(step) => {
@@ -125,7 +127,8 @@ impl Relations {
 
     /// With the first variables replaced by these values.
     pub fn at(&self, values: &[Poly]) -> Result<Self> {
-        let (mut relations, budget) = (self.clone(), &mut Budget::default());
+        let mut relations = self.clone();
+        let budget = &mut Budget::default();
         let equations =
             relations.elements.iter_mut().flat_map(|element| &mut element.equations).chain(&mut relations.next);
         for equation in equations {

@@ -33,7 +33,8 @@ impl Instance {
     /// The LFR of each of `count` steps, or one if all are alike. There is always a first, which holds the start.
     pub fn steps(&self, count: usize) -> Result<Vec<Lfr>> {
         at_most("the number of steps", count, STEPS)?;
-        let (mut moment, mut steps) = (self.first_moment(Some(count))?, Vec::new());
+        let mut moment = self.first_moment(Some(count))?;
+        let mut steps = Vec::new();
         loop {
             let step = self.scalars_at(&moment).and_then(|scalars| Ok((self.lfr_from(&scalars)?, scalars)));
             let located = |cause: Error| Error::AtStep { done: moment.iteration, cause: Box::new(cause) };

@@ -47,7 +47,8 @@ pub enum Converging {
 
 impl Converging {
     pub fn of(model: &Model) -> Self {
-        let (lfr, loose) = (model.lfr(), model.loose_calls());
+        let lfr = model.lfr();
+        let loose = model.loose_calls();
         let mut functions = loose.iter().filter_map(|&call| lfr.channels[call].oracle.function());
         match functions.any(|function| lfr.statement().arguments[function].conjugate) {
             _ if loose.is_empty() => Self::Both,
@@ -206,9 +207,11 @@ fn candidates(lfr: &Lfr, space: Space) -> Vec<Row> {
 
 /// The simplest combination of vectors of `space` that cancels the last of `misfits`.
 fn combination(lfr: &Lfr, space: Space, misfits: &[Row]) -> Result<Option<Row>> {
-    let (budget, last) = (&mut Budget::default(), misfits.len() - 1);
+    let budget = &mut Budget::default();
+    let last = misfits.len() - 1;
     // Each misfit is stacked on its combination, so that elimination leaves the combination that cancels it.
-    let (mut target, mut span) = (Row::default(), Echelon::default());
+    let mut target = Row::default();
+    let mut span = Echelon::default();
     target.add_shifted(&Rational::ONE, &misfits[last], last, budget)?;
     for candidate in candidates(lfr, space) {
         let mut stacked = candidate.clone();

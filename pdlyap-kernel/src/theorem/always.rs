@@ -68,9 +68,11 @@ impl Family {
 
 impl EveryKWindows {
     pub fn new(family: &Arc<Family>, measures: [Measure; 2], lifting: usize) -> Result<Arc<Self>> {
-        let (schedule, model) = (family.first_steps(measures)?, family.model());
+        let schedule = family.first_steps(measures)?;
+        let model = family.model();
         admit(model, Default::default(), Some(lifting))?;
-        let ([before, after], released) = (schedule.measure_calls(), schedule.released());
+        let [before, after] = schedule.measure_calls();
+        let released = schedule.released();
         let steps = |count: usize, values: &[Poly]| {
             let step = |step: usize| {
                 Ok([

@@ -79,12 +79,14 @@ impl Attainment {
 
     /// A vector of a link, with an entry for each direction.
     pub fn vector(&self, link: usize, vector: &Vector) -> Result<Row> {
-        let (tracks, budget) = (self.run.tracks.iter().zip(&self.coordinates), &mut Budget::default());
+        let tracks = self.run.tracks.iter().zip(&self.coordinates);
+        let budget = &mut Budget::default();
         tracks.map(|((direction, _), coordinates)| vector[direction.block].dot(&coordinates[link], budget)).collect()
     }
 
     fn measure(&self, measure: usize) -> Result<Rational> {
-        let (mut sum, budget) = (Rational::ZERO, &mut Budget::default());
+        let mut sum = Rational::ZERO;
+        let budget = &mut Budget::default();
         for (index, form) in self.chain.links().iter().map(|link| [&link.start, &link.end][measure]).enumerate() {
             for (weight, left, right) in &form.products {
                 sum += weight * self.vector(index, left)?.dot(&self.vector(index, right)?, budget)?;
@@ -96,9 +98,11 @@ impl Attainment {
 
     /// Requires the sufficient rules of a term for all its pairs, the solution among them.
     fn require_fit(&self, function: usize) -> Result<()> {
-        let (model, budget) = (self.chain.schedule().model(), &mut Budget::default());
+        let model = self.chain.schedule().model();
+        let budget = &mut Budget::default();
         let zero = Rational::ZERO;
-        let (mut vectors, mut values) = (vec![Row::default(); 2], vec![&zero]);
+        let mut vectors = vec![Row::default(); 2];
+        let mut values = vec![&zero];
         for (index, window) in self.chain.links().iter().map(|link| link.interpolation.window()).enumerate() {
             let points = window.points.iter().zip(&self.values[index]).skip(window.memory.points);
             for (point, value) in points.filter(|(point, _)| point.function == function) {
@@ -148,10 +152,14 @@ impl Attainment {
 
 /// The coordinates of each link along one direction.
 fn follow(links: &[Link], direction: &Direction, given: &[Row]) -> Result<Vec<Row>> {
-    let (block, mut inherited, mut all) = (direction.block, Vec::new(), Vec::new());
+    let block = direction.block;
+    let mut inherited = Vec::new();
+    let mut all = Vec::new();
     for (link, given) in links.iter().zip(given) {
-        let (window, budget) = (link.interpolation.window(), &mut Budget::default());
-        let (gain, mut equations) = (direction.excess_gain(window)?, Echelon::default());
+        let window = link.interpolation.window();
+        let budget = &mut Budget::default();
+        let gain = direction.excess_gain(window)?;
+        let mut equations = Echelon::default();
         for (query, excess) in window.first_products().skip(window.memory.products).filter(|_| block == Block::Range) {
             let mut equation = excess.clone();
             equation.add(&-&gain, query, budget)?;

@@ -74,7 +74,8 @@ impl Mode {
 
     /// Requires the method's own equations, and says whether the state has a part in this mode.
     fn check(&self, window: &Window, rate: &Rational, budget: &mut Budget) -> Result<bool> {
-        let (block, gain) = (self.direction.block, self.direction.excess_gain(window)?);
+        let block = self.direction.block;
+        let gain = self.direction.excess_gain(window)?;
         require(self.turn[0].sqr() + self.turn[1].sqr() == Rational::ONE, || {
             "a turn is not on the unit circle".to_owned()
         })?;

@@ -45,7 +45,8 @@ struct Visit {
 impl Track {
     /// Requires that the products are those of the matrix, and returns the state before the step and the state after it.
     fn states(&self, window: &Window, coordinates: &Row, budget: &mut Budget) -> Result<[Row; 2]> {
-        let (block, gain) = (self.direction.block, self.direction.excess_gain(window)?);
+        let block = self.direction.block;
+        let gain = self.direction.excess_gain(window)?;
         require(coordinates.len() <= window.coordinates[block].len(), || "a step has too many coordinates".to_owned())?;
         for (query, excess) in window.first_products().filter(|_| block == Block::Range) {
             require(excess.dot(coordinates, budget)? == &gain * query.dot(coordinates, budget)?, || {
@@ -66,7 +67,8 @@ impl Track {
         let mut run = |rows: &[Row], first: usize| -> Result<Vec<[Row; 2]>> {
             rows.iter().zip(&windows[first..]).map(|(row, window)| self.states(window, row, budget)).collect()
         };
-        let (steps, drifts) = (run(&self.steps, 0)?, run(&self.drifts, lead)?);
+        let steps = run(&self.steps, 0)?;
+        let drifts = run(&self.drifts, lead)?;
         let mut again = steps[lead][0].clone();
         again.add(&Rational::ONE, &drifts[0][0], budget)?;
         let follows = |states: &[[Row; 2]], end: &Row| {
@@ -99,7 +101,8 @@ impl Path {
             self.tracks.iter().map(|track| track.check(&windows, self.lead, budget)).collect::<Result<_>>()?;
         require(moves.contains(&true), || "the state stops moving".to_owned())?;
         for (function, class) in step.model.functions().iter().enumerate() {
-            let (visits, solution) = (self.visits(&windows, function, budget)?, Visit::default());
+            let visits = self.visits(&windows, function, budget)?;
+            let solution = Visit::default();
             for rule in class.sufficient_rules()? {
                 let others = visits.iter().filter(|_| rule.scope != Scope::Alone).chain([&solution]);
                 for (first, second) in others.flat_map(|other| visits.iter().map(move |visit| (visit, other))) {
@@ -118,7 +121,8 @@ impl Path {
     }
 
     fn visits(&self, windows: &[&Window], function: usize, budget: &mut Budget) -> Result<Vec<Visit>> {
-        let (mut visits, still) = (Vec::new(), Row::default());
+        let mut visits = Vec::new();
+        let still = Row::default();
         for (step, window) in windows.iter().enumerate() {
             for (index, point) in window.points.iter().enumerate().filter(|(_, point)| point.function == function) {
                 let mut visit = Visit { value: self.values[step].get(index).clone(), ..Visit::default() };

@@ -44,7 +44,8 @@ pub struct LinearProblem {
 impl Direction {
     /// Requires that a matrix of the class can have it, and returns the gain from a query of Σ to its excess.
     pub fn excess_gain(&self, window: &Window) -> Result<Rational> {
-        let ((low, high), sigma) = (&window.spectrum, &self.singular_value);
+        let (low, high) = &window.spectrum;
+        let sigma = &self.singular_value;
         let within = if self.block == Block::Range { low <= sigma && sigma <= high } else { sigma.is_zero() };
         require(within && window.model.blocks().contains(&self.block), || {
             "a singular value or a null space is outside the class of the matrix".to_owned()
@@ -123,9 +124,11 @@ impl LinearProblem {
             let is_primal = rows.iter().flat_map(Row::terms).all(|(axis, _)| self.axes(Space::Primal).contains(&axis));
             require(is_primal && rows.len() == self.axes(dual).len(), outside)?;
             for (from, to) in [(Space::Primal, dual), (dual, Space::Primal)] {
-                let (images, low) = (self.product(to, from), class.is_injective_on(from).then_some((class.low(), 1)));
+                let images = self.product(to, from);
+                let low = class.is_injective_on(from).then_some((class.low(), 1));
                 for (bound, sign) in low.into_iter().chain([(class.high(), -1)]) {
-                    let (square, mut form) = (rational(bound)?.sqr(), Vec::new());
+                    let square = rational(bound)?.sqr();
+                    let mut form = Vec::new();
                     for (i, image) in images.iter().enumerate() {
                         let mut row = images.iter().map(|other| image.dot(other, budget)).collect::<Result<Row>>()?;
                         row.add(&-&square, &Row::unit(i), budget)?;
@@ -166,7 +169,8 @@ impl LinearProblem {
                 };
                 let mut form = vec![vec![Rational::ZERO; axes.len()]; axes.len()];
                 for (i, j) in (0..axes.len()).flat_map(|i| (0..axes.len()).map(move |j| (i, j))) {
-                    let (first, second) = (&graph[i], &graph[j]);
+                    let first = &graph[i];
+                    let second = &graph[j];
                     let mut entry = Rational::ZERO;
                     if rule.has_values {
                         entry = first[0].dot(&second[1], budget)?;
@@ -189,7 +193,8 @@ impl LinearProblem {
     /// Each coordinate of the window along each direction, as a form in the state. The unknowns are the states'
     /// coordinates, then the other coordinates, then each point's coefficients in the basis of its graph.
     pub fn coordinates(&self, window: &Window, budget: &mut Budget) -> Result<Vec<Vec<Row>>> {
-        let (mut columns, mut count) = (vec![Vec::new(); self.directions.len()], 0..);
+        let mut columns = vec![Vec::new(); self.directions.len()];
+        let mut count = 0..;
         for (columns, direction) in columns.iter_mut().zip(&self.directions) {
             columns.extend(count.by_ref().take(window.states(direction.block).len()));
         }
@@ -255,7 +260,9 @@ impl LinearProblem {
 /// The first linear dependence among s, Ts, T²s, …. Each is stacked on the unit vector of its power, so that what
 /// elimination leaves of the first dependent one is the polynomial.
 pub fn minimal_polynomial(iteration: &[Row], start: &Row, budget: &mut Budget) -> Result<Polynomial> {
-    let (mut span, mut state, offset) = (Echelon::default(), start.clone(), iteration.len() + 1);
+    let mut span = Echelon::default();
+    let mut state = start.clone();
+    let offset = iteration.len() + 1;
     loop {
         let mut stacked = Row::unit(span.rows().len());
         stacked.add_shifted(&Rational::ONE, &state, offset, budget)?;

@@ -85,7 +85,8 @@ impl Witness {
 
     pub fn path(model: &Arc<Model>, path: Path) -> Result<Self> {
         require(model.has_one_map(), || "a path needs one matrix, and no quadratic".to_owned())?;
-        let (start, step) = (Self::start_interpolation(model)?, Self::interpolation(model)?);
+        let start = Self::start_interpolation(model)?;
+        let step = Self::interpolation(model)?;
         path.check(start.as_deref().map(Interpolation::window), step.window(), &mut Budget::default())?;
         Ok(Self { model: model.clone(), evidence: Evidence::Path(path), rate: Rational::ONE, refutes: true })
     }

@@ -40,7 +40,8 @@ pub(super) struct WindowBuilder<'a> {
 impl<'a> WindowBuilder<'a> {
     pub fn new(model: &'a Arc<Model>, formulation: Formulation, lifting: usize, extras: Extras) -> Result<Self> {
         let (low, high) = model.singular_bounds();
-        let (low, high) = (rational(low)?, rational(high)?);
+        let low = rational(low)?;
+        let high = rational(high)?;
         let window = Window {
             model: model.clone(),
             formulation,
@@ -61,13 +62,15 @@ impl<'a> WindowBuilder<'a> {
     fn run(mut self) -> Result<Window> {
         let lfr = self.model.lfr();
         // The paper keeps the channels that do not reach the next state.
-        let (live, keeps_all) = (lfr.live_channels(), self.window.formulation == Formulation::Cdc2023);
+        let live = lfr.live_channels();
+        let keeps_all = self.window.formulation == Formulation::Cdc2023;
         let states = lfr.states.iter().enumerate();
         let mut signals: Vec<Vector> =
             states.map(|(index, state)| self.fresh(Coordinate::State(index), state.space)).collect();
         self.window.trajectory.push(signals.clone());
         let mut invariants: Blocks<Vec<Row>> = Blocks::default();
-        let (lifting, Extras { last_calls, preimages }) = (self.window.lifting, self.window.extras.clone());
+        let lifting = self.window.lifting;
+        let Extras { last_calls, preimages } = self.window.extras.clone();
         // V depends on all but one step's worth of calls.
         let total = (lifting - 1) * lfr.channels.len() + last_calls.unwrap_or(lfr.channels.len());
         self.window.memory = self.window.extent();
@@ -174,8 +177,8 @@ impl<'a> WindowBuilder<'a> {
             }
             Law::Noise { function } => Ok(self.noise(function, site, call)),
             Law::Product { from, to } if law.is_further() => {
-                let (part, query) =
-                    (if from == Space::Primal { Part::Matrix } else { Part::Transpose }, call.query.clone());
+                let part = if from == Space::Primal { Part::Matrix } else { Part::Transpose };
+                let query = call.query.clone();
                 call.excess[part as usize] =
                     self.excess(Map::Further { from, to }, &query, Coordinate::Excess(site, part))?;
                 Ok(call.excess[part as usize].clone())
@@ -261,7 +264,8 @@ impl<'a> WindowBuilder<'a> {
 
     pub fn record_point(&mut self, point: Point, is_independent: bool, call: &mut Call) {
         if is_independent && self.model.functions()[point.function].is_quadratic() {
-            let (origin, map) = (Coordinate::Excess(point.site, Part::Function), Map::Hessian(point.function));
+            let origin = Coordinate::Excess(point.site, Part::Function);
+            let map = Map::Hessian(point.function);
             self.window.products.push(Product {
                 origin,
                 map,
@@ -345,8 +349,9 @@ impl<'a> WindowBuilder<'a> {
         site: Site,
         call: &mut Call,
     ) -> Result<Vector> {
-        let (one, minus, r) =
-            (&Rational::ONE, &Rational::NEG_ONE, step.map_or(Rational::ZERO, |step| Rational::ONE / step));
+        let one = &Rational::ONE;
+        let minus = &Rational::NEG_ONE;
+        let r = step.map_or(Rational::ZERO, |step| Rational::ONE / step);
         let m = rational(self.model.functions()[function].strong_convexity())? + &r;
         let (low, maps) = match dual.is_further() {
             true => (
@@ -360,7 +365,8 @@ impl<'a> WindowBuilder<'a> {
         let reached = |vector: &Vector| {
             if dual.is_further() { vector.clone() } else { Vector::in_range(vector[Block::Range].clone()) }
         };
-        let (pull, mut position) = (mu * &low, Vector::default());
+        let pull = mu * &low;
+        let mut position = Vector::default();
         let curvature = |block: Block| if block == Block::Range { &m + &pull * &low } else { m.clone() };
         let blocks = self.model.blocks().iter().copied().filter(|block| block.holds(Space::Primal));
         let has_excess = self.has_excess(function);

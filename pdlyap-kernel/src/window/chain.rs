@@ -68,15 +68,19 @@ impl Chain {
         if layout.lifting == 0 {
             return Err(Error::ZeroLifting);
         }
-        let (model, count) = (schedule.model(), schedule.count());
+        let model = schedule.model();
+        let count = schedule.count();
         let shares = if is_actual { vec![Vec::new(); count + 1] } else { shares(schedule)? };
         let rules =
             shared(
                 model,
                 |term| if is_actual { model.functions()[term].sufficient_rules() } else { model.rules(term) },
             )?;
-        let (naming_model, start) = (naming_model(schedule), model.lfr().start_map());
-        let (mut links, mut states, mut done) = (Vec::<Link>::new(), Vec::new(), 0);
+        let naming_model = naming_model(schedule);
+        let start = model.lfr().start_map();
+        let mut links = Vec::<Link>::new();
+        let mut states = Vec::new();
+        let mut done = 0;
         while links.is_empty() || done < count {
             interrupt()?;
             let builder = WindowBuilder::new(&naming_model, Formulation::Standard, layout.lifting, Extras::default())?;
@@ -123,7 +127,8 @@ const END: usize = 1;
 
 /// The channels of the step, the start and the two measures, in turn. A site is numbered by them.
 fn all_channels(schedule: &Schedule) -> [&[Channel]; 4] {
-    let (lfr, [start, end]) = (schedule.model().lfr(), schedule.measure_calls());
+    let lfr = schedule.model().lfr();
+    let [start, end] = schedule.measure_calls();
     let prescribed = lfr.start.as_ref().map_or(&[][..], |start| &start.channels);
     [&lfr.channels, prescribed, &start.probes.channels, &end.probes.channels]
 }
@@ -152,7 +157,8 @@ impl LinkBuilder<'_> {
 
     fn begin(&mut self, start: Option<&Lfr>, shares: &[GapShare]) -> Result<()> {
         let model = self.schedule.model();
-        let (lfr, released) = (model.lfr(), self.schedule.released());
+        let lfr = model.lfr();
+        let released = self.schedule.released();
         let is_actual = self.is_actual;
         let is_free = |state: usize, block: Block| {
             lfr.start.as_ref().is_none_or(|start| !start.states.contains(&state))

@@ -16,8 +16,9 @@ impl Family {
         };
         let [first, later] =
             [[start, self.step(0)?], [self.step(0)?, self.step(1)?]].map(|maps| maps.map(|map| Segment::new(map, 0)));
-        let (model, domain, budget) =
-            (self.model().without_classes(), self.over_steps(self.domain(), 2)?, &mut Budget::default());
+        let model = self.model().without_classes();
+        let domain = self.over_steps(self.domain(), 2)?;
+        let budget = &mut Budget::default();
         let [of_first, of_later] = [&first, &later].map(|segments| naming_model(&model, segments));
         let mut equations = FreeWindowBuilder::new(&of_first, &first, &domain, false)?;
         let width = equations.seen_from(1).len() - model.lfr().states.len();

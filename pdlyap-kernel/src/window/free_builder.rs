@@ -104,7 +104,8 @@ impl<'a> FreeWindowBuilder<'a> {
 
     /// An equation with no safe pivot is left out, which only makes the span larger.
     pub fn impose(&mut self, weights: &PolyRow, vectors: &[Vector], blocks: impl Iterator<Item = Block>) -> Result<()> {
-        let (domain, budget) = (self.domain, &mut self.builder.budget);
+        let domain = self.domain;
+        let budget = &mut self.builder.budget;
         for block in blocks {
             let equation = Self::sum(weights, vectors, block, budget)?;
             self.spans[block].impose(&equation, &|pivot, budget| domain.has_no_root(pivot, budget), budget)?;
@@ -127,11 +128,13 @@ impl<'a> FreeWindowBuilder<'a> {
         Segment { relations, step, released, preimages }: &Segment,
         first_channel: usize,
     ) -> Result<()> {
-        let (model, segment) = (self.builder.window.model.clone(), self.starts.len() - 1);
+        let model = self.builder.window.model.clone();
+        let segment = self.starts.len() - 1;
         self.builder.begin_map();
         for element in &relations.elements {
-            let (signal, channel, earlier) =
-                (self.signals.len(), &relations.channels[element.channel], self.repeated(element, segment)?);
+            let signal = self.signals.len();
+            let channel = &relations.channels[element.channel];
+            let earlier = self.repeated(element, segment)?;
             // A gap is a call only where its function must have a pair.
             if relations.next.is_empty() && Gap::of(channel).is_some_and(|gap| !gap.is_smooth(&model)) {
                 require(earlier.is_some(), || {
@@ -209,7 +212,8 @@ impl<'a> FreeWindowBuilder<'a> {
         for block in
             Block::ALL.into_iter().filter(|&block| !query[block].is_zero() && answer[block].len() > query[block].len())
         {
-            let (vectors, gain) = (&mut self.spans[block].vectors, answer[block].get(query[block].len() - 1));
+            let vectors = &mut self.spans[block].vectors;
+            let gain = answer[block].get(query[block].len() - 1);
             if let [.., along_query, excess] = &mut vectors[..] {
                 along_query.add(&(-gain).into(), excess, &mut self.builder.budget)?;
             }

@@ -33,8 +33,8 @@ impl WindowBuilder<'_> {
             |point: &Point| point.function == function && *[&point.position, &point.excess][gap.side as usize] == query;
         call.point = self.window.points.iter().position(is_there);
         if call.point.is_none() && !query.is_zero() {
-            let (origin, space) =
-                (Coordinate::Excess(site, Part::Function), self.window.model.lfr().functions[function].space);
+            let origin = Coordinate::Excess(site, Part::Function);
+            let space = self.window.model.lfr().functions[function].space;
             let other = if has_slope { self.fresh(origin, space) } else { Vector::default() };
             let (position, excess) = if gap.side == Side::Point { (query, other) } else { (other, query) };
             self.record_point(Point { function, site, position, excess, has_slope }, has_slope, call);

@@ -55,7 +55,9 @@ impl Window {
 
     /// For the left and the right side of a map's inner products, the weights of the query and of the excess.
     pub fn sides(&self, map: Map) -> Result<[[Rational; 2]; 2]> {
-        let (zero, one, minus) = (Rational::ZERO, Rational::ONE, Rational::NEG_ONE);
+        let zero = Rational::ZERO;
+        let one = Rational::ONE;
+        let minus = Rational::NEG_ONE;
         let class = |from: Space, to: Space| self.model.matrices()[from.joined(to)];
         Ok(match map {
             Map::First(_) => [[zero, one], [&self.spectrum.1 - &self.spectrum.0, minus]],
@@ -76,7 +78,8 @@ impl Window {
 
     /// The two sides of each product.
     pub(super) fn gram(&self) -> Result<Vec<[Vector; 2]>> {
-        let (mut pairs, budget) = (Vec::new(), &mut Budget::default());
+        let mut pairs = Vec::new();
+        let budget = &mut Budget::default();
         for Product { map, query, excess, .. } in &self.products {
             let [left, right] =
                 self.sides(*map)?.map(|[a, b]| Vector::combination(&[(&a, query), (&b, excess)], budget));

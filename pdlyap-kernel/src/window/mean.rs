@@ -43,8 +43,10 @@ impl Gap {
 
 /// For the start and then for each step, the shares whose sum is at least the end's gaps that are not smooth.
 pub fn shares(schedule: &Schedule) -> Result<Vec<Vec<GapShare>>> {
-    let (model, end) = (schedule.model(), &schedule.measure_calls()[1]);
-    let (lfr, mut shares) = (model.lfr(), vec![Vec::new(); schedule.count() + 1]);
+    let model = schedule.model();
+    let end = &schedule.measure_calls()[1];
+    let lfr = model.lfr();
+    let mut shares = vec![Vec::new(); schedule.count() + 1];
     let mut open_gaps: Vec<OpenGap> = Vec::new();
     for (weight, channel) in end.gaps.iter().map(|(weight, channel)| (weight, &end.probes.channels[*channel])) {
         let rough = Gap::of(channel).filter(|gap| !gap.is_smooth(model));
@@ -79,7 +81,8 @@ struct OpenGap<'a> {
 impl OpenGap<'_> {
     fn require(&self, holds: bool, model: &Model) -> Result<()> {
         require(holds, || {
-            let (name, place) = (&model.lfr().functions[self.gap.function].name, &self.channel.label);
+            let name = &model.lfr().functions[self.gap.function].name;
+            let place = &self.channel.label;
             let (class, visited) = match self.gap.side {
                 Side::Point => ("is not smooth", "points at which the method has called"),
                 Side::Slope => ("is not strongly convex", "subgradients that the method has found of"),
@@ -91,7 +94,8 @@ impl OpenGap<'_> {
     }
 
     fn step_back(&mut self, window: &Window, shares: &mut Vec<GapShare>) -> Result<()> {
-        let (lfr, budget) = (window.model.lfr(), &mut Budget::default());
+        let lfr = window.model.lfr();
+        let budget = &mut Budget::default();
         let flat = |vector: &Vector| -> Row {
             Block::ALL.into_iter().flat_map(|block| vector[block].padded(window.coordinates[block].len())).collect()
         };
@@ -100,7 +104,8 @@ impl OpenGap<'_> {
             .into_iter()
             .map(|call| (Ok(call), self.gap.argument(&window.calls[0][call])));
         let states = window.trajectory[0].iter().enumerate().map(|(state, vector)| (Err(state), vector));
-        let (mut basis, mut members) = (Basis::new(window.size()), Vec::new());
+        let mut basis = Basis::new(window.size());
+        let mut members = Vec::new();
         for (member, vector) in calls.chain(states) {
             members.extend(basis.express(&flat(vector), budget)?.1.then_some(member));
         }

@@ -25,7 +25,8 @@ impl Window {
         require(!a.is_zero() && self.spectrum.0 != self.spectrum.1 && !self.model.has_varying_matrix(), || {
             "a preimage needs one matrix of full rank, with more than one singular value".to_owned()
         })?;
-        let (origin, query) = (Coordinate::Preimage(index), Row::unit(self.coordinates[Block::Range].len()));
+        let origin = Coordinate::Preimage(index);
+        let query = Row::unit(self.coordinates[Block::Range].len());
         self.coordinates[Block::Range].push(origin);
         image.add(&-a, &query, budget)?;
         let [query, excess] = [query, image.scaled(&b, budget)?].map(Vector::in_range);
@@ -36,7 +37,9 @@ impl Window {
     /// Replaces each φ⁺ in `later_preimages` by its preimage. Each query is stacked under its image, so that elimination
     /// leaves the combination of queries whose image it has cancelled.
     pub(super) fn solve_preimages(&mut self, budget: &mut Budget) -> Result<()> {
-        let ((a, b), size, mut span) = (self.preimage_map(), self.coordinates[Block::Range].len(), Echelon::default());
+        let (a, b) = self.preimage_map();
+        let size = self.coordinates[Block::Range].len();
+        let mut span = Echelon::default();
         for (query, excess) in self.first_products().filter(|_| !self.later_preimages.is_empty()) {
             let mut stacked = query.clone();
             stacked.add_shifted(&a, query, size, budget)?;

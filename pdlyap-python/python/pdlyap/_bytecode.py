@@ -75,7 +75,8 @@ def _path(instructions: Sequence[dis.Instruction], start: int) -> Iterator[str |
 
 
 def _obstacle(instructions: Sequence[dis.Instruction], at: int) -> str | None:
-    name, earlier = instructions[at].opname, instructions[at - 1]
+    name = instructions[at].opname
+    earlier = instructions[at - 1]
     # The handler of a `with` is harmless, since no manager that a method may reach swallows an exception.
     if name == "SETUP_FINALLY" or (name == "PUSH_EXC_INFO" and instructions[at + 1].opname != "WITH_EXCEPT_START"):
         return _CATCHES
@@ -91,7 +92,8 @@ def scan(code: CodeType) -> Scan:
     found = Scan([], [], {}, set(), [])
     instructions, lines = _numbered(code)
     for at, (instruction, line) in enumerate(zip(instructions, lines, strict=True)):
-        operation, name = instruction.opname, instruction.argval
+        operation = instruction.opname
+        name = instruction.argval
         is_global = instruction.opcode in dis.hasname and ("GLOBAL" in operation or operation.endswith("_NAME"))
         if operation == "IMPORT_NAME":
             found.imports.append(Import(line, name, instructions[at - 1].argval, instructions[at - 2].argval))

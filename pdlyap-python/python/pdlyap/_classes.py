@@ -32,7 +32,8 @@ class Class:
     @classmethod
     def _of(cls, native: _native.Class) -> Self:
         made = cls.__new__(cls)
-        made._compiled, made._parts = native, native.parts()
+        made._compiled = native
+        made._parts = native.parts()
         return made
 
     def __eq__(self, other: object) -> bool:

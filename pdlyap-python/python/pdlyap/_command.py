@@ -29,7 +29,8 @@ _LISTED = 16
 @contextlib.contextmanager
 def _as_guest() -> Iterator[None]:
     """The user's code can neither write among the command's output nor move it to another folder."""
-    folder, output = os.getcwd(), os.dup(1)
+    folder = os.getcwd()
+    output = os.dup(1)
     os.dup2(2, 1)
     try:
         with contextlib.redirect_stdout(sys.stderr):

@@ -103,15 +103,14 @@ class Term:
         if value is not None:
             oracles["value"] = _value(value)
         self._oracles = oracles
-        self._compiled, self._text = (
-            _native.Term(None, {name: _lent(oracle) for name, oracle in oracles.items()}),
-            f"Term({', '.join(f'{name}=...' for name in oracles)})",
-        )
+        self._compiled = _native.Term(None, {name: _lent(oracle) for name, oracle in oracles.items()})
+        self._text = f"Term({', '.join(f'{name}=...' for name in oracles)})"
 
     @classmethod
     def _ready(cls, text: str, data: _native.Ready) -> Term:
         term = cls()
-        term._compiled, term._text = _native.Term(data, {}), f"Term.{text}"
+        term._compiled = _native.Term(data, {})
+        term._text = f"Term.{text}"
         wait(term._compiled.check())
         return term
 
@@ -158,7 +157,8 @@ class Operator:
 
         `weights` has a row for each agent, and a vector is the agents' own vectors one after another.
         """
-        matrix, size = array(weights, 2, "the weights"), count(size, "the size")
+        matrix = array(weights, 2, "the weights")
+        size = count(size, "the size")
         rows, columns = matrix.shape
         return cls(
             (rows * size, columns * size),

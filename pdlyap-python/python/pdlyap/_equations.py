@@ -83,7 +83,8 @@ class _Reading:
     """One trace of a method."""
 
     def __init__(self, equations: Equations, lengths: Mapping[str, int]) -> None:
-        self.signature, self.lengths = (signature := equations.signature), lengths
+        self.signature = signature = equations.signature
+        self.lengths = lengths
         self.trace = Trace(argument.name for argument in signature.arguments)
         # The states whose arrays a step changes in place, then or later.
         self._overwritten: set[str] = set()
@@ -105,7 +106,8 @@ class _Reading:
 
     def marked(self) -> str:
         """The method in Rust, with the marks of its places."""
-        trace, arguments = self.trace, []
+        trace = self.trace
+        arguments = []
         body = trace.marked(f"{{\n{trace.write(self._body[0])}\n}}", self._body[1])
         for argument in self.signature.arguments:
             arguments.append(f"{in_rust(argument.name)}: {self.type_of(argument)}")
@@ -160,10 +162,8 @@ class _Reading:
         return vector(state.kind.zero() if is_zero(value) else value, what)  # type: ignore[union-attr]
 
     def body(self, function: Formula) -> tuple[Node, Place]:
-        states, symbols = (
-            self.signature.states,
-            [(argument.parameter, self.symbol(argument)) for argument in self.signature.arguments],
-        )
+        states = self.signature.states
+        symbols = [(argument.parameter, self.symbol(argument)) for argument in self.signature.arguments]
         given = {parameter.name: symbol for parameter, symbol in symbols}
 
         def finish(result: object) -> Node:
@@ -270,7 +270,10 @@ class Equations:
         minimize: Formula | None,
         constraints: Sequence[Formula],
     ) -> None:
-        self.function, self.signature, self.minimize, self.constraints = function, signature, minimize, constraints
+        self.function = function
+        self.signature = signature
+        self.minimize = minimize
+        self.constraints = constraints
         self.start = {in_python(str(name)): value for name, value in start.items()}
         self._definitions: dict[Hashable, Definition] = {}
         self._lock = threading.Lock()
@@ -301,7 +304,8 @@ class Equations:
 
     def definition(self, lengths: Mapping[str, int]) -> Definition:
         """The method as it is now. It is traced at every use, since a helper or a global may have been defined again."""
-        (reading, reach), signature = self._pure_reading(lengths), self.signature
+        (reading, reach) = self._pure_reading(lengths)
+        signature = self.signature
         if known := self._definitions.get(fingerprint := reading.fingerprint()):
             return replace(known, reach=reach)
         marked = reading.marked()

@@ -149,7 +149,8 @@ class Function(Term, Generic[Space]):
     """A convex term f(x). `Function[Dual]` is a term h(Ax)."""
 
     __slots__ = ()
-    _type, _noun = "Function", "a function"
+    _type = "Function"
+    _noun = "a function"
 
     def grad(self, v: Space) -> Space:
         """The gradient at `v`."""
@@ -178,7 +179,8 @@ class Monotone(Term, Generic[Space]):
     """A maximally monotone operator p(x). `Monotone[Dual]` is a term Aᵀq(Ax)."""
 
     __slots__ = ()
-    _type, _noun = "Monotone", "an operator"
+    _type = "Monotone"
+    _noun = "an operator"
 
     def apply(self, v: Space) -> Space:
         """p(v)."""
@@ -197,7 +199,8 @@ class ConvexSet(Term, Generic[Space]):
     """The constraint x ∈ C for a closed convex set. `ConvexSet[Dual]` is Ax ∈ C."""
 
     __slots__ = ()
-    _type, _noun = "ConvexSet", "a set"
+    _type = "ConvexSet"
+    _noun = "a set"
 
     def project(self, v: Space) -> Space:
         """The point of the set that is nearest to `v`."""
@@ -208,7 +211,8 @@ class Noise(Term):
     """A source of relative errors."""
 
     __slots__ = ()
-    _type, _noun = "Noise", "a noise"
+    _type = "Noise"
+    _noun = "a noise"
 
     def relative_to(self, v: V) -> V:
         """Any vector whose norm is at most the level of the class times ‖v‖. It is chosen afresh at each call."""

@@ -44,7 +44,8 @@ def is_within(module: str, *packages: str) -> bool:
 
 def is_known(value: object) -> bool:
     """For a function or a class."""
-    module, name = module_of(value), getattr(value, "__name__", "")
+    module = module_of(value)
+    name = getattr(value, "__name__", "")
     numpy = sys.modules.get("numpy")
     if numpy is not None and isinstance(value, numpy.ufunc):
         # `np.frompyfunc` makes one of any function.

@@ -109,7 +109,8 @@ class Method(Guiding):
         if is_tracing():
             refuse(f"inside a method, take a step of another with `{self.__name__}.step(...)`, which has all its arguments")
         equations = self._read()
-        signature, parameters = equations.signature, equations.signature.parameters
+        signature = equations.signature
+        parameters = equations.signature.parameters
         given = {parameter.name: value for parameter, value in zip(parameters, values, strict=False)}
         if len(values) > len(parameters) or any(in_python(name) in given for name in named):
             raise ArgumentError(

@@ -43,7 +43,9 @@ class Meter:
     """A line that shows long work in a notebook or on a terminal, and goes when that ends."""
 
     def __init__(self, has_end: bool) -> None:
-        self._has_end, self._began, self._width = has_end, time.monotonic(), 0
+        self._has_end = has_end
+        self._began = time.monotonic()
+        self._width = 0
         self._handle: Any = None
 
     def show(self, progress: Progress | None) -> None:

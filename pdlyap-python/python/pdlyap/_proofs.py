@@ -54,7 +54,8 @@ class Proof(Shown):
             raise CertificateError(
                 f"this proof is a `pd.{kind.__name__}`, not a `pd.{cls.__name__}`; `pd.Proof` reads every kind"
             )
-        proof._compiled, proof._claim = native, claim
+        proof._compiled = native
+        proof._claim = claim
         return proof
 
     @classmethod

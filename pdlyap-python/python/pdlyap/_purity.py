@@ -151,9 +151,11 @@ def _followed(value: object, use: Use) -> tuple[object, str]:
     label = use.name
     for step in use.path:
         if isinstance(step, str) and isinstance(value, types.ModuleType):
-            value, label = getattr(value, step, _ABSENT), f"{label}.{step}"
+            value = getattr(value, step, _ABSENT)
+            label = f"{label}.{step}"
         elif isinstance(step, Key) and type(value) is dict:
-            value, label = value.get(step.value, _ABSENT), f"{label}[{step.value!r}]"
+            value = value.get(step.value, _ABSENT)
+            label = f"{label}[{step.value!r}]"
         else:
             break
     return value, label

@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 
 # A coefficient may differ by this share of itself. Where terms cancel, it may also differ by the next share of the largest weight
 # on the same vector, and by the last share of the largest weight in the same sum.
-_RELATIVE, _OF_COLUMN, _OF_ROW = 1e-6, 1e-7, 1e-14
+_RELATIVE = 1e-6
+_OF_COLUMN = 1e-7
+_OF_ROW = 1e-14
 # Matrix number i is this times the identity.
 _FACTORS = (0.8125, 0.6875, 0.59375, 0.90625)
 
@@ -74,7 +76,8 @@ class _Oracles:
         self._calls: dict[Hashable, list[tuple[Sequence[float], Array, int]]] = {}
         signals = self.units[:columns].copy()
         for column, (call, row) in enumerate(zip(lfr["calls"], lfr["queries"], strict=True), states):
-            query, factor = row @ signals, _FACTORS[call["matrix"]]
+            query = row @ signals
+            factor = _FACTORS[call["matrix"]]
             self._largest = np.maximum(self._largest, abs(query))
             if call["term"] is None:
                 signals[column] = factor * query
@@ -121,7 +124,10 @@ class _Term:
     """A term of any kind, with the same oracles as its symbol."""
 
     def __init__(self, oracles: _Oracles, index: int, array: type[Array], is_flipped: bool = False) -> None:
-        self._oracles, self._index, self._array, self._is_flipped = oracles, index, array, is_flipped
+        self._oracles = oracles
+        self._index = index
+        self._array = array
+        self._is_flipped = is_flipped
 
     def _call(self, method: str, v: object, *settings: object) -> Array:
         return self._oracles.answer((self._index, self._is_flipped, method), settings, v).view(self._array)
@@ -165,7 +171,9 @@ class _Replay:
     """One run of a method at some values."""
 
     def __init__(self, definition: Definition, values: Sequence[float], steps: int) -> None:
-        self._definition, self._values, self._steps = definition, values, steps
+        self._definition = definition
+        self._values = values
+        self._steps = steps
         self._signature = definition.signature
         self._vectors = self._signature.having("Primal", "Dual")
         self._numbers: dict[str, Any] = definition.named(values)
@@ -231,13 +239,16 @@ class _Replay:
 
     def _mismatch(self, state: Argument, value: Array, oracles: _Oracles, done: int, end: Place) -> EquationError:
         if oracles.strays and value.ndim == 1 and value[-1] != 0:
-            place, difference = oracles.strays[0], "makes this call with another argument or step"
+            place = oracles.strays[0]
+            difference = "makes this call with another argument or step"
         else:
-            place, difference = end, f"gives another `{state.name}`"
+            place = end
+            difference = f"gives another `{state.name}`"
         return place.error(f"{self._setting(done)}, the function {difference} than its equations say. {_CAUSES}", ReplayError)
 
     def start(self, lfr: Mapping[str, Any]) -> None:
-        oracles, starts = _Oracles(lfr, len(self._vectors)), self._definition.equations.start
+        oracles = _Oracles(lfr, len(self._vectors))
+        starts = self._definition.equations.start
         for state in self._signature.states:
             given: Any = starts.get(state.name)
             if callable(given):

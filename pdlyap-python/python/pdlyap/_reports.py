@@ -38,7 +38,8 @@ class Report(Shown, Guiding):
     _hints: ClassVar = {"save to_json to_latex simplify": ".proof.{name}"}
 
     def __init__(self, native: _native.Report, definition: Definition) -> None:
-        self._definition, self._compiled = definition, native
+        self._definition = definition
+        self._compiled = native
 
     def _ask(self, question: Callable[[], _native.Job[T]]) -> T:
         while True:

@@ -49,7 +49,8 @@ class Run:
     """
 
     def __init__(self, definition: Definition, values: Sequence[float], data: Mapping[str, object], horizon: int | None) -> None:
-        signature, self._made_of = definition.signature, (definition, values, data)
+        signature = definition.signature
+        self._made_of = (definition, values, data)
         sides = {side.number: side.name for side in signature.having("Rhs")}
         wanted = signature.terms + signature.matrices + signature.having("Rhs")
         given = signature.matched(
@@ -155,6 +156,7 @@ class Lyapunov:
 
     def plot(self, start: Start, iterations: int, title: str | None = None) -> Figure:
         """The error of the run from `start`, under its certified envelope. It needs a linear rate."""
-        vectors, steps = self._run._start(start), count(iterations, "`iterations`")
+        vectors = self._run._start(start)
+        steps = count(iterations, "`iterations`")
         with translated():
             return Figure(wait(self._run._compiled.plot(self._along, vectors, steps, title_of(title))))

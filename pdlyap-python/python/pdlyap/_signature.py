@@ -43,7 +43,8 @@ class Argument:
 
 
 def _argument(parameter: inspect.Parameter, names: Mapping[str, Any], place: Place) -> Argument:
-    name, annotation = parameter.name, parameter.annotation
+    name = parameter.name
+    annotation = parameter.annotation
     if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
         raise place.error(f"`{parameter}` has no fixed length; give each argument a name, or write `{name}: list[float]`")
     if name in UNUSABLE:
@@ -58,7 +59,8 @@ def _argument(parameter: inspect.Parameter, names: Mapping[str, Any], place: Pla
         reason = error if isinstance(error, EquationError) else f"the annotation of `{name}` cannot be read: {error}"
         raise place.error(str(reason)) from None
     annotation = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
-    origin, entries = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    entries = get_args(annotation)
     if annotation is float:
         return Argument(parameter, "float")
     if origin is tuple and entries and all(entry is float for entry in entries):
@@ -98,7 +100,8 @@ class Signature:
         self, given: Mapping[str, object], wanted: list[Argument], what: str, example: Callable[[Argument], str]
     ) -> dict[str, Any]:
         """What is `given` for each of the `wanted`, in their order."""
-        names, found = [argument.name for argument in wanted], {in_python(name): value for name, value in given.items()}
+        names = [argument.name for argument in wanted]
+        found = {in_python(name): value for name, value in given.items()}
         if len(found) < len(given):
             raise ArgumentError(f"{self.name} is given one name in two spellings; keep one")
         for name in found:

@@ -51,7 +51,8 @@ class Space(Generic[Question]):
         """The parameter of this name, or each entry of the array. For a function it is just the name."""
         if not isinstance(self._given, (Analysis, After)):
             return [name]
-        definition, name = analysis_of(self._given)._definition, in_python(name)
+        definition = analysis_of(self._given)._definition
+        name = in_python(name)
         found = [entry for entry in definition.parameters if name in (entry, entry.partition("[")[0])]
         if not found:
             raise ArgumentError(
@@ -61,7 +62,8 @@ class Space(Generic[Question]):
         return found
 
     def at(self, point: Sequence[float]) -> Question:
-        given, named = self._given, dict(zip(self.names or (), point, strict=False))
+        given = self._given
+        named = dict(zip(self.names or (), point, strict=False))
         if isinstance(given, (Analysis, After)):
             moved = analysis_of(given)._at({entry: float(value) for name, value in named.items() for entry in self.entries(name)})
             return replace(given, _analysis=moved) if isinstance(given, After) else moved

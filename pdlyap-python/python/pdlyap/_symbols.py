@@ -122,7 +122,8 @@ class Symbol(Untyped, Traced):
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, node: Node) -> None:
-        self._node, self._is_overwritten = node, False
+        self._node = node
+        self._is_overwritten = False
 
     def _used(self) -> Node:
         if self._node.trace is not current():
@@ -214,7 +215,8 @@ def _arithmetic(sign: str, left: object, right: object) -> Any:
         return Linear._arithmetic(sign, left, right)
     if isinstance(left, Condition) and isinstance(right, Condition):
         refuse("conditions are joined with `&` and `|`")
-    is_sum, (left_vector, right_vector) = sign in "+-", (isinstance(side, Vector) for side in (left, right))
+    is_sum = sign in "+-"
+    (left_vector, right_vector) = (isinstance(side, Vector) for side in (left, right))
     if is_sum and is_zero(left) and isinstance(right, (Scalar, Vector)):
         return +right if sign == "+" else -right
     if is_sum and is_zero(right) and isinstance(left, (Scalar, Vector)):
@@ -227,7 +229,8 @@ def _arithmetic(sign: str, left: object, right: object) -> Any:
         refuse(f"a vector can be added only to a vector, but this is {other}; a constant vector is an argument of type `pd.Rhs`")
     if not is_sum and right_vector and (left_vector or sign == "/"):
         refuse(f"{'a product of two vectors' if sign == '*' else 'division by a vector'} {_NOT_LINEAR}")
-    level, what = SUM if is_sum else PRODUCT, f"each side of `{sign}`"
+    level = SUM if is_sum else PRODUCT
+    what = f"each side of `{sign}`"
     first, second = (side._used() if isinstance(side, Vector) else number(side, what) for side in (left, right))
     node = current().record(f"{{}} {sign} {{}}", level, left_vector or right_vector, (first, level), (second, level + 1))
     return Vector(node) if node.is_vector else Scalar(node, is_count=sign != "/" and _are_counts(left, right))
@@ -323,16 +326,26 @@ class Scalar(Symbol):
         super().__init__(node)
         self._is_count = is_count
 
-    __add__, __radd__ = _operator(_arithmetic, "+"), _operator(_arithmetic, "+", reflected=True)
-    __sub__, __rsub__ = _operator(_arithmetic, "-"), _operator(_arithmetic, "-", reflected=True)
-    __mul__, __rmul__ = _operator(_arithmetic, "*"), _operator(_arithmetic, "*", reflected=True)
-    __truediv__, __rtruediv__ = _operator(_arithmetic, "/"), _operator(_arithmetic, "/", reflected=True)
-    __floordiv__, __rfloordiv__ = _operator(_floor_division), _operator(_floor_division, reflected=True)
-    __mod__, __rmod__ = _operator(_remainder), _operator(_remainder, reflected=True)
-    __pow__, __rpow__ = _operator(_power), _operator(_power, reflected=True)
-    __lt__, __le__ = _operator(_comparison, "<"), _operator(_comparison, "<=")
-    __gt__, __ge__ = _operator(_comparison, ">"), _operator(_comparison, ">=")
-    __eq__, __ne__ = _operator(_comparison, "=="), _operator(_comparison, "!=")
+    __add__ = _operator(_arithmetic, "+")
+    __radd__ = _operator(_arithmetic, "+", reflected=True)
+    __sub__ = _operator(_arithmetic, "-")
+    __rsub__ = _operator(_arithmetic, "-", reflected=True)
+    __mul__ = _operator(_arithmetic, "*")
+    __rmul__ = _operator(_arithmetic, "*", reflected=True)
+    __truediv__ = _operator(_arithmetic, "/")
+    __rtruediv__ = _operator(_arithmetic, "/", reflected=True)
+    __floordiv__ = _operator(_floor_division)
+    __rfloordiv__ = _operator(_floor_division, reflected=True)
+    __mod__ = _operator(_remainder)
+    __rmod__ = _operator(_remainder, reflected=True)
+    __pow__ = _operator(_power)
+    __rpow__ = _operator(_power, reflected=True)
+    __lt__ = _operator(_comparison, "<")
+    __le__ = _operator(_comparison, "<=")
+    __gt__ = _operator(_comparison, ">")
+    __ge__ = _operator(_comparison, ">=")
+    __eq__ = _operator(_comparison, "==")
+    __ne__ = _operator(_comparison, "!=")
 
     def __pos__(self) -> Scalar:
         return self
@@ -377,7 +390,8 @@ class Entries(Untyped, Sequence[Scalar]):
     _noun = "an array of parameters"
 
     def __init__(self, entries: Sequence[Scalar], name: str | None = None) -> None:
-        self._entries, self._name = tuple(entries), name
+        self._entries = tuple(entries)
+        self._name = name
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -462,13 +476,13 @@ class Vector(Symbol):
         def __rmatmul__(self, other: object) -> NoReturn:
             refuse(f"the left side of `@` must be an argument of type `pd.Matrix`, but is {described(other)}")
 
-        __iadd__, __isub__ = (lambda this, other: this._in_place("+", other)), (lambda this, other: this._in_place("-", other))
-        __imul__, __itruediv__ = (
-            (lambda this, other: this._in_place("*", other)),
-            (lambda this, other: this._in_place("/", other)),
-        )
+        __iadd__ = lambda this, other: this._in_place("+", other)
+        __isub__ = lambda this, other: this._in_place("-", other)
+        __imul__ = lambda this, other: this._in_place("*", other)
+        __itruediv__ = lambda this, other: this._in_place("/", other)
         __rtruediv__ = _operator(_arithmetic, "/", reflected=True)
-        __eq__, __ne__ = _operator(_comparison, "=="), _operator(_comparison, "!=")
+        __eq__ = _operator(_comparison, "==")
+        __ne__ = _operator(_comparison, "!=")
         __lt__ = __le__ = __gt__ = __ge__ = _operator(_comparison, "<")
         __pow__ = __abs__ = __float__ = _nonlinear
         __len__ = __iter__ = __getitem__ = __setitem__ = _entrywise
@@ -482,7 +496,9 @@ class Linear(Symbol, Generic[From, To]):
 
     def __init__(self, node: Node, factors: Sequence[str] = (), scale: Any = None, is_negated: bool = False) -> None:
         super().__init__(node)
-        self._factors, self._scale, self._is_negated = tuple(factors) or (node.template,), scale, is_negated
+        self._factors = tuple(factors) or (node.template,)
+        self._scale = scale
+        self._is_negated = is_negated
 
     def _argument(self) -> Node:
         if self._factors != (self._node.template,) or self._scale is not None or self._is_negated:

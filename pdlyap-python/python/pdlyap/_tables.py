@@ -96,7 +96,8 @@ class _Records(list[Record]):
         def cells(record: Record) -> list[str]:
             return ["" if value is None else str(value) for value in record.values()]
 
-        head, half = list(self[0]) if self else [], _SHOWN // 2
+        head = list(self[0]) if self else []
+        half = _SHOWN // 2
         shown = self if len(self) <= _SHOWN else [*self[:half], dict.fromkeys(head, "…"), *self[-half:]]
         return table_html(head, map(cells, shown), f"{len(self)} points" + ("" if self.is_complete else "; stopped early"))
 
@@ -150,7 +151,8 @@ class Sweep(_Records):
             marks: With two axes, points by their labels, such as the tuned one.
             proved: With two axes, proofs whose boxes are hatched. They must be about the method and classes of the sweep.
         """
-        extras, axes = _extras(title, curves, bounds), len(self._axes)
+        extras = _extras(title, curves, bounds)
+        axes = len(self._axes)
         certificates = proved if isinstance(proved, Iterable) else [proved]
         proofs = [expect(proof, RangeCertificate, "`proved`", "`report.certificate`")._compiled for proof in certificates]
         points = [(str(label), _point(at)) for label, at in expect({} if marks is None else marks, dict, "`marks`").items()]
@@ -237,7 +239,8 @@ def curve(
     """
     if not isinstance(steps, Iterable):
         raise ArgumentError(f"the numbers of steps must be a list or a range, but are {type_of(steps)}")
-    counts, end = [count(given, "each number of steps") for given in steps], measure_of(measure)
+    counts = [count(given, "each number of steps") for given in steps]
+    end = measure_of(measure)
     make = analysis.after if isinstance(analysis, Analysis) else analysis
     if not callable(make):
         raise ArgumentError(

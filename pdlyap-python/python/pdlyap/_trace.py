@@ -48,7 +48,9 @@ class Place(NamedTuple):
         source = linecache.getline(filename, self.line).strip()
         shown = f"\n    {source}" if source else ""
         error = kind(f'{reason}\n  File "{filename}", line {self.line}, in {self.code.co_name}{shown}')
-        error.reason, error.filename, error.lineno = reason, filename, self.line
+        error.reason = reason
+        error.filename = filename
+        error.lineno = self.line
         return error.with_traceback(self.frame and TracebackType(None, self.frame, self.instruction, self.line))
 
 
@@ -77,7 +79,8 @@ def last_line(code: CodeType) -> Place:
 
 def place_of_error(error: BaseException, otherwise: Place) -> Place:
     """The innermost line of the user's in its traceback."""
-    place, step = otherwise, error.__traceback__
+    place = otherwise
+    step = error.__traceback__
     while step is not None:
         if not is_library(step.tb_frame):
             place = Place(step.tb_frame.f_code, step.tb_lineno, step.tb_frame, step.tb_lasti)
@@ -87,7 +90,8 @@ def place_of_error(error: BaseException, otherwise: Place) -> Place:
 
 def in_users_frames(error: EquationError) -> EquationError:
     """The same error, with only the user's own lines in its traceback."""
-    steps, step = [], error.__traceback__
+    steps = []
+    step = error.__traceback__
     while step is not None:
         steps += [] if is_library(step.tb_frame) else [step]
         step = step.tb_next
@@ -104,8 +108,12 @@ class Node:
     def __init__(
         self, trace: Trace, template: str, level: int, operands: Sequence[tuple[Node, int]], is_vector: bool, place: Place | None
     ) -> None:
-        self.trace, self.template, self.level = trace, template, level
-        self.operands, self.is_vector, self.place = operands, is_vector, place
+        self.trace = trace
+        self.template = template
+        self.level = level
+        self.operands = operands
+        self.is_vector = is_vector
+        self.place = place
 
 
 class Traced:
@@ -188,7 +196,8 @@ class Trace:
         return names
 
     def _fresh(self, stem: str) -> str:
-        name, number = stem, 0
+        name = stem
+        number = 0
         while name in self._taken or name in RUST_KEYWORDS or name in UNUSABLE:
             # Numbers that are taken are skipped by the count, so a long loop stays quick.
             number = number + 1 if number < 9 else max(number + 1, len(self._taken))
@@ -198,7 +207,8 @@ class Trace:
 
     def write(self, result: Node, may_split: bool = True) -> str:
         """Some `let` statements and then the result. Vectors are computed in the order in which they were traced."""
-        uses, names = Counter([result]), self._names()
+        uses = Counter([result])
+        names = self._names()
         for node in reversed(self._nodes):
             if node in uses:
                 uses.update(operand for operand, _ in node.operands)
@@ -242,7 +252,8 @@ class Trace:
         opened: list[tuple[int, Place]] = []
         offset = position = 0
         for mark in _MARKS.finditer(marked):
-            offset, position = offset + len(marked[position : mark.start()].encode()), mark.end()
+            offset = offset + len(marked[position : mark.start()].encode())
+            position = mark.end()
             if mark[1] is not None:
                 opened.append((offset, self._places[int(mark[1])]))
                 continue

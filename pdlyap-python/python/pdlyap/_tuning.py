@@ -72,7 +72,8 @@ def tune_bound(
 
     A range for an array of steps is one for each of its entries.
     """
-    (space, sides), end = ranged(After, after, ranges), measure_of(measure)
+    (space, sides) = ranged(After, after, ranges)
+    end = measure_of(measure)
 
     def wrap(found: Mapping[str, Any]) -> Tuned[BoundReport]:
         return _tuned(found, space, lambda _: bound_report(found["report"]))
@@ -102,7 +103,8 @@ class StepLimit(Worded):
         """
         if self.proved is None:
             raise InputError("no value that was checked has a proof, so there is no interval to ask about")
-        base, values = self._space.at([self.proved]), [self._low, *(value for value, _ in self.checked)]
+        base = self._space.at([self.proved])
+        values = [self._low, *(value for value, _ in self.checked)]
         for name in base._definition.parameters:
             if all(self._space.at([value]) == base._at({name: value}) for value in values):
                 return base.for_all(name, self._low, self.proved)
@@ -132,7 +134,8 @@ def step_limit(
         return (None, None) if found is None else (found[0], Report(found[1], space.at(found[:1])._definition))
 
     def wrap(found: Mapping[str, Any]) -> StepLimit:
-        (proved, proof), (refuted, refutation) = at(found["proved"]), at(found["refuted"])
+        (proved, proof) = at(found["proved"])
+        (refuted, refutation) = at(found["refuted"])
         document = found["document"]
         if space.failure is not None:
             document = document.with_sentence(f"Where the function raised an exception, the value is open: {space.failure}")

@@ -55,14 +55,17 @@ class _Waiter:
     """It makes the calls that a job asks for, and passes on its progress."""
 
     def __init__(self, job: _native.Job[Any], observer: Observer = None, has_end: bool = False) -> None:
-        self._job, self._observer, self._meter = job, observer, Meter(has_end)
+        self._job = job
+        self._observer = observer
+        self._meter = Meter(has_end)
         self._seen: Progress | None = None
         self._call = math.inf
         """How long the last whole call of the user's function took."""
 
     def _turn(self) -> bool:
         """Whether the job has ended."""
-        has_ended, began = self._job.wait(round(1000 * _GLANCE)), time.monotonic()
+        has_ended = self._job.wait(round(1000 * _GLANCE))
+        began = time.monotonic()
         if self._job.serve():
             self._call = time.monotonic() - began
         return has_ended
@@ -161,6 +164,7 @@ class Stream(Iterator[T]):
                     raise RuntimeError("an oracle raised StopIteration") from error
                 if self._items:
                     return self._items.pop()
-                job, self._job = self._job, None
+                job = self._job
+                self._job = None
                 job.result()
         raise StopIteration

@@ -127,7 +127,8 @@ impl Adviser<'_> {
 
     /// One parameter or all of them halved, up to four times.
     fn smaller_parameters(&self) -> Option<Advice> {
-        let (method, model) = (&self.analysis.method, &self.findings.model);
+        let method = &self.analysis.method;
+        let model = &self.findings.model;
         let values = method.parameters();
         let choices =
             (0..values.len()).filter(|&index| values[index] != 0.0).map(Some).chain((values.len() > 1).then_some(None));
@@ -152,7 +153,8 @@ impl Adviser<'_> {
     fn start(&self) -> Option<Advice> {
         let Conserved { quantity, state, value, started } =
             conserved_quantity(&self.findings.model, &self.analysis.method)?;
-        let (lfr, replaces) = (self.findings.model.lfr(), |start: &Vec<usize>| start.contains(&state));
+        let lfr = self.findings.model.lfr();
+        let replaces = |start: &Vec<usize>| start.contains(&state);
         let followed = self.follow(self.findings.model.with_method(started).ok()?, None, 0.0)?;
         let gains = followed.certificate.is_some() || (!self.findings.is_proved() && followed.is_proved());
         gains.then(|| Advice::Start {
@@ -175,7 +177,8 @@ impl Adviser<'_> {
 
     /// The smooth functions as quadratics, or else all.
     fn quadratics(&self) -> Option<Advice> {
-        let (model, classes) = (&self.findings.model, self.findings.model.functions());
+        let model = &self.findings.model;
+        let classes = self.findings.model.functions();
         let is_general =
             |at: &usize| classes[*at].has_excess() && classes[*at].quadratics().is_ok_and(|new| new != classes[*at]);
         let all: Vec<usize> = (0..classes.len()).filter(is_general).collect();

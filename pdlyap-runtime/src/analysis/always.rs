@@ -73,8 +73,8 @@ impl Always {
         measure: Measure,
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<AlwaysReport> {
-        let (analysis, family) =
-            (&self.analysis, self.analysis.family((vec!["k".to_owned()], Domain::half_line(), Course::Counting))?);
+        let analysis = &self.analysis;
+        let family = self.analysis.family((vec!["k".to_owned()], Domain::half_line(), Course::Counting))?;
         let first = family.model().lfr();
         let measures =
             [self.start.as_ref().unwrap_or(&Measure::of_free_states(first)).resolve(first)?, measure.resolve(first)?];

@@ -83,7 +83,8 @@ impl After {
         measure: Measure,
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<BoundReport> {
-        let (schedule, watch) = (self.schedule(&measure)?, Watch::new(MOST_STEPS, &mut observer, self.analysis.stop()));
+        let schedule = self.schedule(&measure)?;
+        let watch = Watch::new(MOST_STEPS, &mut observer, self.analysis.stop());
         let (worst, may_gain, found) = self.search(&schedule, &measure, &watch, |mut search| {
             let worst = self.analysis.thorough.then(|| search.thorough(self.analysis.lifting.is_some()));
             (worst.flatten(), search.may_gain, search.finish())

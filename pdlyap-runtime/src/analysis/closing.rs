@@ -14,7 +14,8 @@ const SMALL: usize = 12;
 impl Findings {
     /// The rates that are attained and proved, if a larger lifting could bring them closer.
     fn gap(&self) -> Option<(f64, f64)> {
-        let (attained, proved) = (self.decisive().rate(), self.certificate.as_ref().map_or(1.0, Certificate::rate));
+        let attained = self.decisive().rate();
+        let proved = self.certificate.as_ref().map_or(1.0, Certificate::rate);
         (self.diagnostics.formulation == Formulation::Standard && !is_tight(proved, attained))
             .then_some((attained, proved))
     }
@@ -40,7 +41,8 @@ impl Findings {
     /// A better certificate, from the least lifting that can close the gap.
     pub fn close_gap(&self, monitor: &dyn Monitor) -> Option<LinearRate> {
         let (attained, proved) = self.gap()?;
-        let (step, orbits) = (tolerance(attained), self.orbits()?);
+        let step = tolerance(attained);
+        let orbits = self.orbits()?;
         let Outlook { lifting, rate } = self.outlook(attained + 25.0 * step, &orbits)?;
         let rate = rate.max(attained);
         let is_small = self.calls(lifting) <= SMALL;

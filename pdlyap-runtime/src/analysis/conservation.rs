@@ -19,7 +19,8 @@ pub struct Conserved {
 
 /// What is conserved and how to prescribe it, if it is zero at the solution and no start has seen to that.
 pub fn conserved_quantity(model: &Model, method: &Instance) -> Option<Conserved> {
-    let (lfr, budget) = (model.lfr(), &mut Budget::default());
+    let lfr = model.lfr();
+    let budget = &mut Budget::default();
     let quantities = conserved(lfr, model.matrix()).ok()?;
     let forms = model.blocks().iter().flat_map(|&block| quantities[block].iter().map(move |form| (block, form)));
     let (block, form) = forms.into_iter().find(|&(block, form)| {
@@ -80,7 +81,8 @@ pub struct Nearest {
 
 /// If x + (other states) is always r, then x is ∇f*(−other states), for f = ½‖· − r‖².
 pub fn nearest_point_form(model: &Model, method: &Instance) -> Option<Nearest> {
-    let (lfr, budget) = (model.lfr(), &mut Budget::default());
+    let lfr = model.lfr();
+    let budget = &mut Budget::default();
     (lfr.stated.is_none() && lfr.matrices.is_empty()).then_some(())?;
     let count = lfr.states.len();
     let quantities = conserved(lfr, None).ok()?;
@@ -124,7 +126,8 @@ fn with_start(lfr: &Lfr, state: usize, value: &Row) -> Lfr {
     let old = lfr.start.as_ref().unwrap_or(&empty);
 
     // The calls that the value needs go after those of the old start, and b after both.
-    let (first, rhs) = (count + old.channels.len(), count + old.channels.len() + calls.len());
+    let first = count + old.channels.len();
+    let rhs = count + old.channels.len() + calls.len();
     let from_old = |column: usize| if column < first { column } else { column + calls.len() };
     let from_step = |column: usize| match column.checked_sub(count) {
         None => column,

@@ -65,7 +65,8 @@ impl ForAll {
     /// As for [`certify`](Self::certify).
     pub fn certify_with(&self, mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send) -> Result<RangeReport> {
         let (family, places) = self.family()?;
-        let (analysis, mut failure) = (&self.analysis, None);
+        let analysis = &self.analysis;
+        let mut failure = None;
         let watch = Watch::new(Cover::most_boxes(analysis.thorough), &mut observer, analysis.stop());
         let mut analyse = |point: &[f64]| {
             let report =
@@ -95,7 +96,8 @@ impl ForAll {
             .then(|| Range::new(boxes))
             .transpose()?
             .map(|range| RangeCertificate::new(range.into()));
-        let (is_thorough, is_complete) = (analysis.thorough, !watch.stop.has_cut());
+        let is_thorough = analysis.thorough;
+        let is_complete = !watch.stop.has_cut();
         Ok(RangeReport {
             family: family.clone(),
             certificate,
@@ -113,9 +115,12 @@ impl ForAll {
             let fault = "has coefficients that change with k, so no parameter of it can have a range; bound its error at one value";
             return Err(invalid(self.analysis.method.definition.name.clone(), fault));
         }
-        let (mut places, mut domain) = (Vec::new(), Domain::default());
+        let mut places = Vec::new();
+        let mut domain = Domain::default();
         for (name, range) in &self.ranges {
-            let (place, low, high) = (place_of(&self.analysis.method, name)?, *range.start(), *range.end());
+            let place = place_of(&self.analysis.method, name)?;
+            let low = *range.start();
+            let high = *range.end();
             let faults = [
                 (!(low.is_finite() && high.is_finite()), "must be finite"),
                 (low > high, "is reversed; give the least value first"),

@@ -39,8 +39,8 @@ impl Report {
 
     /// The same rate, with nothing found on first use yet. Those searches end on `request`.
     pub(crate) fn afresh(&self, request: Arc<AtomicBool>) -> Self {
-        let (analysis, Findings { model, certificate, diagnostics, slowest, depth, .. }) =
-            (self.analysis.clone().until(request), &*self.findings);
+        let analysis = self.analysis.clone().until(request);
+        let Findings { model, certificate, diagnostics, slowest, depth, .. } = &*self.findings;
         let findings =
             Findings::new(model.clone(), certificate.clone(), *diagnostics, slowest.clone(), *depth, analysis.stop());
         Self::new(analysis, findings)

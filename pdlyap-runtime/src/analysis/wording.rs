@@ -199,7 +199,8 @@ impl Report {
 
     /// What is not known, and what has not been tried. None of it is advice, since none of it is known to work.
     fn open_questions(&self, untried: Option<Outlook>, dialect: Dialect) -> Vec<String> {
-        let (findings, thorough) = (&self.findings, dialect.spell(Request::Thorough));
+        let findings = &self.findings;
+        let thorough = dialect.spell(Request::Thorough);
         let is_usual = findings.depth == Depth::Usual;
         let lifting =
             untried.filter(|_| is_usual && is_synthesisable(&findings.model)).map(|Outlook { lifting, rate }| {

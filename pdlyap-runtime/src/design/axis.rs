@@ -22,7 +22,8 @@ impl Axis {
     /// # Errors
     /// If there is none, or one is not finite.
     pub fn new(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Result<Self> {
-        let (label, values): (String, Vec<f64>) = (label.into(), values.into_iter().take(POINTS + 1).collect());
+        let label: String = label.into();
+        let values: Vec<f64> = values.into_iter().take(POINTS + 1).collect();
         at_most("the number of points so far", values.len(), POINTS)?;
         all_finite(&label, &values)?;
         if values.is_empty() {

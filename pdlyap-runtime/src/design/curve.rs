@@ -96,7 +96,8 @@ pub fn curve_with(
     let counts = steps.into_iter().map(|count| at_most("the number of steps", count, STEPS).map(|()| count));
     let counts = counts.collect::<Result<std::collections::BTreeSet<usize>>>()?;
     let first = after(*counts.first().ok_or_else(|| invalid("a curve", "needs a number of steps"))?);
-    let (measures, watch) = (first.measures(&measure)?, Watch::new(counts.len(), &mut observer, Stop::default()));
+    let measures = first.measures(&measure)?;
+    let watch = Watch::new(counts.len(), &mut observer, Stop::default());
     let point = |&steps: &usize| {
         let go_on = |_| if watch.is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
         let report = (!watch.is_stopped()).then(|| after(steps).bound_with(measure.clone(), go_on))?;

@@ -151,7 +151,8 @@ pub fn step_limit_with(
     let [low, high] = ends.map(|end| Short(short(end, 1e-12 * end.abs())));
     let scan = scan(range, &analysis, observer)?;
     let Some(proved) = scan.proved.clone() else {
-        let (all, refuted) = (scan.checked.len(), scan.checked.iter().filter(|found| found.1 == Some(false)).count());
+        let all = scan.checked.len();
+        let refuted = scan.checked.iter().filter(|found| found.1 == Some(false)).count();
         let fault = format!(
             "has no value with a proof of convergence among the {all} that were checked; {refuted} are refuted"
         );

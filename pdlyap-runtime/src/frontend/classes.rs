@@ -133,7 +133,8 @@ pub fn classes_of(model: &Model) -> Vec<(&str, AnyClass)> {
 
 /// A method on one class for each of [`classed`].
 pub fn analysis_on(method: Instance, classes: &[AnyClass]) -> Analysis {
-    let (mut terms, mut matrices) = (Vec::new(), Vec::new());
+    let mut terms = Vec::new();
+    let mut matrices = Vec::new();
     for class in classes {
         match *class {
             AnyClass::Term(class) => terms.push(AnyTermClass(class)),

@@ -170,7 +170,8 @@ fn monomial<'t>(
     let [mut above, mut below] = [numerator.unsigned_abs(), denominator.unsigned_abs()]
         .map(|number| Vec::from_iter((number != 1).then(|| format!("{number}.0"))));
     for &(node, exponent) in factors {
-        let (base, power) = (bracketed(text(node)?), exponent.unsigned_abs());
+        let base = bracketed(text(node)?);
+        let power = exponent.unsigned_abs();
         let side = if exponent > 0 { &mut above } else { &mut below };
         side.push(if power == 1 {
             base

@@ -108,7 +108,8 @@ fn with_euclidean_kernel(lfr: &Lfr, function: usize) -> Option<Lfr> {
     (calls.iter().any(is_inverted) && calls.iter().all(is_gradient)).then_some(())?;
 
     // A noise of the zero vector stands in for each call, since that is no part of a problem.
-    let (mut changed, budget) = (lfr.clone(), &mut Budget::default());
+    let mut changed = lfr.clone();
+    let budget = &mut Budget::default();
     changed.functions[function].kind = Kind::Noise;
     for call in calls {
         let column = lfr.states.len() + call;

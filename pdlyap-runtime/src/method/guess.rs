@@ -93,7 +93,8 @@ fn in_one_variable(lfr: &Lfr) -> impl Iterator<Item = Statement> {
 fn in_blocks(lfr: &Lfr) -> impl Iterator<Item = Statement> {
     const NAMES: [&str; 6] = ["x", "z", "w", "v", "u", "t"];
     let terms: Vec<usize> = (0..lfr.functions.len()).filter(|&index| lfr.functions[index].kind.in_problem).collect();
-    let (count, space) = (terms.len(), if !lfr.matrices.is_empty() { Space::Dual } else { Space::Primal });
+    let count = terms.len();
+    let space = if !lfr.matrices.is_empty() { Space::Dual } else { Space::Primal };
     let bases: Vec<usize> = std::iter::repeat_n(2, count.saturating_sub(1)).chain([3]).collect();
     (0..bases.iter().product()).filter(move |_| count > 1).map(move |index| {
         let digits = digits(index, &bases);

@@ -32,7 +32,8 @@ pub struct Limits {
 impl Limits {
     /// Spelled with the names of `method`, where it is at hand.
     pub fn new(model: &Model, method: Option<&Instance>) -> Self {
-        let (lfr, speller) = (model.lfr(), Speller::new(model.lfr(), method));
+        let lfr = model.lfr();
+        let speller = Speller::new(model.lfr(), method);
         let part = |Limit { unknown, form }: Limit| Part {
             name: part_name(model, unknown),
             is_primal: matches!(unknown, Unknown::Variable(_)),
@@ -107,7 +108,8 @@ fn nothing_tends_to(part: &str) -> String {
 }
 
 fn part_name(model: &Model, unknown: Unknown) -> String {
-    let (lfr, statement) = (model.lfr(), model.lfr().statement());
+    let lfr = model.lfr();
+    let statement = model.lfr().statement();
     match unknown {
         Unknown::Variable(at) => format!("the solution {}", statement.variables[at].name),
         Unknown::Multiplier(at) => {

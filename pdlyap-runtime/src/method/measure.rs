@@ -85,7 +85,8 @@ impl Measure {
 
 /// The states of a gap in the order of the problem's variables, each of which takes the state of its name if there is one.
 fn by_name(mut states: Vec<usize>, lfr: &Lfr) -> Vec<usize> {
-    let (variables, mut ordered) = (&lfr.statement().variables, Vec::new());
+    let variables = &lfr.statement().variables;
+    let mut ordered = Vec::new();
     for variable in variables.iter().filter(|_| variables.len() > 1) {
         let is_unnamed =
             |state: &usize| lfr.states[*state].space == variable.space && !variables.contains(&lfr.states[*state]);

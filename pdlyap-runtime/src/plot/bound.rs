@@ -80,7 +80,8 @@ impl BoundPlot {
             invalid("the figure", "has no point to draw; it needs a bound above zero, after one step or more")
         })?;
         let ratio = if self.ratios.iter().all(|ratio| *ratio == self.ratios[0]) { &self.ratios[0] } else { "bound" };
-        let (title, caption) = (self.title.as_str(), self.caption.clone());
+        let title = self.title.as_str();
+        let caption = self.caption.clone();
         draw(
             Canvas { title, caption, x: (x, "steps N"), y: (y, ratio), legend: Vec::new(), gutter: 0 },
             &[],

@@ -159,7 +159,8 @@ impl Canvas<'_> {
             .y_desc(printable(self.y.1))
             .draw()?;
         content(page, &chart)?;
-        let ((x, _), (y, _)) = (self.x, self.y);
+        let (x, _) = self.x;
+        let (y, _) = self.y;
         let corners = [(x.low, y.high), (x.high, y.high), (x.high, y.low), (x.low, y.low), (x.low, y.high)]
             .map(|corner| chart.backend_coord(&corner));
         page.draw(&PathElement::new(corners, BLACK.stroke_width(hairline)))?;

@@ -54,7 +54,8 @@ pub(super) fn draw<'a>(
     bands: &[((f64, f64), RGBColor)],
     curves: &'a [Curve],
 ) -> Result<String> {
-    let (x, y) = (canvas.x.0, canvas.y.0);
+    let x = canvas.x.0;
+    let y = canvas.y.0;
     let shown = |point: &(f64, f64)| Scale::admits(x.logarithmic, point.0) && Scale::admits(y.logarithmic, point.1);
     let labelled = curves.iter().filter(|curve| bands.is_empty() || curve.points.iter().any(shown));
     canvas.legend.splice(0..0, labelled.map(|curve| (curve.mark, curve.label.as_str())));
@@ -153,7 +154,8 @@ impl RatePlot {
             };
         }
         let measure = if self.per_digit { "iterations per digit" } else { "rate ρ" };
-        let ([axis], points) = (self.sweep.axes(), self.sweep.points());
+        let [axis] = self.sweep.axes();
+        let points = self.sweep.points();
         let cells = Cells::new(axis).filter(|_| self.has_bands);
         let mut bands: Vec<((f64, f64), RGBColor)> = Vec::new();
         for (cells, point) in cells.iter().flat_map(|cells| points.iter().map(move |point| (cells, point))) {
@@ -181,7 +183,8 @@ impl RatePlot {
             return Err(errors.and_then(|all| all.first().copied().cloned()).unwrap_or_else(nothing_to_draw));
         };
         let legend = if self.has_bands { regions::legend(points) } else { Vec::new() };
-        let (title, caption) = (self.title.as_str(), self.sweep.caption());
+        let title = self.title.as_str();
+        let caption = self.sweep.caption();
         draw(Canvas { title, caption, x: (x, axis.label()), y: (y, measure), legend, gutter: 0 }, &bands, &curves)
     }
 

@@ -78,7 +78,8 @@ impl<'a> RateMap<'a> {
     /// If an axis cannot be drawn, or a proof is about something else.
     pub fn to_svg(&self) -> Result<String> {
         const MARKS: [RGBColor; 3] = [RGBColor(213, 0, 0), BLACK, RGBColor(204, 121, 167)];
-        let ([across, up], points) = (self.sweep.axes(), self.sweep.points());
+        let [across, up] = self.sweep.axes();
+        let points = self.sweep.points();
         let (columns, rows) = Cells::new(across).zip(Cells::new(up)).ok_or_else(nothing_to_draw)?;
         let rates = Scale::of_rates(points.iter().filter_map(SweepPoint::rate), 0.0);
         let within = |scale: &Scale, value: f64| (scale.low..=scale.high).contains(&value);
@@ -109,7 +110,8 @@ impl<'a> RateMap<'a> {
                 shaded.or(regions::colour(point)).unwrap_or(WHITE)
             };
             let corners = |point: &SweepPoint<2>| {
-                let ((left, right), (bottom, top)) = (columns.around(point.at()[0]), rows.around(point.at()[1]));
+                let (left, right) = columns.around(point.at()[0]);
+                let (bottom, top) = rows.around(point.at()[1]);
                 [(left, top), (right, bottom)].map(|corner| chart.backend_coord(&corner))
             };
             // Cells of one colour on top of each other are drawn as one, to keep the file small.

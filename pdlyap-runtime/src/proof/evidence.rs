@@ -12,7 +12,8 @@ use super::labels::coordinate_label;
 
 /// What the state does on a path.
 pub fn describe_path(model: &Model, path: &theorem::Path) -> String {
-    let (lead, period) = (path.lead - usize::from(model.lfr().start.is_some()), path.values.len() - path.lead);
+    let lead = path.lead - usize::from(model.lfr().start.is_some());
+    let period = path.values.len() - path.lead;
     let drifts = path.tracks.iter().flat_map(|track| &track.drifts).any(|drift| !drift.is_zero());
     let motion = match (drifts, period) {
         (true, 1) => "moves on by the same vector at each step".to_owned(),
@@ -85,7 +86,8 @@ pub(super) fn write_evidence(out: &mut String, witness: &theorem::Witness) -> fm
                 |real: &Rational, imaginary: &Rational| format!("({}, {})", exactly(real), exactly(imaginary));
             write!(out, "\nEach step scales every plane by {}, and turns it.", exactly(witness.rate()))?;
             for (plane, mode) in (1..).zip(&orbit.modes) {
-                let ([real, imaginary], turn) = (&mode.coordinates, complex(&mode.turn[0], &mode.turn[1]));
+                let [real, imaginary] = &mode.coordinates;
+                let turn = complex(&mode.turn[0], &mode.turn[1]);
                 write!(out, "\n  plane {plane}, {}: the turn takes (1, 0) to {turn}", place(&mode.direction))?;
                 for (index, &coordinate) in window.coordinates[mode.direction.block].iter().enumerate() {
                     let value = complex(real.get(index), imaginary.get(index));

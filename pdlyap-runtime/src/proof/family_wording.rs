@@ -114,7 +114,8 @@ impl AlwaysCertificate {
             2 => "k²".to_owned(),
             power => format!("k^{power}"),
         };
-        let (end, constant) = (&spelled(self.schedule())[1], digits_above(self.constant(), 7));
+        let end = &spelled(self.schedule())[1];
+        let constant = digits_above(self.constant(), 7);
         format!("{end} after every k ≥ 1 steps is at most {constant}/{over} {}", times_the_start(self.schedule()))
     }
 

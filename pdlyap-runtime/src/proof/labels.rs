@@ -79,7 +79,8 @@ pub(super) fn coordinate_label(window: &Window, coordinate: Coordinate) -> Strin
         Coordinate::Excess(site, part) => format!("excess of {}", window.site_label(site, part)),
         Coordinate::Minimiser(site) => window.site_label(site, Part::Function),
         Coordinate::Preimage(index) => {
-            let (lfr, matrix) = (window.model.lfr(), window.model.lfr().matrix_name(0));
+            let lfr = window.model.lfr();
+            let matrix = window.model.lfr().matrix_name(0);
             let map = if lfr.mixing { format!("(I − {matrix})") } else { "Σ".to_owned() };
             format!("{map}⁻¹({})", Speller::new(lfr, None).spell(&window.extras.preimages[index]))
         }

@@ -79,8 +79,8 @@ impl<'a> Lyapunov<'a> {
         let eigen = matrix.symmetric_eigen();
         let kept: Vec<usize> =
             (0..eigen.eigenvalues.len()).filter(|&index| (eigen.eigenvalues[index] - 1.0).abs() > error).collect();
-        let (values, vectors): (Vec<f64>, _) =
-            (kept.iter().map(|&index| eigen.eigenvalues[index]).collect(), eigen.eigenvectors.select_columns(&kept));
+        let values: Vec<f64> = kept.iter().map(|&index| eigen.eigenvalues[index]).collect();
+        let vectors = eigen.eigenvectors.select_columns(&kept);
         match values.iter().find(|&&value| value < class.low() - error || value > class.high() + error) {
             Some(&outside) => Err(invalid(
                 "the matrix",
@@ -103,9 +103,11 @@ impl<'a> Lyapunov<'a> {
     /// # Errors
     /// If the sizes disagree, or V holds the values of a term that has no `with_value`.
     pub fn value(&self, state: &[DVector<f64>]) -> Result<f64> {
-        let (window, proof) = (self.numbers.window(), &self.numbers.lyapunov.function);
+        let window = self.numbers.window();
+        let proof = &self.numbers.lyapunov.function;
         let start = self.state(state)?;
-        let (mut state, mut steps) = (start.clone(), Vec::new());
+        let mut state = start.clone();
+        let mut steps = Vec::new();
         for _ in 1..window.lifting {
             let (next, visits) = self.run.advance(&state)?;
             steps.push(visits);
@@ -135,8 +137,8 @@ impl<'a> Lyapunov<'a> {
         for (point, weight) in
             window.points.iter().zip(proof.values.iter().map(rounded)).filter(|(_, weight)| *weight != 0.0)
         {
-            let (visit, fixed) =
-                (&steps[point.site.step][point.site.channel], &self.at_fixed_point[point.site.channel]);
+            let visit = &steps[point.site.step][point.site.channel];
+            let fixed = &self.at_fixed_point[point.site.channel];
             let m = window.model.functions()[point.function].strong_convexity();
             let curvature = m / 2.0 * (&visit.point - &fixed.point).norm_squared();
             value += weight * (self.gap(point.function, &visit.point, fixed)? - curvature);
@@ -168,7 +170,8 @@ impl<'a> Lyapunov<'a> {
     /// # Errors
     /// If the sizes disagree, or a term has no `with_value`.
     pub fn average_gaps(&self, start: &[DVector<f64>], iterations: usize) -> Result<Vec<f64>> {
-        let (lfr, mut state) = (self.numbers.window().model.lfr(), self.state(start)?);
+        let lfr = self.numbers.window().model.lfr();
+        let mut state = self.state(start)?;
         let last = |function: usize| {
             let channel =
                 lfr.live_calls(function).into_iter().max_by_key(|call| self.numbers.gap_calls.contains(call))?;
@@ -201,8 +204,9 @@ impl<'a> Lyapunov<'a> {
         // With the state as S·z, V ≥ zᵀFz ≥ ‖state‖² / λmax(S·F⁻¹·Sᵀ).
         let mut stretch: f64 = 0.0;
         for &block in window.model.blocks().iter().filter(|&&block| window.memory.coordinates[block] > 0) {
-            let (floor, size, states) =
-                (&self.numbers.floor.quadratic[block], window.memory.coordinates[block], &window.trajectory[0]);
+            let floor = &self.numbers.floor.quadratic[block];
+            let size = window.memory.coordinates[block];
+            let states = &window.trajectory[0];
             let floor = DMatrix::from_fn(size, size, |i, j| rounded(&floor.entry(i, j)));
             // The floor vanishes along the minimiser of a loose call, and so does the state.
             let is_free = |axis: usize| matches!(window.coordinates[block][axis], Coordinate::Minimiser(_));
@@ -258,7 +262,8 @@ impl<'a> Lyapunov<'a> {
     }
 
     fn excess(&self, site: Site, part: Part, visit: &Visit, block: Block) -> Result<DVector<f64>> {
-        let (window, fixed) = (self.numbers.window(), &self.at_fixed_point[site.channel]);
+        let window = self.numbers.window();
+        let fixed = &self.at_fixed_point[site.channel];
         let law = window.model.lfr().channels[site.channel].oracle.law();
         let step = &visit.point - &fixed.point;
         if let (Part::Function, Some(function)) = (part, law.function()) {
@@ -274,8 +279,8 @@ impl<'a> Lyapunov<'a> {
         }
         let svd = self.svd.as_ref().ok_or_else(|| malformed("a product needs a matrix"))?;
         let along = if part == Part::Transpose { &svd.u } else { &svd.v }.tr_mul(&query);
-        let (power, low) =
-            (if window.formulation == Formulation::Cdc2023 { 2 } else { 1 }, rounded(&window.spectrum.0));
+        let power = if window.formulation == Formulation::Cdc2023 { 2 } else { 1 };
+        let low = rounded(&window.spectrum.0);
         Ok(self.padded(&along.map_with_location(|index, _, entry| (svd.values[index].powi(power) - low) * entry), None))
     }
 }

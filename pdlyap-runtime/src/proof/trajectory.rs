@@ -59,19 +59,23 @@ fn dot(row: &Row, values: &[f64]) -> f64 {
 impl Trajectory {
     /// The samples include the points of the two measures, with the first and the last step.
     pub(super) fn attained(worst: &Attainment) -> Result<Self> {
-        let (model, links) = (worst.chain().schedule().model(), worst.chain().links());
+        let model = worst.chain().schedule().model();
+        let links = worst.chain().links();
         let directions: Vec<&Direction> = worst.run().tracks.iter().map(|(direction, _)| direction).collect();
         let read = |link: usize, vector: &Vector, space: Space| -> Result<DVector<f64>> {
-            let (entries, axes) = (worst.vector(link, vector)?, 0..directions.len());
+            let entries = worst.vector(link, vector)?;
+            let axes = 0..directions.len();
             Ok(axes
                 .filter(|&axis| directions[axis].block.holds(space))
                 .map(|axis| rounded(entries.get(axis)))
                 .collect::<Vec<f64>>()
                 .into())
         };
-        let (mut states, mut samples) = (Vec::new(), Vec::new());
+        let mut states = Vec::new();
+        let mut samples = Vec::new();
         for (index, link) in links.iter().enumerate() {
-            let (window, lfr) = (link.interpolation.window(), model.lfr());
+            let window = link.interpolation.window();
+            let lfr = model.lfr();
             for state in window.trajectory.iter().skip(usize::from(index > 0)) {
                 states.push(
                     state
@@ -83,9 +87,10 @@ impl Trajectory {
             }
             for call @ Call { site, .. } in window.calls.iter().flatten() {
                 let Some(function) = window.model.lfr().channels[site.channel].oracle.function() else { continue };
-                let (m, space) = (model.functions()[function].strong_convexity(), lfr.functions[function].space);
-                let (point, excess) =
-                    (read(index, &call.position, space)?, read(index, call.function_excess(), space)?);
+                let m = model.functions()[function].strong_convexity();
+                let space = lfr.functions[function].space;
+                let point = read(index, &call.position, space)?;
+                let excess = read(index, call.function_excess(), space)?;
                 let value =
                     call.point.map_or(0.0, |point| rounded(worst.value(index, point))) + m / 2.0 * point.norm_squared();
                 samples.push(Sample { function, step: site.step, gradient: m * &point + excess, value, point });
@@ -99,15 +104,16 @@ impl Trajectory {
 impl Witness {
     /// Which step of a path an iteration is, and how many turns of its cycle are done.
     fn place_on(&self, path: &theorem::Path, iteration: usize) -> (usize, usize) {
-        let (step, period) =
-            (iteration + usize::from(self.theorem.model().lfr().start.is_some()), path.values.len() - path.lead);
+        let step = iteration + usize::from(self.theorem.model().lfr().start.is_some());
+        let period = path.values.len() - path.lead;
         step.checked_sub(path.lead).map_or((step, 0), |past| (path.lead + past % period, past / period))
     }
 
     /// The axes of the problem. A matrix of full rank needs one in its range, even if the method never goes there.
     fn tracks(&self, steps: usize) -> Result<Vec<Track>> {
         let interpolation = theorem::Witness::interpolation(self.theorem.model())?;
-        let (window, budget) = (interpolation.window(), &mut Budget::default());
+        let window = interpolation.window();
+        let budget = &mut Budget::default();
         let mut tracks = Vec::new();
         match self.theorem.evidence() {
             Evidence::Nothing => {}
@@ -172,8 +178,10 @@ impl Witness {
     /// If `steps` is past a million.
     pub fn trajectory(&self, steps: usize) -> Result<Trajectory> {
         at_most("the number of steps", steps, STEPS)?;
-        let (interpolation, tracks) = (theorem::Witness::interpolation(self.theorem.model())?, self.tracks(steps)?);
-        let (window, lfr) = (interpolation.window(), self.theorem.model().lfr());
+        let interpolation = theorem::Witness::interpolation(self.theorem.model())?;
+        let tracks = self.tracks(steps)?;
+        let window = interpolation.window();
+        let lfr = self.theorem.model().lfr();
         let axes = |space: Space| tracks.iter().filter(move |track| track.direction.block.holds(space));
         let read = |vector: &Vector, space: Space, step: usize| -> DVector<f64> {
             axes(space)

@@ -11,7 +11,8 @@ use crate::method::{Operator, diagnosed};
 /// needs AAᵀ = I is given such a matrix.
 fn class_of(matrix: &Operator<'_>) -> Option<MatrixClass> {
     let class = crate::method::MatrixClass::of(matrix).ok()?.0;
-    let (low, high) = (class.low(), class.high());
+    let low = class.low();
+    let high = class.high();
     let short = |digits: usize| format!("{:.digits$e}", low.midpoint(high)).parse::<f64>().ok();
     match (0..17).filter_map(short).find(|value| (low..=high).contains(value)).filter(|_| high - low <= 1e-9 * high) {
         Some(value) => class.with_bounds(value, value).ok(),

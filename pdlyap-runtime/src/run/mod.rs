@@ -167,7 +167,8 @@ impl<'a> Run<'a> {
     }
 
     fn start_with(&self, first: Result<&Stage<'a>>, free: &[DVector<f64>]) -> Result<State> {
-        let (names, mut given) = (&self.definition.states, free.iter().cloned());
+        let names = &self.definition.states;
+        let mut given = free.iter().cloned();
         same_size(
             "the list of free state vectors",
             free.len(),

@@ -65,7 +65,8 @@ impl<'r, 'a> Optimality<'r, 'a> {
     /// For states of the sizes of this one.
     pub fn new(run: &'r Run<'a>, stage: &Stage<'a>, state: &State) -> Result<Self> {
         let stage = run.with_fitted_projections(stage)?;
-        let (lfr, statement) = (&stage.lfr, stage.lfr.statement());
+        let lfr = &stage.lfr;
+        let statement = stage.lfr.statement();
         let last_call = |term: usize| {
             let any = lfr.channels.iter().rposition(|channel| channel.oracle.function() == Some(term));
             Some((term, lfr.live_calls(term).pop().or(any)?))
@@ -95,7 +96,8 @@ impl<'r, 'a> Optimality<'r, 'a> {
     }
 
     fn sample(&self, state: &State) -> Result<Probed> {
-        let (run, channels) = (self.run, &self.stage.step.channels);
+        let run = self.run;
+        let channels = &self.stage.step.channels;
         let (next, visits) = run.take(&self.stage, state, true)?;
         let mut values: Values = run
             .rhs

@@ -56,7 +56,8 @@ impl<'a> Run<'a> {
                 None => self.prepare(label, law),
             }
         };
-        let (instructions, results) = (map.program.clone(), map.results.clone());
+        let instructions = map.program.clone();
+        let results = map.results.clone();
         let factors = instructions.iter().map(factor).collect::<Result<_>>()?;
         Ok(Instructions {
             instructions,

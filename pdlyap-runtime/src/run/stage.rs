@@ -27,7 +27,8 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn first_stage(&self, horizon: Option<usize>) -> Result<Stage<'a>> {
-        let (moment, none) = (self.method.first_moment(horizon)?, Instructions::default());
+        let moment = self.method.first_moment(horizon)?;
+        let none = Instructions::default();
         let scalars = self.method.scalars_at(&moment)?;
         let lfr = self.fitted(self.method.lfr_from(&scalars)?)?;
         let step = self.compile(&self.definition.step, &lfr.channels, &scalars, &none)?;

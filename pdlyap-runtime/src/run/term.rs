@@ -135,7 +135,8 @@ impl<'a> Term<'a> {
         all_finite("the linear term", &linear)?;
         same_size("the linear term", linear.len(), "the Hessian", hessian.nrows())?;
         let data = Rc::new((hessian, linear));
-        let (first, second) = (data.clone(), data.clone());
+        let first = data.clone();
+        let second = data.clone();
         let term = Self::new()
             .with_gradient(move |x| &first.0 * x + &first.1)
             .with_value(move |x| x.dot(&(&second.0 * x / 2.0 + &second.1)));
@@ -152,7 +153,8 @@ impl<'a> Term<'a> {
 
     /// The closure that a law needs. For a prox or its conjugate's, that is the function's own prox.
     pub(super) fn serve(&self, law: Law<f64>, function: &Function, matrix: Option<&Operator<'_>>) -> Result<Map<'a>> {
-        let (name, is_operator) = (function.name.as_str(), function.kind == Kind::Monotone);
+        let name = function.name.as_str();
+        let is_operator = function.kind == Kind::Monotone;
         let given = |oracle: &Option<Gradient<'a>>, kind: &'static str| -> Result<Map<'a>> {
             let oracle = oracle.clone().ok_or_else(|| missing_oracle(name, kind))?;
             Ok(Rc::new(move |v| oracle(v)))

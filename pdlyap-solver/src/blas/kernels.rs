@@ -51,7 +51,8 @@ pub struct Target<'a> {
 impl Target<'_> {
     /// C ← α·A·B + β·C over `inner` terms. With β = 0, C is not read.
     pub fn multiply(&mut self, fill: Fill, alpha: f64, (a, b): (Operand<'_>, Operand<'_>), inner: usize, beta: f64) {
-        let ((a_down, a_across), (b_down, b_across)) = (a.steps(), b.steps());
+        let (a_down, a_across) = a.steps();
+        let (b_down, b_across) = b.steps();
         for j in 0..self.columns {
             let (mut i, end) = match fill {
                 Fill::Full => (0, self.rows),
@@ -64,7 +65,8 @@ impl Target<'_> {
                 let mut sums = [0.0; 4];
                 let mut k = 0;
                 while k < inner {
-                    let (factor, start) = (b.data[k * b_down + j * b_across], k * a_across);
+                    let factor = b.data[k * b_down + j * b_across];
+                    let start = k * a_across;
                     sums[0] += a.data[start + rows[0] * a_down] * factor;
                     sums[1] += a.data[start + rows[1] * a_down] * factor;
                     sums[2] += a.data[start + rows[2] * a_down] * factor;

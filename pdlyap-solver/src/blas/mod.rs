@@ -55,7 +55,9 @@ unsafe fn operand<'a>(data: *const f64, stride: i32, rows: i32, columns: i32, tr
 }
 
 unsafe fn target<'a>(data: *mut f64, stride: i32, rows: i32, columns: i32) -> Target<'a> {
-    let (stride, rows, columns) = (size(stride).max(1), size(rows), size(columns));
+    let stride = size(stride).max(1);
+    let rows = size(rows);
+    let columns = size(columns);
     let length = extent(rows, columns, stride);
     // SAFETY: the caller provides that many entries, and nothing else refers to them.
     let data = if length == 0 { &mut [] } else { unsafe { slice::from_raw_parts_mut(data, length) } };
@@ -68,7 +70,8 @@ unsafe extern "C" fn dgemm_(
     transa: &u8, transb: &u8, m: &i32, n: &i32, k: &i32, alpha: &f64, a: *const f64, lda: &i32,
     b: *const f64, ldb: &i32, beta: &f64, c: *mut f64, ldc: &i32,
 ) {
-    let (transa, transb) = (mode(*transa, b"TC", b"N", "dgemm"), mode(*transb, b"TC", b"N", "dgemm"));
+let transa = mode(*transa, b"TC", b"N", "dgemm");
+let transb = mode(*transb, b"TC", b"N", "dgemm");
     // SAFETY: op(A) is m×k, op(B) is k×n and C is m×n.
     let (a, b, mut c) = unsafe {
         (operand(a, *lda, *m, *k, transa), operand(b, *ldb, *k, *n, transb), target(c, *ldc, *m, *n))
@@ -92,7 +95,8 @@ unsafe extern "C" fn dsyr2k_(
     uplo: &u8, trans: &u8, n: &i32, k: &i32, alpha: &f64, a: *const f64, lda: &i32,
     b: *const f64, ldb: &i32, beta: &f64, c: *mut f64, ldc: &i32,
 ) {
-    let (fill, trans) = (triangle(*uplo, "dsyr2k"), mode(*trans, b"TC", b"N", "dsyr2k"));
+let fill = triangle(*uplo, "dsyr2k");
+let trans = mode(*trans, b"TC", b"N", "dsyr2k");
     // SAFETY: op(A) and op(B) are n×k and C is n×n.
     let (a, b, mut c) = unsafe {
         (operand(a, *lda, *n, *k, trans), operand(b, *ldb, *n, *k, trans), target(c, *ldc, *n, *n))

@@ -38,9 +38,12 @@ fn assert_close(found: &DMatrix<f64>, expected: &DMatrix<f64>) {
 
 #[test]
 fn general_products() {
-    let (a, b, c) = (sample(6, 3, 1.0), sample(3, 5, 2.0), sample(6, 5, 3.0));
+    let a = sample(6, 3, 1.0);
+    let b = sample(3, 5, 2.0);
+    let c = sample(6, 5, 3.0);
     for (transa, transb, beta) in [(b'N', b'N', 0.5), (b'N', b'T', 0.0), (b'T', b'N', -1.0), (b'T', b'T', 0.0)] {
-        let ((x, lda), (y, ldb)) = (stored(&a, transa), stored(&b, transb));
+        let (x, lda) = stored(&a, transa);
+        let (y, ldb) = stored(&b, transb);
         let (mut z, ldc) = padded(&if beta == 0.0 { &c * f64::NAN } else { c.clone() });
         unsafe {
             dgemm_(&transa, &transb, &6, &5, &3, &2.0, x.as_ptr(), &lda, y.as_ptr(), &ldb, &beta, z.as_mut_ptr(), &ldc)
@@ -51,10 +54,14 @@ fn general_products() {
 
 #[test]
 fn symmetric_products_touch_one_triangle() {
-    let (a, b, c) = (sample(5, 3, 1.0), sample(5, 3, 2.0), sample(5, 5, 3.0));
+    let a = sample(5, 3, 1.0);
+    let b = sample(5, 3, 2.0);
+    let c = sample(5, 5, 3.0);
     for (uplo, trans) in [(b'U', b'N'), (b'U', b'T'), (b'L', b'N'), (b'L', b'T')] {
-        let ((x, ld), (y, _)) = (stored(&a, trans), stored(&b, trans));
-        let ((mut once, ldc), (mut twice, _)) = (padded(&c), padded(&c));
+        let (x, ld) = stored(&a, trans);
+        let (y, _) = stored(&b, trans);
+        let (mut once, ldc) = padded(&c);
+        let (mut twice, _) = padded(&c);
         unsafe {
             dsyrk_(&uplo, &trans, &5, &3, &2.0, x.as_ptr(), &ld, &3.0, once.as_mut_ptr(), &ldc);
             dsyr2k_(&uplo, &trans, &5, &3, &2.0, x.as_ptr(), &ld, y.as_ptr(), &ld, &3.0, twice.as_mut_ptr(), &ldc);
@@ -70,23 +77,30 @@ fn symmetric_products_touch_one_triangle() {
 #[test]
 fn cholesky_recovers_a_planted_factor_and_solves() {
     let lower = sample(5, 5, 1.0).lower_triangle() + DMatrix::identity(5, 5) * 3.0;
-    let (matrix, solution) = (&lower * lower.transpose(), sample(5, 2, 2.0));
+    let matrix = &lower * lower.transpose();
+    let solution = sample(5, 2, 2.0);
     for (uplo, factor) in [(b'L', lower.clone()), (b'U', lower.transpose())] {
-        let ((mut a, lda), (mut b, ldb), mut info) = (padded(&half(&matrix, uplo)), padded(&(&matrix * &solution)), -1);
+        let (mut a, lda) = padded(&half(&matrix, uplo));
+        let (mut b, ldb) = padded(&(&matrix * &solution));
+        let mut info = -1;
         unsafe { dpotrf_(&uplo, &5, a.as_mut_ptr(), &lda, &mut info) };
         assert_eq!(info, 0);
         assert_close(&unpadded(&a), &factor);
         unsafe { dpotrs_(&uplo, &5, &2, a.as_ptr(), &lda, b.as_mut_ptr(), &ldb, &mut info) };
         assert_close(&unpadded(&b), &solution);
     }
-    let (mut indefinite, mut info) = ([1.0, 2.0, 2.0, 1.0], 0);
+    let mut indefinite = [1.0, 2.0, 2.0, 1.0];
+    let mut info = 0;
     unsafe { dpotrf_(&b'L', &2, indefinite.as_mut_ptr(), &2, &mut info) };
     assert_eq!(info, 2);
 }
 
 fn eigenvalues(matrix: &DMatrix<f64>, uplo: u8) -> DMatrix<f64> {
-    let ((mut a, lda), n) = (padded(&half(matrix, uplo)), matrix.nrows() as i32);
-    let (mut w, mut found, mut info) = (DMatrix::zeros(matrix.nrows(), 1), 0, -1);
+    let (mut a, lda) = padded(&half(matrix, uplo));
+    let n = matrix.nrows() as i32;
+    let mut w = DMatrix::zeros(matrix.nrows(), 1);
+    let mut found = 0;
+    let mut info = -1;
     #[rustfmt::skip]
     unsafe {
         dsyevr_(
@@ -113,10 +127,13 @@ fn eigenvalues_are_the_planted_ones() {
 #[test]
 fn the_thin_svd_rebuilds_its_matrix() {
     for (m, n) in [(5, 5), (6, 4), (4, 6)] {
-        let (matrix, k) = (sample(m, n, 1.0), m.min(n));
-        let ((mut a, lda), (mut u, ldu), (mut vt, ldvt)) =
-            (padded(&matrix), padded(&DMatrix::zeros(m, k)), padded(&DMatrix::zeros(k, n)));
-        let (mut s, mut info) = (DVector::zeros(k), -1);
+        let matrix = sample(m, n, 1.0);
+        let k = m.min(n);
+        let (mut a, lda) = padded(&matrix);
+        let (mut u, ldu) = padded(&DMatrix::zeros(m, k));
+        let (mut vt, ldvt) = padded(&DMatrix::zeros(k, n));
+        let mut s = DVector::zeros(k);
+        let mut info = -1;
         #[rustfmt::skip]
         unsafe {
             dgesvd_(

@@ -22,7 +22,8 @@ impl Front {
             let mut corner = matrix.view_mut((0, 0), (shared, shared));
             corner += last.view((*from, *from), (shared, shared));
         }
-        let (size, diagonal) = (matrix.nrows(), matrix.diagonal());
+        let size = matrix.nrows();
+        let diagonal = matrix.diagonal();
         (0..eliminated).for_each(|column| matrix[(column, column)] *= 1.0 + shift);
         for start in (0..eliminated).step_by(PANEL) {
             let end = eliminated.min(start + PANEL);

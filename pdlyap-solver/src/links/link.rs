@@ -74,7 +74,8 @@ impl Link {
         let mut image = Blocks::of_rows(self, self.rows.iter().map(row));
         for cone in &self.cones {
             let size = cone.vectors.nrows();
-            let (mut sums, mut matrix) = (vec![0.0; cone.vectors.len()], vec![0.0; size * size]);
+            let mut sums = vec![0.0; cone.vectors.len()];
+            let mut matrix = vec![0.0; size * size];
             for term in &cone.terms {
                 add(&mut sums[term.left * size..], term.weight * values[term.variable], cone.vector(term.right));
             }
@@ -106,7 +107,8 @@ impl Link {
     pub(super) fn newton_matrix(&self, primal: &Blocks, inverse: &Blocks) -> Option<DMatrix<f64>> {
         let mut matrix = DMatrix::zeros(self.variables, self.variables);
         for ((cone, primal), inverse) in self.cones.iter().zip(primal.cones(self)).zip(inverse.cones(self)) {
-            let (grams, count) = ([cone.gram(primal)?, cone.gram(inverse)?], cone.vectors.ncols());
+            let grams = [cone.gram(primal)?, cone.gram(inverse)?];
+            let count = cone.vectors.ncols();
             let mut later = cone.terms.as_slice();
             for of_variable in cone.terms.chunk_by(|a, b| a.variable == b.variable) {
                 let column = &mut matrix.as_mut_slice()[of_variable[0].variable * self.variables..];

@@ -82,10 +82,11 @@ impl Stage {
 impl<'a> Path<'a> {
     /// It starts with these multiples of the identity as the primal and the slack. They should be no less than those of the solution.
     pub fn new(links: &'a [Link], scales: [f64; 2]) -> Self {
-        let (mut nodes, mut count) = (Vec::new(), 0);
+        let mut nodes = Vec::new();
+        let mut count = 0;
         for link in links {
-            let ([primal, slack], mut residual) =
-                (scales.map(|factor| Blocks::identity(link, factor)), link.constant());
+            let [primal, slack] = scales.map(|factor| Blocks::identity(link, factor));
+            let mut residual = link.constant();
             residual.add(-1.0, &slack);
             nodes.push(Node { link, span: count..count + link.variables, primal, slack, residual });
             count += link.variables - link.shared;
@@ -133,15 +134,17 @@ impl<'a> Path<'a> {
             let of_link = [primal.dot(&node.slack), node.primal.dot(slack), primal.dot(slack)];
             products = std::array::from_fn(|at| products[at] + of_link[at]);
         })?;
-        let (fall, shorter) =
-            (primal * products[0] + dual * products[1] + primal * dual * products[2], primal.min(dual));
+        let fall = primal * products[0] + dual * products[1] + primal * dual * products[2];
+        let shorter = primal.min(dual);
         // The exponent and the share of the longest step follow Toh, Todd and Tütüncü (1999).
         let share = (1.0 + fall / self.complementarity).clamp(0.0, 1.0).powf((3.0 * shorter * shorter).max(2.0));
         let order: usize = self.nodes.iter().map(|node| node.link.order()).sum();
         let centre = if self.is_feasible { share } else { share.max(PATIENCE) } * self.complementarity / order as f64;
 
         // Where the matrix had to be shifted, a second round solves for what the first has left of the primal's equations.
-        let (caution, mut total, mut lengths) = (0.9 + 0.09 * shorter, vec![0.0; change.len()], [0.0; 2]);
+        let caution = 0.9 + 0.09 * shorter;
+        let mut total = vec![0.0; change.len()];
+        let mut lengths = [0.0; 2];
         for round in 0..1 + usize::from(self.shift > SHIFTS[0]) {
             let mut change = self.objective_side();
             for (node, stage) in self.nodes.iter().zip(&mut stages) {
@@ -167,12 +170,14 @@ impl<'a> Path<'a> {
 
     /// Factors the Newton matrix with the least shift that will do, and makes the forward pass of the direction that aims at no gap.
     fn factor(&mut self) -> Option<(Vec<Stage>, Vec<f64>)> {
-        let (mut stages, mut change) = (Vec::<Stage>::with_capacity(self.nodes.len()), self.objective_side());
+        let mut stages = Vec::<Stage>::with_capacity(self.nodes.len());
+        let mut change = self.objective_side();
         let mut spent = std::mem::take(&mut self.spent).into_iter();
         self.shift = (self.shift / 10.0).max(SHIFTS[0]);
         while let Some(node @ Node { link, .. }) = self.nodes.get(stages.len()) {
             drop(spent.next());
-            let (inverse, earlier) = (node.slack.inverse(link)?, stages.last().map(|stage| &stage.front));
+            let inverse = node.slack.inverse(link)?;
+            let earlier = stages.last().map(|stage| &stage.front);
             match Front::new(
                 link.newton_matrix(&node.primal, &inverse)?,
                 link.variables - link.shared,

@@ -131,13 +131,15 @@ impl<'a> Interpreter<'a> {
     }
 
     fn affine_binary(&mut self, binary: &'a ExprBinary, unknowns: &mut Unknowns<'a>) -> Outcome<'a, Affine> {
-        let (left, right) = (&*binary.left, &*binary.right);
+        let left = &*binary.left;
+        let right = &*binary.right;
         match (&binary.op, self.first_source(left), self.first_source(right)) {
             (BinOp::Add(_) | BinOp::Sub(_), ..) => self.affine_sum(binary, unknowns),
             (BinOp::Mul(_), None, _) => self.affine_product(left, right, binary, unknowns),
             (BinOp::Mul(_), _, None) => self.affine_product(right, left, binary, unknowns),
             (BinOp::Div(_), _, None) => {
-                let (operand, divisor) = (self.affine(left, unknowns)?, self.evaluate(right)?);
+                let operand = self.affine(left, unknowns)?;
+                let divisor = self.evaluate(right)?;
                 let reciprocal = self.reciprocal(&divisor, right)?;
                 self.weighted(&reciprocal, &[], operand, binary)
             }
@@ -154,7 +156,8 @@ impl<'a> Interpreter<'a> {
 
     /// The sum for `+`, and else the difference.
     pub(super) fn affine_sum(&mut self, binary: &'a ExprBinary, unknowns: &mut Unknowns<'a>) -> Outcome<'a, Affine> {
-        let (mut sum, addend) = (self.affine(&binary.left, unknowns)?, self.affine(&binary.right, unknowns)?);
+        let mut sum = self.affine(&binary.left, unknowns)?;
+        let addend = self.affine(&binary.right, unknowns)?;
         if let Err((left, right)) = unknowns.unify(sum.place, addend.place) {
             let language = self.signature.language;
             let remedy = self.between_two_matrices(left, right).unwrap_or_else(|| {
@@ -187,7 +190,8 @@ impl<'a> Interpreter<'a> {
         binary: &'a ExprBinary,
         unknowns: &mut Unknowns<'a>,
     ) -> Outcome<'a, Affine> {
-        let (value, operand) = (self.evaluate(factor)?, self.affine(vector, unknowns)?);
+        let value = self.evaluate(factor)?;
+        let operand = self.affine(vector, unknowns)?;
         match value {
             _ if let Some(scalar) = value.scalar() => self.weighted(&scalar, &[], operand, binary),
             Value::Operator(operator) if std::ptr::eq(factor, &*binary.left) => {

@@ -284,7 +284,8 @@ impl<'a> Interpreter<'a> {
                 if scalar.as_constant().is_none() {
                     // Under a condition, the runtime objects only if the division is reached.
                     self.spend(self.guards.len(), tokens)?;
-                    let (mut reached, one) = (scalar.clone(), Scalar::one());
+                    let mut reached = scalar.clone();
+                    let one = Scalar::one();
                     for (condition, holds) in self.guards.iter().rev() {
                         let (then, otherwise) = if *holds { (&reached, &one) } else { (&one, &reached) };
                         reached = self.lfr.algebra.choice(condition, then, otherwise);

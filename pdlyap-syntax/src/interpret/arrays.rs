@@ -38,7 +38,8 @@ impl<'a> Interpreter<'a> {
 
     /// `value` as a `usize`.
     fn size(&mut self, value: usize, tokens: &'a dyn ToTokens) -> Integer {
-        let (value, class) = (value as i128, self.inference.fresh());
+        let value = value as i128;
+        let class = self.inference.fresh();
         self.inference.annotate(class, &parse_quote!(usize));
         self.inference.hold(class, (value, value), false, tokens);
         Integer { value: self.lfr.algebra.integer(value), low: value, high: value, class, converted: false }
@@ -89,7 +90,8 @@ impl<'a> Interpreter<'a> {
 
     fn range(&mut self, range: &'a ExprRange) -> Outcome<'a, Vec<Value<'a>>> {
         let (Some(start), Some(end)) = (&range.start, &range.end) else { return refuse(range, UNBOUNDED) };
-        let (first, last) = (self.evaluate(start)?, self.evaluate(end)?);
+        let first = self.evaluate(start)?;
+        let last = self.evaluate(end)?;
         self.no_outer_constant(&first, start)?;
         self.no_outer_constant(&last, end)?;
         if let (Value::Integer(first), Value::Integer(last)) = (first, last)

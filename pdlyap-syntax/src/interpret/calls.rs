@@ -103,7 +103,8 @@ impl<'a> Interpreter<'a> {
             *argument = self.annotated(argument.clone(), &input.ty)?;
         }
         // Rust refuses these, since the closure borrows them. Python would see the new value, and MATLAB the old.
-        let (mut scope, entered) = (closure.scope.borrow().clone(), self.work);
+        let mut scope = closure.scope.borrow().clone();
+        let entered = self.work;
         self.spend(scope.len() / 64, call)?;
         if scope.assigned_since(closure.left.get()).is_some() {
             self.spend(scope.len() / 8, call)?;
@@ -300,7 +301,9 @@ impl<'a> Interpreter<'a> {
         else {
             return refuse(call, format!("wrong number of arguments; write `{f}.{through}{usage}`"));
         };
-        let (mut steps, mut matrix, mut target) = (Vec::new(), 0, None);
+        let mut steps = Vec::new();
+        let mut matrix = 0;
+        let mut target = None;
         for (setting, operand) in kind.settings.iter().zip(settings) {
             match (setting, operand) {
                 (Setting::Step, _) => steps.push(self.step(operand, usage)?),
@@ -311,7 +314,8 @@ impl<'a> Interpreter<'a> {
                     target = Some((vector, *tokens))
                 }
                 (Setting::Target, (other, tokens)) => {
-                    let (space, kind) = (Space::DUALS[matrix], other.kind());
+                    let space = Space::DUALS[matrix];
+                    let kind = other.kind();
                     return refuse(tokens, format!("the `v` of `{f}.{usage}` is a {space} vector, but this is {kind}"));
                 }
                 (Setting::Matrix, (_, other)) => {

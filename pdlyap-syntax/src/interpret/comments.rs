@@ -23,7 +23,8 @@ impl Divisors {
             let start = span.start();
             for (line, text) in (start.line..).zip(span.source_text().unwrap_or_default().lines()) {
                 for (at, _) in text.match_indices("//") {
-                    let (code, comment) = (text[..at].trim_end(), text[at + 2..].trim());
+                    let code = text[..at].trim_end();
+                    let comment = text[at + 2..].trim();
                     let ends_in_operand = code.ends_with(|last: char| last.is_alphanumeric() || "_.)]".contains(last));
                     let column = code.chars().count() + if line == start.line { start.column } else { 0 };
                     let divisor = ends_in_operand.then(|| as_divisor(comment)).flatten();

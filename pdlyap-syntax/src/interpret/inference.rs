@@ -48,7 +48,8 @@ impl<'a> Inference<'a> {
     }
 
     pub fn unify(&mut self, left: Class, right: Class) {
-        let (left, right) = (self.root(left), self.root(right));
+        let left = self.root(left);
+        let right = self.root(right);
         self.parents[left.max(right)] = left.min(right);
     }
 
@@ -77,7 +78,8 @@ impl<'a> Inference<'a> {
                 if min <= low && high <= max {
                     return Ok(());
                 }
-                let (verb, value) = (if low == high { "is" } else { "may be" }, if low < min { low } else { high });
+                let verb = if low == high { "is" } else { "may be" };
+                let value = if low < min { low } else { high };
                 let message = format!("this {verb} {value}, which overflows `{name}`; use another type, or `f64`");
                 Err(Error::new_spanned(tokens, message))
             };

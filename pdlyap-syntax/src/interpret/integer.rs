@@ -163,7 +163,8 @@ impl<'a> Interpreter<'a> {
             }
             ("signum", &[value]) if value.converted => return refuse(call, CONVERTED),
             ("signum", &[value]) => {
-                let (down, up) = (self.sibling(value, -1), self.sibling(value, 1));
+                let down = self.sibling(value, -1);
+                let up = self.sibling(value, 1);
                 let raised = self.greatest(value, &down, call)?;
                 self.least(&raised, &up, call)?
             }

@@ -115,7 +115,8 @@ fn next_state(signature: &Signature, value: &Value<'_>) -> Option<(Vec<Vector>, 
         Value::Tuple(parts) => parts,
         single => std::slice::from_ref(single),
     };
-    let (mut vectors, mut scalars) = (Vec::new(), Vec::new());
+    let mut vectors = Vec::new();
+    let mut scalars = Vec::new();
     for (part, argument) in parts.iter().zip(signature.updated()) {
         match (part.clone().peeled().0, argument.role) {
             (Value::Vector(vector), Role::State(space)) if vector.space == space => vectors.push(vector),
@@ -152,7 +153,10 @@ impl<'a> Interpreter<'a> {
 
     /// Begins a scope with the arguments alone. `barred` says why one may not be used, after its name.
     fn bind_arguments(&mut self, assignable: bool, barred: impl Fn(&Argument) -> Option<&'static str>) {
-        let (mut states, mut parameters, mut functions, mut sequences) = (0, 0, 0, 0);
+        let mut states = 0;
+        let mut parameters = 0;
+        let mut functions = 0;
+        let mut sequences = 0;
         let next = |count: &mut usize| std::mem::replace(count, *count + 1);
         self.scope = Scope::default();
         for argument in &self.signature.arguments {

@@ -127,7 +127,8 @@ impl<'a> Interpreter<'a> {
     ) -> Outcome<'a, bool> {
         let mut pending = vec![(model.clone(), value.clone())];
         while let Some((model, value)) = pending.pop() {
-            let ((model, references), (value, _)) = (model.peeled(), value.peeled());
+            let (model, references) = model.peeled();
+            let (value, _) = value.peeled();
             let agree = match (&model, &value) {
                 (Value::Tuple(models), Value::Tuple(parts)) | (Value::Array(models), Value::Array(parts)) => {
                     self.spend(parts.len(), tokens)?;

@@ -215,7 +215,9 @@ pub struct Scope<'a>(Rc<Vec<Rc<Variable<'a>>>>);
 
 impl<'a> Scope<'a> {
     pub fn declare(&mut self, ident: &Ident, access: Access, value: Option<Value<'a>>, ty: Option<&'a Type>) {
-        let (name, value, assigned) = (ident.unraw().to_string(), RefCell::new(value), Cell::new(0));
+        let name = ident.unraw().to_string();
+        let value = RefCell::new(value);
+        let assigned = Cell::new(0);
         let variables = Rc::make_mut(&mut self.0);
         variables.retain(|variable| variable.name != name);
         variables.push(Rc::new(Variable { name, origin: origin(ident), access, ty, value, assigned }));

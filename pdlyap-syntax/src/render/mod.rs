@@ -113,7 +113,8 @@ impl<'a> Printer<'a> {
                 // A choice within the last part needs no brackets, and one within the first does.
                 let is_choice = matches!(self.derivation.algebra.nodes[*then], Node::Choice { .. });
                 let then = if is_choice { &self.nodes[*then].factor } else { bare(then) };
-                let (condition, otherwise) = (bare(condition), bare(otherwise));
+                let condition = bare(condition);
+                let otherwise = bare(otherwise);
                 let text = match self.style {
                     Style::Text => format!("{then} if {condition} else {otherwise}"),
                     Style::Latex => format!("{then} \\text{{ if }} {condition} \\text{{ else }} {otherwise}"),
@@ -157,7 +158,8 @@ impl<'a> Printer<'a> {
 
     fn magnitude(&self, term: &ScalarTerm) -> String {
         let number = |value: i64| if value == 1 { Vec::new() } else { vec![value.to_string()] };
-        let (mut above, mut below) = (number(term.coefficient.numerator.abs()), number(term.coefficient.denominator));
+        let mut above = number(term.coefficient.numerator.abs());
+        let mut below = number(term.coefficient.denominator);
         for &(node, exponent) in term.factors.iter() {
             let base = &self.nodes[node].factor;
             let power = match (exponent.abs(), self.style) {
@@ -268,7 +270,8 @@ fn sign(first: bool, negative: bool) -> &'static str {
 
 /// [A B; C D] with labelled rows and columns, then the feedback, the start and the problem.
 pub fn table(derivation: &Derivation, signature: &Signature) -> String {
-    let (printer, lfr) = (Printer::new(derivation, signature, Style::Text), &derivation.step);
+    let printer = Printer::new(derivation, signature, Style::Text);
+    let lfr = &derivation.step;
     let cells = printer.cells();
     let states = lfr.next.len();
     let width = |column: usize| cells.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
@@ -307,10 +310,12 @@ pub fn table(derivation: &Derivation, signature: &Signature) -> String {
 
 /// The same as an `amsmath` display.
 pub fn latex(derivation: &Derivation, signature: &Signature) -> String {
-    let (printer, lfr) = (Printer::new(derivation, signature, Style::Latex), &derivation.step);
+    let printer = Printer::new(derivation, signature, Style::Latex);
+    let lfr = &derivation.step;
     let cells = printer.cells();
     let states = lfr.next.len();
-    let (header, rows) = (&cells[0][1..], &cells[1..]);
+    let header = &cells[0][1..];
+    let rows = &cells[1..];
     let column = |entries: Vec<&str>| format!("\\begin{{bmatrix}} {} \\end{{bmatrix}}", entries.join(" \\\\ "));
     let groups = [states, lfr.channels.len(), header.len() - states - lfr.channels.len()];
     let layout: Vec<String> = groups.iter().filter(|&&count| count > 0).map(|&count| "c".repeat(count)).collect();

@@ -39,7 +39,8 @@ impl Printer<'_> {
         let count = |(role, words): (Role, &str)| Some(self.words(words) + &self.name(&self.signature.name_of(role)?));
         let mut lines: Vec<String> = counts.into_iter().filter_map(count).collect();
         for (sequence, [start, next]) in self.signature.with_role(Role::Sequence).zip(&self.derivation.sequences) {
-            let (name, plus) = (self.name(&sequence.name()), if self.style == Style::Text { "⁺" } else { "^+" });
+            let name = self.name(&sequence.name());
+            let plus = if self.style == Style::Text { "⁺" } else { "^+" };
             lines.push(format!("{name}{plus} = {}", self.scalar(next)));
             lines.push(format!("{}{name} = {}", self.words("at the start,"), self.scalar(start)));
         }

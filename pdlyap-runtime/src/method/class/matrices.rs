@@ -54,7 +54,8 @@ impl MatrixClass {
         let (rows, columns) = matrix.shape();
         let values = svd::singular_values(matrix);
         let error = rounding_allowance(rows.max(columns)) * values.max();
-        let (low, high) = (values.min() - error, values.max() + error);
+        let low = values.min() - error;
+        let high = values.max() + error;
         match rows.cmp(&columns) {
             _ if low <= 0.0 => Self::bounded(high),
             std::cmp::Ordering::Less => Self::new(low, high),
@@ -97,7 +98,8 @@ impl MixingClass {
     /// If there are fewer than two agents, the weights are not finite and symmetric, a row does not sum to 1, or the
     /// network is not connected.
     pub fn of(weights: &DMatrix<f64>) -> Result<Self> {
-        let ((agents, columns), refuse) = (weights.shape(), |fault: String| Err(invalid("the mixing matrix", fault)));
+        let (agents, columns) = weights.shape();
+        let refuse = |fault: String| Err(invalid("the mixing matrix", fault));
         if agents != columns || agents < 2 {
             return refuse(format!("is {agents}×{columns}, and must be square with at least two rows"));
         }

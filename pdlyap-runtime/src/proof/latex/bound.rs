@@ -15,11 +15,13 @@ use super::page::{Page, indexed, inner, square};
 use super::setting::Setting;
 
 pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result<()> {
-    let (chain, schedule) = (theorem.chain(), theorem.chain().schedule());
+    let chain = theorem.chain();
+    let schedule = theorem.chain().schedule();
     // The model of a link has a channel for each call of the step, of the start and of the two measures, in turn.
     let first = chain.links()[0].interpolation.window();
     let setting = &Setting { is_numbered: true, ..Setting::new(page, &first.model) };
-    let (count, constant) = (schedule.count(), page.number(theorem.constant()));
+    let count = schedule.count();
+    let constant = page.number(theorem.constant());
     let measured = write_method(setting, schedule);
     let [start, end] = schedule.measure_calls();
     write_measures(setting, schedule, &count.to_string(), "the first link marks with a tilde");
@@ -77,7 +79,8 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
 
 /// The measure of the end is after the step `last`. `released` says where a part of the start is not used.
 pub fn write_measures(setting: &Setting<'_>, schedule: &Schedule, last: &str, released: &str) {
-    let (page, [start, end]) = (setting.page, schedule.measure_calls());
+    let page = setting.page;
+    let [start, end] = schedule.measure_calls();
     page.section("The measures");
     if setting.lfr.has_only_sets() && !setting.lfr.is_feasibility {
         page.line("With sets alone, a bound is around the solutions at which each normal $\\mathsf{s}_i$ is zero. This proof covers the others too.");
@@ -114,7 +117,9 @@ fn write_map<'a>(
 
 /// It returns the number of the calls of a step and of the start.
 fn write_method(setting: &Setting<'_>, schedule: &Schedule) -> usize {
-    let (page, lfr, k) = (setting.page, schedule.model().lfr(), setting.k);
+    let page = setting.page;
+    let lfr = schedule.model().lfr();
+    let k = setting.k;
     page.section("Method");
     page.line(format!(
         "The state is $\\xi^{{{k}}} = ({})$, and the number of steps is {}.",
@@ -149,7 +154,8 @@ fn write_probes(setting: &Setting<'_>, measured: &MeasureCalls, first: usize, st
 }
 
 fn measure(setting: &Setting<'_>, measured: &MeasureCalls, step: &str) -> String {
-    let (names, mut terms) = (setting.states_at(step), Vec::new());
+    let names = setting.states_at(step);
+    let mut terms = Vec::new();
     for (weight, quantity, states) in &measured.measure.0 {
         let distance =
             |&state: &usize| square(&format!("{} - {}^\\star", names[state], symbol(&setting.lfr.states[state].name)));
@@ -174,9 +180,12 @@ fn spelled(notation: &Notation<'_>, form: &Form, factor: &Rational) -> String {
 }
 
 fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()> {
-    let (page, link, proof) = (setting.page, &theorem.chain().links()[index], &theorem.links()[index]);
+    let page = setting.page;
+    let link = &theorem.chain().links()[index];
+    let proof = &theorem.links()[index];
     let notation = Notation { setting, window: link.interpolation.window(), inherits: index > 0 };
-    let (identities, extent) = (Identities::new(&notation, &link.interpolation), notation.window.extent());
+    let identities = Identities::new(&notation, &link.interpolation);
+    let extent = notation.window.extent();
     let inherited = |block: Block, place: usize| indexed('z', place) + &notation.primes(block);
     page.section(&format!("Link {}", index + 1));
     if index > 0 {

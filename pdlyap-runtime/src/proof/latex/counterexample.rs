@@ -17,7 +17,9 @@ use crate::proof::describe_path;
 use crate::search::simplify::digits::{decimal, lengths};
 
 pub fn write(setting: &Setting<'_>, theorem: &Witness) -> Result<()> {
-    let (page, k, rate) = (setting.page, setting.k, theorem.rate());
+    let page = setting.page;
+    let k = setting.k;
+    let rate = theorem.rate();
     // A smaller rate is a weaker claim.
     let lower = rate_below(exact::below(rate)).parse().ok().and_then(decimal).filter(|lower| lower <= rate);
     let shown = lower.filter(|_| lengths(rate)[0] > 8).unwrap_or_else(|| rate.clone());
@@ -49,7 +51,8 @@ struct Example<'a> {
 impl Example<'_> {
     /// The spaces that have a direction, and what the matrix does there.
     fn describe(&self, direction: &Direction, what: &str) -> String {
-        let (a, sigma) = (&self.setting.a, self.setting.page.number(&direction.singular_value));
+        let a = &self.setting.a;
+        let sigma = self.setting.page.number(&direction.singular_value);
         match direction.block {
             _ if a.is_empty() => format!("one {what} of the space"),
             Block::Range if self.setting.lfr.mixing => format!("one {what} on which ${a}$ multiplies by ${sigma}$"),
@@ -90,7 +93,9 @@ impl Example<'_> {
     }
 
     fn write_quadratic(&self, problem: &LinearProblem, rate: &Rational, refutes: bool) -> Result<()> {
-        let (setting, page, budget) = (self.setting, self.setting.page, &mut Budget::default());
+        let setting = self.setting;
+        let page = self.setting.page;
+        let budget = &mut Budget::default();
         if setting.a.is_empty() {
             page.line(format!("Let the space have dimension {}.", problem.directions.len()));
         } else {
@@ -126,7 +131,8 @@ impl Example<'_> {
              value span them, with one entry for each axis of the term's space:",
         );
         for (index, graph) in problem.graphs.iter().enumerate() {
-            let (space, m): (Space, _) = (setting.lfr.functions[index].space, self.strong_convexity(index)?);
+            let space: Space = setting.lfr.functions[index].space;
+            let m = self.strong_convexity(index)?;
             let axes = || (0..problem.directions.len()).filter(|&axis| problem.directions[axis].block.holds(space));
             let pair = |[point, excess]: &[Row; 2]| {
                 let slope = page.tuple(axes().map(|axis| excess.get(axis) + &m * point.get(axis)));
@@ -199,8 +205,9 @@ impl Example<'_> {
     }
 
     fn write_path(&self, path: &Path) -> Result<()> {
-        let (setting, page, start) =
-            (self.setting, self.setting.page, Witness::start_interpolation(self.setting.model)?);
+        let setting = self.setting;
+        let page = self.setting.page;
+        let start = Witness::start_interpolation(self.setting.model)?;
         let axes: Vec<String> = path.tracks.iter().map(|track| self.describe(&track.direction, "axis")).collect();
         page.line(format!(
             "{}A vector has one entry for each of these orthogonal directions: {}. On the run below, {}.",
@@ -259,7 +266,10 @@ impl Example<'_> {
     }
 
     fn write_orbit(&self, orbit: &Orbit, rate: &Rational) -> Result<()> {
-        let (setting, page, window, k) = (self.setting, self.setting.page, self.window, self.setting.k);
+        let setting = self.setting;
+        let page = self.setting.page;
+        let window = self.window;
+        let k = self.setting.k;
         let rho = setting.rho;
         page.line(format!(
             "{}The spaces are sums of orthogonal planes, each read as the complex numbers. In each plane, an iteration \
@@ -268,7 +278,8 @@ impl Example<'_> {
         ));
         page.equation(rho, &page.number(rate));
         let sites = window.points.iter().enumerate().map(|(index, point)| {
-            let (call, function) = (indexed('u', point.site.channel), setting.function(point.function));
+            let call = indexed('u', point.site.channel);
+            let function = setting.function(point.function);
             format!(
                 "The call ${call}^0$ finds the pair ${} \\mapsto {}$ of ${function}$.",
                 indexed('p', index),

@@ -77,14 +77,18 @@ impl<'a> PrintedEquations<'a> {
     }
 
     pub fn write(&self) {
-        let (setting, page, lfr) = (self.setting, self.setting.page, self.setting.lfr);
-        let (live, next) = (lfr.live_channels(), setting.states_at(&setting.later(1)));
+        let setting = self.setting;
+        let page = self.setting.page;
+        let lfr = self.setting.lfr;
+        let live = lfr.live_channels();
+        let next = setting.states_at(&setting.later(1));
         let mut names = setting.states_at(setting.k);
         names.resize(lfr.rhs_column(), String::new());
         names.extend(lfr.rhs_names().map(symbol));
         let mut written = vec![false; next.len()];
         for (index, channel) in lfr.channels.iter().enumerate().filter(|(index, _)| live[*index]) {
-            let (column, law) = (lfr.states.len() + index, channel.oracle.law());
+            let column = lfr.states.len() + index;
+            let law = channel.oracle.law();
             let query = self.sum(&channel.query, &names, &channel.label);
             let is_bare = matches!(law, Law::Product { .. })
                 && channel.query.terms().count() == 1

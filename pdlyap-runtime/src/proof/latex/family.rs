@@ -17,7 +17,10 @@ use crate::proof::range::merged;
 use crate::search::simplify::digits::decimal as decimal_value;
 
 fn write_method(setting: &Setting<'_>, family: &Family) {
-    let (page, lfr, k, symbols) = (setting.page, setting.lfr, setting.k, Symbols::new(setting, family, 1));
+    let page = setting.page;
+    let lfr = setting.lfr;
+    let k = setting.k;
+    let symbols = Symbols::new(setting, family, 1);
     page.section("Method");
     page.line(format!(
         "The state is ${} = ({})$. For ${k} = 0, 1, \\dots$",
@@ -36,8 +39,8 @@ fn write_method(setting: &Setting<'_>, family: &Family) {
     let Some((scheme, start)) = family.scheme().start.as_deref().zip(lfr.start.as_ref()) else { return };
     let at = if family.course() == Course::Fixed { String::new() } else { format!(", with ${k} = 0$") };
     page.line(format!("The start is prescribed by these equations{at}, and is otherwise free:"));
-    let (first, answers) =
-        (setting.states_at("0"), (0..start.channels.len()).map(|channel| indexed('t', channel)).collect());
+    let first = setting.states_at("0");
+    let answers = (0..start.channels.len()).map(|channel| indexed('t', channel)).collect();
     write_map(
         setting,
         &symbols,
@@ -55,11 +58,13 @@ fn write_map(
     columns: [Vec<String>; 2],
     results: Vec<String>,
 ) {
-    let (page, lfr) = (setting.page, setting.lfr);
+    let page = setting.page;
+    let lfr = setting.lfr;
     let names: Vec<String> = columns.concat().into_iter().chain(lfr.rhs_names().map(symbol)).collect();
     let sum = |row: &Entries| page.sum(row.iter().map(|(&column, weight)| symbols.weighted(weight, &names[column])));
     for (answer, (oracle, query)) in columns[1].iter().zip(&scheme.channels) {
-        let (query, matrix) = (sum(query), symbol(lfr.matrix_name(oracle.matrix())));
+        let query = sum(query);
+        let matrix = symbol(lfr.matrix_name(oracle.matrix()));
         let query = if matches!(oracle.law(), Law::Product { .. } | Law::Coupled { .. }) {
             format!("({query})")
         } else {
@@ -67,7 +72,8 @@ fn write_map(
         };
         let function = oracle.function().map(|function| setting.function(function)).unwrap_or_default();
         let steps: Oracle<String> = oracle.map(|step: &Fraction| page.sum([symbols.weighted(step, "")]));
-        let (steps, mut words) = (steps.steps(), vec![('f', function.as_str()), ('a', &matrix), ('v', &query)]);
+        let steps = steps.steps();
+        let mut words = vec![('f', function.as_str()), ('a', &matrix), ('v', &query)];
         words.extend(
             steps
                 .iter()
@@ -98,7 +104,9 @@ pub fn has_rounded_ends(theorem: &Range) -> bool {
 }
 
 pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
-    let (page, family, k) = (setting.page, theorem.family(), setting.k);
+    let page = setting.page;
+    let family = theorem.family();
+    let k = setting.k;
     let is_varying = family.course() == Course::Varying;
     write_method(setting, family);
     let boxes = merged(theorem.boxes().iter().map(|piece| piece.proof().domain.clone()));
@@ -160,8 +168,8 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
         page.line("A fixed point at a solution for some values is one for all. The box is compact, so each multiple is the same throughout.");
     }
     for (index, piece) in theorem.boxes().iter().enumerate() {
-        let (proof, plain): (_, Vec<String>) =
-            (piece.proof(), family.names().iter().map(|name| parameter(name)).collect());
+        let proof = piece.proof();
+        let plain: Vec<String> = family.names().iter().map(|name| parameter(name)).collect();
         let symbols = Symbols::new(setting, family, piece.windows().lifting());
         let [decrease, positivity] = piece.windows().conditions(&proof.domain, proof.rate.as_ref())?;
         let [whole, remembered] = piece.windows().free_windows();
@@ -183,10 +191,14 @@ pub fn write_range(setting: &Setting<'_>, theorem: &Range) -> Result<()> {
 }
 
 pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
-    let (page, k, proof, windows) = (setting.page, setting.k, theorem.proof(), theorem.windows());
+    let page = setting.page;
+    let k = setting.k;
+    let proof = theorem.proof();
+    let windows = theorem.windows();
     write_method(setting, windows.family());
     write_measures(setting, windows.schedule(), k, "the start has no equation for below");
-    let (constant, power) = (page.number(&proof.constant), proof.power);
+    let constant = page.number(&proof.constant);
+    let power = proof.power;
     let raised = if power == 1 { String::new() } else { format!("^{{{power}}}") };
     page.theorem(&format!(
         "Under these assumptions, let the problem have a solution. Then from each {} and for every ${k} \\ge 1$, \
@@ -200,8 +212,8 @@ pub fn write_always(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
          after ${k}+1$ steps, and that $\\mathsf{{V}}_0$ is at most the constant times the measure of the start. Together they are the claim. \
          After each step come the calls that the measure needs."
     ));
-    let (symbols, [start, decrease, end]) =
-        (Symbols::new(setting, windows.family(), 1), windows.conditions(&proof.constant, power)?);
+    let symbols = Symbols::new(setting, windows.family(), 1);
+    let [start, decrease, end] = windows.conditions(&proof.constant, power)?;
     let [head, whole, short] = windows.free_windows();
     let sheet = Sheet { setting, symbols: &symbols, condition: &decrease, window: whole, is_start: false };
     sheet.write_notation();

@@ -60,7 +60,9 @@ impl<'a> Identities<'a> {
     }
 
     pub fn write_lyapunov(&self, lyapunov: &LyapunovProof) {
-        let (notation, window, page) = (self.notation, self.notation.window, self.notation.setting.page);
+        let notation = self.notation;
+        let window = self.notation.window;
+        let page = self.notation.setting.page;
         let form = |name: &dyn Fn(String) -> String, point: &dyn Fn(usize) -> Option<usize>| {
             self.form(
                 &lyapunov.function.quadratic,
@@ -104,7 +106,8 @@ impl<'a> Identities<'a> {
             Some((lead, page.sum(vectors.iter().map(|&(sign, vector)| ((sign * lead).into(), name(vector))))))
         };
         let products = inequality.rule.products.iter().filter_map(|product| {
-            let ((first, left), (second, right)) = (side(product.left)?, side(product.right)?);
+            let (first, left) = side(product.left)?;
+            let (second, right) = side(product.right)?;
             Some((&product.weight * Rational::from(first * second), inner(&left, &right)))
         });
         page.sum(inequality.values().map(|(point, sign)| (sign.into(), value(point))).chain(products))
@@ -112,7 +115,8 @@ impl<'a> Identities<'a> {
 
     /// The weighted inequalities of one condition, by their names.
     pub fn weighted(&self, weights: &Multipliers, extent: &Extent) -> Result<Vec<PrintedTerm>> {
-        let (notation, page) = (self.notation, self.notation.setting.page);
+        let notation = self.notation;
+        let page = self.notation.setting.page;
         let used =
             self.interpolation.inequalities(extent).iter().zip(&weights.pairs).filter(|(_, weight)| !weight.is_zero());
         let mut terms: Vec<PrintedTerm> =
@@ -136,7 +140,9 @@ impl<'a> Identities<'a> {
 
     /// States the facts that [`weighted`](Self::weighted) has named.
     pub fn write_facts(&self) {
-        let (page, sigma, facts) = (self.notation.setting.page, self.notation.sigma(), self.facts.borrow());
+        let page = self.notation.setting.page;
+        let sigma = self.notation.sigma();
+        let facts = self.facts.borrow();
         let model = &self.notation.window.model;
         let maps = if model.has_one_map() { format!("${sigma}$") } else { "one linear map".to_owned() };
         let further = match model.lfr().has_several() {
@@ -179,7 +185,9 @@ impl<'a> Identities<'a> {
 
     /// Writes `left` = `terms` + the values of `rest` + a remainder, and then that remainder. It returns the identity's number.
     pub fn write(&self, left: &str, mut terms: Vec<PrintedTerm>, rest: &DenseForm, index: usize) -> Result<String> {
-        let (notation, page, name) = (self.notation, self.notation.setting.page, indexed('R', index));
+        let notation = self.notation;
+        let page = self.notation.setting.page;
+        let name = indexed('R', index);
         let matrices = Blocks::from_fn(|block| rest.rows(block));
         let mut remainder: Vec<PrintedTerm> = Vec::new();
         for block in Block::ALL {
@@ -205,7 +213,8 @@ impl<'a> Identities<'a> {
             return Ok(number);
         }
         let form = |block: Block| {
-            let (axes, rows) = (axes(block), &matrices[block]);
+            let axes = axes(block);
+            let rows = &matrices[block];
             let vectors: Vec<String> = axes.iter().map(|&axis| notation.coordinate(block, axis)).collect();
             let row = |&i: &usize| axes.iter().map(|&j| page.number(rows[i].get(j))).collect::<Vec<_>>().join(" & ");
             let matrix = format!(

@@ -23,7 +23,8 @@ fn write_common(
     floor: &DenseForm,
     ceiling: Option<&Ceiling>,
 ) -> Result<(Vec<PrintedTerm>, String)> {
-    let (page, window) = (notation.setting.page, interpolation.window());
+    let page = notation.setting.page;
+    let window = interpolation.window();
     page.section("Proof: notation");
     notation.write();
     identities.write_lyapunov(lyapunov);
@@ -34,7 +35,8 @@ fn write_common(
     page.section("It is positive");
     page.line(EXPAND);
     let positive = identities.write(&identities.lyapunov(0), positivity, floor, 0)?;
-    let (setting, remainder) = (notation.setting, indexed('R', 0));
+    let setting = notation.setting;
+    let remainder = indexed('R', 0);
     page.line(format!(
         "No term is negative, and every part of the state is a linear combination of the vectors that are squared in \
          ${remainder}$. So ${} \\ge \\varepsilon{}$ for some $\\varepsilon > 0$.",
@@ -59,10 +61,15 @@ fn below_ceiling(setting: &Setting<'_>, constant: &Rational, index: &str) -> Str
 }
 
 pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
-    let (page, k, interpolation, lyapunov) = (setting.page, setting.k, theorem.interpolation(), theorem.lyapunov());
-    let (rate, theta) = (page.number(theorem.rate()), theorem.rate().sqr());
+    let page = setting.page;
+    let k = setting.k;
+    let interpolation = theorem.interpolation();
+    let lyapunov = theorem.lyapunov();
+    let rate = page.number(theorem.rate());
+    let theta = theorem.rate().sqr();
     let error = format!("\\lVert {} - \\xi^\\star\\rVert", setting.state(k));
-    let (warning, rho) = (setting.warning(), setting.rho);
+    let warning = setting.warning();
+    let rho = setting.rho;
     page.theorem(&format!(
         "{warning}Under these assumptions, let the problem have a solution. Then the method has a fixed point $\\xi^\\star$ there, \
          and for each {} there is a constant $\\mathsf{{C}}$ with ${error} \\le \\mathsf{{C}}{rho}^{{{k}}}$ for all ${k}$, \
@@ -89,7 +96,10 @@ pub fn write_rate(setting: &Setting<'_>, theorem: &LinearRate) -> Result<()> {
 /// The kernel takes the step from the slack, and apart from that the gap. Half of each gives one identity for both. An
 /// operator has no gap, and the step then has the slack to itself.
 pub fn write_convergence(setting: &Setting<'_>, theorem: &Convergence) -> Result<()> {
-    let (page, k, interpolation, proof) = (setting.page, setting.k, theorem.interpolation(), theorem.proof());
+    let page = setting.page;
+    let k = setting.k;
+    let interpolation = theorem.interpolation();
+    let proof = theorem.proof();
     let window = interpolation.window();
     let has_gap = !setting.lfr.vocabulary().is_inclusion() && theorem.bounds_gap();
     let shares = Rational::from(if has_gap { 2 } else { 1 });
@@ -161,8 +171,11 @@ start.unwrap_or_default(),
 
 /// The argument from the two identities, which have these numbers, to convergence.
 fn write_conclusion(setting: &Setting<'_>, has_gap: bool, [positive, falls]: [&str; 2]) {
-    let (page, k, remainder) = (setting.page, setting.k, indexed('R', 1));
-    let (state, v) = (setting.state(k), format!("\\mathsf{{V}}_{{{k}}}"));
+    let page = setting.page;
+    let k = setting.k;
+    let remainder = indexed('R', 1);
+    let state = setting.state(k);
+    let v = format!("\\mathsf{{V}}_{{{k}}}");
     page.section("It converges");
     page.paragraph(format!(
         "\\emph{{The bounds.}} Add up {falls} over the first ${k}$ iterations. The left side sums to $\\mathsf{{V}}_0 - {v}$, which is \

@@ -30,7 +30,8 @@ use crate::search::simplify::in_fractions;
 
 pub fn page(original: &Theorem) -> Result<Page> {
     let shortened = in_fractions(original);
-    let (theorem, page) = (shortened.as_ref().unwrap_or(original), Page::default());
+    let theorem = shortened.as_ref().unwrap_or(original);
+    let page = Page::default();
     let parameters = if let Theorem::Range(range) = theorem { range.family().names() } else { &[] };
     let setting = Setting::with_parameters(&page, theorem.model(), parameters);
     page.add(PagePart::Title(match theorem {

@@ -89,7 +89,8 @@ impl Notation<'_> {
     }
 
     pub fn write(&self) {
-        let (setting, page) = (self.setting, self.setting.page);
+        let setting = self.setting;
+        let page = self.setting.page;
         page.line(format!(
             "Fix a solution, and a fixed point $\\xi^\\star$ of the method at it. Fix ${}$. A tilde marks the \
              deviation of a part of ${}$ from $\\xi^\\star$, and every vector below is such a deviation from its value at $\\xi^\\star$.",
@@ -108,15 +109,15 @@ impl Notation<'_> {
     }
 
     pub fn write_bases(&self) {
-        let (a, page) = (&self.setting.a, self.setting.page);
+        let a = &self.setting.a;
+        let page = self.setting.page;
         let Some(shape) = self.window.model.shape() else { return };
         let both = format!("${a}$ and ${a}^\\top$ both act as");
-        let (factors, singular_bases) = (
-            format!(
-                "Let ${a} = \\mathsf{{U}}\\Sigma\\mathsf{{W}}^\\top$ be a singular value decomposition with $\\Sigma$ square"
-            ),
-            "the columns of $\\mathsf{W}$ for a primal vector and those of $\\mathsf{U}$ for a dual one",
+        let factors = format!(
+            "Let ${a} = \\mathsf{{U}}\\Sigma\\mathsf{{W}}^\\top$ be a singular value decomposition with $\\Sigma$ square"
         );
+        let singular_bases =
+            "the columns of $\\mathsf{W}$ for a primal vector and those of $\\mathsf{U}$ for a dual one";
         let split = |kernel: &str| {
             format!(
                 "Write $\\mathsf{{v}}'$ for the coordinates of a vector $\\mathsf{{v}}$ along {singular_bases}, and \
@@ -165,7 +166,8 @@ impl Notation<'_> {
 
     /// The parts of the state that a prescribed start determines, and that so are no coordinates.
     fn write_relations(&self) {
-        let (page, window) = (self.setting.page, self.window);
+        let page = self.setting.page;
+        let window = self.window;
         if self.setting.lfr.start.is_none() {
             return;
         }
@@ -184,14 +186,17 @@ impl Notation<'_> {
     }
 
     fn write_points(&self) {
-        let (setting, page, window) = (self.setting, self.setting.page, self.window);
+        let setting = self.setting;
+        let page = self.setting.page;
+        let window = self.window;
         let functions: BTreeSet<usize> = window.points.iter().map(|point| point.function).collect();
         for function in functions {
             let points = || window.points.iter().enumerate().filter(|(_, point)| point.function == function);
             let sites = points().map(|(index, point)| {
                 format!("$i = {}$ is the call ${}$", index + 1, setting.answer(point.site.channel, point.site.step))
             });
-            let (f, m) = (setting.function(function), window.model.functions()[function].strong_convexity());
+            let f = setting.function(function);
+            let m = window.model.functions()[function].strong_convexity();
             let (less, shifted) = match rational(m).ok().filter(|m| !m.is_zero()) {
                 Some(m) => (
                     format!(" less ${}$", page.sum([(m.clone(), "\\mathsf{p}_i".to_owned())])),
@@ -242,13 +247,17 @@ impl Notation<'_> {
     }
 
     fn write_products(&self) {
-        let (setting, page, window) = (self.setting, self.setting.page, self.window);
+        let setting = self.setting;
+        let page = self.setting.page;
+        let window = self.window;
         let products =
             || window.products.iter().enumerate().filter(|(_, product)| matches!(product.map, Map::First(_)));
         if products().next().is_none() {
             return;
         }
-        let ((low, high), sigma, mark) = (&window.spectrum, self.sigma(), self.primes(Block::Range));
+        let (low, high) = &window.spectrum;
+        let sigma = self.sigma();
+        let mark = self.primes(Block::Range);
         let sum = |terms: [(Rational, &str); 2]| page.sum(terms.map(|(weight, what)| (weight, what.to_owned())));
         let above =
             if low.is_zero() { sigma.to_owned() } else { format!("({})", sum([(Rational::ONE, sigma), (-low, "")])) };
@@ -276,7 +285,8 @@ impl Notation<'_> {
             sources.collect::<Vec<_>>().join(", ")
         ));
         for (index, product) in products() {
-            let ([excess, headroom], query) = (self.gram(index), indexed('v', index) + &mark);
+            let [excess, headroom] = self.gram(index);
+            let query = indexed('v', index) + &mark;
             match product.origin {
                 Coordinate::Preimage(_) => page.equation(&excess, &self.vector(&product.excess)),
                 _ => page.equation(&query, &self.vector(&product.query)),
@@ -290,15 +300,15 @@ impl Notation<'_> {
 
     /// The products with further matrices and with Hessians.
     fn write_other_maps(&self) {
-        let (setting, page, window) = (self.setting, self.setting.page, self.window);
+        let setting = self.setting;
+        let page = self.setting.page;
+        let window = self.window;
         for (index, product) in window.products.iter().enumerate() {
             let (Coordinate::Excess(site, _), Ok(sides)) = (product.origin, window.sides(product.map)) else {
                 continue;
             };
-            let (call, first) = (
-                setting.answer(site.channel, site.step),
-                window.products.iter().take_while(|other| other.origin != product.origin).count(),
-            );
+            let call = setting.answer(site.channel, site.step);
+            let first = window.products.iter().take_while(|other| other.origin != product.origin).count();
             let names = match product.map {
                 Map::First(_) => continue,
                 Map::Hessian(function) => {
@@ -311,7 +321,8 @@ impl Notation<'_> {
                     })
                 }
                 Map::Further { from, to } => {
-                    let (query, image) = (indexed('v', index), indexed('w', index));
+                    let query = indexed('v', index);
+                    let image = indexed('w', index);
                     page.paragraph(format!(
                         "The call ${call}$ has a product ${image} = {}{query}$. Let",
                         setting.product(from, to)

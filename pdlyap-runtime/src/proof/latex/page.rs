@@ -117,7 +117,8 @@ impl Page {
     }
 
     pub fn number(&self, value: &Rational) -> String {
-        let (sign, size) = (if *value < Rational::ZERO { "-" } else { "" }, magnitude(value));
+        let sign = if *value < Rational::ZERO { "-" } else { "" };
+        let size = magnitude(value);
         let [above, below] = lengths(&size);
         if above.max(below) > INLINE {
             let mut long = self.long.borrow_mut();

@@ -10,7 +10,8 @@ use super::setting::Setting;
 
 impl Setting<'_> {
     pub fn write_problem(&self) {
-        let (page, statement) = (self.page, self.lfr.statement());
+        let page = self.page;
+        let statement = self.lfr.statement();
         page.section("Problem and assumptions");
         let terms = statement.arguments.iter().enumerate().filter(|(index, _)| self.kind(*index).in_problem);
         let terms: Vec<(usize, String)> = terms

@@ -94,9 +94,11 @@ impl<'a> Setting<'a> {
             }
             Law::Noise { function } => format!("{}({query})", self.function(*function)),
             Law::Coupled { function, dual, penalty, step } => {
-                let (f, w, two) = (self.function(*function), "\\mathsf{w}", Rational::from(2));
-                let (image, misfit) =
-                    (self.product(Space::Primal, *dual) + w, |vector: &str| square(&format!("{vector} - ({query})")));
+                let f = self.function(*function);
+                let w = "\\mathsf{w}";
+                let two = Rational::from(2);
+                let image = self.product(Space::Primal, *dual) + w;
+                let misfit = |vector: &str| square(&format!("{vector} - ({query})"));
                 let terms = match step {
                     Some(step) => format!(
                         "{} + {}",
@@ -108,7 +110,8 @@ impl<'a> Setting<'a> {
                 format!("\\operatorname{{argmin}}_{{{w}}}\\,[{f}({w}) + {terms}]")
             }
             Law::Graph { function, point, slope, answer } => {
-                let (f, is_function) = (self.function(*function), self.kind(*function).has_values);
+                let f = self.function(*function);
+                let is_function = self.kind(*function).has_values;
                 // The slope of a term is the point of its conjugate, or of its inverse.
                 let inverse = format!("{f}{}", if is_function { "^*" } else { "^{-1}" });
                 let (near, far, term, other) = match answer {
@@ -156,7 +159,9 @@ impl<'a> Setting<'a> {
 
     /// Sentences that say what tends to each part of a solution.
     pub fn limits(&self) -> String {
-        let (lfr, statement, limits) = (self.lfr, self.lfr.statement(), known_limits(self.model));
+        let lfr = self.lfr;
+        let statement = self.lfr.statement();
+        let limits = known_limits(self.model);
         let answers = (0..lfr.channels.len()).map(|channel| self.answer(channel, 0));
         let names: Vec<String> =
             self.states_at(self.k).into_iter().chain(answers).chain(lfr.rhs_names().map(symbol)).collect();
@@ -182,14 +187,17 @@ impl<'a> Setting<'a> {
 
     /// With `all_calls`, also those that do not reach the next state.
     pub fn write_method(&self, all_calls: bool) {
-        let (page, lfr, k) = (self.page, self.lfr, self.k);
+        let page = self.page;
+        let lfr = self.lfr;
+        let k = self.k;
         page.section("Method");
         let now = self.states_at(k);
         let whole = if now.len() == 1 { now.concat() } else { format!("({})", now.join(",\\allowbreak ")) };
         page.line(format!("The state is ${} = {whole}$. For ${k} = 0, 1, \\dots$", self.state(k)));
         PrintedEquations::new(self).write();
         page.paragraph("The proof writes the same iteration with a name for the answer of each call:");
-        let (answers, live) = ((0..lfr.channels.len()).map(|channel| self.answer(channel, 0)), lfr.live_channels());
+        let answers = (0..lfr.channels.len()).map(|channel| self.answer(channel, 0));
+        let live = lfr.live_channels();
         let calls = lfr.channels.iter().enumerate().filter(|(index, _)| all_calls || live[*index]);
         self.write_map([now, answers.collect()], calls, self.states_at(&self.later(1)).into_iter().zip(&lfr.next));
         self.write_provisos(self.model, &|channel| indexed('t', channel));
@@ -235,7 +243,8 @@ impl<'a> Setting<'a> {
         self.write_looseness(model);
         if let Some(start) = &model.lfr().start {
             self.page.line("The start is prescribed by these equations, and is otherwise free:");
-            let (first, answers) = (self.states_at("0"), (0..start.channels.len()).map(answer));
+            let first = self.states_at("0");
+            let answers = (0..start.channels.len()).map(answer);
             let results = start.states.iter().map(|&state| first[state].clone()).zip(&start.values);
             self.write_map([first.clone(), answers.collect()], start.channels.iter().enumerate(), results);
         }

@@ -65,7 +65,8 @@ impl Sheet<'_> {
 
     /// A vector, in the free ones.
     fn vector(&self, vector: &Vector) -> String {
-        let (budget, mut terms) = (&mut Budget::default(), Vec::new());
+        let budget = &mut Budget::default();
+        let mut terms = Vec::new();
         for block in Block::ALL {
             let row: PolyRow = self.window.restricted(vector, block, budget).unwrap_or_default();
             terms.extend(row.terms().map(|(axis, weight)| {
@@ -103,7 +104,9 @@ impl Sheet<'_> {
 
     /// Says what each signal is, and writes it and each vector of an inequality in the free ones.
     pub fn write_window(&self) {
-        let (setting, page, free) = (self.setting, self.setting.page, self.window);
+        let setting = self.setting;
+        let page = self.setting.page;
+        let free = self.window;
         let window = free.interpolation.window();
         let states = if self.is_start {
             "before any prescribed start, and after it and each later map"
@@ -183,7 +186,8 @@ impl Sheet<'_> {
         let budget = &mut Budget::default();
         for occurrence @ Occurrence { delay, shift, points, .. } in &self.condition.lyapunov {
             let first = self.window.starts[*delay];
-            let (mut products, mut values) = (Sum::<(usize, usize, usize)>::new(), Sum::<usize>::new());
+            let mut products = Sum::<(usize, usize, usize)>::new();
+            let mut values = Sum::<usize>::new();
             for (powers, coefficient) in lyapunov.at(shift, budget)?.terms() {
                 for (block, (i, row)) in coefficient
                     .quadratic
@@ -219,9 +223,12 @@ impl Sheet<'_> {
 
     /// `controlled` says in words what the condition's sum must bound, if anything.
     pub fn write_proof(&self, proof: &ConditionProof, controlled: &str) -> Result<()> {
-        let (page, notation, interpolation, budget) =
-            (self.setting.page, self.notation(), &self.window.interpolation, &mut Budget::default());
-        let (mut pairs, mut products) = (Sum::<usize>::new(), Sum::<(usize, usize)>::new());
+        let page = self.setting.page;
+        let notation = self.notation();
+        let interpolation = &self.window.interpolation;
+        let budget = &mut Budget::default();
+        let mut pairs = Sum::<usize>::new();
+        let mut products = Sum::<(usize, usize)>::new();
         for (powers, weights) in proof.multipliers.terms() {
             for (pair, weight) in Row::new(weights.pairs.clone()).terms() {
                 pairs.entry(pair).or_default().add_term(*powers, &Rational::ONE, weight, budget)?;
@@ -232,8 +239,8 @@ impl Sheet<'_> {
                 })?;
             }
         }
-        let (identities, inequalities) =
-            (Identities::new(&notation, interpolation), interpolation.inequalities(&interpolation.window().extent()));
+        let identities = Identities::new(&notation, interpolation);
+        let inequalities = interpolation.inequalities(&interpolation.window().extent());
         let mut left: Vec<PrintedTerm> = self
             .condition
             .lyapunov

@@ -105,7 +105,8 @@ fn with_digits(mut table: Table, orders: &[i32], digits: usize) -> Option<Vec<Sq
     }
     for (i, j) in (0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j))) {
         if !table[i][j].is_zero() {
-            let (weight, sign) = (magnitude(&table[i][j]), &table[i][j] / magnitude(&table[i][j]));
+            let weight = magnitude(&table[i][j]);
+            let sign = &table[i][j] / magnitude(&table[i][j]);
             let square = (weight * ratio(i, j), Row::sparse([(i, Rational::ONE), (j, sign * ratio(j, i))]));
             subtract(&mut table, &square);
             squares.push(square);

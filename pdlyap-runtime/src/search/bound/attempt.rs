@@ -130,7 +130,8 @@ impl UncheckedBound {
         if chain.links().iter().all(is_zero) {
             return Ok(Self { chain, program: None, iterates: Vec::new(), is_least: true, growth });
         }
-        let (program, mut iterates) = (prepare(&chain, growth)?, Vec::<Vec<Vec<f64>>>::new());
+        let program = prepare(&chain, growth)?;
+        let mut iterates = Vec::<Vec<Vec<f64>>>::new();
         let is_least = follow(&program, schedule.count(), monitor, |path| {
             if iterates.last().is_none_or(|best| path.objective() < best[0][0]) && path.is_feasible() {
                 iterates.drain(..iterates.len().saturating_sub(KEPT - 1));

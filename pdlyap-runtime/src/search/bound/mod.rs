@@ -71,7 +71,8 @@ fn whole(schedule: &Schedule) -> Layout {
 
 /// Whether each coefficient only rises or only falls, the first and the last step aside.
 fn is_steady(schedule: &Schedule) -> bool {
-    let (steps, mut signs) = (schedule.steps(), BTreeMap::new());
+    let steps = schedule.steps();
+    let mut signs = BTreeMap::new();
     steps.get(1..steps.len() - 1).unwrap_or_default().windows(2).all(|pair| {
         let [earlier, later] = [0, 1].map(|at| {
             let scalars: Row = pair[at].lfr().channels.iter().flat_map(|channel| channel.oracle.steps()).collect();
@@ -107,7 +108,8 @@ impl<'a> BoundSearch<'a> {
     /// steps tell by how much.
     fn solve(&self, schedule: &Arc<Schedule>, layout: Layout) -> Result<UncheckedBound, NoBound> {
         let known = self.found.last().filter(|_| self.has_stalled.get()).map_or(1.0, |best| best.growth);
-        let (first, fewer) = (UncheckedBound::new(schedule, layout, known, self.monitor), schedule.count() / 3);
+        let first = UncheckedBound::new(schedule, layout, known, self.monitor);
+        let fewer = schedule.count() / 3;
         if !matches!(first, Err(NoBound::Unsolved) | Ok(UncheckedBound { is_least: false, .. }))
             || fewer <= layout.lifting
         {
@@ -150,7 +152,8 @@ impl<'a> BoundSearch<'a> {
 
     /// With and without the calls of the measure in every step, if it has any.
     fn layouts(&self, lifting: usize) -> impl Iterator<Item = Layout> + use<> {
-        let (model, probes) = (self.schedule.model(), &self.schedule.measure_calls()[1].probes);
+        let model = self.schedule.model();
+        let probes = &self.schedule.measure_calls()[1].probes;
         let has_calls = probes.channels.iter().any(|channel| Gap::of(channel).is_none_or(|gap| gap.is_smooth(model)));
         [false, true]
             .into_iter()
@@ -164,8 +167,10 @@ impl<'a> BoundSearch<'a> {
 
     /// Whether a step of the solver fits a budget, judged from the calls of one step of the method.
     fn affords(&self, layout: Layout, [total, each]: [f64; 2]) -> bool {
-        let (lfr, count) = (self.schedule.model().lfr(), self.schedule.count());
-        let (lifting, probes) = (layout.lifting.min(count) as f64, &self.schedule.measure_calls()[1].probes.channels);
+        let lfr = self.schedule.model().lfr();
+        let count = self.schedule.count();
+        let lifting = layout.lifting.min(count) as f64;
+        let probes = &self.schedule.measure_calls()[1].probes.channels;
         let calls = || lfr.channels.iter().chain(probes.iter().filter(|_| layout.probes_each_step));
         let of =
             |term: Option<usize>| lifting * calls().filter(|channel| channel.oracle.function() == term).count() as f64;
@@ -176,7 +181,8 @@ impl<'a> BoundSearch<'a> {
     }
 
     pub fn automatic(&mut self) {
-        let (all, count) = (whole(self.schedule), self.schedule.count());
+        let all = whole(self.schedule);
+        let count = self.schedule.count();
         if count <= FEW && self.affords(all, USUAL) && self.attempt(all) {
             return;
         }
@@ -223,11 +229,12 @@ impl<'a> BoundSearch<'a> {
             return;
         }
         // A schedule that repeats may gain nothing until the window holds its period.
-        let (is_patient, mut lifting) =
-            (!is_steady(self.schedule), self.found.last().map_or(1, |best| best.chain.layout().lifting));
+        let is_patient = !is_steady(self.schedule);
+        let mut lifting = self.found.last().map_or(1, |best| best.chain.layout().lifting);
         while lifting < self.schedule.count() && !self.monitor.is_stopped() {
             lifting += (lifting / 3).max(1);
-            let (before, tried) = (self.estimate(), self.tried.len());
+            let before = self.estimate();
+            let tried = self.tried.len();
             let layouts: Vec<Layout> = self.layouts(lifting).filter(|layout| self.affords(*layout, budget)).collect();
             self.may_gain = layouts.is_empty();
             layouts.into_iter().for_each(|layout| _ = self.attempt(layout));

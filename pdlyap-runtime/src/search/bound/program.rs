@@ -42,8 +42,8 @@ impl LinkAnsatz {
         let budget = &mut Budget::default();
         let basis = Blocks::try_from_fn(|block| {
             let count = face.axes[block].partition_point(|&axis| axis < window.memory.coordinates[block]);
-            let (factor, mut inverse) =
-                (sizes.factors[block].view((0, 0), (count, count)), DMatrix::identity(count, count));
+            let factor = sizes.factors[block].view((0, 0), (count, count));
+            let mut inverse = DMatrix::identity(count, count);
             factor.solve_lower_triangular_unchecked_mut(&mut inverse);
             let row = |i: usize| {
                 let mut row = face.quotient[block][i].clone();

@@ -56,7 +56,8 @@ fn dot(row: &[f64], values: &[Number]) -> Number {
 
 /// Each link is taken to be `growth` times larger than these runs make it. `None` if that passes the range of `f64`.
 pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes>> {
-    let (links, mut all) = (chain.links(), Vec::new());
+    let links = chain.links();
+    let mut all = Vec::new();
     let mut runs: Vec<ScalarRun> = (1..=PROBLEMS[1].min(PROBLEMS[0] + chain.schedule().count()))
         .map(|index| ScalarRun::new(&links[0], chain.schedule().count(), index))
         .collect();
@@ -94,7 +95,8 @@ pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes
 
 /// A coordinate that no run stirs is given a small share of the `largest`.
 fn factor(window: &Window, face: &LinkFace, block: Block, runs: &[ScalarRun], largest: f64) -> DMatrix<f64> {
-    let (axes, inherited) = (&face.axes[block], window.memory.coordinates[block]);
+    let axes = &face.axes[block];
+    let inherited = window.memory.coordinates[block];
     let rows: Vec<Vec<f64>> = face.quotient[block].iter().map(Row::rounded).collect();
     let samples = DMatrix::from_fn(axes.len(), 2 * runs.len(), |axis, sample| {
         let entry = dot(&rows[axis], &runs[sample / 2].coordinates[block]);
@@ -119,7 +121,8 @@ impl ScalarRun {
     /// The slowest problems of N steps have curvatures and singular values as near to their bounds as 1/N², so the shares
     /// are spread on a scale of logarithms, and crowd towards its ends. A start that is far below the worst case stalls the solver.
     fn new(first: &Link, steps: usize, index: usize) -> Self {
-        let (window, model) = (first.interpolation.window(), &first.interpolation.window().model);
+        let window = first.interpolation.window();
+        let model = &first.interpolation.window().model;
         let states: usize = Block::ALL.into_iter().map(|block| window.states(block).len()).sum();
         let mut draws = halton::point(index, 2 * model.functions().len() + model.matrices().len() + states).into_iter();
         let mut draw = || draws.next().unwrap_or(0.5);
@@ -127,7 +130,8 @@ impl ScalarRun {
         let shares = model.matrices().iter().map(|_| 1.0 / (1.0 + odds(draw()))).collect();
         let mut curvatures = Vec::new();
         for (function, class) in model.functions().iter().enumerate() {
-            let (width, odds) = (class.smoothness() - class.strong_convexity(), odds(draw()));
+            let width = class.smoothness() - class.strong_convexity();
+            let odds = odds(draw());
             let size = if width.is_finite() { width * odds / (1.0 + odds) } else { odds / step_of(window, function) };
             let angle = match class.kind() {
                 Kind::Monotone => std::f64::consts::FRAC_PI_2 * (1.0 - draw().powi(3)),
@@ -189,8 +193,8 @@ impl ScalarRun {
             .into_iter()
             .flat_map(|block| (known[block]..window.coordinates[block].len()).map(move |axis| (block, axis)))
             .collect();
-        let (mut matrix, mut sides) =
-            (DMatrix::<Number>::zeros(unknowns.len(), unknowns.len()), DVector::<Number>::zeros(unknowns.len()));
+        let mut matrix = DMatrix::<Number>::zeros(unknowns.len(), unknowns.len());
+        let mut sides = DVector::<Number>::zeros(unknowns.len());
         for (row, &(block, axis)) in unknowns.iter().enumerate() {
             let mut add = |factor: Number, vector: &Blocks<Vec<f64>>, block: Block| {
                 sides[row] -= factor * dot(&vector[block], &self.coordinates[block]);
@@ -215,7 +219,8 @@ impl ScalarRun {
             } else if let Some(product) = vectors.products.iter().position(|pair| is_coordinate(&pair[1])) {
                 let (gain, source) = match window.products[product].map {
                     Map::Further { from, to } => {
-                        let (class, share) = (window.model.matrices()[from.joined(to)], self.shares[from.joined(to)]);
+                        let class = window.model.matrices()[from.joined(to)];
+                        let share = self.shares[from.joined(to)];
                         let gain = f64::from(block == Block::Further || block == self.reached)
                             * (class.low() + share * (class.high() - class.low()));
                         (gain, if block == Block::Further { self.reached } else { Block::Further })

@@ -34,8 +34,10 @@ pub fn why_none_is_sought(schedule: &Schedule) -> Option<String> {
 
 /// `None` if no iterate passes the check, or the whole problem is past a limit.
 pub fn worst_problem(schedule: &Arc<Schedule>, monitor: &dyn Monitor) -> Option<Attainment> {
-    let (whole, short) = (Chain::actual(schedule, schedule.count().max(1)).ok()?, Chain::actual(schedule, 1).ok()?);
-    let (mut program, mut primals) = (prepare(&whole, 1.0).ok()?, Vec::new());
+    let whole = Chain::actual(schedule, schedule.count().max(1)).ok()?;
+    let short = Chain::actual(schedule, 1).ok()?;
+    let mut program = prepare(&whole, 1.0).ok()?;
+    let mut primals = Vec::new();
     let blocks = Block::ALL.into_iter().filter(|&block| !program.sizes[0].factors[block].is_empty()).count();
     for cone in &mut program.links[0].cones[..blocks] {
         cone.constant += DMatrix::identity(cone.vectors.nrows(), cone.vectors.nrows()) * (PRICE * program.unit);
@@ -53,7 +55,8 @@ fn columns<'a>(coordinates: &DMatrix<f64>, rows: impl Iterator<Item = &'a Row>) 
 
 /// The singular value of each direction of a block, and the coordinates along it. The longest come first.
 fn directions(window: &Window, block: Block, factor: DMatrix<f64>) -> Option<Vec<(f64, Vec<f64>)>> {
-    let ((low, high), size) = (window.model.singular_bounds(), factor.nrows());
+    let (low, high) = window.model.singular_bounds();
+    let size = factor.nrows();
     let is_spread = block == Block::Range && window.first_products().next().is_some();
     // With M = E·(QᵀE)⁻¹·Eᵀ, the queries Q have the excesses E, and M lies between 0 and the spread.
     let symmetric = if is_spread {
@@ -78,8 +81,10 @@ fn directions(window: &Window, block: Block, factor: DMatrix<f64>) -> Option<Vec
 
 /// The run of the `whole` chain's one link, written in the links of the `short` one, whose exact numbers are far shorter.
 fn run(whole: &Chain, short: &Chain, program: &ChainProgram, primal: &Blocks) -> Option<WorstRun> {
-    let (link, sizes) = (&whole.links()[0], &program.sizes[0]);
-    let (window, mut tracks) = (link.interpolation.window(), Vec::new());
+    let link = &whole.links()[0];
+    let sizes = &program.sizes[0];
+    let window = link.interpolation.window();
+    let mut tracks = Vec::new();
     let call = |site: Site| -> Option<&Call> { window.calls.iter().flatten().find(|call| call.site == site) };
     let exact = |entries: Vec<f64>| entries.into_iter().map(rational).collect::<Result<Row>>().ok();
     for (block, gram) in

@@ -126,7 +126,8 @@ fn windows(model: &Model, lifting: usize) -> Vec<Extras> {
 
 /// What a start keeps out of a null space or the consensus. V may have to weigh that by the inverse of the matrix.
 fn preimages(model: &Model) -> Vec<Row> {
-    let (invariants, budget) = (model.invariants(), &mut Budget::default());
+    let invariants = model.invariants();
+    let budget = &mut Budget::default();
     let mut known = Echelon::of(invariants[Block::Range].clone(), budget).unwrap_or_default();
     let forms = [Block::PrimalKernel, Block::DualKernel].into_iter().flat_map(|block| &invariants[block]);
     let forms = forms.filter(|_| model.singular_bounds().0 < model.singular_bounds().1 && !model.has_varying_matrix());

@@ -106,7 +106,8 @@ impl<'a> Cover<'a> {
 
     /// Those of the middle and the corners. `None` if one is refuted, or the search is stopped.
     pub fn probe(&mut self, part: &Domain) -> Result<Option<Vec<Probe>>> {
-        let (middle, mut probes) = (ends(part).iter().map(|&[low, high]| cutting(low, high)).collect(), Vec::new());
+        let middle = ends(part).iter().map(|&[low, high]| cutting(low, high)).collect();
+        let mut probes = Vec::new();
         for point in std::iter::once(middle).chain(Self::corners(part)) {
             let key: Vec<Rational> = point.iter().map(|&value| rational(value)).collect::<Result<_>>()?;
             let probe = self.probes.get(&key).copied().map_or_else(|| (self.analyse)(&point), Ok)?;
@@ -205,7 +206,8 @@ impl<'a> Cover<'a> {
 
     /// For values that change at each step. One V must serve the whole box, and its rate is found by bisection.
     pub fn varying(&mut self, probes: &[Probe]) {
-        let (whole, worst) = (self.family.domain(), self.worst_rate(probes));
+        let whole = self.family.domain();
+        let worst = self.worst_rate(probes);
         let Some(least) = self.least_lifting(probes).filter(|_| self.has_fixed_point(whole, worst.is_some())) else {
             return;
         };
@@ -219,7 +221,9 @@ impl<'a> Cover<'a> {
             let slack = SLACK.min((1.0 - worst) / 100.0);
             let best = self.theorems.first().and_then(|theorem| theorem.proof().rate.as_ref()).map_or(1.0, rounded);
             // The two ends go first, as one of them usually decides.
-            let (mut low, mut high, mut ends) = (worst, best, [worst + slack, best - slack].into_iter());
+            let mut low = worst;
+            let mut high = best;
+            let mut ends = [worst + slack, best - slack].into_iter();
             while high - low > 3.0 * slack {
                 let rate = ends.next().unwrap_or((low + high) / 2.0);
                 match self.attempt(whole, Some(rate), lifting, degree) {

@@ -77,7 +77,8 @@ impl Dual<'_> {
             candidates.push(SquaredRow { value: self.value(row), doubt: doubt(*has_bound), row: row.clone() });
         }
         for (i, j) in above_diagonal(rows.len()) {
-            let (first, second) = (&rows[i], &rows[j]);
+            let first = &rows[i];
+            let second = &rows[j];
             let is_same_unit = first.unit == second.unit;
             let ratio = rounded(&first.unit) / rounded(&second.unit);
             for (weight, is_in_units) in [(1.0, false), (-1.0, false), (ratio, true), (-ratio, true)] {

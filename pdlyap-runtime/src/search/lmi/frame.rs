@@ -49,9 +49,11 @@ impl Frame {
     pub fn row(&self, block: Block, row: &Row) -> Result<Row> {
         let budget = &mut Budget::default();
         // Taking off the axes from the last to the first touches only those that the result has.
-        let (mut rest, mut form) = (row.clone(), Vec::new());
+        let mut rest = row.clone();
+        let mut form = Vec::new();
         while !rest.is_zero() {
-            let (index, axis) = (rest.len() - 1, &self.axes[block][rest.len() - 1]);
+            let index = rest.len() - 1;
+            let axis = &self.axes[block][rest.len() - 1];
             form.push((index, rest.last() / axis.last()));
             rest.add(&-&form[form.len() - 1].1, axis, budget)?;
         }

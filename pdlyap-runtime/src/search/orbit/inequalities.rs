@@ -97,7 +97,8 @@ impl Inequalities {
         let size = |point: usize| {
             modes.units.norm(&window.points[point].position) * modes.units.norm(&window.points[point].excess)
         };
-        let (mut pairs, mut value_units) = (Vec::new(), vec![0.0; window.points.len()]);
+        let mut pairs = Vec::new();
+        let mut value_units = vec![0.0; window.points.len()];
         for (function, class) in window.model.functions().iter().enumerate() {
             let points = || {
                 (0..window.points.len())
@@ -136,7 +137,8 @@ impl Inequalities {
     /// Those with the solution, and those of at most `reach` lags.
     pub fn nearest(&self, reach: i32) -> Vec<Inequality> {
         let of_pair = |(index, pair): (usize, &Pair)| {
-            let (same, is_alone) = (pair.first == pair.second, pair.is_alone);
+            let same = pair.first == pair.second;
+            let is_alone = pair.is_alone;
             let lags = (-reach..=reach).filter(move |&lag| !is_alone && (lag != 0 || !same)).map(Lag::Steps);
             lags.chain([0, 1].map(Lag::Alone).into_iter().filter(move |_| same))
                 .map(move |lag| Inequality { pair: index, lag })
@@ -153,7 +155,8 @@ impl Inequalities {
 
     /// The coefficient of a mode's weight.
     pub fn of_mode(&self, Inequality { pair, lag }: Inequality, rate: f64, profile: &Profile) -> f64 {
-        let ((within, across), [first, second, between]) = (self.pairs[pair].terms(profile), lag.weights(rate));
+        let (within, across) = self.pairs[pair].terms(profile);
+        let [first, second, between] = lag.weights(rate);
         first * within[0]
             + second * within[1]
             + between * (across * Complex::cis(profile.angle * f64::from(lag.steps()))).re
@@ -161,7 +164,8 @@ impl Inequalities {
 
     /// The coefficient of a point's value, in its unit.
     pub fn of_value(&self, Inequality { pair, lag }: Inequality, rate: f64, point: usize) -> f64 {
-        let (Pair { first, second, values, .. }, weights) = (&self.pairs[pair], lag.weights(rate));
+        let Pair { first, second, values, .. } = &self.pairs[pair];
+        let weights = lag.weights(rate);
         f64::from(*first == point) * weights[0] * values[0] + f64::from(*second == point) * weights[1] * values[1]
     }
 
@@ -169,7 +173,8 @@ impl Inequalities {
         let size = 2 * self.value_units.len();
         let mut form = DenseForm { within: DMatrix::zeros(size, size), across: Vec::new() };
         for (Inequality { pair, lag }, multiplier) in weighted {
-            let (pair, weights) = (&self.pairs[pair], lag.weights(rate).map(|weight| weight * multiplier));
+            let pair = &self.pairs[pair];
+            let weights = lag.weights(rate).map(|weight| weight * multiplier);
             for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 form.within[(2 * pair.first + i, 2 * pair.first + j)] += weights[0] * pair.within[0][i][j];
                 form.within[(2 * pair.second + i, 2 * pair.second + j)] += weights[1] * pair.within[1][i][j];
@@ -206,7 +211,8 @@ impl Inequalities {
             }
             let size: f64 = across.iter().map(|(term, _)| term.norm()).sum();
             for sign in [1, -1] {
-                let (mut terms, mut shrunk) = (across.clone(), 1.0);
+                let mut terms = across.clone();
+                let mut shrunk = 1.0;
                 let [large, small] = if (sign > 0) == (rate <= 1.0) { within } else { [within[1], within[0]] };
                 for lag in 1..=reach.unwrap_or(LAGS + 1) {
                     shrunk *= rate.min(1.0 / rate);

@@ -121,7 +121,8 @@ impl OrbitSearch {
         let precision = |rate: f64| if rate < 1.0 { 3.0 * tolerance(rate) } else { 1e-5 * rate };
         // Close to 1 an orbit has too many lags to check.
         let least = floor + if floor < 1.0 { 2.0 * precision(floor) } else { 3e-4 };
-        let (mut low, mut high) = (least, f64::INFINITY);
+        let mut low = least;
+        let mut high = f64::INFINITY;
         let mut rate = if floor < 1.0 { (floor + 0.2 * (1.0 - floor)).max(low) } else { 1.006 * floor };
         let mut program = OrbitProgram::new(
             &self.modes,
@@ -129,16 +130,19 @@ impl OrbitSearch {
             reach,
             rate,
         );
-        let (mut found, mut stalled) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut stalled = 0;
         let mut is_promising = false;
         for count in (0..ROUNDS).take_while(|_| !self.stop.is_stopped()) {
             let Some(round) = program.round(rate) else { break };
             is_promising |= round.margin > 0.0 && stalled >= STALL / 2 || round.is_feasible;
-            let (width, fall) = (precision(rate), (-round.slope).max(0.0));
+            let width = precision(rate);
+            let fall = (-round.slope).max(0.0);
             let root = |margin: f64| rate + margin / fall;
             let next = if round.is_feasible {
                 low = rate;
-                let (next, arrived) = (root(round.margin) - 0.5 * width, root(round.ceiling) <= rate + 1.5 * width);
+                let next = root(round.margin) - 0.5 * width;
+                let arrived = root(round.ceiling) <= rate + 1.5 * width;
                 found.push(round);
                 if arrived || goal == Goal::First {
                     break;

@@ -28,7 +28,8 @@ impl Plane {
         let is_obtuse = self.angle > std::f64::consts::FRAC_PI_2;
         let half = if is_obtuse { std::f64::consts::PI - self.angle } else { self.angle } / 2.0;
         let tangent = rational((half.tan() * 2.0_f64.powi(36)).round() * 0.5_f64.powi(36))?;
-        let (real, norm) = (Rational::ONE - tangent.sqr(), Rational::ONE + tangent.sqr());
+        let real = Rational::ONE - tangent.sqr();
+        let norm = Rational::ONE + tangent.sqr();
         Ok([if is_obtuse { -real } else { real } / &norm, Rational::from(2) * tangent / norm])
     }
 }
@@ -76,10 +77,8 @@ impl Modes {
     /// An orthonormal basis of the scaled coordinates of the modes in this plane, unless there is none.
     pub fn basis(&self, plane: Plane, rate: f64) -> Option<DMatrix<Amplitude>> {
         let ModeSystem { scaled: [constant, shifted, query], free, .. } = &self.systems[plane.block];
-        let (z, gain) = (
-            Complex::from_polar(rate, plane.angle),
-            plane.sigma - self.interpolation.window().model.singular_bounds().0,
-        );
+        let z = Complex::from_polar(rate, plane.angle);
+        let gain = plane.sigma - self.interpolation.window().model.singular_bounds().0;
         let (equations, size) = constant.shape();
         if free.is_empty() || equations + free.len() != size {
             return None;
@@ -107,10 +106,12 @@ impl Modes {
 
     /// The mode that has the same free coordinates as these scaled ones, in exact numbers.
     pub fn exactly(&self, plane: Plane, rate: &Rational, coordinates: &DVector<Amplitude>) -> Result<Mode> {
-        let (system, budget) = (&self.systems[plane.block], &mut Budget::default());
-        let (turn, singular_value) = (plane.turn()?, rational(plane.sigma)?);
-        let ([real, imaginary], gain) =
-            (turn.each_ref().map(|part| part * rate), &singular_value - &self.interpolation.window().spectrum.0);
+        let system = &self.systems[plane.block];
+        let budget = &mut Budget::default();
+        let turn = plane.turn()?;
+        let singular_value = rational(plane.sigma)?;
+        let [real, imaginary] = turn.each_ref().map(|part| part * rate);
+        let gain = &singular_value - &self.interpolation.window().spectrum.0;
         // Column 0 is the constant. The real parts follow it, and then the imaginary ones.
         let size = coordinates.len();
         let mut echelon = Echelon::default();
@@ -146,7 +147,8 @@ impl Modes {
 
 impl ModeSystem {
     fn new(window: &Window, units: &Units, ties: &[(usize, usize)], block: Block) -> Self {
-        let (size, zero) = (window.coordinates[block].len(), Row::default);
+        let size = window.coordinates[block].len();
+        let zero = Row::default;
         let excess = |point: usize| window.points[point].excess[block].clone();
         let steps =
             window.shifted(block).into_iter().enumerate().map(|(index, next)| [next.clone(), Row::unit(index), zero()]);

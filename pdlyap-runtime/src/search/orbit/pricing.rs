@@ -47,7 +47,8 @@ impl Pricing<'_> {
     fn climb(&self, mut plane: Plane, mut step: f64) -> Option<(f64, Candidate)> {
         let (low, high) = self.modes.interpolation.window().model.singular_bounds();
         let has_spread = plane.block == Block::Range && low < high;
-        let (mut value, mut share) = (self.value(plane), 0.5 / SIGMAS as f64);
+        let mut value = self.value(plane);
+        let mut share = 0.5 / SIGMAS as f64;
         for _ in 0..3 {
             for along_sigma in [false, true].into_iter().filter(|&sigma| !sigma || has_spread) {
                 let from = plane;

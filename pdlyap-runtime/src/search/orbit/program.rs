@@ -89,7 +89,8 @@ impl<'a> OrbitProgram<'a> {
     }
 
     fn solve(&self, rate: f64, profiles: &[Profile]) -> Option<Optimum> {
-        let (rows, units) = (self.rows.len(), &self.inequalities.value_units);
+        let rows = self.rows.len();
+        let units = &self.inequalities.value_units;
         let entries = |entry: &dyn Fn(Inequality) -> f64| -> Vec<(usize, f64)> {
             (1..).zip(self.rows.iter().map(|(row, _)| entry(*row))).filter(|(_, entry)| *entry != 0.0).collect()
         };
@@ -112,7 +113,8 @@ impl<'a> OrbitProgram<'a> {
             offsets: (0..=rows + profiles.len()).map(|row| -f64::from(row == 0)).collect(),
         };
         let Iterate { variables: mut weights, duals: multipliers } = program.solve(1e-11)?;
-        let (margin, mut values) = (weights.pop()?, vec![0.0; units.len()]);
+        let margin = weights.pop()?;
+        let mut values = vec![0.0; units.len()];
         valued().zip(weights.split_off(profiles.len())).for_each(|(point, value)| values[point] = value);
         Some(Optimum { weights, values, margin, multipliers: multipliers[1..=rows].to_vec() })
     }

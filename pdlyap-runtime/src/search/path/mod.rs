@@ -31,8 +31,10 @@ const DRIFTING: usize = 4;
 /// A witness of the rate 1 that refutes convergence.
 pub fn never_settling(model: &Arc<Model>, state_units: &[f64], stop: &Stop) -> Option<Witness> {
     model.has_one_map().then_some(())?;
-    let (start, step) = (Witness::start_interpolation(model).ok()?, Witness::interpolation(model).ok()?);
-    let (start, step) = (start.as_ref().map(|start| start.window()), step.window());
+    let start = Witness::start_interpolation(model).ok()?;
+    let step = Witness::interpolation(model).ok()?;
+    let start = start.as_ref().map(|start| start.window());
+    let step = step.window();
     let fits = |shape: &Shape| (1..=POINTS).contains(&((shape.lead + shape.period) * step.points.len()));
     // Here the lead of a shape does not count the step that computes a start.
     let attempt = |start: Option<&Window>, shape: Shape| {

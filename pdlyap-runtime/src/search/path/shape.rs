@@ -67,11 +67,14 @@ impl Shape {
 
 impl Space {
     fn new(windows: &[&Window], shape: Shape, direction: Direction, budget: &mut Budget) -> Result<Self> {
-        let (block, mut starts) = (direction.block, vec![0]);
+        let block = direction.block;
+        let mut starts = vec![0];
         shape.slots().for_each(|step| starts.push(starts[starts.len() - 1] + windows[step].coordinates[block].len()));
         let mut space =
             Self { direction, starts, equations: Echelon::default(), basis: Vec::new(), mixture: DMatrix::zeros(0, 0) };
-        let (one, minus, first_drift) = (&Rational::ONE, &Rational::NEG_ONE, shape.steps());
+        let one = &Rational::ONE;
+        let minus = &Rational::NEG_ONE;
+        let first_drift = shape.steps();
         for (slot, step) in shape.slots().enumerate() {
             let window = windows[step];
             let gain = -space.direction.excess_gain(window)?;
@@ -204,7 +207,8 @@ impl<'a> Runs<'a> {
     }
 
     fn visit(&self, step: usize, point: &Point, units: &Units, budget: &mut Budget) -> Result<PathPoint> {
-        let (is_cyclic, mut vectors) = (step >= self.shape.lead, Vec::new());
+        let is_cyclic = step >= self.shape.lead;
+        let mut vectors = Vec::new();
         for space in &self.spaces {
             let mut pair = |slot: usize| {
                 Ok([space.read(slot, &point.position, budget)?, space.read(slot, &point.excess, budget)?])
@@ -228,7 +232,8 @@ impl<'a> Runs<'a> {
 
     /// The sum of the cycle's squared steps, as packed forms.
     pub fn movement(&self, state_units: &[f64]) -> Vec<f64> {
-        let (window, budget) = (self.windows[self.shape.lead], &mut Budget::default());
+        let window = self.windows[self.shape.lead];
+        let budget = &mut Budget::default();
         let mut form = |space: &Space| {
             let mut form = DMatrix::zeros(space.basis.len(), space.basis.len());
             for (step, (state, unit)) in (self.shape.lead..self.shape.steps())

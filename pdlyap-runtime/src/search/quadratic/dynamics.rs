@@ -155,7 +155,8 @@ fn rotated([a, b, d]: [f64; 3], slope: f64) -> RowMap {
     if slope == 0.0 {
         return [[a, b], [b, d]];
     }
-    let (s, c) = (slope / slope.hypot(1.0), 1.0 / slope.hypot(1.0));
+    let s = slope / slope.hypot(1.0);
+    let c = 1.0 / slope.hypot(1.0);
     let off = (a - d) * s * c + b * (c * c - s * s);
     [[a * c * c - 2.0 * b * s * c + d * s * s, off], [off, a * s * s + 2.0 * b * s * c + d * c * c]]
 }
@@ -204,13 +205,14 @@ fn response(law: &Law<f64>, sample: &DiagonalProblem) -> RowMap {
         }
         Law::Coupled { function, dual, penalty: mu, step } => {
             let hessian = sample.hessians[function];
-            let ([p, q], matrix) =
-                (hessian.curvatures.map(|curvature| curvature + step.map_or(0.0, f64::recip)), matrix(sample, dual));
+            let [p, q] = hessian.curvatures.map(|curvature| curvature + step.map_or(0.0, f64::recip));
+            let matrix = matrix(sample, dual);
             // (H + μAᵀA)⁻¹·μAᵀ, or (H + 1/t + μAᵀA)⁻¹/t, inverted along the axes of H.
             let pull = transposed(matrix).map(|row| row.map(|entry| mu * entry));
             let [[a, b], [_, d]] = times(pull, matrix);
             let [[a, b], [_, d]] = rotated([a, b, d], -hessian.slope);
-            let (a, d) = (a + p, d + if sample.columns == 1 { f64::INFINITY } else { q });
+            let a = a + p;
+            let d = d + if sample.columns == 1 { f64::INFINITY } else { q };
             let inverse = rotated([1.0 / (a - b * b / d), -b / (a * d - b * b), 1.0 / (d - b * b / a)], hessian.slope);
             times(inverse, step.map_or(pull, |step| [[1.0 / step, 0.0], [0.0, 1.0 / step]]))
         }

@@ -291,8 +291,8 @@ impl<'a> LowerBound<'a> {
         let between = |(low, high): (f64, f64), share: f64| {
             if share == 1.0 { high } else { (low + share * (high - low)).min(high) }
         };
-        let (singular, further_rows) =
-            (|share: f64| between(self.model.singular_bounds(), share), self.further_rows((rows, columns)));
+        let singular = |share: f64| between(self.model.singular_bounds(), share);
+        let further_rows = self.further_rows((rows, columns));
         let turned = |(class, shares): (&MatrixClass, &[f64])| Turned {
             singular_values: [0, 1]
                 .map(|axis| between((class.low(), class.high()), shares[axis]) * f64::from(axis < further_rows)),
@@ -330,7 +330,8 @@ impl<'a> LowerBound<'a> {
         let class = self.model.functions()[function];
         let within =
             |bound: f64, other: f64| (bound - curvature).max(0.0).sqrt() * (other - 1e-12 * bound).max(0.0).sqrt();
-        let (l, beta) = (class.lipschitz(), class.cocoercivity());
+        let l = class.lipschitz();
+        let beta = class.cocoercivity();
         let limits =
             [l.is_finite().then(|| within(l, l + curvature)), (beta > 0.0).then(|| within(1.0 / beta, curvature))];
         match limits.into_iter().flatten().reduce(f64::min) {
@@ -346,8 +347,10 @@ impl<'a> LowerBound<'a> {
 
     /// From m at 0 to L at 1, evenly in 1/(curvature + pivot), which is how a prox responds.
     fn curvature(&self, function: usize, share: f64) -> f64 {
-        let (class, pivot) = (self.model.functions()[function], self.pivots[function]);
-        let (m, l) = (class.strong_convexity(), class.smoothness());
+        let class = self.model.functions()[function];
+        let pivot = self.pivots[function];
+        let m = class.strong_convexity();
+        let l = class.smoothness();
         if class.kind() == Kind::Noise {
             return l * (2.0 * share - 1.0);
         }
@@ -368,7 +371,8 @@ impl<'a> LowerBound<'a> {
         for sample in samples {
             let entries = self.dynamics.entries(sample);
             for (index, gain) in self.dynamics.matrix(sample, &entries).into_iter().enumerate() {
-                let (target, source) = (entries[index % entries.len()].0, entries[index / entries.len()].0);
+                let target = entries[index % entries.len()].0;
+                let source = entries[index / entries.len()].0;
                 gains[target][source] = gains[target][source].max(gain.abs());
             }
         }

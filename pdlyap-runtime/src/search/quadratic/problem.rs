@@ -68,7 +68,9 @@ pub struct QuadraticProblem {
 impl QuadraticProblem {
     pub(crate) fn new(model: &Model, problem: &LinearProblem) -> Self {
         let LinearProblem { directions, graphs, .. } = problem;
-        let (lfr, mut terms, mut parts) = (model.lfr(), Vec::new(), Vec::new());
+        let lfr = model.lfr();
+        let mut terms = Vec::new();
+        let mut parts = Vec::new();
         for ((function, class), graph) in lfr.functions.iter().zip(model.functions()).zip(graphs) {
             let graph = Graph::new(function, class, directions, graph);
             terms.push(graph.rounded());
@@ -135,7 +137,8 @@ impl fmt::Display for QuadraticProblem {
 pub fn matrix_along(directions: &[&Direction], mixing: bool) -> DMatrix<Rational> {
     let axes =
         |space: Space| Vec::from_iter((0..directions.len()).filter(|&at| mixing || directions[at].block.holds(space)));
-    let (rows, columns) = (axes(Space::Dual), axes(Space::Primal));
+    let rows = axes(Space::Dual);
+    let columns = axes(Space::Primal);
     DMatrix::from_fn(rows.len(), columns.len(), |i, j| match directions[rows[i]] {
         direction if rows[i] == columns[j] && direction.block == Block::Range => direction.singular_value.clone(),
         _ => Rational::from(u8::from(rows[i] == columns[j] && mixing)),
@@ -197,7 +200,8 @@ impl<'a> Graph<'a> {
     }
 
     fn spell(&self) -> String {
-        let (name, has_values) = (&self.function.name, self.function.kind.has_values);
+        let name = &self.function.name;
+        let has_values = self.function.kind.has_values;
         let Some(Spectrum { axes, skew }) = self.spectrum() else {
             let pairs = self.pairs.iter().map(|[x, g]| format!("({}) ↦ ({})", listed(x), listed(g)));
             let sign = if has_values { "∂" } else { "" };
@@ -238,7 +242,8 @@ impl<'a> Graph<'a> {
     }
 
     fn rounded(&self) -> Quadratic {
-        let (name, size) = (self.function.name.clone(), self.pairs.len());
+        let name = self.function.name.clone();
+        let size = self.pairs.len();
         if let Some(Spectrum { axes, skew }) = self.spectrum() {
             let unit = |i: usize, j: usize| rounded(&axes[j].0[i]) / rounded(&dot(&axes[j].0, &axes[j].0)).sqrt();
             let curvatures = axes.iter().map(|axis| axis.1.as_ref().map_or(f64::INFINITY, rounded)).collect();
@@ -257,7 +262,8 @@ impl<'a> Graph<'a> {
 fn eigenpairs(points: &DMatrix<f64>, slopes: &DMatrix<f64>) -> Option<(DMatrix<f64>, Vec<f64>)> {
     let unit = Some(2.0 * slopes.amax() / points.amax()).filter(|unit| unit.is_normal()).unwrap_or(1.0);
     let inverse = (points + slopes / unit).try_inverse()?;
-    let (resolvent, rest) = (points * &inverse, slopes * inverse);
+    let resolvent = points * &inverse;
+    let rest = slopes * inverse;
     let axes = resolvent.clone().try_symmetric_eigen(f64::EPSILON, 100)?.eigenvectors;
     let curvature = |axis: nalgebra::DVectorView<'_, f64>| match axis.dot(&(&resolvent * axis)) {
         share if share < 1e-14 => f64::INFINITY,

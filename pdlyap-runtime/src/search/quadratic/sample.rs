@@ -33,7 +33,8 @@ impl Hessian {
             if curvature.is_infinite() {
                 return Ok([Row::default(), along]);
             }
-            let (gain, budget) = (rational(curvature)? - rational(class.strong_convexity())?, &mut Budget::default());
+            let gain = rational(curvature)? - rational(class.strong_convexity())?;
+            let budget = &mut Budget::default();
             let mut excess = along.scaled(&gain, budget)?;
             excess.add(&rational(self.skew)?, &turned(&along), budget)?;
             Ok([along, excess])
@@ -59,7 +60,8 @@ impl Turned {
     fn exactly(&self, rows: usize) -> Result<Vec<Row>> {
         let tangent = rational(self.tangent)?;
         let norm = Rational::ONE + tangent.sqr();
-        let (cosine, sine) = ((Rational::ONE - tangent.sqr()) / &norm, Rational::from(2) * tangent / norm);
+        let cosine = (Rational::ONE - tangent.sqr()) / &norm;
+        let sine = Rational::from(2) * tangent / norm;
         let rotation = [vec![cosine.clone(), sine.clone()], vec![-sine, cosine]];
         let row = |(row, value): (Vec<Rational>, f64)| Row::new(row).scaled(&rational(value)?, &mut Budget::default());
         rotation.into_iter().zip(self.singular_values).take(rows).map(row).collect()

@@ -33,7 +33,8 @@ impl Slowest {
 
     /// The problem with the shortest numbers that is proved to be as slow as this one, or else the slowest nearby.
     pub fn check(&self, model: &Arc<Model>) -> Witness {
-        let (dynamics, is_one) = (Dynamics::new(model), (self.estimate - 1.0).abs() <= NOISE);
+        let dynamics = Dynamics::new(model);
+        let is_one = (self.estimate - 1.0).abs() <= NOISE;
         // What a shorter number may cost. Around 1 the estimates are noise, and the exact check decides.
         let leeway = ((1.0 - self.estimate).abs() / 2000.0).min(5e-8);
         let checked = |sample: &DiagonalProblem, least: f64| {
@@ -79,7 +80,8 @@ impl Slowest {
     }
 
     fn exactly(&self, model: &Arc<Model>, sample: &DiagonalProblem) -> Result<LinearProblem> {
-        let (interpolation, problem) = (Witness::interpolation(model)?, sample.exactly(model)?);
+        let interpolation = Witness::interpolation(model)?;
+        let problem = sample.exactly(model)?;
         let window = interpolation.window();
         // Any start will do that has a part in the slowest mode, and one in general position has.
         let states = problem.directions.iter().flat_map(|direction| window.states(direction.block));

@@ -70,7 +70,8 @@ fn is_nearly_singular(entries: &[f64], size: usize, shift: Eigenvalue) -> bool {
 }
 
 fn of_two(a: f64, b: f64, c: f64, d: f64) -> [Eigenvalue; 2] {
-    let (mean, half_gap) = ((a + d) / 2.0, (a - d) / 2.0);
+    let mean = (a + d) / 2.0;
+    let half_gap = (a - d) / 2.0;
     let discriminant = half_gap * half_gap + b * c;
     let root = discriminant.abs().sqrt();
     [root, -root]

@@ -74,7 +74,8 @@ pub struct Assembly<'a> {
 
 impl<'a> Assembly<'a> {
     pub fn new(interpolation: &'a Interpolation, units: &'a Units, basis: &'a Basis) -> Self {
-        let (window, points) = (interpolation.window(), basis.extent.points);
+        let window = interpolation.window();
+        let points = basis.extent.points;
         let [range, primal, dual, further] = Block::ALL.map(|block| basis.size(block));
         let scalars = basis.points(points).count() + basis.inequalities(interpolation).count();
         let layout = Layout { scalars, matrices: [range, primal, dual, further, basis.products()] };
@@ -108,7 +109,8 @@ impl<'a> Assembly<'a> {
     fn sum(&self, block: Block, terms: impl IntoIterator<Item = (i8, usize)>) -> Vec<f64> {
         let mut sum: Vec<[f64; 2]> = Vec::new();
         for (sign, index) in terms {
-            let (sign, row) = (f64::from(sign), &self.vectors[index][block]);
+            let sign = f64::from(sign);
+            let row = &self.vectors[index][block];
             sum.resize(sum.len().max(row.len()), [0.0; 2]);
             sum.iter_mut()
                 .zip(row)
@@ -155,7 +157,8 @@ impl<'a> Assembly<'a> {
     /// Subtracts each inequality with a multiplier of its own, then the matrix inequality with R and S.
     pub fn with_multipliers(mut self) -> MarginProblem {
         const CONSTANT: usize = EntryPart::Constant as usize;
-        let (interpolation, basis) = (self.interpolation, self.basis);
+        let interpolation = self.interpolation;
+        let basis = self.basis;
         for (row, (_, inequality)) in
             (basis.points(basis.extent.points).count()..).zip(basis.inequalities(interpolation))
         {
@@ -173,7 +176,8 @@ impl<'a> Assembly<'a> {
             self.finish_column();
         }
 
-        let (gram, start) = (self.gram(), self.problem.layout.start(MULTIPLIER));
+        let gram = self.gram();
+        let start = self.problem.layout.start(MULTIPLIER);
         let add = |this: &mut Self, weight: f64, i: usize, j: usize| {
             for (block, [left, right]) in &gram {
                 this.product(EntryPart::Constant, *block, weight, &left[i], &right[j]);
@@ -202,10 +206,8 @@ impl<'a> Assembly<'a> {
 
     /// The left and the right sides of the matrix inequality, in each block that has any.
     fn gram(&self) -> Vec<(Block, [Vec<Vec<f64>>; 2])> {
-        let (gram, units) = (
-            self.interpolation.gram(&self.basis.extent),
-            product_units(self.interpolation, self.units, &self.basis.extent),
-        );
+        let gram = self.interpolation.gram(&self.basis.extent);
+        let units = product_units(self.interpolation, self.units, &self.basis.extent);
         let side = |block: Block, side: usize| {
             let rows: Vec<Vec<f64>> =
                 gram.iter().zip(&units).map(|(sides, unit)| self.row(block, &sides[side][block], 1.0 / unit)).collect();

@@ -99,7 +99,8 @@ impl Basis {
 
     /// Moves to the w′ with w = T·w′, for a lower triangular T.
     pub fn reframe(&mut self, block: Block, memory: &Extent, triangular: DMatrix<f64>) -> Option<()> {
-        let (count, size) = (self.arguments(block, memory), triangular.nrows());
+        let count = self.arguments(block, memory);
+        let size = triangular.nrows();
         let Change { frame, arguments } = self.changes[block].take().unwrap_or_else(|| Change {
             frame: DMatrix::identity(size, size),
             arguments: DMatrix::identity(count, count),

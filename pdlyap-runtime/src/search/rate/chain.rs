@@ -69,7 +69,8 @@ pub struct Chain {
 impl Chain {
     /// `None` if the window is not of that kind, or is short.
     pub fn new(interpolation: &Interpolation, assembly: &Assembly<'_>, block: Block, later: Vec<f64>) -> Option<Self> {
-        let (window, extent) = (interpolation.window(), interpolation.window().extent());
+        let window = interpolation.window();
+        let extent = interpolation.window().extent();
         // Then point i has the coordinate i + 1.
         if extent.points < SHORTEST
             || extent.products > 0
@@ -121,7 +122,8 @@ impl Chain {
     fn columns(&self, cones: Cones<'_>) -> Vec<Vec<Entry>> {
         let constant = |(row, constant): (usize, f64)| Entry { row, constant, slope: 0.0 };
         let form = |place: usize, terms: &[InnerProduct]| {
-            let (stage, mut packed) = (&self.stages[place], vec![0.0; triangle(cones.matrices[place])]);
+            let stage = &self.stages[place];
+            let mut packed = vec![0.0; triangle(cones.matrices[place])];
             for (weight, [left, right]) in terms {
                 add_product(&mut packed, *weight, &stage.local(left), &stage.local(right));
             }
@@ -158,7 +160,9 @@ impl Chain {
         let mut gram = DMatrix::zeros(self.points + 1, self.points + 1);
         for (place, stage) in self.stages.iter().enumerate() {
             let local = unpack(stage.size(), &dual[cones.start(place)..]);
-            let (width, start, added) = (stage.inlet.nrows(), stage.coordinates.start, stage.coordinates.len());
+            let width = stage.inlet.nrows();
+            let start = stage.coordinates.start;
+            let added = stage.coordinates.len();
             let inlet = local.view((0, 0), (width, width)).into_owned();
             let damped = DMatrix::identity(width, width) * (RESIDUAL * inlet.trace()) + inlet;
             let regression = damped.cholesky()?.inverse() * local.view((0, width), (width, added)).into_owned();

@@ -76,7 +76,8 @@ impl LmiSize {
         monitor: &dyn Monitor,
     ) -> Option<f64> {
         let interpolation = Interpolation::new(model, formulation, self.lifting).ok()?;
-        let (window, floor) = (interpolation.window(), bound.rate);
+        let window = interpolation.window();
+        let floor = bound.rate;
         let units = Units::new(window, &bound.units);
         let basis = if self.thin { thin(window, &units) } else { Basis::plain(window.extent()) };
         let coarseness = ((rivals.cutoff - rivals.best) / 10.0 / tolerance(floor)).max(COARSENESS.0).min(COARSENESS.1);

@@ -57,12 +57,14 @@ fn admm(z: Dual, u: Dual, f: Function, h: Function<Dual>, a: Matrix, r: f64, lam
 fn any_model() -> impl Strategy<Value = Arc<Model>> {
     let classes = (0.25..2.0, 1.5..20.0, 0.5..2.0, 1.0..2.5, 0..4_usize);
     (0..5, classes, 0.3..1.6, 0.0..1.0).prop_map(|(method, (m, condition, low, spread, shape), boldness, mix)| {
-        let (l, high): (f64, f64) = (m * condition, low * spread);
+        let l: f64 = m * condition;
+        let high: f64 = low * spread;
         let [f, convex, smooth] =
             [(m, l), (0.0, f64::INFINITY), (0.0, l)].map(|(m, l)| FunctionClass::new(m, l).unwrap());
         let shapes = [MatrixClass::new, MatrixClass::square, MatrixClass::tall, |_, high| MatrixClass::bounded(high)];
         let [a, full_rank] = [shape, shape % 2].map(|shape| shapes[shape](low, high).unwrap());
-        let (s, t) = (boldness / l, l / (high * high));
+        let s = boldness / l;
+        let t = l / (high * high);
         let analysis = match method {
             0 => Momentum { alpha: s, beta: 0.7 * mix, eta: 0.4 * mix * mix }.analysis(f),
             1 => DavisYin { gamma: s, lambda: 0.5 + mix }.analysis(f, smooth, convex),
@@ -98,8 +100,10 @@ fn attained(model: &Arc<Model>) -> f64 {
 #[test]
 fn no_checked_rate_is_below_one_that_is_attained() {
     const CASES: usize = 40;
-    let (cases, mut runner) = ((any_model(), 1..=2_usize, any::<bool>()), TestRunner::deterministic());
-    let (mut tight, mut false_claims) = (0, Vec::new());
+    let cases = (any_model(), 1..=2_usize, any::<bool>());
+    let mut runner = TestRunner::deterministic();
+    let mut tight = 0;
+    let mut false_claims = Vec::new();
     for _ in 0..CASES {
         let (model, lifting, paper) = cases.new_tree(&mut runner).unwrap().current();
         let paper = paper && admit(&model, Formulation::Cdc2023, None).is_ok();

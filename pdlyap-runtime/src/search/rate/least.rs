@@ -234,7 +234,8 @@ impl<'a> RateSearch<'a> {
         let top = 1.0 - (1.0 - floor) * 1e-6;
         let mut previous_step = f64::INFINITY;
         while self.may_go_on() {
-            let (low, high) = (self.failed.max(floor), self.best().unwrap_or(top));
+            let low = self.failed.max(floor);
+            let high = self.best().unwrap_or(top);
             let tolerance = self.tolerance(self.best().unwrap_or(low));
             // Below the least rate the margin is often flat, so the estimate from above comes first.
             let from_above = self.best.as_ref().and_then(Trial::newton);
@@ -279,8 +280,10 @@ impl<'a> RateSearch<'a> {
             return Some(certificate);
         }
         self.troubled = true;
-        let (least, step) = (best.rate, self.tolerance(best.rate));
-        let (rates, monitor) = ((0..10).map(|retry| least + step * (4.0_f64.powi(retry) - 1.0)), self.monitor);
+        let least = best.rate;
+        let step = self.tolerance(best.rate);
+        let rates = (0..10).map(|retry| least + step * (4.0_f64.powi(retry) - 1.0));
+        let monitor = self.monitor;
         rates.take_while(|&rate| rate < 1.0 && !monitor.is_stopped()).find_map(|rate| {
             let trial = self.solve(rate, Effort::Full).filter(|trial| trial.solution.feasible)?;
             self.checked(&trial)

@@ -99,7 +99,8 @@ impl<'a> LiftingSearch<'a> {
         if self.is_finished() {
             return Ok(());
         }
-        let (mut last, mut expected) = (self.at(1)?, ExpectedGain::USUAL);
+        let mut last = self.at(1)?;
+        let mut expected = ExpectedGain::USUAL;
         if second_is_cheap(last.window()) {
             let first = last.clone();
             self.climb(&first, Thoroughness::Glance);
@@ -294,7 +295,8 @@ impl<'a> LiftingSearch<'a> {
 /// The LMIs of one window. Where ℓ = 2 is not cheap, a thin one comes first: it leaves the whole one little to do, and an
 /// observer a rate to keep.
 fn bases(interpolation: &Interpolation, units: &Units) -> Vec<Basis> {
-    let (window, whole) = (interpolation.window(), Basis::plain(interpolation.window().extent()));
+    let window = interpolation.window();
+    let whole = Basis::plain(interpolation.window().extent());
     let thin =
         (window.lifting == 2 && !is_cheap(whole.order()) && window.model.has_one_map()).then(|| thin(window, units));
     thin.filter(|thin| thin.order() < whole.order()).into_iter().chain([whole]).collect()

@@ -75,7 +75,8 @@ impl<'a> RateLmi<'a> {
             assembly.value(EntryPart::Constant, window.shifted_point(point), -1.0);
             assembly.finish_column();
         }
-        let (values, problem) = (assembly.values.clone(), assembly.with_multipliers());
+        let values = assembly.values.clone();
+        let problem = assembly.with_multipliers();
         Self { interpolation, units, basis, values, problem, chain }
     }
 
@@ -85,7 +86,8 @@ impl<'a> RateLmi<'a> {
 
     /// The least rate of a [scalar](is_scalar) LMI, which is expected near `guess`, and is not below `floor`.
     pub fn least_rate(&self, floor: f64, guess: f64, accuracy: f64) -> Option<(f64, Solution)> {
-        let (theta, change) = (guess * guess, 2.0 * guess * accuracy);
+        let theta = guess * guess;
+        let change = 2.0 * guess * accuracy;
         let rate = |theta: f64| theta.max(0.0).sqrt().next_up();
         let chained = self.chain.as_ref().and_then(|chain| chain.least_theta(theta, change)).filter(|least| {
             least.settled
@@ -106,7 +108,8 @@ impl<'a> RateLmi<'a> {
     /// The same condition, with its margin measured against the slack and the P of `solution`. A margin that was
     /// lost among entries of very different sizes becomes plain.
     pub fn reframed(&self, rate: f64, solution: &Solution) -> Option<Self> {
-        let (layout, mut basis) = (&self.problem.layout, self.basis.clone());
+        let layout = &self.problem.layout;
+        let mut basis = self.basis.clone();
         let quadratic = self.quadratic(&mut solution.variables.iter().copied());
         let sizes = Blocks::from_fn(|block| {
             let mut size = absolute(layout.unpack(block as usize, &solution.rows));
@@ -141,7 +144,8 @@ impl<'a> RateLmi<'a> {
 
     /// Completes a solution of the decrease condition to a proof, which is yet to be checked.
     pub fn lyapunov(&self, solution: &Solution) -> Option<LyapunovProof> {
-        let (basis, memory) = (&self.basis, &self.interpolation.window().memory);
+        let basis = &self.basis;
+        let memory = &self.interpolation.window().memory;
         let mut variables = solution.variables.iter().copied();
         let quadratic = self.quadratic(&mut variables);
         let mut values = vec![0.0; memory.points];
@@ -231,7 +235,8 @@ impl FloatMultipliers {
     }
 
     fn exactly(self, units: &[f64]) -> Option<Multipliers> {
-        let (symmetric, skew) = (unscaled(&self.symmetric, 1.0, units)?, unscaled(&self.skew, -1.0, units)?);
+        let symmetric = unscaled(&self.symmetric, 1.0, units)?;
+        let skew = unscaled(&self.skew, -1.0, units)?;
         Some(Multipliers { pairs: exactly(self.pairs)?, symmetric, skew })
     }
 }

@@ -26,12 +26,14 @@ impl Outlook {
     pub fn towards(goal: f64, floor: f64, tried: usize, model: &Arc<Model>, orbits: &OrbitSearch) -> Option<Self> {
         let size =
             |lifting: usize| Some(Interpolation::new(model, Formulation::Standard, lifting).ok()?.window().size());
-        let (second, most) = (size(2)?, COORDINATES[usize::from(is_synthesisable(model))]);
+        let second = size(2)?;
+        let most = COORDINATES[usize::from(is_synthesisable(model))];
         let affordable = 2 + most.checked_sub(second)? / (size(3)? - second).max(1);
         let largest =
             (tried + 1..=affordable).rfind(|&lifting| admit(model, Formulation::Standard, Some(lifting)).is_ok())?;
         let at = |lifting: usize| Self { lifting, rate: orbits.barrier(floor, lifting) };
-        let (mut short, mut enough) = (tried, at(tried + 1));
+        let mut short = tried;
+        let mut enough = at(tried + 1);
         while enough.rate > goal && enough.lifting < largest {
             (short, enough) = (enough.lifting, at((2 * enough.lifting - tried).min(largest)));
         }

@@ -70,8 +70,10 @@ struct DecayingWindow<'a> {
 impl<'a> DecayingWindow<'a> {
     /// `None` if some call repeats an earlier one.
     fn new(interpolation: &'a Interpolation, orbits: &OrbitSearch, rate: f64) -> Option<Self> {
-        let (window, (first_units, first_values)) = (interpolation.window(), orbits.units(BLOCK));
-        let (states, stride) = (window.states(BLOCK).len(), first_values.len());
+        let window = interpolation.window();
+        let (first_units, first_values) = orbits.units(BLOCK);
+        let states = window.states(BLOCK).len();
+        let stride = first_values.len();
         (window.points.len() == stride * window.lifting).then_some(())?;
         let unit = |(index, coordinate): (usize, &Coordinate)| match coordinate {
             Coordinate::State(_) | Coordinate::Minimiser(_) | Coordinate::Preimage(_) => first_units[index],
@@ -101,7 +103,8 @@ impl<'a> DecayingWindow<'a> {
             let ends = ends.map(|end| end.map(|(point, step)| point + step * self.stride));
             pairs[inequalities.iter().position(|inequality| [inequality.first, inequality.second] == ends)?] += weight;
         }
-        let (count, mut sum) = (self.window.points.len(), DMatrix::zeros(self.vectors.nrows(), self.vectors.nrows()));
+        let count = self.window.points.len();
+        let mut sum = DMatrix::zeros(self.vectors.nrows(), self.vectors.nrows());
         let mut taken = vec![0.0; count];
         for (inequality, weight) in inequalities.iter().zip(&pairs).filter(|(_, weight)| **weight > 0.0) {
             inequality.expanded().for_each(|(i, j, coefficient)| sum[(i, j)] += weight * rounded(&coefficient));
@@ -117,7 +120,8 @@ impl<'a> DecayingWindow<'a> {
             values[point] = (left / self.value_units[point] + taken[point] + earlier) / self.rate.powi(2);
         }
 
-        let (size, later) = (self.units.len(), self.window.shifted(BLOCK));
+        let size = self.units.len();
+        let later = self.window.shifted(BLOCK);
         let shift = DMatrix::from_fn(later.len(), size, |i, j| {
             rounded(later[i].get(j)) * self.units[j] / self.units[i] / self.rate
         });

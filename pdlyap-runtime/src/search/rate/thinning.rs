@@ -33,7 +33,8 @@ fn kept_points(window: &Window) -> Vec<bool> {
 }
 
 fn change(window: &Window, units: &Units, block: Block, kept: &[bool]) -> Change {
-    let (remembered, all) = (window.memory.coordinates[block], window.coordinates[block].len());
+    let remembered = window.memory.coordinates[block];
+    let all = window.coordinates[block].len();
     let points = window.points[..window.memory.points].iter().zip(kept).filter(|(_, kept)| **kept);
     let seen = (window.trajectory[0].iter())
         .chain(points.flat_map(|(point, _)| [&point.excess, &point.position]))

@@ -55,7 +55,8 @@ pub fn whitened(window: &Window, units: &Units, rate: f64) -> Option<Basis> {
 
 /// X over the states in their units, scaled to a largest entry of 1. `None` if nothing stirs the block.
 fn gramian(window: &Window, units: &Units, block: Block, rate: f64) -> Option<DMatrix<f64>> {
-    let (step, quadratics) = (step(window, units, block), Quadratics::new(window, block));
+    let step = step(window, units, block);
+    let quadratics = Quadratics::new(window, block);
     let (size, width) = step.shape();
     let input = step.columns(size, width - size).into_owned();
     let mut sum = DMatrix::zeros(size, size);
@@ -81,6 +82,7 @@ fn step(window: &Window, units: &Units, block: Block) -> DMatrix<f64> {
         Coordinate::State(state) => Some(units.row(block, &window.trajectory[1][state][block])),
         _ => None,
     });
-    let (rows, units): (Vec<Vec<f64>>, _) = (states.collect(), &units.0[block]);
+    let rows: Vec<Vec<f64>> = states.collect();
+    let units = &units.0[block];
     DMatrix::from_fn(rows.len(), units.len(), |i, j| rows[i].get(j).unwrap_or(&0.0) / units[i])
 }

@@ -8,7 +8,8 @@ pub fn point(index: usize, dimensions: usize) -> Vec<f64> {
 
 /// The digits of `index`, mirrored at the radix point.
 fn radical_inverse(mut index: usize, base: usize) -> f64 {
-    let (mut value, mut place) = (0.0, 1.0);
+    let mut value = 0.0;
+    let mut place = 1.0;
     while index > 0 {
         place /= base as f64;
         value += place * (index % base) as f64;

@@ -50,8 +50,10 @@ impl Response {
         let Law::Coupled { function, penalty: mu, step, .. } = self.law else {
             return self.gain * shares[self.law.function().map_or(0, |function| function + 1)];
         };
-        let (class, share) = (window.model.functions()[function], shares[function + 1].min(1.0 - 1e-9));
-        let (m, sigma) = (class.strong_convexity(), low + shares[0] * (high - low));
+        let class = window.model.functions()[function];
+        let share = shares[function + 1].min(1.0 - 1e-9);
+        let m = class.strong_convexity();
+        let sigma = low + shares[0] * (high - low);
         let surplus = share / ((1.0 - share) / (m + mu * high * high) + 1.0 / (class.smoothness() - m));
         let position = match step {
             Some(step) => 1.0 / (1.0 + step * (m + surplus + mu * sigma * sigma)),

@@ -26,10 +26,12 @@ pub fn balance(gains: &[Vec<f64>]) -> Vec<f64> {
     for _ in 0..50 * size {
         let mut settled = true;
         for i in 0..size {
-            let (mut into, mut out_of, mut surplus) = (0.0, 0.0, 0.0);
+            let mut into = 0.0;
+            let mut out_of = 0.0;
+            let mut surplus = 0.0;
             for j in (0..size).filter(|&j| j != i) {
-                let (inward, outward): (f64, f64) =
-                    (gains[i][j] * units[j] / units[i], gains[j][i] * units[i] / units[j]);
+                let inward: f64 = gains[i][j] * units[j] / units[i];
+                let outward: f64 = gains[j][i] * units[i] / units[j];
                 into += inward * inward;
                 out_of += outward * outward;
                 surplus += COUPLING * (f64::from(inward > 0.0) - f64::from(outward > 0.0));
@@ -57,7 +59,8 @@ fn first_units(gains: &[Vec<f64>]) -> Vec<f64> {
         let mut reached = vec![(root, 1.0)];
         while let Some((j, unit)) = reached.pop() {
             for (i, slot) in units.iter_mut().enumerate().filter(|(_, slot)| slot.is_none()) {
-                let (inward, outward): (f64, f64) = (gains[i][j], gains[j][i]);
+                let inward: f64 = gains[i][j];
+                let outward: f64 = gains[j][i];
                 let ratios = [inward.sqrt() / outward.sqrt(), inward, outward.recip()];
                 *slot = ratios.into_iter().map(|ratio| unit * ratio).find(|unit| unit.is_normal());
                 reached.extend(slot.map(|unit| (i, unit)));
@@ -96,7 +99,8 @@ impl Units {
                     // Its own unit is still zero, so the excess has the size of the image.
                     let product = window.products.iter().find(|product| product.origin == origin);
                     let image = product.map_or(0.0, |product| units.norm(&product.excess));
-                    let ((low, high), shift) = (window.model.singular_bounds(), f64::from(window.model.lfr().mixing));
+                    let (low, high) = window.model.singular_bounds();
+                    let shift = f64::from(window.model.lfr().mixing);
                     image / ((low - shift) * (high - shift)).sqrt()
                 }
                 Coordinate::Excess(site, part) => {

@@ -76,7 +76,8 @@ fn widened(model: &Model, lfr: &Lfr, bits: i32) -> Option<Arc<Model>> {
 
 /// `None` if there is nothing to shorten, or the claim is not proved for the shorter numbers.
 pub fn in_fractions(theorem: &Theorem) -> Option<Theorem> {
-    let (model, lfr) = (theorem.model(), shortened(Lfr::clone(theorem.model().lfr())));
+    let model = theorem.model();
+    let lfr = shortened(Lfr::clone(theorem.model().lfr()));
     let (interpolation, claim) = match theorem {
         Theorem::Rate(old) => (old.interpolation(), Claim::Rate(old.rate())),
         Theorem::Convergence(old) => (old.interpolation(), Claim::Convergence { gap_calls: &old.proof().gap_calls }),
@@ -107,7 +108,8 @@ fn strength(witness: &Witness) -> (bool, bool) {
 
 /// An orbit fits only the very method that it was found for, so it is sought again from just below its rate.
 fn orbit(old: &Witness, model: &Arc<Model>) -> Option<Theorem> {
-    let (rate, units) = (exact::below(old.rate()), LowerBound::new(model).ok()?.units);
+    let rate = exact::below(old.rate());
+    let units = LowerBound::new(model).ok()?.units;
     let new = OrbitSearch::new(model, &units, &Stop::default())?.witness(rate - 0.2 * (1.0 - rate).abs())?;
     (strength(&new) == strength(old) && exact::below(new.rate()) > rate - 1e-4).then(|| Theorem::Witness(new.into()))
 }

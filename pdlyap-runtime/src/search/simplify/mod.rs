@@ -64,7 +64,8 @@ pub fn simplify_convergence(theorem: &Convergence) -> Option<Theorem> {
 
 /// Tries each window up to that of `longest`. For convergence, one may end within a step.
 fn search(longest: &Interpolation, claim: Claim<'_>) -> Option<Theorem> {
-    let (window, channels) = (longest.window(), longest.window().model.lfr().channels.len());
+    let window = longest.window();
+    let channels = longest.window().model.lfr().channels.len();
     let units = LowerBound::new(&window.model).ok()?.units;
     let is_cut = |lifting: usize| {
         lifting > 1 && matches!(claim, Claim::Convergence { .. }) && window.extras.preimages.is_empty()
@@ -187,7 +188,8 @@ fn shorten(interpolation: &Arc<Interpolation>, claim: Claim<'_>, attempt: Attemp
 /// The theorem's own proof with fewer digits, for a window that is too large or a margin that is too small to search.
 fn cut_digits(theorem: &LinearRate, rate: &Rational) -> Result<LinearRate> {
     // What the larger rate adds to the decrease condition is a multiple of V, whose own proof goes with it.
-    let (mut whole, gain) = (theorem.lyapunov().clone(), rate.sqr() - theorem.rate().sqr());
+    let mut whole = theorem.lyapunov().clone();
+    let gain = rate.sqr() - theorem.rate().sqr();
     whole.decrease.add(&gain, &whole.positivity, &mut Budget::default())?;
     let check = |lyapunov: LyapunovProof| LinearRate::check(theorem.interpolation().clone(), rate.clone(), lyapunov);
     let cut = |digits: usize| {
