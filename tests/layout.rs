@@ -63,27 +63,60 @@ fn the_bindings_take_only_the_entry_point_from_the_command() {
     assert!(users.iter().all(|file| file.ends_with("command.rs")), "{users:?}");
 }
 
-/// The modules that each module of `folder` imports, through any of `prefixes`, must leave no circle.
-fn assert_no_circle(folder: &str, prefixes: &[&str]) {
-    let modules = fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let imports = |path: PathBuf| {
-        let words = |file: &PathBuf| prefixes.iter().flat_map(|prefix| words_after(prefix, file)).collect::<Vec<_>>();
-        (path.file_stem().unwrap().to_str().unwrap().to_owned(), sources(&path).iter().flat_map(words).collect())
+/// The words of each `use` in a file that begins with `prefix`.
+fn imported(prefix: &str, file: &Path) -> Vec<Vec<String>> {
+    let text = fs::read_to_string(file).unwrap();
+    let words =
+        |path: &str| path.split(|letter: char| !letter.is_alphanumeric() && letter != '_').map(str::to_owned).collect();
+    text.split(&format!("use {prefix}::")).skip(1).map(|later| words(later.split(';').next().unwrap())).collect()
+}
+
+/// Each module beside `parent`, with those that it imports, by their own names or by names that `parent` exports.
+fn imports_among_siblings(parent: &Path) -> Vec<(String, Vec<String>)> {
+    let folder = parent.parent().unwrap();
+    let exports = imported("self", parent);
+    let source =
+        |word: String| exports.iter().find(|words| words.contains(&word)).map_or(word, |words| words[0].clone());
+    let below_src =
+        folder.iter().map(|part| part.to_str().unwrap()).rev().take_while(|part| *part != "src").collect::<Vec<_>>();
+    let path = ["crate"].into_iter().chain(below_src.into_iter().rev()).collect::<Vec<_>>().join("::");
+    let imports = |module: PathBuf| {
+        let of_file = |file: &PathBuf| {
+            let is_child = *file == module || *file == module.join("mod.rs");
+            [imported(&path, file), if is_child { imported("super", file) } else { Vec::new() }].concat()
+        };
+        // A list in braces begins with an empty word. In any other path, only the first word is a sibling.
+        let siblings = |words: Vec<String>| if words[0].is_empty() { words } else { words[..1].to_vec() };
+        let words = sources(&module)
+            .iter()
+            .flat_map(of_file)
+            .flat_map(siblings)
+            .filter(|word| !word.is_empty())
+            .map(source)
+            .collect();
+        (module.file_stem().unwrap().to_str().unwrap().to_owned(), words)
     };
-    let mut left: Vec<(String, Vec<String>)> = modules.map(imports).collect();
-    let waits = |(own, imports): &(String, Vec<String>), left: &[(String, Vec<String>)]| {
-        left.iter().any(|(other, _)| other != own && imports.contains(other))
-    };
-    while let Some(free) = left.iter().position(|module| !waits(module, &left)) {
-        left.remove(free);
-    }
-    assert!(left.is_empty(), "a circle in {folder}: {:?}", left.iter().map(|(name, _)| name).collect::<Vec<_>>());
+    fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|module| module != parent)
+        .map(imports)
+        .collect()
 }
 
 #[test]
 fn modules_form_no_circle() {
-    assert_no_circle("pdlyap-cli/src", &["crate::"]);
-    assert_no_circle("pdlyap-solver/src", &["crate::"]);
-    assert_no_circle("pdlyap-runtime/src/design", &["super::"]);
-    assert_no_circle("pdlyap-runtime/src/search", &["search::"]);
+    let packages = ["kernel", "syntax", "macros", "solver", "runtime", "cli", "python"];
+    let files = packages.iter().flat_map(|package| sources(&root().join(format!("pdlyap-{package}/src"))));
+    for parent in files.filter(|file| file.ends_with("mod.rs") || file.ends_with("lib.rs")) {
+        let mut left = imports_among_siblings(&parent);
+        let waits = |(name, imports): &(String, Vec<String>), left: &[(String, Vec<String>)]| {
+            left.iter().any(|(other, _)| other != name && imports.contains(other))
+        };
+        while let Some(free) = left.iter().position(|module| !waits(module, &left)) {
+            left.remove(free);
+        }
+        let names: Vec<&String> = left.iter().map(|(name, _)| name).collect();
+        assert!(names.is_empty(), "a circle beside {}: {names:?}", parent.display());
+    }
 }

@@ -9,33 +9,10 @@ use pyo3::prelude::*;
 
 use crate::fault::{Result, fault};
 use crate::job::{Flag, Job};
+use crate::measure::Measure;
 use crate::proof::{Proof, Quadratics};
 use crate::text::{Document, Summary};
 use crate::threads::locked;
-
-#[pyclass(frozen, from_py_object)]
-#[derive(Clone)]
-pub struct Measure(pub pdlyap::Measure);
-
-#[pymethods]
-impl Measure {
-    #[new]
-    fn new(is_gap: bool, states: Vec<String>) -> Self {
-        Self(if is_gap { pdlyap::Measure::gap(states) } else { pdlyap::Measure::distance(states) })
-    }
-
-    fn plus(&self, other: Self) -> Self {
-        Self(self.0.clone().plus(other.0))
-    }
-
-    fn times(&self, weight: f64) -> Self {
-        Self(self.0.clone().times(weight))
-    }
-
-    fn __str__(&self) -> String {
-        self.0.to_string()
-    }
-}
 
 #[pyclass(frozen, from_py_object)]
 #[derive(Clone)]
@@ -84,6 +61,11 @@ impl Analysis {
     fn bound(&self, steps: usize, start: Option<Measure>, measure: Measure) -> Result<Job> {
         let steps = Steps(self.clone(), steps, start);
         Job::start(move |watch| Ok(Findings::from(&steps.until(&watch.stop).bound_with(measure.0, watch.observer())?)))
+    }
+
+    fn is_subject_of(&self, proof: &Proof) -> Result<Job> {
+        let analysis = self.0.clone();
+        proof.ask(move |proof| Ok(proof.is_about(&analysis)))
     }
 
     fn always(&self, start: Option<Measure>, measure: Measure) -> Result<Job> {

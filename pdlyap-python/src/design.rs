@@ -12,9 +12,10 @@ use pdlyap_kernel::error::invalid;
 use pyo3::exceptions::{PyArithmeticError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::analysis::{Analysis, Findings, Measure, Report, Steps};
+use crate::analysis::{Analysis, Findings, Report, Steps};
 use crate::fault::{Result, fault};
 use crate::job::{Function, Job, Watch};
+use crate::measure::Measure;
 use crate::proof::{Proof, other_kind};
 use crate::text::{Document, Summary};
 use crate::threads::locked;

@@ -4,7 +4,8 @@
 //! | module | holds |
 //! |---|---|
 //! | `fault`, `threads`, `job`, `arrays`, `text` | errors, work on another thread, NumPy arrays, and reports |
-//! | `method`, `analysis`, `proof` | a method and its classes, the questions about it, and their proofs |
+//! | `class`, `measure`, `lfr`, `proof` | classes, measures, the matrices of a method, and proofs |
+//! | `analysis`, `method` | the questions about a method, and the method itself |
 //! | `design` | tuning, limits, sweeps and curves |
 //! | `published` | the catalogue's published tunings |
 //! | `run` | a method on real data |
@@ -12,10 +13,13 @@
 
 mod analysis;
 mod arrays;
+mod class;
 mod command;
 mod design;
 mod fault;
 mod job;
+mod lfr;
+mod measure;
 mod method;
 mod proof;
 mod published;
@@ -29,12 +33,15 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use super::{
-        analysis::{Analysis, Measure, Report},
+        analysis::{Analysis, Report},
+        class::{Class, class_of},
         command::command,
         design::{Curve, Sweep, curve, limit, sweep, tune, tune_bound},
         fault::Fault,
         job::Job,
-        method::{Class, Definition, Lfr, class_of, derive},
+        lfr::Lfr,
+        measure::Measure,
+        method::{Definition, derive},
         proof::{Proof, load, parse, write},
         published::{momenta, step_size_rule},
         run::{Run, Term, matrix_class},

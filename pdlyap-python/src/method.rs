@@ -1,11 +1,11 @@
-//! A method, as the front end reads it from the text of a trace, and the classes of its arguments.
+//! A method, as the front end reads it from the text of a trace.
 
 use std::sync::Arc;
 
-use pdlyap::__private::frontend::{AnyClass, Variety, analysis_on};
-use pdlyap::__private::{AnyMatrixClass, AnyTermClass, Instance};
+use pdlyap::__private::Instance;
+use pdlyap::__private::frontend::{AnyClass, analysis_on};
+use pdlyap::Formulation;
 use pdlyap::nalgebra::DMatrix;
-use pdlyap::{Formulation, FunctionClass, MixingClass};
 use pdlyap_kernel::exact::{Row, rounded};
 use pdlyap_kernel::method::{self, Channel, Language};
 use pdlyap_syntax::{Method, Source};
@@ -14,8 +14,10 @@ use pyo3::prelude::*;
 
 use crate::analysis::Analysis;
 use crate::arrays::Matrix;
+use crate::class::Class;
 use crate::fault::{Fault, Raised, Result, fault};
 use crate::job::Job;
+use crate::lfr::Lfr;
 
 /// The method of a Rust function, under another name. A mistake comes with the bytes of the text that are at fault.
 pub fn read(text: &str, name: &str) -> Result<Method> {
@@ -129,77 +131,5 @@ impl Map {
             queries: matrix(lfr.channels.iter().map(|channel| &channel.query).collect()),
             calls: lfr.channels.iter().map(call).collect(),
         }
-    }
-}
-
-#[pyclass(frozen)]
-pub struct Class(pub AnyClass);
-
-#[pymethods]
-impl Class {
-    #[new]
-    fn new(variety: &str, bounds: Vec<f64>) -> Result<Self> {
-        let known = Variety::named(variety).filter(|known| known.usage().0.contains(&bounds.len()));
-        Ok(Self(known.ok_or_else(|| fault("internal", "there is no such class"))?.class(&bounds)?))
-    }
-
-    /// The arguments that make it.
-    fn parts(&self) -> (Option<&'static str>, Vec<f64>) {
-        let (variety, bounds) = self.0.parts();
-        (variety.name(), bounds)
-    }
-
-    fn __str__(&self) -> String {
-        self.0.to_string()
-    }
-}
-
-/// The narrowest class that holds a mixing matrix, or else a Hessian.
-#[pyfunction]
-pub fn class_of(matrix: Matrix, is_mixing: bool) -> Result<Job> {
-    Job::start(move |_| {
-        Ok(Class(match is_mixing {
-            true => AnyClass::Matrix(AnyMatrixClass::from(MixingClass::of(&matrix.0)?).0),
-            false => AnyClass::Term(AnyTermClass::from(FunctionClass::of_quadratic(&matrix.0)?).0),
-        }))
-    })
-}
-
-#[pyclass(frozen)]
-pub struct Lfr(pub pdlyap::Lfr);
-
-#[derive(IntoPyObject)]
-struct Blocks {
-    a: Matrix,
-    b: Matrix,
-    c: Matrix,
-    d: Matrix,
-    offsets: Matrix,
-    states: Vec<String>,
-    channels: Vec<String>,
-    text: String,
-}
-
-#[pymethods]
-impl Lfr {
-    fn blocks(&self) -> Blocks {
-        let lfr = &self.0;
-        let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
-        let [a, b, c, d, offsets] = [lfr.a(), lfr.b(), lfr.c(), lfr.d(), lfr.offsets()].map(Matrix);
-        Blocks {
-            a,
-            b,
-            c,
-            d,
-            offsets,
-            states: owned(lfr.states()),
-            channels: owned(lfr.channels()),
-            text: lfr.to_string(),
-        }
-    }
-
-    fn paper_form(&self) -> Result<(Matrix, Vec<String>, Vec<String>, String)> {
-        let form = self.0.paper_form()?;
-        Ok((Matrix(form.matrix().clone()), form.states().to_vec(), form.channels().to_vec(), form.to_string()))
     }
 }

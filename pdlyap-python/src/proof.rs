@@ -11,11 +11,12 @@ use pdlyap::{ConditionMultipliers, LabelledMatrix, QuadraticProblem};
 use pdlyap_kernel::method::Language;
 use pyo3::prelude::*;
 
-use crate::analysis::{Analysis, Measure};
 use crate::arrays::{Matrix, Vector, matrices, vectors};
+use crate::class::Class;
 use crate::fault::{Raised, Result, fault};
 use crate::job::Job;
-use crate::method::{Class, Lfr};
+use crate::lfr::Lfr;
+use crate::measure::Measure;
 use crate::text::{Document, Summary};
 
 /// The Python class of each kind has only the methods that are for it.
@@ -103,7 +104,7 @@ struct Numbers {
 pub struct Proof(pub pdlyap::Proof);
 
 impl Proof {
-    fn ask<T>(&self, question: impl FnOnce(pdlyap::Proof) -> Result<T> + Send + 'static) -> Result<Job>
+    pub fn ask<T>(&self, question: impl FnOnce(pdlyap::Proof) -> Result<T> + Send + 'static) -> Result<Job>
     where
         T: for<'py> IntoPyObject<'py> + Send + 'static,
     {
@@ -160,10 +161,6 @@ impl Proof {
 
     fn classes(&self) -> Vec<(&str, Class)> {
         classes_of(theorem_of(&self.0).model()).into_iter().map(|(name, class)| (name, Class(class))).collect()
-    }
-
-    fn is_about(&self, analysis: Analysis) -> Result<Job> {
-        self.ask(move |proof| Ok(proof.is_about(&analysis.0)))
     }
 
     fn document(&self, with_numbers: bool) -> Result<Job> {

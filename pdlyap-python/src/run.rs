@@ -15,9 +15,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::arrays::{Matrix, Vector, array, bare, vectors};
+use crate::class::Class;
 use crate::fault::{Result, fault};
 use crate::job::{Function, Job, Watch};
-use crate::method::{Class, Definition};
+use crate::method::Definition;
 use crate::proof::{Proof, other_kind};
 
 type Outcome<T> = std::result::Result<T, Error>;

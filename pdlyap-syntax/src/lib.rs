@@ -20,19 +20,20 @@
 mod argument;
 mod assumption;
 mod derivation;
-mod floats;
 mod ignored;
 mod interpret;
 mod lfr;
 mod limits;
 mod marks;
 mod method;
+mod notation;
 mod options;
 mod oracle;
 mod render;
 mod routine;
 mod scalar;
 mod signature;
+mod source;
 
 pub use self::argument::Role;
 pub use self::assumption::Assumption;

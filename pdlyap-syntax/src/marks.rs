@@ -6,7 +6,7 @@ use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::{Error, Expr, Ident, Result};
 
-use crate::interpret::notation;
+use crate::notation;
 
 const COMMENT: &str = "`#` does not start a comment in Rust; write `//`";
 const TRANSPOSE: &str = "`'` is not a transpose or a derivative in Rust; write `a.t()` or `f.grad(x)`";

@@ -9,41 +9,17 @@ use pdlyap::plot::{RateMap, RatePlot};
 use pdlyap::{Answer, Axis, RangeReport, Report};
 use serde_json::json;
 
+use super::ranges::{prepare, ranges};
 use super::{bound, prove};
-use crate::arguments::{Limit, Search, Subject, Sweep, Tune};
+use crate::arguments::{Limit, Subject, Sweep, Tune};
 use crate::failure::{Result, refuse};
 use crate::numbers::{Range, constant, list};
 use crate::output::{decisive_proof, note, print, save, save_witness};
 use crate::progress::Meter;
-use crate::settings::{Study, entries};
+use crate::settings::Study;
 
 /// The points on an axis, unless the user says.
 const POINTS: usize = 21;
-
-fn ranges(options: &[String]) -> Result<Vec<Range>> {
-    options.iter().map(|text| Range::parse(text)).collect()
-}
-
-/// In a search, a range for an array is one for each of its entries.
-pub fn prepare(options: &Search) -> Result<(Study<'_>, Vec<Range>)> {
-    let definition = options.subject.choice.definition()?;
-    let mut all = Vec::new();
-    for range in ranges(&options.range)? {
-        if range.points.is_some() || range.logarithmic {
-            return refuse(format!("a search chooses its own points; write `--range {}=LOW..HIGH`", range.name));
-        }
-        match entries(&definition, &range.name).as_slice() {
-            [] => all.push(range),
-            found => {
-                all.extend(found.iter().map(|&at| Range { name: definition.parameters[at].clone(), ..range.clone() }))
-            }
-        }
-    }
-    let study = Study::new(definition, &options.subject, &options.effort, &all)?;
-    let outputs = options.keeping.outputs(&[(&options.witness, Format::Witness)]);
-    options.keeping.replacing.reserve(&outputs, options.subject.choice.file())?;
-    Ok((study, all))
-}
 
 pub fn tune(Tune { search: options, steps, measure, relative_to }: &Tune) -> Result<()> {
     let (study, ranges) = prepare(options)?;

@@ -6,6 +6,7 @@ mod design;
 mod inspect;
 mod proofs;
 mod prove;
+mod ranges;
 
 use clap::CommandFactory;
 

@@ -4,7 +4,7 @@ use pdlyap::__private::frontend::{Dialect, Worded, summary};
 use pdlyap::{ForAll, Proof, RangeReport, Witness};
 use serde_json::json;
 
-use super::design::prepare;
+use super::ranges::prepare;
 use crate::arguments::Prove;
 use crate::failure::{Result, refuse};
 use crate::numbers::Range;

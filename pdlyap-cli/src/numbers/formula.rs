@@ -4,9 +4,8 @@
 use std::fmt;
 
 use pdlyap_kernel::exact::{BITS, Budget, Rational, bits, rational, rounded};
-use pdlyap_kernel::method::Routine;
 
-use super::reader;
+use super::reader::{self, Operator, Part, Reason};
 
 /// The most characters of a formula that a message shows.
 const SHOWN: usize = 60;
@@ -14,9 +13,6 @@ const SHOWN: usize = 60;
 const BY_ZERO: &str = "divides by zero";
 const TOO_LONG: &str = "takes too many digits to compute exactly";
 const OUT_OF_RANGE: &str = "is too small or too large for an `f64`, in whole or in part; rescale the problem";
-
-/// Why a text is no formula, or has no value, in words that follow the text.
-pub type Reason = String;
 
 /// A text that gives no number, and why.
 #[derive(Debug)]
@@ -33,25 +29,6 @@ impl fmt::Display for Fault {
 }
 
 impl std::error::Error for Fault {}
-
-#[derive(Clone, Copy)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-}
-
-/// A part of a formula. Its operands are earlier parts.
-#[derive(Clone)]
-pub enum Part {
-    Number(Rational),
-    /// The coordinate of the point with this index.
-    Variable(usize),
-    Operation(usize, Operator, usize),
-    Call(&'static Routine, Vec<usize>),
-}
 
 #[derive(Clone)]
 pub struct Formula {

@@ -5,7 +5,6 @@ use std::f64::consts::PI;
 use pdlyap_kernel::exact::{Rational, rational};
 use pdlyap_kernel::method::Routine;
 
-use super::formula::{Operator, Part, Reason};
 use super::named;
 use crate::failure::listed;
 
@@ -15,6 +14,28 @@ const LENGTH: usize = 2000;
 const DEPTH: usize = 48;
 /// The largest exponent of ten in a decimal.
 const EXPONENT: u32 = 9999;
+
+/// Why a text is no formula, or has no value, in words that follow the text.
+pub type Reason = String;
+
+#[derive(Clone, Copy)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+}
+
+/// A part of a formula. Its operands are earlier parts.
+#[derive(Clone)]
+pub enum Part {
+    Number(Rational),
+    /// The coordinate of the point with this index.
+    Variable(usize),
+    Operation(usize, Operator, usize),
+    Call(&'static Routine, Vec<usize>),
+}
 
 /// Those of the kernel's routines that mean the same in every language.
 const FUNCTIONS: [&str; 14] =

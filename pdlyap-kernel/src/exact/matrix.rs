@@ -4,7 +4,8 @@
 use dashu_base::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
 
-use super::{Budget, Linear, Rational, Row, within_limit};
+use super::multivariate::joined;
+use super::{Budget, Linear, Poly, Rational, Row, within_limit};
 use crate::error::{Result, at_most};
 
 /// The most memory for one matrix.
@@ -181,5 +182,18 @@ impl Linear for Matrix {
 
     fn entries(&self) -> usize {
         self.numerators.len()
+    }
+}
+
+impl Poly<Matrix> {
+    /// `self`ᵀ · `other`.
+    pub fn transpose_times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
+        let mut product = Self::ZERO;
+        for ((left, first), (right, second)) in
+            self.terms().flat_map(|first| other.terms().map(move |second| (first, second)))
+        {
+            product.add_term(joined(left, right)?, &Rational::ONE, &first.transpose_times(second, budget)?, budget)?;
+        }
+        Ok(product)
     }
 }

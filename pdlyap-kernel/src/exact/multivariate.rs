@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Budget, Matrix, Rational, Row};
+use super::{Budget, Rational, Row};
 use crate::error::{Result, at_most};
 
 /// The most variables.
@@ -199,19 +199,6 @@ impl<C: Linear> Poly<C> {
 pub fn joined(left: &Powers, right: &Powers) -> Result<Powers> {
     let sum: Powers = std::array::from_fn(|at| left[at].saturating_add(right[at]));
     at_most("the degree of a polynomial", sum.into_iter().max().map_or(0, usize::from), DEGREE).map(|()| sum)
-}
-
-impl Poly<Matrix> {
-    /// `self`ᵀ · `other`.
-    pub fn transpose_times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
-        let mut product = Self::ZERO;
-        for ((left, first), (right, second)) in
-            self.terms().flat_map(|first| other.terms().map(move |second| (first, second)))
-        {
-            product.add_term(joined(left, right)?, &Rational::ONE, &first.transpose_times(second, budget)?, budget)?;
-        }
-        Ok(product)
-    }
 }
 
 /// From terms whose monomials differ.

@@ -9,6 +9,7 @@ pub mod names;
 mod oracle;
 mod routine;
 mod scheme;
+mod space;
 mod statement;
 
 pub use self::definition::{Definition, Expression, Instruction, Map, Monomial, Node, Problem, Sequence};
@@ -16,7 +17,8 @@ pub use self::instance::{Instance, Moment, Scalars};
 pub use self::kind::{ClassBound, Flip, KINDS, Kind, Slot, Traits};
 pub use self::language::{Assigned, Language, NUMPY_NAMES, place_of_name, value_in_label};
 pub use self::lfr::{Channel, Lfr, Prescription};
-pub use self::oracle::{Function, Law, Matrix, ORACLES, Oracle, Setting, Side, Space, Spelling, Variable, fill};
+pub use self::oracle::{Function, Law, Matrix, ORACLES, Oracle, Setting, Side, Spelling, Variable, fill};
 pub use self::routine::Routine;
 pub use self::scheme::{Entries, Scheme, Variables};
+pub use self::space::Space;
 pub use self::statement::{Affine, Argument, Statement, Summand, Vocabulary};

@@ -3,6 +3,7 @@
 mod block;
 mod class;
 mod family;
+mod family_fixed_point;
 mod fixed_point;
 mod invariants;
 mod measure;

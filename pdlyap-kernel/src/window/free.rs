@@ -8,21 +8,10 @@ use std::sync::Arc;
 
 use super::free_builder::{FreeWindowBuilder, naming_model};
 use super::interpolation::shared;
-use super::{Call, Form, Gap, Interpolation, Vector};
+use super::{Call, Form, Gap, Interpolation, Segment, Vector};
 use crate::error::Result;
 use crate::exact::{Budget, Domain, PolyRow, Span};
-use crate::problem::{Block, Blocks, Element, MeasureCalls, Model, Relations};
-
-/// A step, a start, or the calls of a measure.
-pub struct Segment {
-    pub relations: Relations,
-    /// The steps before it.
-    pub step: usize,
-    /// The next states whose equation is not used in a block.
-    pub released: Blocks<Vec<usize>>,
-    /// Forms in the signals of a step, each of which gets a preimage.
-    pub preimages: Vec<PolyRow>,
-}
+use crate::problem::{Block, Blocks, Element, MeasureCalls, Model};
 
 #[derive(Debug)]
 pub struct FreeWindow {
@@ -39,12 +28,6 @@ pub struct FreeWindow {
     rough: Vec<(usize, Element, Call)>,
     /// Each signal that is a preimage, with its form.
     pub preimages: Vec<(usize, PolyRow)>,
-}
-
-impl Segment {
-    pub fn new(relations: Relations, step: usize) -> Self {
-        Self { relations, step, released: Blocks::default(), preimages: Vec::new() }
-    }
 }
 
 impl FreeWindow {

@@ -3,11 +3,28 @@
 use std::sync::Arc;
 
 use super::builder::WindowBuilder;
-use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Segment, Site, Vector, Window};
+use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Site, Vector, Window};
 use crate::error::{Result, require};
 use crate::exact::{Budget, Domain, PolyRow, Row, Span};
 use crate::method::{Law, Lfr, Space};
-use crate::problem::{Block, Blocks, Element, Model};
+use crate::problem::{Block, Blocks, Element, Model, Relations};
+
+/// A step, a start, or the calls of a measure.
+pub struct Segment {
+    pub relations: Relations,
+    /// The steps before it.
+    pub step: usize,
+    /// The next states whose equation is not used in a block.
+    pub released: Blocks<Vec<usize>>,
+    /// Forms in the signals of a step, each of which gets a preimage.
+    pub preimages: Vec<PolyRow>,
+}
+
+impl Segment {
+    pub fn new(relations: Relations, step: usize) -> Self {
+        Self { relations, step, released: Blocks::default(), preimages: Vec::new() }
+    }
+}
 
 /// The classes, with a channel to name each site. Its equations are never read.
 pub(super) fn naming_model(model: &Model, segments: &[Segment]) -> Arc<Model> {

@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use super::Product;
+use super::{Coordinate, Part, Product, Site, Vector};
 use crate::error::{Error, Result, at_most, require};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::{Law, Space};
@@ -38,35 +38,6 @@ pub struct Extras {
     pub last_calls: Option<usize>,
     /// Combinations of the LFR's columns, each of which gets a preimage.
     pub preimages: Vec<Row>,
-}
-
-/// A vector, as a combination of each block's coordinates.
-pub type Vector = Blocks<Row>;
-
-/// A call at one step of the window.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Site {
-    pub step: usize,
-    pub channel: usize,
-}
-
-/// The maps that one call can involve. An `argmin` involves all three.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
-    Function,
-    Matrix,
-    Transpose,
-}
-
-/// What a coordinate stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Coordinate {
-    State(usize),
-    Excess(Site, Part),
-    /// The minimiser of an `argmin` that has many. It takes the place of the function's excess.
-    Minimiser(Site),
-    /// By its place in [`Extras::preimages`].
-    Preimage(usize),
 }
 
 /// A point at which a function was evaluated.

@@ -5,46 +5,11 @@
 //! −a = b ≥ ‖B‖. The last gives the conditions of Bousselmi, Hendrickx and Glineur (2023), since a primal vector and one of a
 //! further dual space are in different blocks, and so orthogonal.
 
-use super::{Coordinate, Vector, Window};
+use super::{Map, Product, Vector, Window};
 use crate::error::Result;
 use crate::exact::{Budget, Rational, Row, rational};
 use crate::method::Space;
 use crate::problem::Block;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Map {
-    /// Σ, on the range. A mixing matrix that varies is another map at each step, and has a number for each.
-    First(usize),
-    /// That of this function.
-    Hessian(usize),
-    /// A further matrix or its transpose.
-    Further { from: Space, to: Space },
-    /// The same product again, for its lower bound. The matrix is that of ⟨Bvᵢ, Bvⱼ⟩ − low²·⟨vᵢ, vⱼ⟩.
-    Floor { from: Space, to: Space },
-}
-
-impl Map {
-    /// Whether the entry for a product of each is known to equal its mirror image, and does not do so trivially. That the
-    /// matrix is semidefinite is used only among products of one map.
-    pub fn mirrors(self, other: Self) -> bool {
-        match self {
-            Self::Further { from, to } => other == Self::Further { from: to, to: from },
-            Self::Floor { .. } => false,
-            Self::First(_) | Self::Hessian(_) => self == other,
-        }
-    }
-}
-
-/// A vector to which a map was applied.
-#[derive(Clone, Debug)]
-pub struct Product {
-    /// The coordinate that came with it.
-    pub origin: Coordinate,
-    pub map: Map,
-    pub query: Vector,
-    /// For a further matrix, the whole image.
-    pub excess: Vector,
-}
 
 impl Window {
     /// The query and the excess of each product with Σ.

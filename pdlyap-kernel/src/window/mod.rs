@@ -2,6 +2,7 @@
 
 mod builder;
 mod chain;
+mod coordinate;
 mod family_invariants;
 mod form;
 mod free;
@@ -15,12 +16,11 @@ mod preimage;
 mod restriction;
 
 pub use self::chain::{Chain, Layout};
+pub use self::coordinate::{Coordinate, Map, Part, Product, Site, Vector};
 pub use self::form::Form;
-pub use self::free::{FreeWindow, Segment};
+pub use self::free::FreeWindow;
+pub use self::free_builder::Segment;
 pub use self::interpolation::{Inequality, Interpolation, Multiplier};
-pub use self::lifting::{
-    Call, Coordinate, Extent, Extras, Formulation, LIFTING, Part, Point, Site, Vector, Window, admit,
-};
+pub use self::lifting::{Call, Extent, Extras, Formulation, LIFTING, Point, Window, admit};
 pub use self::link::Link;
-pub use self::map::{Map, Product};
 pub use self::mean::Gap;

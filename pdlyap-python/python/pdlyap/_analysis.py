@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from . import _native
+from ._agreement import require_agreement
 from ._classes import Class
 from ._equations import Definition
 from ._errors import InputError
@@ -56,7 +57,7 @@ class Analysis(Guiding):
         return replace(self, _values=tuple(values.get(name, value) for name, value in pairs))
 
     def _replay(self, steps: int | None = None) -> None:
-        self._definition.replay(self._values, steps)
+        require_agreement(self._definition, self._values, steps)
 
     def _for_steps(self, steps: int) -> _native.Analysis:
         """The first step was replayed when the method got its values, and later ones may differ from it."""

@@ -14,6 +14,7 @@ import traceback
 from collections.abc import Iterator
 
 from . import _native
+from ._agreement import require_agreement
 from ._equations import Definition
 from ._errors import EquationError, Error, InternalError
 from ._method import IS_PATIENT, Method
@@ -119,7 +120,7 @@ class Reader:
         if self._read is not None:
             try:
                 with _as_guest():
-                    self._read.replay(parameters, steps)
+                    require_agreement(self._read, parameters, steps)
             except Error as error:
                 raise Error(f"error: {error}") from None
 

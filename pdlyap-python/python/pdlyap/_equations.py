@@ -24,8 +24,6 @@ Arguments = list[tuple[inspect.Parameter, object]]
 
 # The most traces of one function that are remembered.
 _REMEMBERED = 64
-# The steps that are replayed where the coefficients change, and no number of steps has been asked about.
-_FIRST_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -49,15 +47,6 @@ class Definition:
     def changes(self) -> bool:
         """Whether its coefficients may depend on the step."""
         return bool(self.signature.having("Iteration", "Horizon", "Sequence"))
-
-    def replay(self, values: Sequence[float], steps: int | None = None) -> None:
-        """Refuses values at which the function, run on floats and arrays, is not its LFR."""
-        # NumPy is loaded only now, since that takes longer than the rest of the package.
-        from ._replay import replay
-
-        # Once a helper or a constant has been defined again, the function that was traced is gone.
-        if self.equations.reach().change_since(self.reach) is None:
-            replay(self, values, _FIRST_STEPS if steps is None else steps)
 
     def __deepcopy__(self, memo: object) -> Definition:
         return self

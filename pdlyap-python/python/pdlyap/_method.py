@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, ClassVar, overload
 
+from ._agreement import require_agreement
 from ._analysis import Analysis
 from ._classes import CLASSES
 from ._equations import Definition, Equations, Formula
@@ -128,7 +129,7 @@ class Method(Guiding):
         try:
             definition = equations.definition({name: len(numbers) for name, numbers in entries.items()})
             flat = tuple(number for numbers in entries.values() for number in numbers)
-            definition.replay(flat)
+            require_agreement(definition, flat)
         except EquationError as error:
             raise in_users_frames(error)
         return Instance(definition, flat)

@@ -105,7 +105,7 @@ class Proof(Shown):
         native = getattr(analysis, "_compiled", None)
         if not isinstance(native, _native.Analysis):
             raise ArgumentError(f"a proof is about a `method(...).analysis(...)`, but this is {type_of(analysis)}")
-        return wait(self._compiled.is_about(native))
+        return wait(native.is_subject_of(self._compiled))
 
     def lfr(self) -> Lfr:
         """The method that the claim is about. If its coefficients change, this is its first step."""

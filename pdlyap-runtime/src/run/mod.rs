@@ -9,6 +9,7 @@ mod program;
 mod solve;
 mod stage;
 mod state;
+mod states;
 mod term;
 
 use std::fmt;
@@ -21,7 +22,8 @@ use pdlyap_kernel::method::{Definition, Function, Instance, Kind, Space, Variabl
 
 pub use self::solve::Solution;
 use self::stage::Stage;
-pub use self::state::{State, States};
+pub use self::state::State;
+pub use self::states::States;
 pub use self::term::Term;
 use crate::method::Operator;
 

@@ -8,6 +8,7 @@
 mod blocks;
 mod front;
 mod link;
+mod maps;
 
 use std::ops::Range;
 

@@ -5,12 +5,13 @@ use quote::ToTokens;
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 
 use super::value::{Operator, Value};
-use super::{Interpreter, Outcome, STATE_BRANCH, notation, refuse, source, unknown_operator};
+use super::{Interpreter, Outcome, STATE_BRANCH, refuse, unknown_operator};
 use crate::argument::Role;
 use crate::lfr::Vector;
 use crate::oracle::Oracle;
 use crate::routine::Comparison;
 use crate::scalar::Scalar;
+use crate::{notation, source};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn unary(&mut self, unary: &'a ExprUnary) -> Outcome<'a> {

@@ -5,9 +5,8 @@ use syn::{Expr, ExprIndex, ExprMethodCall, ExprRange, RangeLimits, parse_quote};
 
 use super::value::{Integer, Value};
 use super::{Interpreter, Outcome, UNBOUNDED, refuse, too_many_iterations};
-use crate::floats::Operation;
 use crate::limits;
-use crate::scalar::Scalar;
+use crate::scalar::{Operation, Scalar};
 
 const OFFERED: &str = "an array offers indexing and `len`, and in the head of a `for` also \
                        `iter`, `into_iter`, `copied`, `rev`, `enumerate` and `zip`";

@@ -5,10 +5,11 @@ use quote::ToTokens;
 use syn::{Expr, ExprCall, ExprMethodCall, Ident, ReturnType, parse_quote};
 
 use super::value::{Access, Closure, Integer, Operator, Term, Value};
-use super::{Exit, Interpreter, Outcome, STATE_BRANCH, notation, refuse};
+use super::{Exit, Interpreter, Outcome, STATE_BRANCH, refuse};
 use crate::argument::{Role, zero_of};
 use crate::lfr::Vector;
 use crate::limits;
+use crate::notation;
 use crate::oracle::{self, Oracle};
 use crate::routine::Routine;
 use crate::scalar::{Moving, Node, NodeId, Scalar};

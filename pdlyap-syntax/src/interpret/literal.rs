@@ -4,8 +4,9 @@ use quote::ToTokens;
 use syn::{ExprPath, Ident, Lit, Type, parse_quote};
 
 use super::value::{Integer, Value};
-use super::{Interpreter, Outcome, notation, refuse};
+use super::{Interpreter, Outcome, refuse};
 use crate::assumption::integer_range;
+use crate::notation;
 use crate::routine::{Constant, Routine};
 use crate::scalar::Node;
 

@@ -10,8 +10,6 @@ mod comments;
 mod inference;
 mod integer;
 mod literal;
-pub mod notation;
-mod source;
 mod spaces;
 mod start;
 mod statement;
@@ -28,15 +26,14 @@ use syn::{Block, Expr, ExprBinary, ExprField, ExprForLoop, ExprIf, ExprIndex, It
 
 use self::comments::Divisors;
 use self::inference::Inference;
-use self::source::Speller;
 use self::value::{Access, Closure, Operator, Scope, Term, Value};
 use crate::argument::Role;
 use crate::derivation::Derivation;
-use crate::floats::Operation;
 use crate::lfr::{Lfr, Recorder, Vector};
 use crate::options::Options;
-use crate::scalar::{Moving, Scalar};
+use crate::scalar::{Moving, Operation, Scalar};
 use crate::signature::{Argument, Signature};
+use crate::source::{self, Speller};
 use crate::{limits, oracle};
 
 /// Why evaluation left an expression early.

@@ -14,12 +14,12 @@ pub(super) use self::combination::Combination;
 pub(super) use self::common::CommonFixedPoint;
 pub(super) use self::implication::{Equation, Implication, Origin};
 pub(super) use self::system::{FixedPoint, System};
-use super::{Blocks, Course, Family, MatrixClass, Relations};
+use super::{Blocks, MatrixClass, Relations};
 use crate::error::{Error, Result, require};
-use crate::exact::{Domain, PolyRow, Row};
+use crate::exact::{Domain, Row};
 use crate::method::{Function, Kind, Lfr, Oracle};
 
-const MOVES_WITH_THE_MATRIX: &str = "the fixed point moves when the mixing matrix does. A matrix that varies needs a method whose fixed \
+pub(super) const MOVES_WITH_THE_MATRIX: &str = "the fixed point moves when the mixing matrix does. A matrix that varies needs a method whose fixed \
                                      point does not depend on it, as that of gradient tracking does not";
 
 impl System<'_> {
@@ -31,13 +31,13 @@ impl System<'_> {
     }
 
     /// Whether the pairs of any state with these equations are optimal. That is shown in deviations from a solution.
-    fn is_optimal(&mut self, equations: &[Equation]) -> Result<Implication> {
+    pub(super) fn is_optimal(&mut self, equations: &[Equation]) -> Result<Implication> {
         let optimal = self.optimal()?;
         self.unknowns.implies(&self.in_deviations(equations), &optimal, self.variables())
     }
 
     /// Whether a fixed point of one step at optimal pairs is one of a `later` step too, under every matrix that a run may meet.
-    fn persists(&mut self, equations: &[Equation], later: &[Equation]) -> Result<Implication> {
+    pub(super) fn persists(&mut self, equations: &[Equation], later: &[Equation]) -> Result<Implication> {
         let premises = [&self.optimal()?, equations].concat();
         let later = self.under_every_matrix(later)?;
         self.unknowns.implies(&premises, &later, 0..0)
@@ -116,42 +116,6 @@ pub fn require_fixed_points_are_solutions(
         }
     }
     Ok(())
-}
-
-impl Family {
-    /// Requires, for all values in `part`, a fixed point at any optimal pairs. If they vary, it must be one under all of them. With
-    /// `only_there`, the pairs of any fixed point must be optimal.
-    pub fn require_fixed_point(
-        &self,
-        part: &Domain,
-        invariants: &Blocks<Vec<PolyRow>>,
-        only_there: bool,
-    ) -> Result<()> {
-        let matrix = self.model().matrix();
-        let first = self.step(0)?;
-        let second = self.step(1)?;
-        for mut system in System::all(self.model().lfr(), matrix, &self.over_steps(part, 2)?)? {
-            let equations = system.fixed_point(&first, invariants)?.equations;
-            require(system.exists(&equations)?.holds(), || {
-                "it is not shown that the method has a fixed point at the solution for every value".to_owned()
-            })?;
-            if self.course() == Course::Varying || only_there && matrix.is_some_and(|class| class.is_varying()) {
-                let later = system.fixed_point(&second, &Blocks::default())?.equations;
-                require(system.persists(&equations, &later)?.holds(), || {
-                    match self.course() {
-                    Course::Varying => "the method's fixed point moves when the values do. Keep states that do not, such as a \
-                                        multiplier y in place of y/r, or a point x and its subgradient g in place of x + γ·g"
-                        .to_owned(),
-                    Course::Fixed | Course::Counting => MOVES_WITH_THE_MATRIX.to_owned(),
-                }
-                })?;
-            }
-            require(!only_there || system.is_optimal(&equations)?.holds(), || {
-                "it is not shown that every fixed point is at a solution, for every value".to_owned()
-            })?;
-        }
-        Ok(())
-    }
 }
 
 /// With several matrices, the channels whose answer is the same at every fixed point. No claim rests on them.

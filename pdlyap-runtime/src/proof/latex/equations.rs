@@ -9,11 +9,31 @@ use pdlyap_kernel::exact::{Rational, Row, magnitude, rational};
 use pdlyap_kernel::method::Law;
 use pdlyap_kernel::method::names::symbol;
 
-use super::page::PrintedTerm;
+use super::page::{PrintedTerm, indexed};
 use super::setting::Setting;
 use crate::search::simplify::digits::fraction;
 
-pub struct PrintedEquations<'a> {
+impl Setting<'_> {
+    /// With `all_calls`, also those that do not reach the next state.
+    pub fn write_method(&self, all_calls: bool) {
+        let page = self.page;
+        let lfr = self.lfr;
+        let k = self.k;
+        page.section("Method");
+        let now = self.states_at(k);
+        let whole = if now.len() == 1 { now.concat() } else { format!("({})", now.join(",\\allowbreak ")) };
+        page.line(format!("The state is ${} = {whole}$. For ${k} = 0, 1, \\dots$", self.state(k)));
+        PrintedEquations::new(self).write();
+        page.paragraph("The proof writes the same iteration with a name for the answer of each call:");
+        let answers = (0..lfr.channels.len()).map(|channel| self.answer(channel, 0));
+        let live = lfr.live_channels();
+        let calls = lfr.channels.iter().enumerate().filter(|(index, _)| all_calls || live[*index]);
+        self.write_map([now, answers.collect()], calls, self.states_at(&self.later(1)).into_iter().zip(&lfr.next));
+        self.write_provisos(self.model, &|channel| indexed('t', channel));
+    }
+}
+
+struct PrintedEquations<'a> {
     setting: &'a Setting<'a>,
     /// Each name in a label such as `Gradient { alpha: 0.5 }`, with the number that it may stand for here.
     parameters: Vec<(&'a str, Rational)>,

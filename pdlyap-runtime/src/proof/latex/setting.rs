@@ -5,7 +5,6 @@ use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Channel, Kind, Law, Lfr, Side, Space};
 use pdlyap_kernel::problem::{Limit, Model, Unknown};
 
-use super::equations::PrintedEquations;
 use super::page::{Page, indexed, square};
 use crate::method::{Limits, known_limits};
 
@@ -183,24 +182,6 @@ impl<'a> Setting<'a> {
     /// The sentence that comes first, if the solution is not among the states.
     pub fn warning(&self) -> String {
         Limits::new(self.model, None).lack().map(|lack| format!("No {lack}. ")).unwrap_or_default()
-    }
-
-    /// With `all_calls`, also those that do not reach the next state.
-    pub fn write_method(&self, all_calls: bool) {
-        let page = self.page;
-        let lfr = self.lfr;
-        let k = self.k;
-        page.section("Method");
-        let now = self.states_at(k);
-        let whole = if now.len() == 1 { now.concat() } else { format!("({})", now.join(",\\allowbreak ")) };
-        page.line(format!("The state is ${} = {whole}$. For ${k} = 0, 1, \\dots$", self.state(k)));
-        PrintedEquations::new(self).write();
-        page.paragraph("The proof writes the same iteration with a name for the answer of each call:");
-        let answers = (0..lfr.channels.len()).map(|channel| self.answer(channel, 0));
-        let live = lfr.live_channels();
-        let calls = lfr.channels.iter().enumerate().filter(|(index, _)| all_calls || live[*index]);
-        self.write_map([now, answers.collect()], calls, self.states_at(&self.later(1)).into_iter().zip(&lfr.next));
-        self.write_provisos(self.model, &|channel| indexed('t', channel));
     }
 
     pub fn write_looseness(&self, model: &Model) {

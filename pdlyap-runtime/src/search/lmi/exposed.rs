@@ -10,7 +10,7 @@ use pdlyap_kernel::exact::{Budget, Domain, Echelon, PolyRow, Rational, Row, rati
 
 use super::columns::Coefficient;
 use super::cone::null_space;
-use super::face::ZERO;
+use super::program::ZERO;
 use super::units::{Dimensioned, Dimensions};
 use super::{Attempt, Face, Kind, Name};
 use crate::search::shared::above_diagonal;

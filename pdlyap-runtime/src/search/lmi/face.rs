@@ -13,32 +13,15 @@ use pdlyap_kernel::exact::PolyRow;
 use pdlyap_solver::sdp::Sdp;
 
 use super::exposed::Exposure;
-use super::{Face, Lmi, LmiSolution, Program};
+use super::{Attempt, Face, Lmi, Program};
 use crate::search::shared::failure::Failure;
 use crate::search::shared::progress::{Monitor, Stop};
 
-/// A margin that is below this is taken for zero.
-pub const ZERO: f64 = 1e-7;
 /// A margin that is this far below zero shows that there is no solution.
 const INFEASIBLE: f64 = 1e-5;
 /// The most times that the solver is asked.
 const ROUNDS: usize = 24;
 const TOLERANCE: f64 = 1e-11;
-
-/// The greatest margin on one face.
-#[derive(Clone, Copy)]
-pub struct Attempt<'a> {
-    pub lmi: &'a Lmi<'a>,
-    pub program: &'a Program,
-    pub solution: &'a LmiSolution,
-}
-
-impl LmiSolution {
-    /// Whether the margin is more than the solver's error.
-    pub fn is_clear(&self) -> bool {
-        self.margin > ZERO
-    }
-}
 
 impl Lmi<'_> {
     /// Reduces until `accept` takes a solution with a positive margin, or no smaller face can hold a proof.

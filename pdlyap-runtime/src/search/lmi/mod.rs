@@ -37,10 +37,9 @@ pub use self::assembly::independent_arguments;
 pub use self::columns::Columns;
 pub use self::cone::{Cone, Kind, Name, Side};
 pub use self::equations::{Equations, Sparse};
-pub use self::face::Attempt;
 pub use self::fixed_points::at_fixed_points;
 pub use self::frame::Frame;
-pub use self::program::{LmiSolution, Program};
+pub use self::program::{Attempt, LmiSolution, Program};
 
 /// Vectors along which some cones vanish.
 pub type Face = BTreeMap<Name, Vec<PolyRow>>;

@@ -12,6 +12,8 @@ use super::{Columns, Equations, Kind, Lmi, Name};
 use crate::search::shared::progress::Stop;
 use crate::search::shared::upper_triangle;
 
+/// A margin that is below this is taken for zero.
+pub const ZERO: f64 = 1e-7;
 /// The share of the margin that is asked of a multiplier, for which any positive amount will do.
 const MULTIPLIER_MARGIN: f64 = 0.01;
 /// That of a weight that is left on a Bregman distance, which decides the constant of a gap.
@@ -39,6 +41,21 @@ pub struct LmiSolution {
     pub values: Vec<f64>,
     /// Of the rows.
     pub duals: Vec<f64>,
+}
+
+/// The greatest margin on one face.
+#[derive(Clone, Copy)]
+pub struct Attempt<'a> {
+    pub lmi: &'a Lmi<'a>,
+    pub program: &'a Program,
+    pub solution: &'a LmiSolution,
+}
+
+impl LmiSolution {
+    /// Whether the margin is more than the solver's error.
+    pub fn is_clear(&self) -> bool {
+        self.margin > ZERO
+    }
 }
 
 impl Coefficient {

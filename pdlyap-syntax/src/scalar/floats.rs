@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 
 use pdlyap_kernel::method;
 
+use super::{Algebra, Moving, NodeId, Scalar};
 use crate::routine::Routine;
-use crate::scalar::{Algebra, Moving, NodeId, Scalar};
 
 /// The last operation by which a scalar was written.
 #[derive(Clone)]

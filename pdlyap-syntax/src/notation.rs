@@ -4,7 +4,7 @@ use pdlyap_kernel::method::Routine;
 use syn::punctuated::Punctuated;
 use syn::{BinOp, Expr, ExprBinary, ExprCall, ExprMethodCall, ExprPath, Lit, Token};
 
-use super::source;
+use crate::source;
 
 /// For `x - t^2 * v`, which Rust reads as `(x - t) ^ (2 * v)`, so that neither operand means anything.
 pub fn caret(binary: &ExprBinary) -> Option<String> {

@@ -4,6 +4,8 @@
 //! polynomial that grows long, or whose coefficients would overflow, becomes a node itself. That
 //! keeps expansion linear in the size of the body and never changes a value.
 
+mod floats;
+
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
@@ -11,7 +13,8 @@ use std::rc::Rc;
 
 use pdlyap_kernel::method;
 
-use crate::floats::Written;
+pub use self::floats::Operation;
+use self::floats::Written;
 use crate::routine::Routine;
 
 /// The longest polynomial that is kept expanded.
