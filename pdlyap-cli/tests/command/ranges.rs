@@ -96,3 +96,18 @@ fn a_bound_holds_for_all_steps() {
     folder.refuses(&format!("{line} --csv c.csv"), &["no curve"]);
     assert!(folder.json("bound gradient -s alpha=3 -c f=0,1 --steps all --measure gap:x")["constant"].is_null());
 }
+
+/// Single values near the far corner need ℓ = 3, and the whole box then needs a V of degree 2.
+#[test]
+fn a_box_with_a_large_lmi_is_proved_whole() {
+    let folder = Folder::with(
+        "#[primal_dual]
+        fn averaged(x: Primal, y: Dual, old: Primal, f: Function, h: Function<Dual>, a: Matrix, tau: f64, s: f64) -> (Primal, Dual, Primal) {
+            let g = 0.75 * f.grad(x) + 0.25 * f.grad(old);
+            let y = h.conj().prox(s / tau, y + s / tau * (a * (x - tau * (g + a.t() * y))));
+            (x - tau * (g + a.t() * y), y, x)
+        }",
+    );
+    let found = folder.json("prove m.rs -r tau=0.25..2.9375 -r s=0.125..1 -c f=0,1 -c h=0,inf -c a=bounded:1");
+    assert_eq!((&found["converges"], &found["open"]), (&json!(true), &json!([])));
+}

@@ -104,14 +104,14 @@ impl<'a> BoxSearch<'a> {
         }
         let mut lmi = lmi(&conditions, Axes::Coordinates, degree)?;
         lmi.reduce_to(&self.faces[&key])?;
-        let cost = cost::cost(lmi.order()?);
+        let cost = cost::of_blocks(&lmi.orders()?, lmi.equations.free().len());
         if cost > self.patience {
             return Err(Failure::TooCostly);
         }
         let program = lmi.program()?;
         let solution = program.greatest_margin(1e-9, self.stop).ok_or_else(|| Failure::unsolved(self.stop))?;
         log::debug!(
-            "{} unknowns and {} rows have the margin {:.1e}",
+            "{} unknowns and {} rows, at a cost of {cost:.2}, have the margin {:.1e}",
             program.variables.len(),
             program.rows(),
             solution.margin

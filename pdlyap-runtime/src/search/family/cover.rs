@@ -29,12 +29,12 @@ struct CoverLimits {
     /// The most boxes that are tried, and the most times that one side is halved.
     boxes: usize,
     halvings: usize,
-    /// What the LMIs that fail may cost together.
+    /// What the LMIs that fail may cost together. A unit of [cost](crate::search::shared::cost) is about a tenth of a second.
     patience: f64,
 }
 
-const USUAL: CoverLimits = CoverLimits { boxes: 64, halvings: 8, patience: 600.0 };
-const THOROUGH: CoverLimits = CoverLimits { boxes: 512, halvings: 14, patience: 20_000.0 };
+const USUAL: CoverLimits = CoverLimits { boxes: 64, halvings: 8, patience: 300.0 };
+const THOROUGH: CoverLimits = CoverLimits { boxes: 512, halvings: 14, patience: 3000.0 };
 
 /// How far above the worst rate of a single value the first rate is that a box is asked for.
 const SLACK: f64 = 5e-5;

@@ -165,9 +165,10 @@ impl Lmi<'_> {
         Ok(layout)
     }
 
-    /// The number of entries in its matrices.
-    pub fn order(&self) -> Result<usize> {
-        Ok(self.layout()?.iter().map(|(_, axes, degrees)| count(degrees) * triangle(axes.len())).sum())
+    /// The number of entries in each of its matrices.
+    pub fn orders(&self) -> Result<Vec<usize>> {
+        let of_cone = |(_, axes, degrees): &(Name, Vec<_>, Powers)| vec![triangle(axes.len()); count(degrees)];
+        Ok(self.layout()?.iter().flat_map(of_cone).collect())
     }
 
     pub fn columns(&self) -> Result<Columns> {

@@ -32,6 +32,12 @@ pub fn cost(order: usize) -> f64 {
     if is_cheap(order) { LEAST_COST } else { (order as f64 / UNIT_ORDER).powi(3) }
 }
 
+/// The same for an LMI of many small matrices, which only its `unknowns` join. The solver eliminates each matrix on its own.
+pub fn of_blocks(orders: &[usize], unknowns: usize) -> f64 {
+    let work: f64 = orders.iter().map(|&order| order as f64 * (order.max(unknowns) as f64).powi(2)).sum();
+    (work / UNIT_ORDER.powi(3)).max(LEAST_COST)
+}
+
 pub fn is_cheap(order: usize) -> bool {
     order <= CHEAP_ORDER
 }
