@@ -44,7 +44,8 @@ pub struct LinearProblem {
 impl Direction {
     /// Requires that a matrix of the class can have it, and returns the gain from a query of Σ to its excess.
     pub fn excess_gain(&self, window: &Window) -> Result<Rational> {
-        let (low, high) = &window.spectrum;
+        let low = &window.spectrum.low;
+        let high = &window.spectrum.high;
         let sigma = &self.singular_value;
         let within = if self.block == Block::Range { low <= sigma && sigma <= high } else { sigma.is_zero() };
         require(within && window.model.blocks().contains(&self.block), || {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::lifting::SpectrumBounds;
 use super::map::Known;
 use super::{Call, Coordinate, Extent, Extras, Formulation, Map, Part, Point, Product, Site, Vector, Window, admit};
 use crate::error::{Result, at_most, require};
@@ -47,7 +48,11 @@ impl<'a> WindowBuilder<'a> {
             formulation,
             lifting,
             extras,
-            spectrum: if formulation == Formulation::Cdc2023 { (low.sqr(), high.sqr()) } else { (low, high) },
+            spectrum: if formulation == Formulation::Cdc2023 {
+                SpectrumBounds { low: low.sqr(), high: high.sqr() }
+            } else {
+                SpectrumBounds { low, high }
+            },
             coordinates: Blocks::default(),
             points: Vec::new(),
             products: Vec::new(),
@@ -278,7 +283,7 @@ impl<'a> WindowBuilder<'a> {
     }
 
     fn has_spread(&self) -> bool {
-        self.window.spectrum.0 != self.window.spectrum.1
+        self.window.spectrum.low != self.window.spectrum.high
     }
 
     /// Σ times the query.
@@ -289,7 +294,7 @@ impl<'a> WindowBuilder<'a> {
                 self.excess(Map::First(self.matrix), &query, Coordinate::Excess(site, part))?;
         }
         Vector::combination(
-            &[(&Rational::ONE, &call.excess[part as usize]), (&self.window.spectrum.0, &query)],
+            &[(&Rational::ONE, &call.excess[part as usize]), (&self.window.spectrum.low, &query)],
             &mut self.budget,
         )
     }
@@ -359,7 +364,7 @@ impl<'a> WindowBuilder<'a> {
                 vec![Map::Further { from: Space::Primal, to: dual }, Map::Further { from: dual, to: Space::Primal }],
             ),
             false => {
-                (self.window.spectrum.0.clone(), vec![Map::First(self.matrix); if self.has_spread() { 2 } else { 0 }])
+                (self.window.spectrum.low.clone(), vec![Map::First(self.matrix); if self.has_spread() { 2 } else { 0 }])
             }
         };
         let reached = |vector: &Vector| {

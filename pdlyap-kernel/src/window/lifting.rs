@@ -40,6 +40,13 @@ pub struct Extras {
     pub preimages: Vec<Row>,
 }
 
+/// The least and the greatest eigenvalue that a symmetric map may have.
+#[derive(Clone, Debug)]
+pub struct SpectrumBounds {
+    pub low: Rational,
+    pub high: Rational,
+}
+
 /// A point at which a function was evaluated.
 #[derive(Clone, Debug)]
 pub struct Point {
@@ -88,7 +95,7 @@ pub struct Window {
     pub lifting: usize,
     pub extras: Extras,
     /// The bounds on Σ, or on Σ² in the paper's formulation.
-    pub spectrum: (Rational, Rational),
+    pub spectrum: SpectrumBounds,
     pub coordinates: Blocks<Vec<Coordinate>>,
     pub points: Vec<Point>,
     pub products: Vec<Product>,

@@ -25,7 +25,7 @@ impl Window {
         let minus = Rational::NEG_ONE;
         let class = |from: Space, to: Space| self.model.matrices()[from.joined(to)];
         Ok(match map {
-            Map::First(_) => [[zero, one], [&self.spectrum.1 - &self.spectrum.0, minus]],
+            Map::First(_) => [[zero, one], [&self.spectrum.high - &self.spectrum.low, minus]],
             Map::Hessian(function) => match self.model.functions()[function].slots() {
                 [_, f64::INFINITY, _] => [[zero.clone(), one.clone()], [one, zero]],
                 [m, l, _] => [[zero, one], [rational(l)? - rational(m)?, minus]],

@@ -1,7 +1,7 @@
 //! Preimages: vectors that the method never computes, but that V may need.
 //!
-//! On the range, let N be I − Σ for a mixing matrix, and otherwise Σ. The class makes it invertible. So any vector φ of the
-//! first step has a preimage u = N⁻¹φ there. That is one more coordinate, and one more product, since Σu follows from u and φ.
+//! On the block where the matrix acts as Σ, which is [`Block::Range`], let N be I − Σ for a mixing matrix, and otherwise Σ. The class makes it invertible. So
+//! any vector φ of the first step has a preimage u = N⁻¹φ there. That is one more coordinate, and one more product, since Σu follows from u and φ.
 //! V may hold u only if its next value is in the window, which is so if φ⁺ is N times a combination of the products' queries.
 //!
 //! In a [free window](super::FreeWindow), each step has its own u as one more signal. They are tied together because N is injective.
@@ -15,14 +15,14 @@ use crate::problem::Block;
 impl Window {
     /// (a, b) such that N·v = a·v + b·(the excess of v). The number b is its own inverse.
     pub fn preimage_map(&self) -> (Rational, Rational) {
-        let low = &self.spectrum.0;
+        let low = &self.spectrum.low;
         if self.model.lfr().mixing { (Rational::ONE - low, Rational::NEG_ONE) } else { (low.clone(), Rational::ONE) }
     }
 
     /// Adds the coordinate u and its product, if N·u is the `image`.
     pub(super) fn add_preimage(&mut self, index: usize, mut image: Row, budget: &mut Budget) -> Result<()> {
         let (a, b) = self.preimage_map();
-        require(!a.is_zero() && self.spectrum.0 != self.spectrum.1 && !self.model.has_varying_matrix(), || {
+        require(!a.is_zero() && self.spectrum.low != self.spectrum.high && !self.model.has_varying_matrix(), || {
             "a preimage needs one matrix of full rank, with more than one singular value".to_owned()
         })?;
         let origin = Coordinate::Preimage(index);

@@ -14,7 +14,8 @@ use crate::proof::Certificate;
 use crate::search::{LowerBound, Monitor, Outlook, Progress};
 
 /// The largest lifting, and the most calls in its window, that a report has time to try out.
-const TRIED_OUT: (usize, usize) = (8, 30);
+const TRIED_LIFTING: usize = 8;
+const TRIED_CALLS: usize = 30;
 /// A method with more channels than this takes too long to analyse at other parameters.
 const CHANNELS: usize = 12;
 /// The most parameters at which a proof is sought.
@@ -112,7 +113,7 @@ impl Adviser<'_> {
     }
 
     fn has_time_for(&self, lifting: usize) -> bool {
-        lifting <= TRIED_OUT.0 && self.findings.calls(lifting) <= TRIED_OUT.1
+        lifting <= TRIED_LIFTING && self.findings.calls(lifting) <= TRIED_CALLS
     }
 
     fn lifting(&self, Outlook { lifting, rate }: Outlook) -> Option<Advice> {

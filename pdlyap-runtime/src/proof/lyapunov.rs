@@ -154,7 +154,7 @@ impl<'a> Lyapunov<'a> {
         let known =
             earlier.iter().enumerate().map(|(index, vector)| rounded(product.excess[Block::Range].get(index)) * vector);
         let known = known.fold(DVector::zeros(svd.values.len()), |sum, term| sum + term);
-        let gain = rounded(&(&window.spectrum.0 + product.excess[Block::Range].get(earlier.len())));
+        let gain = rounded(&(&window.spectrum.low + product.excess[Block::Range].get(earlier.len())));
         Ok(known.map_with_location(|index, _, entry| entry / (svd.values[index] - gain)))
     }
 
@@ -280,7 +280,7 @@ impl<'a> Lyapunov<'a> {
         let svd = self.svd.as_ref().ok_or_else(|| malformed("a product needs a matrix"))?;
         let along = if part == Part::Transpose { &svd.u } else { &svd.v }.tr_mul(&query);
         let power = if window.formulation == Formulation::Cdc2023 { 2 } else { 1 };
-        let low = rounded(&window.spectrum.0);
+        let low = rounded(&window.spectrum.low);
         Ok(self.padded(&along.map_with_location(|index, _, entry| (svd.values[index].powi(power) - low) * entry), None))
     }
 }

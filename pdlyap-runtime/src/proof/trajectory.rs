@@ -166,7 +166,7 @@ impl Witness {
         }
         let block = window.model.blocks()[0];
         if tracks.iter().all(|track| track.direction.block != block) {
-            let direction = Direction { block, singular_value: window.spectrum.1.clone() };
+            let direction = Direction { block, singular_value: window.spectrum.high.clone() };
             tracks.push(Track { direction, coordinates: vec![vec![0.0; window.coordinates[block].len()]; steps + 1] });
         }
         Ok(tracks)

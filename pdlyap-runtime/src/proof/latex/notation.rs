@@ -255,7 +255,8 @@ impl Notation<'_> {
         if products().next().is_none() {
             return;
         }
-        let (low, high) = &window.spectrum;
+        let low = &window.spectrum.low;
+        let high = &window.spectrum.high;
         let sigma = self.sigma();
         let mark = self.primes(Block::Range);
         let sum = |terms: [(Rational, &str); 2]| page.sum(terms.map(|(weight, what)| (weight, what.to_owned())));

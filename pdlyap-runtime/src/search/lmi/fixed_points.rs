@@ -150,7 +150,7 @@ fn solutions(condition: &Condition<'_>, block: Block, equations: &[Vector]) -> R
     let on_common = |row: &Row| values(condition, block, row, &common);
     let products = window.first_products().map(|(query, excess)| Ok([on_common(query)?, on_common(excess)?]));
     let products: Vec<[PolyRow; 2]> = products.collect::<Result<_>>()?;
-    let low = &window.spectrum.0;
+    let low = &window.spectrum.low;
     let mut found = Vec::new();
     let mut annihilator = null_space(&found, common.len())?;
     let mut grows = |sigma: Rational| -> Result<bool> {
@@ -160,7 +160,7 @@ fn solutions(condition: &Condition<'_>, block: Block, equations: &[Vector]) -> R
         let before = std::mem::replace(&mut annihilator, null_space(&found, common.len())?);
         Ok(annihilator.len() < before.len())
     };
-    let scale = &window.spectrum.1 - low;
+    let scale = &window.spectrum.high - low;
     let mut sample = 0;
     while grows(&scale * Rational::from(37 + 16 * sample) / Rational::from(29))? {
         sample += 1;

@@ -88,7 +88,7 @@ impl Dimensions {
             }
             for (place, product) in window.products[..condition.extent.products].iter().enumerate() {
                 let gain = match product.map {
-                    Map::First(_) => &window.spectrum.1 - &window.spectrum.0,
+                    Map::First(_) => &window.spectrum.high - &window.spectrum.low,
                     Map::Further { from, to } | Map::Floor { from, to } => {
                         rational(window.model.matrices()[from.joined(to)].high())?
                     }

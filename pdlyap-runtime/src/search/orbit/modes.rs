@@ -111,7 +111,7 @@ impl Modes {
         let turn = plane.turn()?;
         let singular_value = rational(plane.sigma)?;
         let [real, imaginary] = turn.each_ref().map(|part| part * rate);
-        let gain = &singular_value - &self.interpolation.window().spectrum.0;
+        let gain = &singular_value - &self.interpolation.window().spectrum.low;
         // Column 0 is the constant. The real parts follow it, and then the imaginary ones.
         let size = coordinates.len();
         let mut echelon = Echelon::default();

@@ -72,8 +72,8 @@ impl Pricing<'_> {
         self.top(plane)
     }
 
-    /// The summits near the best points of a grid and near the planes in use, the highest first.
-    pub fn summits(&self, in_use: impl Iterator<Item = Plane>) -> Vec<(f64, Candidate)> {
+    /// The local maxima near the best points of a grid and near the planes in use, the highest first.
+    pub fn local_maxima(&self, in_use: impl Iterator<Item = Plane>) -> Vec<(f64, Candidate)> {
         let model = &self.modes.interpolation.window().model;
         let (low, high) = model.singular_bounds();
         let count = (4 * self.form.reach() as usize).clamp(24, 96);
@@ -109,8 +109,8 @@ impl Pricing<'_> {
             }
         }
         let climb = |plane: Plane| self.climb(plane, 0.5 * spacing.min(plane.angle.max(spacing / 500.0)));
-        let mut summits: Vec<(f64, Candidate)> = starts.into_iter().filter_map(climb).collect();
-        summits.sort_by(|left, right| right.0.total_cmp(&left.0));
-        summits
+        let mut local_maxima: Vec<(f64, Candidate)> = starts.into_iter().filter_map(climb).collect();
+        local_maxima.sort_by(|left, right| right.0.total_cmp(&left.0));
+        local_maxima
     }
 }

@@ -1,4 +1,7 @@
 //! The linear program of an orbit, whose rows and columns grow from round to round.
+//!
+//! This is column generation with cutting planes. A column is a *mode*, a run that each step turns by one angle and shrinks by ρ. A row is
+//! the interpolation inequality between two points that are some number of steps apart, its *lag*.
 
 use std::f64::consts::PI;
 
@@ -119,6 +122,32 @@ impl<'a> OrbitProgram<'a> {
         Some(Optimum { weights, values, margin, multipliers: multipliers[1..=rows].to_vec() })
     }
 
+    /// The `active` rows times their multipliers, at the `used` modes moved to this rate. Its slope is that of the margin.
+    fn lagrangian(
+        &self,
+        rate: f64,
+        weights: &[f64],
+        used: &[usize],
+        values: &[f64],
+        active: &[(Inequality, f64)],
+    ) -> Option<f64> {
+        let mut sum = 0.0;
+        for &index in used {
+            let profile = self.profile(&self.moved(&self.columns[index].0, rate)?);
+            sum += weights[index]
+                * active.iter().map(|&(row, y)| y * self.inequalities.of_mode(row, rate, &profile)).sum::<f64>();
+        }
+        let of_values = |&(row, y): &(Inequality, f64)| -> f64 {
+            values
+                .iter()
+                .enumerate()
+                .map(|(point, value)| y * value * self.inequalities.of_value(row, rate, point))
+                .sum()
+        };
+        Some(sum + active.iter().map(of_values).sum::<f64>())
+    }
+
+    /// Solves the program at this rate, and then renews its rows and columns.
     pub fn round(&mut self, rate: f64) -> Option<Round> {
         self.columns = self.columns.iter().filter_map(|(mode, idle)| Some((self.moved(mode, rate)?, *idle))).collect();
         let profiles: Vec<Profile> = self.columns.iter().map(|(mode, _)| self.profile(mode)).collect();
@@ -134,25 +163,11 @@ impl<'a> OrbitProgram<'a> {
             .filter(|(_, y)| *y > 1e-12)
             .collect();
 
-        let lagrangian = |rate: f64| -> Option<f64> {
-            let mut sum = 0.0;
-            for &index in &used {
-                let profile = self.profile(&self.moved(&self.columns[index].0, rate)?);
-                sum += weights[index]
-                    * active.iter().map(|&(row, y)| y * self.inequalities.of_mode(row, rate, &profile)).sum::<f64>();
-            }
-            let of_values = |&(row, y): &(Inequality, f64)| -> f64 {
-                values
-                    .iter()
-                    .enumerate()
-                    .map(|(point, value)| y * value * self.inequalities.of_value(row, rate, point))
-                    .sum()
-            };
-            Some(sum + active.iter().map(of_values).sum::<f64>())
-        };
+        let lagrangian = |rate: f64| self.lagrangian(rate, &weights, &used, &values, &active);
         let nudge = 1e-4 * (1.0 - rate).abs().min(rate);
         let slope = (lagrangian(rate + nudge)? - lagrangian(rate)?) / nudge;
 
+        // The rows of all other lags are tried on this solution.
         let mixture: Vec<(f64, &Profile)> = used.iter().map(|&index| (weights[index], &profiles[index])).collect();
         let floor = margin - 0.3 * margin.abs();
         let scanned = self.inequalities.below(floor, self.reach, rate, &mixture, &values);
@@ -160,27 +175,33 @@ impl<'a> OrbitProgram<'a> {
             margin > 1e-9 && scanned.as_ref().is_some_and(|rows| rows.iter().all(|(value, _)| *value > 0.05 * margin));
         let violated = scanned.or_else(|| self.inequalities.below(floor, Some(2000), rate, &mixture, &values))?;
 
+        // The dual solution tells which other modes would raise the margin most.
         let pricing = Pricing { modes: self.modes, form: self.inequalities.form(active.iter().copied(), rate), rate };
-        let summits = pricing.summits(used.iter().map(|&index| self.columns[index].0.plane));
-        let ceiling = summits.first().map_or(margin, |(value, _)| value.max(margin));
+        let local_maxima = pricing.local_maxima(used.iter().map(|&index| self.columns[index].0.plane));
+        let ceiling = local_maxima.first().map_or(margin, |(value, _)| value.max(margin));
         let mut modes: Vec<(f64, Candidate)> =
             used.iter().map(|&index| (weights[index], self.columns[index].0.clone())).collect();
         modes.sort_by(|left, right| right.0.total_cmp(&left.0));
 
-        self.renew_columns(&weights, negligible, summits, margin + (0.2 * (ceiling - margin)).max(0.01 * margin.abs()));
+        self.renew_columns(
+            &weights,
+            negligible,
+            local_maxima,
+            margin + (0.2 * (ceiling - margin)).max(0.01 * margin.abs()),
+        );
         self.renew_rows(&multipliers, violated);
         Some(Round { rate, margin, ceiling, slope, is_feasible, modes, values, multipliers: active })
     }
 
     /// An interior-point solution spreads its weight over modes that are nearly the same, so only the heaviest stay.
-    fn renew_columns(&mut self, weights: &[f64], negligible: f64, summits: Vec<(f64, Candidate)>, threshold: f64) {
+    fn renew_columns(&mut self, weights: &[f64], negligible: f64, local_maxima: Vec<(f64, Candidate)>, threshold: f64) {
         let mut weighted: Vec<(f64, (Candidate, usize))> =
             weights.iter().copied().zip(self.columns.drain(..)).collect();
         weighted.sort_by(|left, right| right.0.total_cmp(&left.0));
         let aged =
             weighted.into_iter().map(|(weight, (mode, idle))| (mode, if weight > negligible { 0 } else { idle + 1 }));
         self.columns = aged.filter(|(_, idle)| *idle < PATIENCE).take(COLUMNS).collect();
-        let new = summits.into_iter().filter(|(value, _)| *value > threshold).take(NEW_COLUMNS);
+        let new = local_maxima.into_iter().filter(|(value, _)| *value > threshold).take(NEW_COLUMNS);
         self.columns.extend(new.map(|(_, mode)| (mode, 0)));
     }
 

@@ -63,7 +63,7 @@ pub fn never_settling(model: &Arc<Model>, state_units: &[f64], stop: &Stop) -> O
 /// The ends of the class of the matrix, and its null spaces.
 fn directions(window: &Window) -> Vec<Direction> {
     let ends = |block: Block| match block {
-        Block::Range => [window.spectrum.1.clone(), window.spectrum.0.clone()],
+        Block::Range => [window.spectrum.high.clone(), window.spectrum.low.clone()],
         _ => [Rational::ZERO; 2],
     };
     let blocks = window.model.blocks().iter();

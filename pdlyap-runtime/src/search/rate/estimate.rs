@@ -17,7 +17,8 @@ use crate::search::shared::scaling::Units;
 use crate::search::shared::tolerance;
 
 /// The least and the greatest tolerance, as multiples of that of a proof.
-const COARSENESS: (f64, f64) = (10.0, 1000.0);
+const FINEST: f64 = 10.0;
+const COARSEST: f64 = 1000.0;
 
 /// The rates that a point competes with. Above `cutoff` it is of no use, and well above `best` its rate may be rough.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,7 @@ pub struct Rivals {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LmiSize {
     pub lifting: usize,
+    /// Whether it is the smaller LMI of [`thin`], in place of the whole one.
     thin: bool,
 }
 
@@ -80,7 +82,7 @@ impl LmiSize {
         let floor = bound.rate;
         let units = Units::new(window, &bound.units);
         let basis = if self.thin { thin(window, &units) } else { Basis::plain(window.extent()) };
-        let coarseness = ((rivals.cutoff - rivals.best) / 10.0 / tolerance(floor)).max(COARSENESS.0).min(COARSENESS.1);
+        let coarseness = ((rivals.cutoff - rivals.best) / 10.0 / tolerance(floor)).max(FINEST).min(COARSEST);
         let mut search = RateSearch::new(&interpolation, &units, basis, coarseness, monitor);
         let is_known = is_scalar(&interpolation)
             && search.solve_directly(floor, floor.max(tolerance(0.0))).is_some_and(|(_, is_final)| is_final);

@@ -93,7 +93,7 @@ impl<'a> Quadratics<'a> {
         };
         Self {
             window,
-            spectrum: (rounded(&window.spectrum.0), rounded(&window.spectrum.1)),
+            spectrum: (rounded(&window.spectrum.low), rounded(&window.spectrum.high)),
             states: window.states(block).len(),
             responses: window.coordinates[block].iter().filter_map(response).collect(),
         }
@@ -144,7 +144,7 @@ impl Reach {
 pub fn gain(window: &Window, site: Site, part: Part) -> f64 {
     let oracle = &window.model.lfr().channels[site.channel].oracle;
     let (law, (low, high)) = match oracle.matrix() {
-        0 => (oracle.law().map(rounded), (rounded(&window.spectrum.0), rounded(&window.spectrum.1))),
+        0 => (oracle.law().map(rounded), (rounded(&window.spectrum.low), rounded(&window.spectrum.high))),
         further => (oracle.law().map(rounded), (0.0, window.model.matrices()[further].high())),
     };
     let spread = high - low;
