@@ -109,13 +109,7 @@ impl<'a> BoxSearch<'a> {
             return Err(Failure::TooCostly);
         }
         let program = lmi.program()?;
-        let solution = program.greatest_margin(1e-9, self.stop).ok_or_else(|| Failure::unsolved(self.stop))?;
-        log::debug!(
-            "{} unknowns and {} rows, at a cost of {cost:.2}, have the margin {:.1e}",
-            program.variables.len(),
-            program.rows(),
-            solution.margin
-        );
+        let solution = program.solve(1e-9, self.stop)?;
         if solution.margin <= 0.0 {
             self.patience -= cost;
             return Err(Failure::Infeasible);

@@ -13,7 +13,7 @@ use pdlyap_kernel::exact::PolyRow;
 use pdlyap_solver::sdp::Sdp;
 
 use super::exposed::Exposure;
-use super::{Attempt, Face, Lmi, Program};
+use super::{Attempt, Face, Lmi, LmiSolution, Program};
 use crate::search::shared::failure::Failure;
 use crate::search::shared::progress::{Monitor, Stop};
 
@@ -34,13 +34,8 @@ impl Lmi<'_> {
         let mut may_have_zeros = self.flat.is_some();
         for _ in 0..ROUNDS {
             let program = if may_have_zeros { self.reduce_by_signs(stop)? } else { self.program()? };
-            let solution = program.greatest_margin(TOLERANCE, stop).ok_or_else(|| Failure::unsolved(stop))?;
+            let solution = program.solve(TOLERANCE, stop)?;
             let margin = solution.margin;
-            log::debug!(
-                "{} unknowns and {} rows have the margin {margin:.1e}",
-                program.variables.len(),
-                program.rows()
-            );
             let attempt = Attempt { lmi: self, program: &program, solution: &solution };
             if margin > 0.0 {
                 match accept(attempt) {
@@ -67,7 +62,10 @@ impl Lmi<'_> {
             if stop.is_stopped() {
                 return Err(Failure::Stopped);
             }
-            match program.zero_diagonals(stop).filter(|face| !face.is_empty() && !self.is_sparse()) {
+            if self.is_sparse() {
+                return Ok(program);
+            }
+            match program.zero_diagonals(stop).filter(|face| !face.is_empty()) {
                 Some(face) => {
                     log::debug!("{} diagonal entries are zero", face.values().map(Vec::len).sum::<usize>());
                     self.reduce_strictly(&face)?;
@@ -90,6 +88,18 @@ impl Lmi<'_> {
 }
 
 impl Program {
+    /// Finds the greatest margin, and logs it.
+    pub fn solve(&self, tolerance: f64, stop: &Stop) -> Result<LmiSolution, Failure> {
+        let solution = self.greatest_margin(tolerance, stop).ok_or_else(|| Failure::unsolved(stop))?;
+        log::debug!(
+            "{} unknowns and {} rows have the margin {:.1e}",
+            self.variables.len(),
+            self.rows(),
+            solution.margin
+        );
+        Ok(solution)
+    }
+
     /// The diagonal entries that are zero whenever none is negative. A linear program raises each other one to 1.
     fn zero_diagonals(&self, stop: &Stop) -> Option<Face> {
         let diagonals: Vec<usize> = self.coefficients.iter().flat_map(|coefficient| coefficient.diagonal()).collect();
