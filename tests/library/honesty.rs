@@ -52,7 +52,7 @@ fn projected(x: Primal, f: Function, a: Matrix, b: Rhs) -> Primal {
 }
 
 #[test]
-fn solve_refuses_a_method_that_rests_elsewhere() {
+fn solve_refuses_a_method_with_another_fixed_point() {
     let f = Term::quadratic(DMatrix::identity(2, 2), dvector![0.0, 0.0]).unwrap();
     let (a, b) = (dmatrix![1.0, 1.0], dvector![3.0]);
     let solve = |run: pdlyap::Run<'_>| run.solve(&run.zeros().unwrap(), 1e-12, 1000);

@@ -133,7 +133,7 @@ fn a_file_is_checked_afresh() {
 }
 
 #[test]
-fn a_late_step_that_rests_elsewhere_is_seen() {
+fn a_late_step_with_another_fixed_point_is_seen() {
     // The step of the prox is 1 + (k(k − 1)(k − 2)(k − 3))², and that of the gradient is 1.
     let mut step = poly(&[0.0, -6.0, 11.0, -6.0, 1.0]).pow(2, &mut Budget::default()).unwrap();
     step.add(&Poly::one(), &Poly::one(), &mut Budget::default()).unwrap();

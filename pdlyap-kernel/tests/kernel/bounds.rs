@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Rational, Row};
-use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
+use pdlyap_kernel::method::{Lfr, Side};
 use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, MatrixClass, Measure, Quantity, Schedule, Shape};
 use pdlyap_kernel::theorem::{Attainment, Bound, Direction, LinkProof, Lyapunov, Multipliers, Theorem, WorstRun};
-use pdlyap_kernel::window::{Chain, Coordinate, Layout};
+use pdlyap_kernel::window::{Chain, Coordinate, Gap, Layout};
 
 use crate::support::build::{Sketch, started};
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, methods, ratio, row, rows};
@@ -167,7 +167,7 @@ fn a_gap_that_may_be_infinite_is_bounded_only_at_a_mean() {
 }
 
 #[test]
-fn all_steps_must_rest_at_one_state() {
+fn all_steps_must_share_a_fixed_point() {
     let distance = || of(Quantity::Distance, 0);
     assert!(schedule([1.0, 1.0].map(methods::douglas_rachford).to_vec(), INFINITY, distance()).is_ok());
     assert_fails(
@@ -194,7 +194,7 @@ fn all_steps_must_rest_at_one_state() {
 }
 
 #[test]
-fn a_start_that_does_not_rest_is_not_used() {
+fn a_start_that_misses_the_fixed_point_is_not_used() {
     // The multiplier is not zero at the solution, so y = 0 says nothing of its deviation.
     let matrix = MatrixClass::new(Shape::Square, 1.0, 2.0).unwrap();
     let measures = [of(Quantity::Distance, 0), of(Quantity::Distance, 0)];
@@ -212,4 +212,34 @@ fn a_start_that_does_not_rest_is_not_used() {
         first.links()[0].interpolation.window().states(Block::Range),
         [Coordinate::State(0), Coordinate::State(1)]
     );
+}
+
+#[test]
+fn a_gap_of_the_start_is_at_a_point_of_its_own_where_the_function_is_not_smooth() {
+    let (mut method, [x]) = Sketch::new([Primal], &[Primal]);
+    let next = method.prox(0, 1.0, x);
+    let measures = [of(Quantity::Gap, 0), of(Quantity::Gap, 0)];
+    let convex = FunctionClass::new(0.0, INFINITY).unwrap();
+    let schedule = Schedule::new(vec![method.finish("proximal point", &[next])], 1, &[convex], &[], measures).unwrap();
+    let links = chain(&schedule.into(), 1).unwrap();
+    let first = &links.links()[0];
+    let [(weight, point)] = &first.start.values[..] else { panic!("f(x) − f* is one value") };
+    let point = &first.interpolation.window().points[*point];
+    assert_eq!((weight, &point.position[Block::PrimalKernel], point.has_slope), (&Rational::ONE, &Row::unit(0), false));
+}
+
+/// The Lagrangian has the conjugate of the term of Ax at y, and each other term at x.
+#[test]
+fn a_dual_state_in_a_gap_belongs_to_the_term_of_its_space() {
+    let lfr = methods::condat_vu();
+    let terms = lfr.functions.clone();
+    let classes = vec![FunctionClass::new(0.5, 1.0).unwrap(); terms.len()];
+    let measures =
+        [Quantity::Distance, Quantity::Gap].map(|quantity| Measure(vec![(Rational::ONE, quantity, vec![0, 1])]));
+    let schedule =
+        Schedule::new(vec![lfr], 1, &classes, &[MatrixClass::new(Shape::Any, 0.0, 1.0).unwrap()], measures).unwrap();
+    let end = &schedule.measure_calls()[1];
+    let gaps: Vec<Gap> = end.gaps.iter().filter_map(|(_, channel)| Gap::of(&end.probes.channels[*channel])).collect();
+    assert_eq!(gaps.len(), terms.len());
+    assert!(gaps.iter().all(|gap| (gap.side == Side::Point) == (terms[gap.function].space == Primal)));
 }

@@ -1,13 +1,13 @@
-//! Which families exist, and where their methods rest.
+//! Which families exist, and where their fixed points are.
 
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Domain, Fraction, Poly};
 use pdlyap_kernel::method::Space::Primal;
-use pdlyap_kernel::method::{Definition, Instance, Lfr, Map, Monomial, Node, Scheme, Variables};
+use pdlyap_kernel::method::{Definition, Instance, Lfr, Map, Monomial, Node, Oracle, Scheme, Variables};
 use pdlyap_kernel::problem::{Course, Family, FunctionClass, MatrixClass, Shape};
 
 use crate::several::chambolle_pock;
-use crate::support::build::{Sketch, affine, definition, stated};
+use crate::support::build::{Sketch, affine, definition, started, stated};
 use crate::support::family::{domain, family, marked, poly, quotient, scheme};
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, methods};
 
@@ -153,13 +153,15 @@ fn has_fixed_point(
     course: Course,
     matrices: &[MatrixClass],
 ) -> [bool; 2] {
-    let own = family(lfr, marked(lfr, marks), side, course, &vec![(0.5, 1.0); lfr.functions.len()], matrices).unwrap();
-    [false, true]
-        .map(|only_there| own.require_fixed_point(own.domain(), &own.invariants().unwrap(), only_there).is_ok())
+    let ranged =
+        family(lfr, marked(lfr, marks), side, course, &vec![(0.5, 1.0); lfr.functions.len()], matrices).unwrap();
+    [false, true].map(|only_there| {
+        ranged.require_fixed_point(ranged.domain(), &ranged.invariants().unwrap(), only_there).is_ok()
+    })
 }
 
 #[test]
-fn one_value_that_rests_elsewhere_is_seen() {
+fn one_value_with_another_fixed_point_is_seen() {
     // The step is (p − 0.3)², so every state is fixed at p = 0.3.
     let step = [(0.25, poly(&[-0.3, 1.0]).pow(2, &mut Default::default()).unwrap().into())];
     let gradient = |side| has_fixed_point(&methods::gradient(0.25), &step, side, Course::Fixed, &[]);
@@ -255,7 +257,7 @@ fn several_matrices_need_not_commute() {
 }
 
 #[test]
-fn a_call_that_is_cut_off_must_rest_too() {
+fn a_call_that_is_cut_off_needs_a_fixed_point_too() {
     // With x⁺ = p·x the fixed point is zero, whatever f is.
     let (mut method, [x]) = Sketch::new([Primal], &[Primal]);
     method.grad(0, x);
@@ -274,4 +276,23 @@ fn a_call_that_is_cut_off_must_rest_too() {
         family(&uncalled, scheme(&uncalled), (0.0, 1.0), Course::Fixed, &[CONVEX], &[]),
         "`f0` is never called",
     );
+}
+
+/// Tracking that mixes by I − W + W², which is the identity where W has the eigenvalue 0. Agents that disagree there stay apart.
+#[test]
+fn a_factor_of_the_matrix_counts_as_a_root_where_the_class_holds_zero() {
+    let (mut method, [x, s]) = Sketch::new([Primal; 2], &[Primal]);
+    let [mixed_x, mixed_s] = [x, s].map(|state| {
+        let once = method.call(Oracle::Mixing, state);
+        state - once + method.call(Oracle::Mixing, once)
+    });
+    let next = mixed_x - 0.125 * s;
+    let tracked = mixed_s + method.grad(0, next) - method.grad(0, x);
+    let (mut start, _) = Sketch::new([Primal; 2], &[Primal]);
+    let first = start.grad(0, x);
+    let lfr = started(method.finish("lazy tracking", &[next, tracked]), &[1], start.finish("start", &[x, first]));
+    for (low, is_only_there) in [(0.25, true), (0.0, false), (-0.25, false)] {
+        let mixing = [MatrixClass::new(Shape::Mixing, low, 0.5).unwrap()];
+        assert_eq!(has_fixed_point(&lfr, &[], (0.5, 1.0), Course::Fixed, &mixing), [true, is_only_there], "{low}");
+    }
 }

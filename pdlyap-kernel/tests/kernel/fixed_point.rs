@@ -16,31 +16,31 @@ fn check(lfr: Lfr, matrix: Option<Spectrum>) -> Result<()> {
 }
 
 #[track_caller]
-fn assert_rests_elsewhere(lfr: Lfr, matrix: Option<Spectrum>, symptom: &str) {
+fn assert_fixed_elsewhere(lfr: Lfr, matrix: Option<Spectrum>, symptom: &str) {
     assert!(matches!(assert_fails(check(lfr, matrix), symptom), Error::WrongFixedPoint { .. }));
 }
 
 #[test]
 fn a_weight_that_is_off_by_one_unit_in_the_last_place_is_found() {
-    assert_rests_elsewhere(methods::proximal_gradient(0.5, 0.5_f64.next_up()), None, "min f0(x) + f1(x):");
+    assert_fixed_elsewhere(methods::proximal_gradient(0.5, 0.5_f64.next_up()), None, "min f0(x) + f1(x):");
     let (mut method, [x]) = Sketch::new([Primal], &[Primal]);
     let slope = method.grad(0, x);
-    assert_rests_elsewhere(method.finish("leaky", &[1.0_f64.next_down() * x - slope]), None, "`s0` would still move");
+    assert_fixed_elsewhere(method.finish("leaky", &[1.0_f64.next_down() * x - slope]), None, "`s0` would still move");
 }
 
 #[test]
 fn every_function_is_called_and_every_call_is_at_the_solution() {
     let (mut method, [x]) = Sketch::new([Primal], &[Primal, Primal]);
     let slope = method.grad(0, x);
-    assert_rests_elsewhere(method.finish("partial", &[x - slope]), None, "does not depend on `f1`");
+    assert_fixed_elsewhere(method.finish("partial", &[x - slope]), None, "does not depend on `f1`");
 
     let (mut method, [x, other]) = Sketch::new([Primal, Primal], &[Primal]);
     let slope = method.grad(0, x) + method.grad(0, 2.0 * x);
-    assert_rests_elsewhere(method.finish("astray", &[x - slope, other]), None, "`c1` is not evaluated at the solution");
+    assert_fixed_elsewhere(method.finish("astray", &[x - slope, other]), None, "`c1` is not evaluated at the solution");
 
     let (mut method, [x]) = Sketch::new([Primal], &[Primal]);
     let (first, second) = (method.grad(0, x), method.grad(0, Expression::ZERO));
-    assert_rests_elsewhere(method.finish("anchored", &[x - first - second]), None, "`c1` is not evaluated");
+    assert_fixed_elsewhere(method.finish("anchored", &[x - first - second]), None, "`c1` is not evaluated");
 }
 
 /// y⁺ = `memory`·y + Ax − `rhs`·b.
@@ -54,12 +54,12 @@ fn ascent(memory: f64, rhs: f64) -> Lfr {
 fn the_constraint_is_ax_equal_to_b_or_to_zero() {
     assert_eq!([1.0, 0.0].map(|rhs| check(ascent(1.0, rhs), Some(SQUARE))), [Ok(()), Ok(())]);
     for wrong in [ascent(1.0, -1.0), ascent(1.0, 2.0), ascent(0.5, 1.0)] {
-        assert_rests_elsewhere(wrong, Some(SQUARE), "min f0(x) subject to a·x = b:");
+        assert_fixed_elsewhere(wrong, Some(SQUARE), "min f0(x) subject to a·x = b:");
     }
-    assert_rests_elsewhere(ascent(0.5, 0.0), Some(SQUARE), "min f0(x) subject to a·x = 0:");
+    assert_fixed_elsewhere(ascent(0.5, 0.0), Some(SQUARE), "min f0(x) subject to a·x = 0:");
     let mut forgotten = ascent(1.0, 0.0);
     forgotten.matrices[0].rhs = Some("b".to_owned());
-    assert_rests_elsewhere(forgotten, Some(SQUARE), "`s1` would still move");
+    assert_fixed_elsewhere(forgotten, Some(SQUARE), "`s1` would still move");
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_term_in_ax_is_no_constraint() {
     let (slope, image) = (method.grad(0, x), method.matrix(x));
     let outer = method.grad(1, image);
     let pull = method.transpose(outer);
-    assert_rests_elsewhere(method.finish("unequal", &[x - slope - 2.0 * pull]), Some(SQUARE), "f0(x) + f1(a·x):");
+    assert_fixed_elsewhere(method.finish("unequal", &[x - slope - 2.0 * pull]), Some(SQUARE), "f0(x) + f1(a·x):");
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn a_projection_by_the_transpose_needs_every_singular_value_to_be_1() {
     let projected = method.finish("projected", &[moved - pull]);
     assert_eq!(check(projected.clone(), Some((Shape::Wide, 1.0, 1.0))), Ok(()));
     for (low, high) in [(2.0, 2.0), (1.0, 1.0_f64.next_up()), (0.5, 1.0)] {
-        assert_rests_elsewhere(projected.clone(), Some((Shape::Wide, low, high)), "would still move");
+        assert_fixed_elsewhere(projected.clone(), Some((Shape::Wide, low, high)), "would still move");
     }
 }
 
@@ -102,7 +102,7 @@ fn the_penalty_of_an_argmin_must_match_the_scaling_of_its_multiplier() {
         method.finish("ADMM", &[next, shifted - next])
     };
     assert_eq!(check(admm(4.0), Some(SQUARE)), Ok(()));
-    assert_rests_elsewhere(admm(0.25), Some(SQUARE), "is not the solution");
+    assert_fixed_elsewhere(admm(0.25), Some(SQUARE), "is not the solution");
 }
 
 #[test]
@@ -113,12 +113,12 @@ fn the_slopes_of_many_functions_are_independent_unknowns() {
         method.finish("descent", &[x - first - second - if last_is_x { x } else { third }])
     };
     assert_eq!(check(descent(false), None), Ok(()));
-    assert_rests_elsewhere(descent(true), None, "would still move");
+    assert_fixed_elsewhere(descent(true), None, "would still move");
 }
 
 /// The filters rest at u = y/(1 + σ²) and v = x/(2 + σ²), so elimination has to divide by polynomials.
 #[test]
-fn a_state_may_rest_at_a_rational_function_of_the_singular_value() {
+fn a_fixed_point_may_be_a_rational_function_of_the_singular_value() {
     let filtered = |weight: f64| {
         let (mut method, [x, y, u, v]) = Sketch::new([Primal, Dual, Dual, Primal], &[Primal]);
         let (lowered, raised) = (method.transpose(u), method.matrix(v));
@@ -127,7 +127,7 @@ fn a_state_may_rest_at_a_rational_function_of_the_singular_value() {
         method.finish("filtered", &[x - slope - pull, y + image - B, u + y - of_u, v + x - of_v])
     };
     assert_eq!(check(filtered(0.0), Some(SQUARE)), Ok(()));
-    assert_rests_elsewhere(filtered(1.0), Some(SQUARE), "is not the solution");
+    assert_fixed_elsewhere(filtered(1.0), Some(SQUARE), "is not the solution");
 }
 
 fn is_fixed_at_solutions_only(lfr: Lfr, matrix: Spectrum) -> Result<()> {
@@ -135,7 +135,7 @@ fn is_fixed_at_solutions_only(lfr: Lfr, matrix: Spectrum) -> Result<()> {
 }
 
 #[test]
-fn the_usual_methods_rest_at_solutions_only_whatever_the_rank() {
+fn the_usual_methods_are_fixed_at_solutions_only_whatever_the_rank() {
     for lfr in [methods::augmented(), methods::condat_vu(), methods::multipliers(), methods::admm()] {
         for matrix in [SQUARE, (Shape::Any, 0.0, 2.0), (Shape::Tall, 1.5, 1.5)] {
             assert_eq!(is_fixed_at_solutions_only(lfr.clone(), matrix), Ok(()), "{}", lfr.label);
@@ -165,7 +165,7 @@ fn one_bad_singular_value_is_found() {
 }
 
 #[test]
-fn a_method_that_never_moves_in_a_null_space_rests_anywhere_in_it() {
+fn a_method_that_never_moves_in_a_null_space_is_fixed_anywhere_in_it() {
     let (mut method, [x, y]) = Sketch::new([Primal, Dual], &[Primal]);
     let (direction, image) = (method.grad(0, x) + method.transpose(y), method.matrix(x));
     let raised = method.matrix(direction);

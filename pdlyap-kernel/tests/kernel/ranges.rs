@@ -177,7 +177,7 @@ fn a_proof_that_would_fill_the_memory_is_refused() {
 }
 
 #[test]
-fn a_patch_needs_the_method_to_rest_at_the_solution() {
+fn a_box_needs_a_fixed_point_at_the_solution() {
     // With both functions in F(1, 1), x⁺ = (1 − p)·x/(1 + 1/2) contracts in deviations. But the two steps differ.
     let lfr = methods::proximal_gradient(0.25, 0.5);
     let own = family(

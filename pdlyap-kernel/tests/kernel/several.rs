@@ -223,3 +223,18 @@ fn no_weight_joins_unrelated_products() {
         assert_eq!([false, true].map(|is_skew| is_allowed(i, j, is_skew)), [(i, j) == (0, 2), i + 2 == j]);
     }
 }
+
+/// AᵀAw = 0 gives Aw = 0, and not w = 0. So a gradient at x + w is at a feasible point only if Bw is damped too.
+#[test]
+fn a_sum_of_squares_gives_its_roots_and_no_more() {
+    for (weight, is_feasible) in [(0.5, true), (0.0, false)] {
+        let (mut method, [x, y, z, w]) = Sketch::new([Primal, Dual, Dual1, Primal], &[Primal]);
+        let [image, offset] = [x, w].map(|vector| method.matrix(vector));
+        let [other, other_offset] = [x, w].map(|vector| method.call(FURTHER[0], vector));
+        let pull = method.grad(0, x + w) + method.transpose(y + image - B) + method.call(FURTHER[1], z);
+        let damping = 0.5 * method.transpose(offset) + weight * method.call(FURTHER[1], other_offset);
+        let lfr = method.finish("shifted", &[x - 0.25 * pull, y + image - B, z + other, w - damping]);
+        let shifted = model(lfr, &[FunctionClass::new(0.0, 1.0).unwrap()], &bounded()).unwrap();
+        assert_eq!(is_fixed_at_solutions_only(&shifted), is_feasible);
+    }
+}

@@ -19,7 +19,7 @@ pub fn scaled(weight: f64) -> Result<Arc<Model>> {
 }
 
 #[test]
-fn the_method_must_rest_at_the_solution_of_the_stated_problem() {
+fn the_fixed_point_must_solve_the_stated_problem() {
     assert!(scaled(2.0).unwrap().to_string().contains("min f0(x) + f1(2·x), with"));
     assert_fails(scaled(-2.0), "not the solution of min f0(x) + f1(−2·x):");
     for conjugate in [true, false] {
