@@ -18,7 +18,6 @@
 mod analysis;
 #[cfg(feature = "design")]
 mod design;
-#[cfg(feature = "design")]
 #[doc(hidden)]
 pub mod frontend;
 mod method;
@@ -55,7 +54,6 @@ pub use self::search::{Progress, Quadratic, QuadraticProblem};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::analysis::{Embedded, Instance};
-    #[cfg(feature = "design")]
     pub use crate::frontend;
     pub use crate::method::{AnyMatrixClass, AnyTermClass, classes};
 }

@@ -330,7 +330,7 @@ fn bad_input_is_refused_with_its_cause() {
         (
             DouglasRachford { gamma: 1.0, lambda: 1.0 }.analysis(convex(), convex()).after(3),
             Measure::gap(["z"]),
-            "is not zero where",
+            "is not zero at a fixed point",
         ),
     ] {
         assert_mentions(after.bound(measure).unwrap_err(), &[words]);

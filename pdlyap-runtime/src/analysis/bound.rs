@@ -128,7 +128,6 @@ impl After {
     }
 
     /// The measures of the start and of the end, in words.
-    #[cfg(feature = "design")]
     pub(crate) fn measures(&self, measure: &Measure) -> Result<[String; 2]> {
         self.schedule(measure).map(|schedule| spelled(&schedule))
     }

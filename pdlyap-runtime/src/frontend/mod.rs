@@ -3,59 +3,30 @@
 
 mod classes;
 pub mod summary;
+#[cfg(feature = "design")]
+mod tuning;
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use pdlyap_kernel::error::{Result, invalid};
+use pdlyap_kernel::error::Result;
 use pdlyap_kernel::method::Language;
 use pdlyap_kernel::theorem::Theorem;
 
 pub use self::classes::{AnyClass, Variety, analysis_on, classed, classes_of};
+#[cfg(feature = "design")]
+pub use self::tuning::{tune, tune_bound};
 pub use crate::analysis::same_family;
-use crate::analysis::{After, Analysis, BoundReport, Report};
+use crate::analysis::{After, Report};
+#[cfg(feature = "design")]
 pub use crate::design::{Best, Scan, answer_in_words, axis_columns, is_curve, is_sweep, scan};
-use crate::design::{intervals, least_bound, least_rate};
 use crate::method::Measure;
 #[cfg(feature = "plot")]
 pub use crate::plot::canvas::is_figure;
 use crate::proof::Proof;
 pub use crate::proof::{is_latex_proof, storage};
 use crate::run::Run;
-use crate::search::Observer;
 pub use crate::text::{Dialect, Document, Worded};
-
-/// The most parameters that are tuned at once, for a rate and for a bound.
-const TUNED_FOR_RATE: usize = 8;
-const TUNED_FOR_BOUND: usize = 12;
-
-fn bounds(ranges: &[RangeInclusive<f64>], most: usize) -> Result<Vec<(f64, f64)>> {
-    if !(1..=most).contains(&ranges.len()) {
-        return Err(invalid(
-            format!("at most {most} parameters"),
-            format!("are tuned at once, not {}; fix some", ranges.len()),
-        ));
-    }
-    intervals(ranges)
-}
-
-pub fn tune(
-    ranges: &[RangeInclusive<f64>],
-    analysis: &(dyn Fn(&[f64]) -> Analysis + Sync),
-    observer: Observer<'_>,
-) -> Result<Best<Report>> {
-    least_rate(&bounds(ranges, TUNED_FOR_RATE)?, analysis, observer)
-}
-
-pub fn tune_bound(
-    ranges: &[RangeInclusive<f64>],
-    measure: Measure,
-    after: &(dyn Fn(&[f64]) -> After + Sync),
-    observer: Observer<'_>,
-) -> Result<Best<BoundReport>> {
-    least_bound(&bounds(ranges, TUNED_FOR_BOUND)?, measure, after, observer)
-}
 
 /// The shortest decimal that gives up between 2% and 10% of the distance from a rate to 1.
 pub fn relaxed(rate: f64) -> f64 {

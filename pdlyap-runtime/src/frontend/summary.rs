@@ -6,6 +6,7 @@ use pdlyap_kernel::window::Formulation;
 use serde_json::{Map, Value, json};
 
 use crate::analysis::{Advice, AlwaysReport, BoundReport, RangeReport, Report};
+#[cfg(feature = "design")]
 use crate::design::{BoundCurve, CurvePoint};
 use crate::method::Limits;
 use crate::proof::{AlwaysCertificate, BoundCertificate, ConvergenceCertificate, Proof};
@@ -96,6 +97,7 @@ pub fn range_report(report: &RangeReport) -> Value {
     })
 }
 
+#[cfg(feature = "design")]
 pub fn curve(curve: &BoundCurve) -> Value {
     let point = |point: &CurvePoint| json!({ "steps": point.steps, "bound": point.bound, "attained": point.attained, "lifting": point.lifting });
     json!({ "complete": curve.is_complete(), "points": Value::from_iter(curve.points().iter().map(point)) })

@@ -35,5 +35,4 @@ pub(crate) use self::range::ends;
 pub use self::trajectory::{Sample, Trajectory};
 pub use self::witness::Witness;
 pub(crate) use self::wording::spelled;
-#[cfg(feature = "design")]
 pub(crate) use self::{latex::page, subject::read};

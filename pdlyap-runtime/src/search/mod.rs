@@ -36,5 +36,7 @@ pub use self::rate::{LmiSize, Rivals};
 pub use self::shared::cost::USUAL_LIFTING;
 #[cfg(feature = "design")]
 pub use self::shared::halton;
-pub use self::shared::progress::{Monitor, Observer, Progress, Stop, Watch};
+#[cfg(feature = "design")]
+pub use self::shared::progress::Observer;
+pub use self::shared::progress::{Monitor, Progress, Stop, Watch};
 pub use self::shared::{STAGNANT, tolerance};

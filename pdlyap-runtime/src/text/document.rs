@@ -77,7 +77,7 @@ impl fmt::Display for Document {
     }
 }
 
-/// A result whose text may name a [`Request`](super::Request).
+/// A result whose text may name an option, which each dialect spells in its own way.
 pub trait Worded {
     /// In the words of one front end.
     fn document(&self, dialect: Dialect) -> Document;

@@ -9,7 +9,6 @@ mod equations;
 mod family;
 mod identity;
 mod lyapunov;
-#[cfg(feature = "design")]
 mod markdown;
 mod notation;
 mod page;

@@ -209,7 +209,6 @@ impl Page {
     }
 
     /// The same for a notebook.
-    #[cfg(feature = "design")]
     pub fn markdown(&self) -> String {
         super::markdown::markdown(&self.parts.borrow())
     }

@@ -82,7 +82,8 @@ impl LmiSize {
         let floor = bound.rate;
         let units = Units::new(window, &bound.units);
         let basis = if self.thin { thin(window, &units) } else { Basis::plain(window.extent()) };
-        let coarseness = ((rivals.cutoff - rivals.best) / 10.0 / tolerance(floor)).max(FINEST).min(COARSEST);
+        let enough = (rivals.cutoff - rivals.best) / 10.0 / tolerance(floor);
+        let coarseness = if enough.is_nan() { FINEST } else { enough.clamp(FINEST, COARSEST) };
         let mut search = RateSearch::new(&interpolation, &units, basis, coarseness, monitor);
         let is_known = is_scalar(&interpolation)
             && search.solve_directly(floor, floor.max(tolerance(0.0))).is_some_and(|(_, is_final)| is_final);
