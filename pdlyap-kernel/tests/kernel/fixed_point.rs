@@ -116,7 +116,7 @@ fn the_slopes_of_many_functions_are_independent_unknowns() {
     assert_fixed_elsewhere(descent(true), None, "would still move");
 }
 
-/// The filters rest at u = y/(1 + σ²) and v = x/(2 + σ²), so elimination has to divide by polynomials.
+/// The filters are fixed at u = y/(1 + σ²) and v = x/(2 + σ²), so elimination has to divide by polynomials.
 #[test]
 fn a_fixed_point_may_be_a_rational_function_of_the_singular_value() {
     let filtered = |weight: f64| {
