@@ -189,10 +189,14 @@ class Certificate(_WithLyapunov):
 class ConvergenceCertificate(_WithLyapunov):
     """A proof that a method converges on every finite-dimensional problem of the class that has a primal-dual solution."""
 
+    def _constant(self, key: str) -> float:
+        """The summary is JSON, which has `null` in place of infinity."""
+        return math.inf if self._claim[key] is None else float(self._claim[key])
+
     @property
     def step_constant(self) -> float:
         """The c for which the sum over all iterations of ‖state⁺ − state‖² is at most c·V(start)."""
-        return float(self._claim["step_constant"] or math.inf)
+        return self._constant("step_constant")
 
     @property
     def gap_constant(self) -> float:
@@ -200,7 +204,7 @@ class ConvergenceCertificate(_WithLyapunov):
 
         If a function is called more than once in a step, printing the proof says which calls will do.
         """
-        return float(self._claim["gap_constant"] or math.inf)
+        return self._constant("gap_constant")
 
     @property
     def step_bound(self) -> float:

@@ -29,12 +29,19 @@ _KINDS: dict[str, type[Exception]] = {
 }
 
 
+def _defect(message: str) -> InternalError:
+    return InternalError(f"{message}. This is a defect in pdlyap; please report it with the call that raised it")
+
+
 def _translation(error: BaseException) -> Exception | None:
     # PyO3 has no name to import for its panic.
-    is_panic = type(error).__name__ == "PanicException"
-    match error.args if isinstance(error, _native.Fault) else ("internal", str(error)) if is_panic else ():
+    if type(error).__name__ == "PanicException":
+        return _defect(str(error))
+    if not isinstance(error, _native.Fault):
+        return None
+    match error.args:
         case ("internal", message):
-            return InternalError(f"{message}. This is a defect in pdlyap; please report it with the call that raised it")
+            return _defect(message)
         case ("system", number, path):
             return OSError(number, os.strerror(number), path)
         case (kind, message) if kind in _KINDS:
