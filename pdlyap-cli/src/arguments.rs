@@ -193,7 +193,7 @@ pub struct Analyse {
     pub witness: Option<PathBuf>,
 }
 
-const MEASURE: &str = "gap:STATES|distance:STATES";
+const MEASURE: &str = "MEASURE";
 
 #[derive(Args)]
 pub struct Bound {
@@ -202,7 +202,7 @@ pub struct Bound {
     /// The number of steps, or `all`; or for a curve, a list such as `1,2,5`, or `1..1000` with up to 21 points or `:POINTS`
     #[arg(long, short = 'n', value_name = "N", allow_negative_numbers = true)]
     pub steps: String,
-    /// What is bounded, such as `gap:x,y`, `distance:x` or `gap:x+0.5*distance:x`
+    /// What is bounded: `gap:x,y`, `distance:x`, the name of a measure of the method, a sum such as `gap:x+0.5*distance:x`, or `least:` before any of those
     #[arg(long, value_name = MEASURE, value_parser = crate::numbers::measure)]
     pub measure: Measure,
     /// The measure of the start [default: the distance of the states with no `#[start]`]

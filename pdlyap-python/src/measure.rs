@@ -1,6 +1,6 @@
 //! What a bound is on.
 
-use pdlyap::__private::frontend::terms_of;
+use pdlyap::__private::frontend::{measure_from_json, measure_to_json};
 use pyo3::prelude::*;
 
 #[pyclass(frozen, from_py_object)]
@@ -9,9 +9,23 @@ pub struct Measure(pub pdlyap::Measure);
 
 #[pymethods]
 impl Measure {
-    #[new]
-    fn new(is_gap: bool, states: Vec<String>) -> Self {
-        Self(if is_gap { pdlyap::Measure::gap(states) } else { pdlyap::Measure::distance(states) })
+    #[staticmethod]
+    fn gap(states: Vec<String>) -> Self {
+        Self(pdlyap::Measure::gap(states))
+    }
+
+    #[staticmethod]
+    fn distance(states: Vec<String>) -> Self {
+        Self(pdlyap::Measure::distance(states))
+    }
+
+    #[staticmethod]
+    fn named(name: String) -> Self {
+        Self(pdlyap::Measure::named(name))
+    }
+
+    fn least(&self) -> Self {
+        Self(self.0.clone().least())
     }
 
     fn plus(&self, other: Self) -> Self {
@@ -22,9 +36,13 @@ impl Measure {
         Self(self.0.clone().times(weight))
     }
 
-    /// The weight of each term, whether it is a gap, and its states.
-    fn terms(&self) -> Vec<(f64, bool, Vec<String>)> {
-        terms_of(&self.0)
+    fn to_json(&self) -> String {
+        measure_to_json(&self.0)
+    }
+
+    #[staticmethod]
+    fn from_json(json: &str) -> Option<Self> {
+        measure_from_json(json).map(Self)
     }
 
     fn __str__(&self) -> String {

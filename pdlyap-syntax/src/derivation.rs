@@ -18,3 +18,16 @@ pub struct Derivation {
     pub spaces: Vec<Space>,
     pub assumptions: Vec<Assumption>,
 }
+
+/// The same for one measure, over scalars of its own.
+pub struct MeasureDerivation {
+    pub algebra: Algebra,
+    /// Its results are the answer of the call at each gap, and then the two sides of each inner product.
+    pub calls: Lfr,
+    /// The weight of each gap, and whether it is that of the conjugate.
+    pub gaps: Vec<(Scalar, bool)>,
+    pub products: Vec<Scalar>,
+    /// Those of the method, if the measure names one.
+    pub sequences: Vec<[Scalar; 2]>,
+    pub assumptions: Vec<Assumption>,
+}

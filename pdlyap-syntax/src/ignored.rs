@@ -38,7 +38,7 @@ struct Finder {
     names: HashMap<String, String>,
 }
 
-/// Refuses the first such thing in the function, its starts and its problem.
+/// Refuses the first such thing in the function, its starts, its problem and its measures.
 pub fn screen(function: &ItemFn, signature: &Signature, options: &Options) -> Result<()> {
     let mut finder = Finder { outcome: Ok(()), names: HashMap::new() };
     let is_foreign = |attribute: &&Attribute| !options::is_ours(attribute) && !is_among(attribute, &OF_THE_STRUCT);
@@ -51,7 +51,12 @@ pub fn screen(function: &ItemFn, signature: &Signature, options: &Options) -> Re
     }
     finder.visit_block(&function.block);
     let starts = signature.arguments.iter().flat_map(|argument| &argument.start);
-    starts.chain(&options.minimize).chain(&options.subject_to).for_each(|expression| finder.visit_expr(expression));
+    let measures = options.measures.iter().map(|(_, formula)| formula);
+    starts
+        .chain(&options.minimize)
+        .chain(&options.subject_to)
+        .chain(measures)
+        .for_each(|expression| finder.visit_expr(expression));
     finder.outcome
 }
 

@@ -1,7 +1,8 @@
 //! The front end from outside: a function is read into a [`Source`], and its symbolic run gives a [`Method`].
 
 use pdlyap_kernel::method::{
-    Definition, Expression, Function, Language, Map, Matrix, Monomial, Node, Problem, Sequence, Summand, Variable,
+    Definition, Expression, Function, Language, Map, Matrix, Monomial, Node, OwnMeasure, Problem, Sequence, Summand,
+    Variable,
 };
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -10,7 +11,7 @@ use syn::{Error, Ident, ItemFn, Path, Result};
 
 use crate::argument::Role;
 use crate::assumption::Assumption;
-use crate::derivation::Derivation;
+use crate::derivation::{Derivation, MeasureDerivation};
 use crate::lfr::{Combination, Lfr};
 use crate::options::{self, Options};
 use crate::routine::{Constant, Routine};
@@ -146,17 +147,16 @@ impl Source {
         let derivation = interpret::derive(signature, &self.function, &self.options)?;
         let table = render::table(&derivation, signature);
         let latex = render::latex(&derivation, signature);
-        let Derivation { mut algebra, step, start, sequences, problem, spaces, assumptions } = derivation;
+        let Derivation { mut algebra, step, start, sequences, problem, spaces, mut assumptions } = derivation;
         let step = map(step, &mut algebra);
         let start = start.map(|start| (signature.started().collect(), map(start, &mut algebra)));
         let problem = problem.map(|problem| with_nodes(problem, &mut algebra));
-        let names = signature.with_role(Role::Sequence).map(Argument::name).collect();
-        let sequences = with_twins(names, &sequences, &mut algebra);
+        let sequences = with_twins(signature, &sequences, &mut algebra);
         let term = |((term, _), space): ((&Argument, _), _)| {
             Some(Function { name: term.name(), space, kind: term.role.term()?.0 })
         };
         let mut constants = Vec::new();
-        let definition = Definition {
+        let mut definition = Definition {
             name: self.name.to_string(),
             language: signature.language,
             parameters: signature.parameters().flat_map(Argument::entries).collect(),
@@ -175,7 +175,27 @@ impl Source {
             start,
             problem,
             sequences,
+            measures: Vec::new(),
         };
+        for (name, formula) in &self.options.measures {
+            let MeasureDerivation { mut algebra, calls, gaps, products, sequences, assumptions: more } =
+                interpret::derive_measure(signature, &self.function, formula)?;
+            assumptions.extend(more);
+            let gaps = gaps.iter().map(|(weight, is_conjugate)| (algebra.node(weight), *is_conjugate)).collect();
+            let products = products.iter().map(|weight| algebra.node(weight)).collect();
+            let own = Definition {
+                name: name.unraw().to_string(),
+                language: signature.language,
+                parameters: definition.parameters.clone(),
+                states: definition.states.clone(),
+                step: map(calls, &mut algebra),
+                sequences: with_twins(signature, &sequences, &mut algebra),
+                nodes: algebra.nodes.into_iter().map(|node| plain(node, &algebra.routines, &mut constants)).collect(),
+                divisors: algebra.divisors,
+                ..Definition::default()
+            };
+            definition.measures.push(OwnMeasure { definition: own, gaps, products });
+        }
         Ok(Method { definition, constants, assumptions, table, latex })
     }
 }
@@ -198,7 +218,8 @@ fn map(lfr: Lfr, algebra: &mut Algebra) -> Map {
 }
 
 /// The sequences, and then their twins in floats if those are needed.
-fn with_twins(names: Vec<String>, sequences: &[[Scalar; 2]], algebra: &mut Algebra) -> Vec<Sequence> {
+fn with_twins(signature: &Signature, sequences: &[[Scalar; 2]], algebra: &mut Algebra) -> Vec<Sequence> {
+    let names: Vec<String> = signature.with_role(Role::Sequence).map(Argument::name).collect();
     let needs_twins = algebra.needs_twins();
     let mut list = |node: fn(&mut Algebra, &Scalar) -> NodeId| -> Vec<Sequence> {
         let sequence = |(name, [start, next]): (&String, &[Scalar; 2])| Sequence {

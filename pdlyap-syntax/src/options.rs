@@ -1,14 +1,22 @@
-//! The options of the attribute: `crate = path`, `minimize = objective`, and any number of `subject_to = constraint`.
+//! The options of the attribute: `crate = path`, `minimize = objective`, any number of `subject_to = constraint`, and
+//! `measure(name = formula, ..)`.
 
 use pdlyap_kernel::method::Language;
-use proc_macro2::{TokenStream, TokenTree};
-use quote::quote;
-use syn::{Attribute, Error, Expr, Ident, Meta, Path, Result};
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+use syn::parse::Parser;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Error, Expr, ExprAssign, Ident, Meta, Path, Result, Token};
 
 use crate::{limits, marks};
 
 const KNOWN: &str = "the options are `minimize = f(x) + g(z)`, `subject_to = a * x + z == b`, \
-                     and `crate = path` for a renamed dependency";
+                     `measure(size = x.dot(x))`, and `crate = path` for a renamed dependency";
+
+const MEASURE: &str = "a measure has a name and a formula; write it as in `measure(size = x.dot(x))`";
+/// The words of the measures that every method has.
+const TAKEN: [&str; 3] = ["gap", "distance", "least"];
 
 pub const REPEATED: &str = "a function has one `#[primal_dual]`; put all the options into the first";
 
@@ -21,6 +29,7 @@ pub struct Options {
     pub root: Option<Path>,
     pub minimize: Option<Expr>,
     pub subject_to: Vec<Expr>,
+    pub measures: Vec<(Ident, Expr)>,
 }
 
 impl Options {
@@ -54,6 +63,7 @@ impl Options {
     fn push(&mut self, option: &[TokenTree]) -> Result<()> {
         let (key, value) = match option {
             [] => return Ok(()),
+            [TokenTree::Ident(key), TokenTree::Group(list)] if key == "measure" => return self.push_measures(list),
             [TokenTree::Ident(key), TokenTree::Punct(mark), value @ ..]
                 if mark.as_char() == '=' && !value.is_empty() =>
             {
@@ -67,8 +77,31 @@ impl Options {
             "crate" => once(&mut self.root, key, syn::parse2(value)?),
             "minimize" => once(&mut self.minimize, key, syn::parse2(value)?),
             "subject_to" => syn::parse2(value).map(|constraint| self.subject_to.push(constraint)),
+            "measure" => Err(Error::new_spanned(key, MEASURE)),
             _ => Err(Error::new_spanned(key, format!("there is no option `{key}`; {KNOWN}"))),
         }
+    }
+
+    fn push_measures(&mut self, list: &Group) -> Result<()> {
+        limits::screen(list.to_token_stream())?;
+        marks::screen(list.stream())?;
+        for entry in Punctuated::<Expr, Token![,]>::parse_terminated.parse2(list.stream())? {
+            let Expr::Assign(ExprAssign { left, right, .. }) = &entry else {
+                return Err(Error::new_spanned(entry, MEASURE));
+            };
+            let name: Ident = syn::parse2(left.to_token_stream()).map_err(|_| Error::new_spanned(left, MEASURE))?;
+            if TAKEN.iter().any(|taken| name.unraw() == taken) {
+                return Err(Error::new_spanned(
+                    &name,
+                    format!("`{name}` has a meaning already; give this measure another name"),
+                ));
+            }
+            if self.measures.iter().any(|(earlier, _)| earlier.unraw() == name.unraw()) {
+                return Err(Error::new_spanned(&name, format!("two measures are named `{name}`; rename one")));
+            }
+            self.measures.push((name, Expr::clone(right)));
+        }
+        Ok(())
     }
 }
 

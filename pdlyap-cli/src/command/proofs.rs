@@ -4,7 +4,7 @@ use std::path::Path;
 
 use pdlyap::__private::frontend::storage::Format;
 use pdlyap::__private::frontend::summary::{merged, whole_claim};
-use pdlyap::__private::frontend::{classes_of, proof_of, relaxed, same_family, theorem_of};
+use pdlyap::__private::frontend::{classes_of, has_the_measures_of, proof_of, relaxed, same_family, theorem_of};
 use pdlyap::{Error, Proof};
 use pdlyap_kernel::method::{Instance, place_of_name, value_in_label};
 use pdlyap_kernel::problem::fitted;
@@ -104,6 +104,9 @@ fn about_subject(proof: Proof, subject: &Subject) -> Result<(Option<String>, Pro
             _ => return other(differs),
         },
     };
+    if !has_the_measures_of(&instance, &renamed) {
+        return other(format!("a measure in it is not the one that {label} has under that name"));
+    }
     let model = renamed.model();
     for ((name, proved), class) in classes_of(model).into_iter().zip(classes) {
         if class.map(|class| class.fixed()).transpose()?.is_some_and(|class| class != proved) {

@@ -7,26 +7,42 @@ use super::constant;
 /// The points of a curve, unless the user says.
 const POINTS: usize = 21;
 
-/// Terms such as `gap:x,y` or `0.5*distance:x`, joined by `+`.
+const USAGE: &str =
+    "write it as `gap:x,y`, `distance:x`, the name of a measure of the method, `gap:x+0.5*distance:x` or `least:gap:x`";
+
+/// Terms such as `gap:x,y`, `0.5*distance:x` or `metric`, joined by `+`. All of that may follow `least:`.
 pub fn measure(text: &str) -> Result<Measure, String> {
-    let usage = "write it as `gap:x,y`, `distance:x` or `gap:x+0.5*distance:x`";
-    let mut rest = text;
-    let mut sum = None::<Measure>;
-    loop {
-        let (head, tail) = rest.split_once(':').ok_or_else(|| format!("it names no states; {usage}"))?;
-        let (weight, quantity) = head.rsplit_once('*').unwrap_or(("1", head));
-        let (states, later) = tail.split_once('+').map_or((tail, None), |(states, later)| (states, Some(later)));
-        let states = states.split(',').map(str::trim);
-        let term = match quantity.trim() {
-            "gap" => Measure::gap(states),
-            "distance" => Measure::distance(states),
-            other => return Err(format!("`{other}` is neither `gap` nor `distance`; {usage}")),
-        };
-        let term = term.times(constant(weight).map_err(|fault| fault.to_string())?);
-        let total = sum.into_iter().fold(term, |term, earlier| earlier.plus(term));
-        let Some(later) = later else { return Ok(total) };
-        (rest, sum) = (later, Some(total));
+    if let Some(sum) = text.trim_start().strip_prefix("least:") {
+        return measure(sum).map(Measure::least);
     }
+    let mut sum = None::<Measure>;
+    let mut pending = Vec::new();
+    for piece in text.split('+') {
+        // A `+` that follows no quantity is within a weight.
+        pending.push(piece);
+        if let Some(term) = term(&pending.join("+"))? {
+            sum = Some(sum.into_iter().fold(term, |term, earlier| earlier.plus(term)));
+            pending.clear();
+        }
+    }
+    sum.filter(|_| pending.is_empty()).ok_or_else(|| format!("it names no quantity; {USAGE}"))
+}
+
+/// `None` if the text has no quantity yet.
+fn term(text: &str) -> Result<Option<Measure>, String> {
+    let (head, states) = text.split_once(':').map_or((text, None), |(head, states)| (head, Some(states)));
+    let (weight, quantity) = head.rsplit_once('*').unwrap_or(("1", head));
+    let is_name = |name: &str| name.starts_with(|first: char| first.is_alphabetic() || first == '_');
+    let term = match (quantity.trim(), states.map(|states| states.split(',').map(str::trim))) {
+        ("gap", Some(states)) => Measure::gap(states),
+        ("distance", Some(states)) => Measure::distance(states),
+        ("least", _) => return Err(format!("`least:` comes first, and is of the whole sum; {USAGE}")),
+        ("gap" | "distance", None) => return Err(format!("it names no states; {USAGE}")),
+        (other, Some(_)) => return Err(format!("`{other}` is neither `gap` nor `distance`; {USAGE}")),
+        (name, None) if is_name(name) => Measure::named(name),
+        (_, None) => return Ok(None),
+    };
+    Ok(Some(term.times(constant(weight).map_err(|fault| fault.to_string())?)))
 }
 
 /// A list such as `1,2,5`, or numbers from `low..high` that are evenly spaced on a scale of logarithms.

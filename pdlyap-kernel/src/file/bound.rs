@@ -1,9 +1,11 @@
 //! A bound after N steps in a file.
 
+use std::ops::Not;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::measure::Term;
 use super::subject::Subject;
 use super::table::{Table, read_rows, read_triangle, write_list, write_rows, write_triangle};
 use super::text::{Number, Numeral, read_list};
@@ -11,7 +13,7 @@ use super::witness::Axis;
 use crate::error::{Result, at_most, malformed};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::{Channel, Lfr};
-use crate::problem::{Block, Blocks, Measure, Quantity, STEPS, Schedule};
+use crate::problem::{Block, Blocks, STEPS, Schedule};
 use crate::theorem::{Attainment, Bound, LinkProof, Lyapunov, Multipliers, Theorem, WorstRun};
 use crate::window::{Chain, Layout};
 
@@ -21,6 +23,8 @@ pub struct File {
     constant: Number,
     steps: usize,
     measure: Vec<Term>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    least: bool,
     relative_to: Vec<Term>,
     /// Each step after the first, unless all are alike.
     later: Vec<Step>,
@@ -29,34 +33,6 @@ pub struct File {
     links: Vec<Link>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     worst: Option<Worst>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Term {
-    weight: Number,
-    quantity: Quantity,
-    states: Vec<usize>,
-}
-
-impl Term {
-    /// The measures of the start and of the end.
-    pub fn write(schedule: &Schedule) -> [Vec<Self>; 2] {
-        let term = |(weight, quantity, states): &(Rational, Quantity, Vec<usize>)| Self {
-            weight: Number::of(weight),
-            quantity: *quantity,
-            states: states.clone(),
-        };
-        schedule.measure_calls().each_ref().map(|measured| measured.measure.0.iter().map(term).collect())
-    }
-
-    pub fn read(measures: [Vec<Self>; 2], budget: &mut Budget) -> Result<[Measure; 2]> {
-        let [start, end] = measures.map(|terms| {
-            let term = |Self { weight, quantity, states }: Self| Ok((weight.read(budget)?, quantity, states));
-            terms.into_iter().map(term).collect::<Result<_>>().map(Measure)
-        });
-        Ok([start?, end?])
-    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -151,7 +127,7 @@ impl File {
     pub fn write(bound: &Bound, worst: Option<&Attainment>) -> Self {
         let schedule = bound.chain().schedule();
         let Layout { lifting, probes_each_step } = bound.chain().layout();
-        let [relative_to, measure] = Term::write(schedule);
+        let ([relative_to, measure], least) = Term::write(schedule);
         let worst = worst.map(Attainment::run).map(|WorstRun { lifting, tracks, values }| Worst {
             lifting: *lifting,
             tracks: tracks
@@ -164,6 +140,7 @@ impl File {
             constant: Number::of(bound.constant()),
             steps: schedule.count(),
             measure,
+            least,
             relative_to,
             later: schedule.steps()[1..].iter().map(|step| Step::write(step.lfr())).collect(),
             lifting,
@@ -173,6 +150,10 @@ impl File {
         }
     }
 
+    pub fn needs_version_4(&self) -> bool {
+        self.least || self.measure.iter().chain(&self.relative_to).any(Term::is_own)
+    }
+
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<Theorem> {
         at_most("the number of steps", self.later.len().max(self.links.len()), STEPS)?;
         let first = subject.lfr(budget)?;
@@ -180,7 +161,7 @@ impl File {
         first.validate()?;
         let later = self.later.iter().map(|step| step.read(&first, budget));
         let lfrs = std::iter::once(Ok(first.clone())).chain(later).collect::<Result<_>>()?;
-        let measures = Term::read([self.relative_to, self.measure], budget)?;
+        let measures = Term::read([self.relative_to, self.measure], self.least, budget)?;
         let schedule = Arc::new(Schedule::new(lfrs, self.steps, &functions, &matrices, measures)?);
         let links = self.links.iter().map(|link| link.read(budget)).collect::<Result<_>>()?;
         let layout = Layout { lifting: self.lifting, probes_each_step: self.probes_each_step };

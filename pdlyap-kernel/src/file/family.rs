@@ -1,10 +1,11 @@
 //! A theorem about a family in a file. The method beside it is the one at the least value of each variable.
 
+use std::ops::Not;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::bound::Term;
+use super::measure::{self, Term};
 use super::polynomial::{
     Monomial, PackedLyapunov, Polynomial, Quotient, StoredConditionProof, read_row, read_terms, write_row, write_terms,
 };
@@ -30,8 +31,8 @@ struct Family {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Map {
-    /// The results, and then the queries. Each weight comes with its column.
-    rows: Vec<Vec<(usize, Quotient)>>,
+    /// The results, and then the queries.
+    rows: Vec<measure::Row>,
     /// Those of the oracles, in turn.
     scalars: Vec<Quotient>,
 }
@@ -75,7 +76,12 @@ pub struct Always {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     weight: Option<Polynomial>,
     measure: Vec<Term>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    least: bool,
     relative_to: Vec<Term>,
+    /// Whether some rough gap is at no pair of a call.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    unvisited: bool,
     family: Family,
     lifting: usize,
     lyapunov: Vec<Monomial<PackedLyapunov>>,
@@ -103,23 +109,23 @@ fn misfit() -> Error {
 
 impl Map {
     fn write(scheme: &Scheme) -> Self {
-        let row =
-            |entries: &Entries| entries.iter().map(|(&column, weight)| (column, Quotient::write(weight))).collect();
         let steps = scheme.channels.iter().flat_map(|(oracle, _)| oracle.steps());
-        Self { rows: scheme.rows().map(row).collect(), scalars: steps.map(|step| Quotient::write(&step)).collect() }
+        Self {
+            rows: scheme.rows().map(measure::write_row).collect(),
+            scalars: steps.map(|step| Quotient::write(&step)).collect(),
+        }
     }
 
     /// `others` counts the columns that are no answers.
     fn read(&self, results: usize, calls: &[Channel], others: usize, budget: &mut Budget) -> Result<Scheme> {
-        let is_row = |row: &Vec<(usize, Quotient)>| {
+        let is_row = |row: &measure::Row| {
             row.is_sorted_by(|a, b| a.0 < b.0) && row.iter().all(|entry| entry.0 < others + calls.len())
         };
         if self.rows.len() != results + calls.len() || !self.rows.iter().all(is_row) {
             return Err(misfit());
         }
-        let mut row = |row: &Vec<(usize, Quotient)>| {
-            row.iter().map(|(column, weight)| Ok((*column, weight.read(budget)?))).collect()
-        };
+        let mut row =
+            |row: &measure::Row| row.iter().map(|(column, weight)| Ok((*column, weight.read(budget)?))).collect();
         let mut next: Vec<Entries> = self.rows.iter().map(&mut row).collect::<Result<_>>()?;
         let mut scalars = self.scalars.iter();
         let mut channels = Vec::new();
@@ -212,7 +218,7 @@ impl Always {
     pub fn write(theorem: &theorem::Always) -> Self {
         let AlwaysProof { constant, pace, lyapunov, conditions } = theorem.proof();
         let windows = theorem.windows();
-        let [relative_to, measure] = Term::write(windows.schedule());
+        let ([relative_to, measure], least) = Term::write(windows.schedule());
         let [start, decrease, end] = [0, 1, 2].map(|place| StoredConditionProof::write(&conditions[place]));
         let [power, shift, factor] = match pace.decay() {
             Decay::Power { power, shift } => [Some(power), Some(shift).filter(|shift| !shift.is_zero()), None],
@@ -227,7 +233,9 @@ impl Always {
             shift: shift.map(Number::of),
             weight: (!is_plain).then(|| write_terms(weight, Number::of)),
             measure,
+            least,
             relative_to,
+            unvisited: windows.has_unvisited_gap(),
             family: Family::write(windows.family()),
             lifting: windows.lifting(),
             lyapunov: write_terms(lyapunov, PackedLyapunov::write),
@@ -239,7 +247,9 @@ impl Always {
     }
 
     pub fn needs_version_4(&self) -> bool {
-        self.weight.is_some() || self.shift.is_some() || self.factor.is_some() || !self.lead.is_empty()
+        let has_pace = self.weight.is_some() || self.shift.is_some() || self.factor.is_some();
+        let has_own = self.measure.iter().chain(&self.relative_to).any(Term::is_own);
+        has_pace || has_own || !self.lead.is_empty() || self.least || self.unvisited
     }
 
     fn pace(&self, budget: &mut Budget) -> Result<Pace> {
@@ -266,8 +276,11 @@ impl Always {
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<theorem::Always> {
         let family = self.family.read(subject, budget)?;
         let pace = self.pace(budget)?;
-        let measures = Term::read([self.relative_to, self.measure], budget)?;
+        let measures = Term::read([self.relative_to, self.measure], self.least, budget)?;
         let windows = EveryKWindows::new(&family, measures, self.lifting, self.lead.len())?;
+        if self.unvisited != windows.has_unvisited_gap() {
+            return Err(malformed("`unvisited` must say whether a gap is at no point that the method visits"));
+        }
         let conditions = [&self.start, &self.decrease, &self.end].into_iter().chain(&self.lead);
         let proof = AlwaysProof {
             constant: self.constant.read(budget)?,

@@ -9,6 +9,7 @@
 mod bound;
 mod family;
 mod lyapunov;
+mod measure;
 mod polynomial;
 mod statement;
 mod subject;

@@ -79,6 +79,7 @@ impl Proof {
         };
         let is_latest = method.needs_version_4()
             || matches!(self, Self::Range(range) if range.has_preimages())
+            || matches!(self, Self::Bound(bound) if bound.needs_version_4())
             || matches!(self, Self::Always(always) if always.needs_version_4());
         if is_latest { 4 } else { 2 + u32::from(is_later || method.needs_version_3()) }
     }

@@ -81,6 +81,19 @@ pub struct Definition {
     pub start: Option<(Vec<usize>, Map)>,
     pub problem: Option<Problem>,
     pub sequences: Vec<Sequence>,
+    pub measures: Vec<OwnMeasure>,
+}
+
+/// A measure of the user's own.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OwnMeasure {
+    /// It has the measure's name, and scalars of its own, so that neither its divisors nor its k are the method's. The results
+    /// of its `step` are the answer of the call at each gap, and then the two sides of each inner product.
+    pub definition: Definition,
+    /// The node of each gap's weight, and whether the gap is that of the conjugate.
+    pub gaps: Vec<(usize, bool)>,
+    /// The node of each inner product's weight.
+    pub products: Vec<usize>,
 }
 
 /// From the states to some results, both as an LFR and as the user's own operations.

@@ -193,7 +193,7 @@ impl Instance {
         Ok(scalars)
     }
 
-    fn nodes(&self, moment: &Moment) -> Result<Scalars> {
+    pub(super) fn nodes(&self, moment: &Moment) -> Result<Scalars> {
         for (name, &value) in self.definition.parameters.iter().zip(&self.parameters) {
             if !value.is_finite() {
                 return Err(Error::NotFinite { name: name.clone(), value });

@@ -106,6 +106,15 @@ impl Lfr {
         }
     }
 
+    /// The space of a state, an answer or a b, if there is such a column.
+    pub fn column_space(&self, column: usize) -> Option<Space> {
+        match (column.checked_sub(self.states.len()), column.checked_sub(self.rhs_column())) {
+            (None, _) => Some(self.states[column].space),
+            (Some(channel), None) => Some(self.spaces(&self.channels[channel].oracle.law())?.1),
+            (_, Some(matrix)) => self.matrices.get(matrix)?.rhs.as_ref().map(|_| Space::DUALS[matrix]),
+        }
+    }
+
     pub fn vocabulary(&self) -> Vocabulary<'_> {
         Vocabulary { functions: &self.functions, matrices: &self.matrices, mixing: self.mixing }
     }

@@ -1,6 +1,7 @@
 //! A method: what the front end derived from its equations, at given parameters.
 
 mod definition;
+mod formula;
 mod instance;
 mod kind;
 mod language;
@@ -12,7 +13,8 @@ mod scheme;
 mod space;
 mod statement;
 
-pub use self::definition::{Definition, Expression, Instruction, Map, Monomial, Node, Problem, Sequence};
+pub use self::definition::{Definition, Expression, Instruction, Map, Monomial, Node, OwnMeasure, Problem, Sequence};
+pub use self::formula::{Formula, Steps};
 pub use self::instance::{Instance, Moment, Scalars};
 pub use self::kind::{ClassBound, Flip, KINDS, Kind, Slot, Traits};
 pub use self::language::{Assigned, Language, NUMPY_NAMES, place_of_name, value_in_label};

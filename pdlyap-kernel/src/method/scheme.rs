@@ -31,6 +31,18 @@ impl Scheme {
         }
     }
 
+    /// That of a map, with the `value` of each node.
+    pub(super) fn of_map(map: &Map, value: &dyn Fn(usize) -> Result<Fraction>) -> Result<Self> {
+        let entries = |row: &Vec<(usize, usize)>| {
+            let weights = row.iter().map(|&(column, node)| Ok((column, value(node)?)));
+            weights.filter(|entry| !matches!(entry, Ok((_, weight)) if weight.is_zero())).collect()
+        };
+        let mut next: Vec<Entries> = map.rows.iter().map(entries).collect::<Result<_>>()?;
+        let calls = map.channels.iter().zip(next.split_off(map.results.len()));
+        let channels = calls.map(|((_, oracle), query)| Ok((oracle.try_map(|&node| value(node))?, query)));
+        Ok(Self { channels: channels.collect::<Result<_>>()?, next, start: None })
+    }
+
     /// The next states, and then the queries.
     pub fn rows(&self) -> impl Iterator<Item = &Entries> {
         self.next.iter().chain(self.channels.iter().map(|(_, query)| query))
@@ -90,25 +102,31 @@ impl Instance {
     /// The method, with some scalars as variables. It requires that the equations divide by nothing that is zero in the `domain`.
     pub fn scheme(&self, variables: Variables<'_>, domain: &Domain) -> Result<Scheme> {
         let definition = &*self.definition;
+        let symbols = self.node_values(variables, domain)?;
+        if definition.problem.as_ref().is_some_and(|problem| symbols.constants.statement(problem).is_err()) {
+            return Err(invalid("the stated problem", format!("must not depend on {}", symbols.names())));
+        }
+        let scheme = |map: &Map| Scheme::of_map(map, &|node| symbols.get(node).cloned());
+        let start = definition.start.as_ref().map(|(_, map)| scheme(map).map(Box::new)).transpose()?;
+        Ok(Scheme { start, ..scheme(&definition.step)? })
+    }
+
+    pub(super) fn node_values<'a>(&'a self, variables: Variables<'a>, domain: &'a Domain) -> Result<NodeValues<'a>> {
         let budget = &mut Budget::default();
         let mut symbols =
             NodeValues { method: self, variables, domain, fractions: Vec::new(), constants: Scalars::default() };
-        definition.nodes.iter().for_each(|node| symbols.push(node, budget));
-        for (node, text) in &definition.divisors {
+        self.definition.nodes.iter().for_each(|node| symbols.push(node, budget));
+        for (node, text) in &self.definition.divisors {
             if !domain.has_no_root(symbols.get(*node)?.numerator(), budget)? {
                 return Err(symbols.pole(text));
             }
         }
-        if definition.problem.as_ref().is_some_and(|problem| symbols.constants.statement(problem).is_err()) {
-            return Err(invalid("the stated problem", format!("must not depend on {}", symbols.names())));
-        }
-        let start = definition.start.as_ref().map(|(_, map)| symbols.scheme(map).map(Box::new)).transpose()?;
-        Ok(Scheme { start, ..symbols.scheme(&definition.step)? })
+        Ok(symbols)
     }
 }
 
 /// The value of each node so far. As for [`Scalars`], a failure counts only where the node is used.
-struct NodeValues<'a> {
+pub(super) struct NodeValues<'a> {
     method: &'a Instance,
     variables: Variables<'a>,
     /// A variable whose interval is one point is a constant.
@@ -119,23 +137,12 @@ struct NodeValues<'a> {
 }
 
 impl NodeValues<'_> {
-    fn get(&self, node: usize) -> Result<&Fraction> {
+    pub fn get(&self, node: usize) -> Result<&Fraction> {
         self.fractions[node].as_ref().map_err(Clone::clone)
     }
 
     fn is_variable(&self, node: usize) -> bool {
         self.get(node).is_ok_and(|fraction| fraction.as_constant().is_none())
-    }
-
-    fn scheme(&self, map: &Map) -> Result<Scheme> {
-        let entries = |row: &Vec<(usize, usize)>| {
-            let weights = row.iter().map(|&(column, node)| Ok((column, self.get(node)?.clone())));
-            weights.filter(|entry| !matches!(entry, Ok((_, weight)) if weight.numerator().is_zero())).collect()
-        };
-        let mut next: Vec<Entries> = map.rows.iter().map(entries).collect::<Result<_>>()?;
-        let calls = map.channels.iter().zip(next.split_off(map.results.len()));
-        let channels = calls.map(|((_, oracle), query)| Ok((oracle.try_map(|&node| self.get(node).cloned())?, query)));
-        Ok(Scheme { channels: channels.collect::<Result<_>>()?, next, start: None })
     }
 
     fn names(&self) -> String {

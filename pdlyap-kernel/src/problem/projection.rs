@@ -7,7 +7,7 @@ use super::fixed_point::{Combination, Origin, fixed_points};
 use super::{MatrixClass, invariants};
 use crate::error::{Result, invalid};
 use crate::exact::{Budget, Echelon, Fraction, Rational, Row};
-use crate::method::{Channel, Lfr, Oracle};
+use crate::method::{Channel, Formula, Lfr, Oracle};
 
 /// The same method, with steps that make a solution a fixed point, if there are any. If not, and all its terms are sets, it may yet have one
 /// where every normal is zero. One that has a fixed point already is left as it is.
@@ -38,6 +38,24 @@ pub fn fitted(mut lfr: Lfr, matrix: Option<MatrixClass>) -> Result<Lfr> {
     }
     lfr.is_feasibility = lfr.has_only_sets();
     Ok(lfr)
+}
+
+/// The same for the projections of a measure, beside one `step` of its method. Each is given the constant that suits it at k = 1.
+pub fn fitted_measure(mut formula: Formula, step: &Lfr, matrix: Option<MatrixClass>) -> Result<Formula> {
+    let is_projection = |call: &usize| matches!(formula.channels[*call].0, Oracle::Project { .. });
+    let calls: Vec<usize> = (0..formula.channels.len()).filter(is_projection).collect();
+    if calls.is_empty() {
+        return Ok(formula);
+    }
+    let step = fitted(step.clone(), matrix)?;
+    let probes =
+        Lfr { start: step.start.clone(), ..formula.probes(&step, vec![String::new(); formula.channels.len()], 1)? };
+    if let Some(found) = with_fitted_steps(&probes.then(&step)?, matrix, &calls) {
+        for call in calls.into_iter().filter(|&call| found.channels[call].oracle.steps()[0] > Rational::ZERO) {
+            formula.channels[call].0 = found.channels[call].oracle.map(|step| step.clone().into());
+        }
+    }
+    Ok(formula)
 }
 
 /// The same method with the steps of some projections or proxes changed so that a solution is a fixed point. They need not be positive.

@@ -116,11 +116,6 @@ impl Relations {
         (&Row::sparse(form.terms().map(|(column, weight)| (signal(column), weight.clone())))).into()
     }
 
-    /// Those of a map that only makes calls. They have no next state.
-    pub fn of_probes(lfr: &Lfr) -> Result<Self> {
-        Self::new(lfr, &Scheme { next: Vec::new(), ..Scheme::of(lfr) })
-    }
-
     pub fn equations(&self) -> impl Iterator<Item = &PolyRow> {
         self.elements.iter().flat_map(|element| &element.equations).chain(&self.next)
     }

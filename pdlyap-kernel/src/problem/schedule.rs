@@ -1,7 +1,7 @@
 //! Some steps of a method whose coefficients may change, with a measure of the start and one of the end.
 //!
 //! A bound is proved in deviations from one state. So for any optimal pairs there must be one state that *every* step leaves
-//! where it is, and at which each measure is zero. If the prescribed start does not leave that state where it is too, the
+//! where it is, and at which each call of a measure finds the solution's pair. If the prescribed start does not leave that state where it is too, the
 //! start is not used, which only makes the claim stronger.
 
 use std::sync::Arc;
@@ -25,6 +25,8 @@ pub struct Schedule {
     count: usize,
     /// Those of the start and of the end.
     measure_calls: [MeasureCalls; 2],
+    /// That of the end after 0, 1, … steps, up to the last, if it changes and may be taken there.
+    earlier_ends: Vec<MeasureCalls>,
     /// The states whose prescribed start is not used in a block.
     released: Blocks<Vec<usize>>,
 }
@@ -74,8 +76,21 @@ impl Schedule {
             let of_sets = |step: &Arc<Model>| step.for_map(Lfr { is_feasibility: true, ..Lfr::clone(step.lfr()) });
             steps = steps.iter().map(of_sets).collect();
         }
-        let [start, end] = measures.map(|measure| MeasureCalls::new(&steps[0], measure));
-        let mut schedule = Self { steps, count, measure_calls: [start?, end?], released: Blocks::default() };
+        let [start, end] = measures;
+        let fits = |measure: &Measure| {
+            measure.own().all(|(_, formulas)| formulas.len() == 1 || measure.is_least && formulas.len() == count + 1)
+        };
+        if start.is_least || !fits(&start) || !fits(&end) {
+            return Err(malformed("only the measure of the end may be a least value, or have a formula for each step"));
+        }
+        let after = |measure: &Measure, done: usize| MeasureCalls::new(&steps[0], measure.clone(), done);
+        let earlier = if end.changes() { 0..count } else { 0..0 };
+        let earlier_ends: Vec<MeasureCalls> = earlier.map(|done| after(&end, done)).collect::<Result<_>>()?;
+        let measure_calls = [after(&start, 0)?, after(&end, count)?];
+        if earlier_ends.iter().any(|earlier| shape(&earlier.probes) != shape(&measure_calls[1].probes)) {
+            return Err(malformed("a measure must have the same oracles after each step"));
+        }
+        let mut schedule = Self { steps, count, measure_calls, earlier_ends, released: Blocks::default() };
         schedule.released = schedule.require_common_fixed_point()?;
         Ok(schedule)
     }
@@ -101,6 +116,11 @@ impl Schedule {
 
     pub fn measure_calls(&self) -> &[MeasureCalls; 2] {
         &self.measure_calls
+    }
+
+    /// The measure of the end, as it is after `done` steps.
+    pub fn end_after(&self, done: usize) -> &MeasureCalls {
+        self.earlier_ends.get(done).unwrap_or(&self.measure_calls[1])
     }
 
     pub fn measures(&self) -> [Measure; 2] {
@@ -162,10 +182,18 @@ impl Schedule {
                 return Err(at_step(done, self.with_moving_hint(error)));
             }
         }
-        for MeasureCalls { measure, probes, .. } in &self.measure_calls {
+        for MeasureCalls { measure, probes, .. } in self.measure_calls.iter().chain(&self.earlier_ends) {
             if !all_admit(&mut parts, &Relations::of(probes)?, |_| true)? {
-                let fault = "is not zero at a fixed point; name the states that tend to the solution itself, with \
-                             no scale or shift. If only the answer of a call does, keep that as one more state";
+                let fault = match measure.own().next() {
+                    None => {
+                        "is not zero at a fixed point; name the states that tend to the solution itself, with no scale or shift. \
+                         If only the answer of a call does, write a measure of your own with that call"
+                    }
+                    Some(_) => {
+                        "calls a term away from the solution, even at a fixed point. Each `f(v)` and each oracle needs an argument \
+                         at which it finds the solution there, as those of the method do"
+                    }
+                };
                 return Err(invalid(format!("the measure {}", measure.spell(lfr)), fault));
             }
         }

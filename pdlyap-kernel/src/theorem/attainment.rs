@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use super::Direction;
 use crate::error::{Result, at_most, require};
-use crate::exact::{Budget, Echelon, Matrix, Rational, Row};
+use crate::exact::{Budget, Echelon, Matrix, Poly, Rational, Row};
 use crate::method::Kind;
 use crate::problem::{Block, Datum, Schedule, Scope};
-use crate::window::{Chain, Link, Vector};
+use crate::window::{Chain, Form, Link, Vector};
 
 /// The most steps, and the most directions.
 pub const ATTAINED_STEPS: usize = 30;
@@ -59,10 +59,11 @@ impl Attainment {
                 .into_iter()
                 .flat_map(|last| links[last].handed_points.iter().map(move |&point| (last, point)));
             let inherited: Vec<Rational> = inherited.map(|(last, point)| values[last][point].clone()).collect();
-            // Each normal of a set is zero at the solution here, and so is each E.
+            // Each normal of a set is zero at the solution here, and so is each E. With a least value of zero, each
+            // premise is the measure at its step.
             let new_value = |point: usize| {
                 let is_set = window.model.functions()[window.points[point].function].kind() == Kind::Set;
-                if is_set { Rational::ZERO } else { given.get(point).clone() }
+                if is_set || Some(point) == window.least() { Rational::ZERO } else { given.get(point).clone() }
             };
             values.push(
                 inherited.into_iter().chain((window.memory.points..window.points.len()).map(new_value)).collect(),
@@ -70,10 +71,9 @@ impl Attainment {
         }
         let mut attainment = Self { chain, run, coordinates, values, ratio: Rational::ZERO };
         (0..schedule.model().functions().len()).try_for_each(|function| attainment.require_fit(function))?;
-        let [start, end] = [0, 1].map(|measure| attainment.measure(measure));
-        let start = start?;
-        require(start > Rational::ZERO, || "the measure of the start is zero".to_owned())?;
-        attainment.ratio = end? / start;
+        let start = attainment.form(0, &attainment.chain.links()[0].start)?;
+        require(start > Rational::ZERO, || "the measure of the start is not positive".to_owned())?;
+        attainment.ratio = attainment.end()? / start;
         Ok(attainment)
     }
 
@@ -84,16 +84,26 @@ impl Attainment {
         tracks.map(|((direction, _), coordinates)| vector[direction.block].dot(&coordinates[link], budget)).collect()
     }
 
-    fn measure(&self, measure: usize) -> Result<Rational> {
+    fn form(&self, link: usize, form: &Form) -> Result<Rational> {
         let mut sum = Rational::ZERO;
         let budget = &mut Budget::default();
-        for (index, form) in self.chain.links().iter().map(|link| [&link.start, &link.end][measure]).enumerate() {
-            for (weight, left, right) in &form.products {
-                sum += weight * self.vector(index, left)?.dot(&self.vector(index, right)?, budget)?;
-            }
-            form.values.iter().for_each(|(weight, point)| sum += weight * &self.values[index][*point]);
+        for (weight, left, right) in &form.products {
+            sum += weight * self.vector(link, left)?.dot(&self.vector(link, right)?, budget)?;
         }
+        form.values.iter().for_each(|(weight, point)| sum += weight * &self.values[link][*point]);
         Ok(sum)
+    }
+
+    /// The measure of the end.
+    fn end(&self) -> Result<Rational> {
+        let links = self.chain.links();
+        let mut candidates = Vec::new();
+        for (index, link) in links.iter().enumerate() {
+            for (_, premise) in link.interpolation.premises().iter().flat_map(Poly::terms) {
+                candidates.push(self.form(index, premise)?);
+            }
+        }
+        candidates.into_iter().min().map_or_else(|| self.form(links.len() - 1, &links[links.len() - 1].end), Ok)
     }
 
     /// Requires the sufficient rules of a term for all its pairs, the solution among them.
@@ -105,7 +115,7 @@ impl Attainment {
         let mut values = vec![&zero];
         for (index, window) in self.chain.links().iter().map(|link| link.interpolation.window()).enumerate() {
             let points = window.points.iter().zip(&self.values[index]).skip(window.memory.points);
-            for (point, value) in points.filter(|(point, _)| point.function == function) {
+            for (point, value) in points.filter(|(point, _)| point.is_of(function)) {
                 vectors.extend([self.vector(index, &point.position)?, self.vector(index, &point.excess)?]);
                 values.push(value);
             }

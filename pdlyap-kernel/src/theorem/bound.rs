@@ -7,7 +7,7 @@
 //! V − V of the next link ≥ this link's share of the measure of the end.
 //! ```
 //!
-//! Their sum is the claim.
+//! Their sum is the claim. A least value is taken not to be negative; if it is, the claim holds since the start is not.
 
 use std::sync::Arc;
 
@@ -27,8 +27,10 @@ pub struct LinkProof {
     pub flat: Blocks<Vec<Row>>,
 }
 
-/// On every finite-dimensional problem of the class that has a solution, and from every start, the measure of the end is at most
-/// the constant times that of the start. Both are taken around any solution, and any state there that is fixed as the
+/// On every finite-dimensional problem of the class that has a solution, and from every start whose measure is not negative, the
+/// measure of the end is at most the constant times that.
+///
+/// Both are taken around any solution, and any state there that is fixed as the
 /// [`Schedule`](crate::problem::Schedule) requires: under every step, the calls of both measures, and the part of the start that is used.
 pub struct Bound {
     chain: Arc<Chain>,
@@ -47,7 +49,10 @@ impl Bound {
         }
         Condition {
             lyapunov,
-            measures: vec![(constant.clone().into(), link.start.clone()), (Poly::minus_one(), link.end.clone())],
+            measures: vec![
+                (constant.clone().into(), Poly::constant(link.start.clone())),
+                (Poly::minus_one(), Poly::constant(link.end.clone())),
+            ],
             ..Condition::new(format!("the condition of link {}", index + 1), &link.interpolation, window.extent())
         }
     }

@@ -42,7 +42,7 @@ pub struct Condition<'a> {
     pub domain: Domain,
     pub lyapunov: Vec<Occurrence>,
     /// Each with its factor.
-    pub measures: Vec<(Poly, Form)>,
+    pub measures: Vec<(Poly, Poly<Form>)>,
     /// The sum must even be at least a positive multiple of the squared norm of each.
     pub strict_on: Vec<Vector>,
 }
@@ -186,11 +186,18 @@ impl<'a> Condition<'a> {
             }
             slack.add(&occurrence.factor, &form, budget)?;
         }
-        for (factor, measure) in self.measures.iter().filter(|(_, measure)| !measure.is_empty()) {
-            slack.add(factor, &Poly::constant(DenseForm::of(measure, &self.extent, budget)?), budget)?;
+        let dense = |form: &Poly<Form>, budget: &mut Budget| form.map(|term| DenseForm::of(term, &self.extent, budget));
+        for (factor, measure) in &self.measures {
+            slack.add(factor, &dense(measure, budget)?, budget)?;
         }
         let inequalities = multipliers.map(|term| term.sum(self.interpolation, &self.extent, &self.name, budget))?;
         slack.add(&Poly::minus_one(), &inequalities, budget)?;
+        for (place, premise) in
+            (self.interpolation.inequalities(&self.extent).len()..).zip(self.interpolation.premises())
+        {
+            let weight = multipliers.map(|term| Ok(-&term.pairs[place]))?;
+            slack.add(&weight, &dense(premise, budget)?, budget)?;
+        }
         Ok(slack)
     }
 

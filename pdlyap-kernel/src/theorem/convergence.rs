@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use super::{Condition, DenseForm, LyapunovProof, Multipliers, Occurrence};
 use crate::error::{Result, require};
-use crate::exact::{Budget, Rational, Row};
+use crate::exact::{Budget, Poly, Rational, Row};
 use crate::method::Side;
 use crate::problem::{Blocks, Model, require_fixed_points_are_solutions};
 use crate::window::{Form, Interpolation, Window};
@@ -94,7 +94,7 @@ impl Convergence {
             (Self::gap(window, &proof.gap_calls)?, &proof.gap_constant),
         ] {
             require(*constant > Rational::ZERO, || "a constant of the O(1/k) bounds is not positive".to_owned())?;
-            decrease.measures = vec![((Rational::NEG_ONE / constant).into(), measure)];
+            decrease.measures = vec![((Rational::NEG_ONE / constant).into(), Poly::constant(measure))];
             decrease.check_at_point(&[&lyapunov.function], &lyapunov.decrease, &proof.flat)?;
         }
         let floor = lyapunov.floor(&interpolation)?;
@@ -107,7 +107,7 @@ impl Convergence {
         let window = interpolation.window();
         Condition {
             lyapunov: vec![Occurrence::now(window, Rational::NEG_ONE)],
-            measures: vec![(constant.clone().into(), Form::squares(window.trajectory[0].clone()))],
+            measures: vec![(constant.clone().into(), Poly::constant(Form::squares(window.trajectory[0].clone())))],
             ..Condition::new("the ceiling of V", interpolation, window.memory.clone())
         }
     }

@@ -82,12 +82,13 @@ impl Occurrence {
         }
     }
 
-    /// V at `count` consecutive signals of a free window. Only the query of a pair has a point.
+    /// V at `count` consecutive signals of a free window. Only the query of a pair has a point, and any least value is the last.
     pub fn at_signals(window: &FreeWindow, delay: usize, count: usize, factor: Poly, shift: Vec<Poly>) -> Self {
         let signals = window.starts[delay]..window.starts[delay] + count;
         let vectors =
             Blocks::from_fn(|block| signals.clone().map(|signal| window.signals[signal][block].clone()).collect());
-        let points = signals.map(|signal| window.point(signal)).collect();
+        let least = window.interpolation.window().least().map(Some);
+        let points = signals.map(|signal| window.point(signal)).chain(least).collect();
         Self { function: 0, factor, delay, vectors, points, shift }
     }
 

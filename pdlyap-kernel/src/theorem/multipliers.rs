@@ -8,7 +8,7 @@ use crate::window::{Extent, Interpolation, Multiplier, Vector};
 /// Weights for the inequalities of some first steps. A matrix is the list of its rows.
 #[derive(Clone, Debug, Default)]
 pub struct Multipliers {
-    /// One for each scalar inequality.
+    /// One for each scalar inequality, and then for each premise.
     pub pairs: Vec<Rational>,
     /// R + S weighs the matrix inequality, with R ⪰ 0 symmetric and S skew. Neither joins products of unrelated maps.
     pub symmetric: Vec<Row>,
@@ -22,7 +22,7 @@ impl Multipliers {
         extent: &Extent,
         values: impl IntoIterator<Item = (Multiplier, Rational)>,
     ) -> Self {
-        let mut pairs = vec![Rational::ZERO; interpolation.inequalities(extent).len()];
+        let mut pairs = vec![Rational::ZERO; interpolation.pair_count(extent)];
         let mut symmetric = vec![vec![Rational::ZERO; extent.products]; extent.products];
         let mut skew = symmetric.clone();
         for (multiplier, value) in values {
@@ -42,7 +42,7 @@ impl Multipliers {
         Self { pairs, symmetric: rows(symmetric), skew: rows(skew) }
     }
 
-    /// The weighted sum of the inequalities. With [the right signs](Self::require_signs), it is not negative on any problem of
+    /// The weighted sum of the inequalities, without the premises. With [the right signs](Self::require_signs), it is not negative on any problem of
     /// the class. `name` is that of the condition.
     pub(super) fn sum(
         &self,
@@ -83,7 +83,8 @@ impl Multipliers {
         budget: &mut Budget,
     ) -> Result<DenseForm> {
         let inequalities = interpolation.inequalities(extent);
-        require(self.pairs.len() == inequalities.len(), || format!("{name} needs {} multipliers", inequalities.len()))?;
+        let count = interpolation.pair_count(extent);
+        require(self.pairs.len() == count, || format!("{name} needs {count} multipliers"))?;
         let vectors: Vec<&Vector> =
             (0..2 * extent.points).map(|index| interpolation.window().point_vector(index)).collect();
         let mut values = vec![Rational::ZERO; extent.points];

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::lifting::SpectrumBounds;
 use super::map::Known;
-use super::{Call, Coordinate, Extent, Extras, Formulation, Map, Part, Point, Product, Site, Vector, Window, admit};
+use super::{
+    Call, Coordinate, Extent, Extras, Formulation, Knowledge, Map, Part, Point, Product, Site, Vector, Window, admit,
+};
 use crate::error::{Result, at_most, require};
 use crate::exact::{Budget, Rational, Row, rational};
 use crate::method::{Channel, Law, Side, Space};
@@ -221,7 +223,7 @@ impl<'a> WindowBuilder<'a> {
         let mut is_new = self.has_excess(function) && call.query != Vector::default();
         for (index, point) in self.window.points.iter().enumerate().filter(|(_, point)| point.function == function) {
             if is_new
-                && point.has_slope
+                && point.has_slope()
                 && Vector::combination(&[(&gain, &point.position), (beta, &point.excess)], &mut self.budget)?
                     == call.query
             {
@@ -243,7 +245,13 @@ impl<'a> WindowBuilder<'a> {
         let subgradient = self.sum(&[(&m, &position), (&Rational::ONE, &excess)])?;
         if is_new {
             self.record_point(
-                Point { function, site, position: position.clone(), excess: excess.clone(), has_slope: true },
+                Point {
+                    function,
+                    site,
+                    position: position.clone(),
+                    excess: excess.clone(),
+                    knowledge: Knowledge::Pair,
+                },
                 derived.is_none(),
                 call,
             );
@@ -259,7 +267,7 @@ impl<'a> WindowBuilder<'a> {
                 self.fresh(Coordinate::Excess(site, Part::Function), self.model.lfr().functions[function].space);
             call.excess[Part::Function as usize] = excess.clone();
             self.record_point(
-                Point { function, site, position: call.query.clone(), excess, has_slope: true },
+                Point { function, site, position: call.query.clone(), excess, knowledge: Knowledge::Pair },
                 true,
                 call,
             );
@@ -410,7 +418,7 @@ impl<'a> WindowBuilder<'a> {
         }
         if has_excess {
             self.record_point(
-                Point { function, site, position: position.clone(), excess, has_slope: true },
+                Point { function, site, position: position.clone(), excess, knowledge: Knowledge::Pair },
                 true,
                 call,
             );

@@ -2,7 +2,7 @@
 
 use super::{Call, Vector};
 use crate::error::Result;
-use crate::exact::{Rational, rational};
+use crate::exact::{Budget, Linear, Rational, rational};
 use crate::method::Side;
 
 /// A weighted sum of inner products and of Bregman distances, in the vectors and points of one window.
@@ -21,15 +21,13 @@ impl Form {
         Self { products, values: Vec::new() }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.products.is_empty() && self.values.is_empty()
+    /// The E of one point.
+    pub fn value(point: usize) -> Self {
+        Self { products: Vec::new(), values: vec![(Rational::ONE, point)] }
     }
 
-    /// Adds the squared norm of each state that has a weight.
-    pub(super) fn add_distances(&mut self, weights: &[(Rational, usize)], states: &[Vector]) {
-        for (weight, state) in weights {
-            self.products.push((weight.clone(), states[*state].clone(), states[*state].clone()));
-        }
+    pub fn is_empty(&self) -> bool {
+        self.products.is_empty() && self.values.is_empty()
     }
 
     /// Adds a gap at the pair of a call. That of the function is E + m/2·‖x‖², and that of its conjugate is ⟨x, g⟩ less that.
@@ -57,5 +55,34 @@ impl Form {
         let products = products.into_iter().filter(|(weight, other)| !(weight.is_zero() || other.is_zero()));
         self.products.extend(products.map(|(weight, other)| (weight, x.clone(), other.clone())));
         Ok(())
+    }
+}
+
+impl Linear for Form {
+    fn add(&mut self, factor: &Rational, other: &Self, budget: &mut Budget) -> Result<()> {
+        for (weight, left, right) in &other.products {
+            match self.products.iter_mut().find(|product| product.1 == *left && product.2 == *right) {
+                Some((sum, ..)) => Linear::add(sum, factor, weight, budget)?,
+                None => self.products.push((factor * weight, left.clone(), right.clone())),
+            }
+        }
+        for (weight, point) in &other.values {
+            match self.values.iter_mut().find(|value| value.1 == *point) {
+                Some((sum, _)) => Linear::add(sum, factor, weight, budget)?,
+                None => self.values.push((factor * weight, *point)),
+            }
+        }
+        self.products.retain(|(weight, ..)| !weight.is_zero());
+        self.values.retain(|(weight, _)| !weight.is_zero());
+        Ok(())
+    }
+
+    fn is_negligible(&self) -> bool {
+        self.is_empty()
+    }
+
+    fn scaled(&self, factor: &Rational, budget: &mut Budget) -> Result<Self> {
+        let mut scaled = Self::default();
+        scaled.add(factor, self, budget).map(|()| scaled)
     }
 }

@@ -4,14 +4,15 @@
 //! no coefficient of the method in them. The method's equations then leave a span of its coordinates z, as z = T·w with a matrix
 //! T of polynomials. Each window of each run, in deviations from a fixed point, is in that span.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::free_builder::{FreeWindowBuilder, naming_model};
 use super::interpolation::shared;
-use super::{Call, Form, Gap, Interpolation, Segment, Vector};
+use super::{Call, Interpolation, Quotient, Segment, Vector};
 use crate::error::Result;
 use crate::exact::{Budget, Domain, PolyRow, Span};
-use crate::problem::{Block, Blocks, Element, MeasureCalls, Model};
+use crate::problem::{Block, Blocks, Element, Gap, Model};
 
 #[derive(Debug)]
 pub struct FreeWindow {
@@ -24,8 +25,10 @@ pub struct FreeWindow {
     pub starts: Vec<usize>,
     /// Each element, with the signal of its query and what it recorded.
     pub calls: Vec<(usize, Element, Call)>,
-    /// The same for the gaps that are not smooth. Each is at the pair of an earlier call, and its own signals are zero.
-    rough: Vec<(usize, Element, Call)>,
+    /// Each rough gap that is carried as a number, with its first signal. The signals of every rough gap are zero.
+    pub carried: Vec<(usize, Gap, Call)>,
+    /// By the segments that make their calls.
+    pub measures: BTreeMap<usize, Quotient>,
     /// Each signal that is a preimage, with its form.
     pub preimages: Vec<(usize, PolyRow)>,
 }
@@ -44,9 +47,12 @@ impl FreeWindow {
         if !equations.preimages.is_empty() {
             equations.impose_injectivity()?;
         }
-        let FreeWindowBuilder { builder, spans, signals, starts, calls, rough, preimages, .. } = equations;
-        let interpolation = Interpolation::of(builder.window, &shared(model, |function| model.rules(function))?, 0)?;
-        Ok(Arc::new(Self { interpolation, spans, signals, starts, calls, rough, preimages }))
+        let FreeWindowBuilder {
+            builder, spans, signals, starts, calls, carried, measures, premises, preimages, ..
+        } = equations;
+        let rules = shared(model, |function| model.rules(function))?;
+        let interpolation = Interpolation::of(builder.window, &rules, 0, premises)?;
+        Ok(Arc::new(Self { interpolation, spans, signals, starts, calls, carried, measures, preimages }))
     }
 
     /// The states before one segment, or after the last.
@@ -54,35 +60,16 @@ impl FreeWindow {
         &self.signals[self.starts[segment]..][..self.interpolation.window().model.lfr().states.len()]
     }
 
-    fn calls_of(&self, segment: usize) -> impl Iterator<Item = &(usize, Element, Call)> {
-        self.calls
-            .iter()
-            .chain(&self.rough)
-            .filter(move |(signal, ..)| (self.starts[segment]..self.starts[segment + 1]).contains(signal))
-    }
-
-    /// The point of the pair whose query is this signal, if it has a Bregman distance.
+    /// The point of the pair or the carried gap whose query is this signal, if it has a Bregman distance.
     pub fn point(&self, signal: usize) -> Option<usize> {
-        let point = self.calls.iter().find(|(query, ..)| *query == signal)?.2.point;
+        let pairs = self.calls.iter().map(|(query, _, call)| (query, call));
+        let mut calls = pairs.chain(self.carried.iter().map(|(query, _, call)| (query, call)));
+        let point = calls.find(|(query, _)| **query == signal)?.1.point;
         point.filter(|&point| self.interpolation.window().has_value(point))
     }
 
     /// A vector, in the w of one block.
     pub fn restricted(&self, vector: &Vector, block: Block, budget: &mut Budget) -> Result<PolyRow> {
         self.spans[block].values(&(&vector[block]).into(), budget)
-    }
-
-    /// The measure whose calls are one segment.
-    pub fn measure(&self, segment: usize, measured: &MeasureCalls) -> Result<Form> {
-        let classes = self.interpolation.window().model.functions();
-        let mut form = Form::default();
-        form.add_distances(&measured.distances, self.states(segment));
-        for (_, element, call) in self.calls_of(segment) {
-            for (weight, channel) in measured.gaps.iter().filter(|(_, channel)| *channel == element.channel) {
-                let Some(Gap { function, side }) = Gap::of(&measured.probes.channels[*channel]) else { continue };
-                form.add_gap(weight, side, call, classes[function].strong_convexity(), false)?;
-            }
-        }
-        Ok(form)
     }
 }

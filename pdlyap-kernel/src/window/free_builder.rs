@@ -1,13 +1,16 @@
 //! Running the equations of a family on symbols, to fill a [free window](super::FreeWindow).
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::builder::WindowBuilder;
-use super::{Call, Coordinate, Extras, Formulation, Gap, Map, Part, Product, Site, Vector, Window};
-use crate::error::{Result, require};
-use crate::exact::{Budget, Domain, PolyRow, Row, Span};
+use super::{
+    Call, Coordinate, Extras, Form, Formulation, Map, Measurement, Part, Product, Quotient, Site, Vector, Window,
+};
+use crate::error::Result;
+use crate::exact::{Budget, Domain, Poly, PolyRow, Row, Span};
 use crate::method::{Law, Lfr, Space};
-use crate::problem::{Block, Blocks, Element, Model, Relations};
+use crate::problem::{Block, Blocks, Element, Gap, Model, Relations};
 
 /// A step, a start, or the calls of a measure.
 #[derive(Clone)]
@@ -19,11 +22,13 @@ pub struct Segment {
     pub released: Blocks<Vec<usize>>,
     /// Forms in the signals of a step, each of which gets a preimage.
     pub preimages: Vec<PolyRow>,
+    /// The measure that it makes the calls of, if it is no map.
+    pub measurement: Option<Measurement>,
 }
 
 impl Segment {
     pub fn new(relations: Relations, step: usize) -> Self {
-        Self { relations, step, released: Blocks::default(), preimages: Vec::new() }
+        Self { relations, step, released: Blocks::default(), preimages: Vec::new(), measurement: None }
     }
 }
 
@@ -36,7 +41,7 @@ pub(super) fn naming_model(model: &Model, segments: &[Segment]) -> Arc<Model> {
 /// A window under construction. Its public fields are those of the window.
 pub(super) struct FreeWindowBuilder<'a> {
     pub builder: WindowBuilder<'a>,
-    domain: &'a Domain,
+    pub domain: &'a Domain,
     /// Whether the signals are deviations from a fixed point, and not the method's own vectors.
     is_deviation: bool,
     /// Each b, whose deviation is zero.
@@ -45,8 +50,13 @@ pub(super) struct FreeWindowBuilder<'a> {
     pub signals: Vec<Vector>,
     pub starts: Vec<usize>,
     pub calls: Vec<(usize, Element, Call)>,
+    /// The same for the rough gaps.
     pub rough: Vec<(usize, Element, Call)>,
     pub preimages: Vec<(usize, PolyRow)>,
+    /// Each carried gap, with its signal.
+    pub carried: Vec<(usize, Gap, Call)>,
+    pub measures: BTreeMap<usize, Quotient>,
+    pub premises: Vec<Poly<Form>>,
 }
 
 impl<'a> FreeWindowBuilder<'a> {
@@ -66,6 +76,9 @@ impl<'a> FreeWindowBuilder<'a> {
             calls: Vec::new(),
             rough: Vec::new(),
             preimages: Vec::new(),
+            carried: Vec::new(),
+            measures: BTreeMap::new(),
+            premises: Vec::new(),
         };
         // A problem has a solution, so b is in the range of A unless the problem is stated otherwise.
         if model.lfr().stated.is_none() {
@@ -143,7 +156,7 @@ impl<'a> FreeWindowBuilder<'a> {
 
     fn advance(
         &mut self,
-        Segment { relations, step, released, preimages }: &Segment,
+        Segment { relations, step, released, preimages, measurement }: &Segment,
         first_channel: usize,
     ) -> Result<()> {
         let model = self.builder.window.model.clone();
@@ -153,16 +166,13 @@ impl<'a> FreeWindowBuilder<'a> {
             let signal = self.signals.len();
             let channel = &relations.channels[element.channel];
             let earlier = self.repeated(element, segment)?;
-            // A gap is a call only where its function must have a pair.
-            if relations.next.is_empty() && Gap::of(channel).is_some_and(|gap| !gap.is_smooth(&model)) {
-                require(earlier.is_some(), || {
-                    format!("the term {} is not at a point that its step has visited", channel.label)
-                })?;
-                self.rough.extend(earlier.map(|call| (signal, element.clone(), call)));
+            let site = Site { step: *step, channel: first_channel + element.channel };
+            if let Some((measurement, gap)) = measurement.as_ref().zip(Gap::rough(channel, &model)) {
+                let call = self.rough_gap(measurement.purpose, gap, element, site, earlier)?;
+                self.rough.push((signal, element.clone(), call));
                 self.signals.resize(signal + 2, Vector::default());
                 continue;
             }
-            let site = Site { step: *step, channel: first_channel + element.channel };
             let call = match earlier {
                 Some(call) => Call { site, function: element.law.function(), ..call },
                 None => self.call(&element.law, site)?,
@@ -176,7 +186,8 @@ impl<'a> FreeWindowBuilder<'a> {
                 .try_for_each(|equation| self.impose(equation, &signals, Block::ALL.into_iter()))?;
             self.impose_linearity()?;
         }
-        if relations.next.is_empty() {
+        if let Some(measurement) = measurement {
+            self.add_measure(measurement, relations)?;
             self.starts.push(self.signals.len());
             self.signals.extend_from_within(self.starts[segment]..self.starts[segment] + model.lfr().states.len());
             self.builder.window.trajectory.extend_from_within(segment..);
@@ -258,18 +269,26 @@ impl<'a> FreeWindowBuilder<'a> {
 
     /// Where a combination of the `premises` is zero, so is the same one of the `conclusions`.
     pub fn impose_where_zero(&mut self, premises: &[Vector], conclusions: &[Vector]) -> Result<()> {
-        let mut equations = Vec::new();
-        for block in Block::ALL {
-            let values = (0..premises.len()).map(|at| self.values(&PolyRow::unit(at), premises, block));
-            equations.extend(PolyRow::transposed(&values.collect::<Result<Vec<_>>>()?));
-        }
-        for combination in
-            Span::solving(&equations, premises.len(), &|_, _| Ok(true), &mut self.builder.budget)?.vectors
-        {
-            if self.holds(&combination, premises)? {
-                self.impose(&combination, conclusions, Block::ALL.into_iter())?;
-            }
+        for combination in self.relations_among(premises)? {
+            self.impose(&combination, conclusions, Block::ALL.into_iter())?;
         }
         Ok(())
+    }
+
+    /// Combinations of some vectors that are zero on the whole span.
+    pub fn relations_among(&mut self, vectors: &[Vector]) -> Result<Vec<PolyRow>> {
+        let mut equations = Vec::new();
+        for block in Block::ALL {
+            let values = (0..vectors.len()).map(|at| self.values(&PolyRow::unit(at), vectors, block));
+            equations.extend(PolyRow::transposed(&values.collect::<Result<Vec<_>>>()?));
+        }
+        let mut relations = Vec::new();
+        for combination in Span::solving(&equations, vectors.len(), &|_, _| Ok(true), &mut self.builder.budget)?.vectors
+        {
+            if self.holds(&combination, vectors)? {
+                relations.push(combination);
+            }
+        }
+        Ok(relations)
     }
 }

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use super::{Extent, Extras, Formulation, Vector, Window};
+use super::{Extent, Extras, Form, Formulation, Vector, Window};
 use crate::error::{Result, at_most};
-use crate::exact::Rational;
+use crate::exact::{Poly, Rational};
 use crate::problem::{Datum, Model, Rule, Scope};
 
 /// The most scalar inequalities in a window.
@@ -45,7 +45,7 @@ impl Inequality {
 /// One number among the multipliers of the S-procedure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Multiplier {
-    /// That of this scalar inequality. It must not be negative.
+    /// That of this scalar inequality, or past those of a premise. It must not be negative.
     Pair(usize),
     /// An entry of R on or above the diagonal, by its two products. R must be positive semidefinite.
     Symmetric(usize, usize),
@@ -73,6 +73,7 @@ pub struct Interpolation {
     inequalities: Vec<Inequality>,
     /// For each product (leftᵢ, rightᵢ). Among those of one map, ⟨leftᵢ, rightⱼ⟩ is symmetric and semidefinite.
     gram: Vec<[Vector; 2]>,
+    premises: Vec<Poly<Form>>,
 }
 
 impl Interpolation {
@@ -88,12 +89,28 @@ impl Interpolation {
     pub fn with(model: &Arc<Model>, formulation: Formulation, lifting: usize, extras: Extras) -> Result<Arc<Self>> {
         let window = Window::new(model.clone(), formulation, lifting, extras)?;
         let rules = shared(model, |function| model.rules(function))?;
-        Self::of(window, &rules, 0).map(Arc::new)
+        Self::of(window, &rules, 0, Vec::new()).map(Arc::new)
     }
 
     /// Without the inequalities among the first `known` points.
-    pub(super) fn of(window: Window, rules: &[Vec<Arc<Rule>>], known: usize) -> Result<Self> {
-        Ok(Self { inequalities: pairs(&window, rules, known)?, gram: window.gram()?, window })
+    pub(super) fn of(
+        window: Window,
+        rules: &[Vec<Arc<Rule>>],
+        known: usize,
+        premises: Vec<Poly<Form>>,
+    ) -> Result<Self> {
+        Ok(Self { inequalities: pairs(&window, rules, known)?, gram: window.gram()?, window, premises })
+    }
+
+    /// Forms of the whole window that are not negative for another reason than a class: Jensen's inequality, or the meaning of a
+    /// least value.
+    pub fn premises(&self) -> &[Poly<Form>] {
+        &self.premises
+    }
+
+    /// The number of scalar inequalities, with the premises.
+    pub fn pair_count(&self, extent: &Extent) -> usize {
+        self.inequalities(extent).len() + self.premises.len()
     }
 
     pub fn window(&self) -> &Window {
@@ -116,7 +133,7 @@ impl Interpolation {
         let entries = (0..extent.products).flat_map(|j| (0..=j).map(move |i| (i, j)));
         let symmetric = entries.clone().filter(move |&(i, j)| map(i) == map(j));
         let skew = entries.filter(move |&(i, j)| i < j && map(i).mirrors(map(j)));
-        (0..self.inequalities(extent).len())
+        (0..self.pair_count(extent))
             .map(Multiplier::Pair)
             .chain(symmetric.map(|(i, j)| Multiplier::Symmetric(i, j)))
             .chain(skew.map(|(i, j)| Multiplier::Skew(i, j)))
@@ -130,8 +147,9 @@ pub(super) fn shared(model: &Model, rules: impl Fn(usize) -> Result<Vec<Rule>>) 
 
 fn pairs(window: &Window, rules: &[Vec<Arc<Rule>>], known: usize) -> Result<Vec<Inequality>> {
     let mut inequalities = Vec::new();
-    for (later, point) in window.points.iter().enumerate().skip(known) {
-        let earlier = (0..later).filter(|&earlier| window.points[earlier].function == point.function).map(Some);
+    for (later, point) in window.points.iter().enumerate().skip(known).filter(|(_, point)| point.is_of(point.function))
+    {
+        let earlier = (0..later).filter(|&earlier| window.points[earlier].is_of(point.function)).map(Some);
         for other in std::iter::once(None).chain(earlier) {
             for rule in &rules[point.function] {
                 let orders = [(Some(later), other), (other, Some(later))];
@@ -149,6 +167,6 @@ fn pairs(window: &Window, rules: &[Vec<Arc<Rule>>], known: usize) -> Result<Vec<
         }
     }
     // A point has no slope only if L = ∞, and then a rule reads the excess of its second point alone.
-    inequalities.retain(|inequality| inequality.second.is_none_or(|point| window.points[point].has_slope));
+    inequalities.retain(|inequality| inequality.second.is_none_or(|point| window.points[point].has_slope()));
     at_most("the number of interpolation inequalities", inequalities.len(), INEQUALITIES).map(|()| inequalities)
 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::{Coordinate, Part, Product, Site, Vector};
 use crate::error::{Error, Result, at_most, require};
 use crate::exact::{Budget, Rational, Row};
-use crate::method::{Law, Space};
+use crate::method::{Law, Side, Space};
 use crate::problem::{Block, Blocks, Model, Shape};
 
 /// The largest ℓ, and that for a method with at most two channels.
@@ -54,8 +54,36 @@ pub struct Point {
     pub site: Site,
     pub position: Vector,
     pub excess: Vector,
-    /// False where only a measure looks, and the function may have no subgradient. The excess then stands in no inequality.
-    pub has_slope: bool,
+    pub knowledge: Knowledge,
+}
+
+/// What a window knows of a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Knowledge {
+    /// Its position and its excess.
+    Pair,
+    /// Only a measure looks there, and the function may have no subgradient. The excess stands in no inequality.
+    Position,
+    /// Only that its E is not negative. That is a rough gap, which [premises](super::Interpolation::premises) may bound.
+    Gap,
+    /// The same for the least value of a measure. It belongs to no term.
+    Least,
+}
+
+impl Point {
+    /// One that has no vectors.
+    pub fn scalar(function: usize, site: Site, knowledge: Knowledge) -> Self {
+        Self { function, site, position: Vector::default(), excess: Vector::default(), knowledge }
+    }
+
+    pub fn has_slope(&self) -> bool {
+        self.knowledge == Knowledge::Pair
+    }
+
+    /// Whether it is a point of this term, to which the rules of the class apply.
+    pub fn is_of(&self, function: usize) -> bool {
+        self.function == function && matches!(self.knowledge, Knowledge::Pair | Knowledge::Position)
+    }
 }
 
 /// What one call recorded.
@@ -77,6 +105,11 @@ pub struct Call {
 impl Call {
     pub fn function_excess(&self) -> &Vector {
         &self.excess[Part::Function as usize]
+    }
+
+    /// The argument of a rough gap at its pair. For a slope, m is then zero.
+    pub fn argument(&self, side: Side) -> &Vector {
+        if side == Side::Point { &self.position } else { self.function_excess() }
     }
 }
 
@@ -180,7 +213,14 @@ impl Window {
 
     /// Whether a point has a Bregman distance. That of an operator or a noise counts as zero, as does a set's with no normal at the solution.
     pub fn has_value(&self, point: usize) -> bool {
-        self.model.functions()[self.points[point].function].kind().has_values && !self.model.lfr().is_feasibility
+        let Point { function, knowledge, .. } = self.points[point];
+        knowledge == Knowledge::Least
+            || self.model.functions()[function].kind().has_values && !self.model.lfr().is_feasibility
+    }
+
+    /// The point whose E is the least value of a measure, if there is one.
+    pub fn least(&self) -> Option<usize> {
+        self.points.iter().position(|point| point.knowledge == Knowledge::Least)
     }
 
     /// The number of coordinates, over all blocks.
@@ -212,7 +252,11 @@ impl Window {
     }
 
     pub fn point_label(&self, point: Option<usize>) -> String {
-        point.map_or_else(|| "solution".to_owned(), |point| self.site_label(self.points[point].site, Part::Function))
+        match point.map(|point| &self.points[point]) {
+            None => "solution".to_owned(),
+            Some(Point { knowledge: Knowledge::Least, .. }) => "the least value".to_owned(),
+            Some(point) => self.site_label(point.site, Part::Function),
+        }
     }
 
     /// The values, one step later, of the coordinates on which V depends.

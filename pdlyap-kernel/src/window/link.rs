@@ -1,12 +1,11 @@
 //! One link of a [chain](super::chain): a window that begins with what an earlier one hands on.
 
 use super::builder::WindowBuilder;
-use super::mean::Gap;
-use super::{Call, Coordinate, Form, Interpolation, Map, Part, Point, Vector, Window};
+use super::{Call, Coordinate, Form, Interpolation, Knowledge, Map, Part, Point, Vector, Window};
 use crate::error::Result;
 use crate::exact::{Basis, Row};
 use crate::method::Side;
-use crate::problem::{Block, Blocks};
+use crate::problem::{Block, Blocks, Gap};
 
 #[derive(Debug)]
 pub struct Link {
@@ -23,25 +22,35 @@ pub struct Link {
 }
 
 impl WindowBuilder<'_> {
-    /// The pair of a gap that is not smooth, at the query of `call`. Unless it is known, it is a new point, whose other side is
-    /// a new coordinate if it `has_slope`.
+    /// Gives a call the pair of a rough gap at its query, and says whether that is known.
+    pub(super) fn revisit(&self, gap: Gap, call: &mut Call) -> bool {
+        let is_there = |point: &Point| {
+            point.is_of(gap.function) && *[&point.position, &point.excess][gap.side as usize] == call.query
+        };
+        call.point = self.window.points.iter().position(is_there);
+        if let Some(point) = call.point.map(|point| &self.window.points[point]) {
+            call.position = point.position.clone();
+            call.excess[Part::Function as usize] = point.excess.clone();
+        }
+        call.point.is_some() || call.query.is_zero()
+    }
+
+    /// The same, with a new point if it is not known. The other side of that is a new coordinate if it `has_slope`.
     pub(super) fn visit(&mut self, gap: Gap, has_slope: bool, call: &mut Call) {
-        let function = gap.function;
+        if self.revisit(gap, call) {
+            return;
+        }
+        let Gap { function, side } = gap;
         let site = call.site;
         let query = call.query.clone();
-        let is_there =
-            |point: &Point| point.function == function && *[&point.position, &point.excess][gap.side as usize] == query;
-        call.point = self.window.points.iter().position(is_there);
-        if call.point.is_none() && !query.is_zero() {
-            let origin = Coordinate::Excess(site, Part::Function);
-            let space = self.window.model.lfr().functions[function].space;
-            let other = if has_slope { self.fresh(origin, space) } else { Vector::default() };
-            let (position, excess) = if gap.side == Side::Point { (query, other) } else { (other, query) };
-            self.record_point(Point { function, site, position, excess, has_slope }, has_slope, call);
-        }
-        if let Some(point) = call.point.map(|point| &self.window.points[point]) {
-            (call.position, call.excess[Part::Function as usize]) = (point.position.clone(), point.excess.clone());
-        }
+        let space = self.window.model.lfr().functions[function].space;
+        let other =
+            if has_slope { self.fresh(Coordinate::Excess(site, Part::Function), space) } else { Vector::default() };
+        let (position, excess) = if side == Side::Point { (query, other) } else { (other, query) };
+        call.position = position.clone();
+        call.excess[Part::Function as usize] = excess.clone();
+        let knowledge = if has_slope { Knowledge::Pair } else { Knowledge::Position };
+        self.record_point(Point { function, site, position, excess, knowledge }, has_slope, call);
     }
 
     /// Marks the point and the products that a call has used again as its own.
@@ -63,8 +72,8 @@ impl WindowBuilder<'_> {
         states: &mut [Vector],
         since: usize,
     ) -> Result<(Blocks<Vec<Row>>, Vec<usize>)> {
-        let kept: Vec<usize> =
-            (0..earlier.points.len()).filter(|&point| earlier.points[point].site.step >= since).collect();
+        let is_kept = |&point: &usize| earlier.points[point].site.step >= since || Some(point) == earlier.least();
+        let kept: Vec<usize> = (0..earlier.points.len()).filter(is_kept).collect();
         let mut points: Vec<Point> = kept.iter().map(|&point| earlier.points[point].clone()).collect();
         let mut products = earlier.products.clone();
         products.retain(|product| matches!(product.origin, Coordinate::Excess(site, _) if site.step >= since));

@@ -6,50 +6,37 @@
 
 use std::sync::Arc;
 
-use super::{Call, Extras, Formulation, Vector, Window};
+use super::{Extras, Formulation, Vector, Window};
 use crate::error::{Result, require};
 use crate::exact::{Basis, Budget, Rational, Row, above, rational};
-use crate::method::{Channel, Law, Side};
-use crate::problem::{Block, Model, Schedule};
+use crate::method::{Channel, Side};
+use crate::problem::{Block, Gap, Model, Schedule, WeightedGap};
 
-/// The gap of a function, or of its conjugate, by the side of a pair that it is applied to.
-#[derive(Clone, Copy, Debug)]
-pub struct Gap {
-    pub function: usize,
-    pub side: Side,
-}
-
-/// A weight, for a gap at the point of a channel.
-pub type GapShare = (Rational, Gap, usize);
-
-impl Gap {
-    /// The one that a channel of a probe map stands for, if any.
-    pub fn of(channel: &Channel) -> Option<Self> {
-        let Law::Graph { function, answer, .. } = channel.oracle.law() else { return None };
-        Some(Self { function, side: if answer == Side::Slope { Side::Point } else { Side::Slope } })
-    }
-
-    /// Whether every vector is that side of a pair.
-    pub fn is_smooth(self, model: &Model) -> bool {
-        let class = model.functions()[self.function];
-        if self.side == Side::Point { class.smoothness().is_finite() } else { class.strong_convexity() > 0.0 }
-    }
-
-    /// That side of a call's pair, if the gap is not smooth. For a slope, m is then zero.
-    pub fn argument(self, call: &Call) -> &Vector {
-        if self.side == Side::Point { &call.position } else { call.function_excess() }
-    }
+/// Requires what keeps a rough gap finite, at this channel of a measure.
+pub fn require_mean(holds: bool, gap: Gap, channel: &Channel, model: &Model) -> Result<()> {
+    require(holds, || {
+        let name = &model.lfr().functions[gap.function].name;
+        let place = &channel.label;
+        let (class, visited) = match gap.side {
+            Side::Point => ("is not smooth", "points at which the method has called"),
+            Side::Slope => ("is not strongly convex", "subgradients that the method has found of"),
+        };
+        format!(
+            "the term {place} may be infinite, since `{name}` {class}, and the argument is no mean of {visited} `{name}`"
+        )
+    })
 }
 
 /// For the start and then for each step, the shares whose sum is at least the end's gaps that are not smooth.
-pub fn shares(schedule: &Schedule) -> Result<Vec<Vec<GapShare>>> {
+pub fn shares(schedule: &Schedule) -> Result<Vec<Vec<WeightedGap>>> {
     let model = schedule.model();
     let end = &schedule.measure_calls()[1];
     let lfr = model.lfr();
     let mut shares = vec![Vec::new(); schedule.count() + 1];
     let mut open_gaps: Vec<OpenGap> = Vec::new();
-    for (weight, channel) in end.gaps.iter().map(|(weight, channel)| (weight, &end.probes.channels[*channel])) {
-        let rough = Gap::of(channel).filter(|gap| !gap.is_smooth(model));
+    for (weight, _, channel) in &end.gaps {
+        let channel = &end.probes.channels[*channel];
+        let rough = Gap::rough(channel, model);
         open_gaps.extend(rough.map(|gap| OpenGap { channel, gap, at: vec![(weight.clone(), channel.query.clone())] }));
     }
     let start = lfr.start_map().filter(|_| schedule.released().0.iter().all(Vec::is_empty));
@@ -80,20 +67,10 @@ struct OpenGap<'a> {
 
 impl OpenGap<'_> {
     fn require(&self, holds: bool, model: &Model) -> Result<()> {
-        require(holds, || {
-            let name = &model.lfr().functions[self.gap.function].name;
-            let place = &self.channel.label;
-            let (class, visited) = match self.gap.side {
-                Side::Point => ("is not smooth", "points at which the method has called"),
-                Side::Slope => ("is not strongly convex", "subgradients that the method has found of"),
-            };
-            format!(
-                "the term {place} may be infinite, since `{name}` {class}, and the argument is no mean of {visited} `{name}`"
-            )
-        })
+        require_mean(holds, self.gap, self.channel, model)
     }
 
-    fn step_back(&mut self, window: &Window, shares: &mut Vec<GapShare>) -> Result<()> {
+    fn step_back(&mut self, window: &Window, shares: &mut Vec<WeightedGap>) -> Result<()> {
         let lfr = window.model.lfr();
         let budget = &mut Budget::default();
         let flat = |vector: &Vector| -> Row {
@@ -102,7 +79,7 @@ impl OpenGap<'_> {
         let calls = lfr
             .live_calls(self.gap.function)
             .into_iter()
-            .map(|call| (Ok(call), self.gap.argument(&window.calls[0][call])));
+            .map(|call| (Ok(call), window.calls[0][call].argument(self.gap.side)));
         let states = window.trajectory[0].iter().enumerate().map(|(state, vector)| (Err(state), vector));
         let mut basis = Basis::new(window.size());
         let mut members = Vec::new();

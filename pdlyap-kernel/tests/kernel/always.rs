@@ -16,8 +16,10 @@ use crate::support::build::{Expression, Sketch, started};
 use crate::support::family::{domain, family, in_variable, marked, poly, quotient, squared_state};
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, float, methods, ratio, rows};
 
-fn of(quantity: Quantity, state: usize) -> Measure {
-    Measure(vec![(Rational::ONE, quantity, vec![state])])
+type Kind = fn(Vec<usize>) -> Quantity;
+
+fn of(quantity: Kind, state: usize) -> Measure {
+    quantity(vec![state]).into()
 }
 
 fn in_k(lfr: &Lfr, marks: &[(f64, Fraction)], classes: &[(f64, f64)]) -> Arc<Family> {
@@ -90,7 +92,7 @@ fn each_of_the_three_conditions_is_checked() {
             .is_ok()
     );
     // The gap is half the squared distance.
-    assert!(check(Measure(vec![(exact(2.0), Quantity::Gap, vec![0])]), &|_| {}).is_ok());
+    assert!(check(Measure { terms: vec![(exact(2.0), Quantity::Gap(vec![0]))], is_least: false }, &|_| {}).is_ok());
     assert_rejected(check(of(Quantity::Gap, 0), &|_| {}), "measure is not the sum");
     let from_gap = EveryKWindows::new(&harmonic(2.0), [of(Quantity::Gap, 0), of(Quantity::Distance, 0)], 1, 0).unwrap();
     assert!(Always::check(&from_gap, AlwaysProof { constant: exact(2.5), ..level() }).is_ok());
@@ -154,7 +156,7 @@ fn a_late_step_with_another_fixed_point_is_seen() {
 }
 
 #[test]
-fn a_gap_that_is_not_smooth_must_be_at_a_point_of_the_step() {
+fn a_gap_that_is_not_smooth_must_be_at_a_mean_of_points() {
     let (mut method, [x, mean]) = Sketch::new([Primal; 2], &[Primal]);
     let next = method.prox(0, 0.25, x);
     let lfr = method.finish("averaged", &[next, 0.5 * (mean + next)]);
@@ -162,14 +164,17 @@ fn a_gap_that_is_not_smooth_must_be_at_a_point_of_the_step() {
     let windows = |start, end| EveryKWindows::new(&own, [start, end], 2, 0);
     let with_gap = windows(of(Quantity::Distance, 0), of(Quantity::Gap, 0)).unwrap();
     let [_, decrease, end] = &with_gap.conditions(&Rational::ONE, &plain(1)).unwrap()[..] else { panic!() };
-    let (factor, gap) = &end.measures[0];
-    assert!(*factor == poly(&[-1.0, -1.0]) && gap.values == [(Rational::ONE, 0)] && gap.products.is_empty());
+    let (factor, gap) = end.measures[0].clone();
+    let gap = gap.into_constant().unwrap();
+    assert!(factor == poly(&[-1.0, -1.0]) && gap.values == [(Rational::ONE, 0)] && gap.products.is_empty());
     // Each step has two states and a pair, and so have the calls of the measure. No subgradient there is one of V's signals.
     let whole = &with_gap.free_windows()[1];
     assert_eq!((decrease.lyapunov[0].points.len(), whole.starts[2], decrease.window().points.len()), (10, 8, 2));
     assert!(whole.signals[7].is_zero() && whole.point(6).is_none());
-    assert_rejected(windows(of(Quantity::Distance, 0), of(Quantity::Gap, 1)), "not at a point");
-    assert_rejected(windows(of(Quantity::Gap, 0), of(Quantity::Gap, 0)), "not at a point");
+    // That mean keeps a share of its start for ever, where the function need not be finite.
+    assert_rejected(windows(of(Quantity::Distance, 0), of(Quantity::Gap, 1)), "is no mean of points");
+    let from_gap = windows(of(Quantity::Gap, 0), of(Quantity::Gap, 0)).unwrap();
+    assert!(from_gap.has_unvisited_gap() && !with_gap.has_unvisited_gap());
 }
 
 #[test]
@@ -185,9 +190,10 @@ fn a_start_is_used_only_if_it_keeps_the_fixed_point() {
         )
         .unwrap();
         let start = windows.conditions(&exact(3.0), &plain(1)).unwrap().remove(0);
-        let (factor, distance) = &start.measures[0];
+        let (factor, distance) = start.measures[0].clone();
+        let distance = distance.into_constant().unwrap();
         let arguments = &start.lyapunov[0].vectors[Block::PrimalKernel];
-        assert!(*factor == poly(&[3.0]) && distance.products[0].1[Block::PrimalKernel] == arguments[0]);
+        assert!(factor == poly(&[3.0]) && distance.products[0].1[Block::PrimalKernel] == arguments[0]);
         [0, 1].map(|state| start.restricted(Block::PrimalKernel, &arguments[state]).unwrap())
     };
     let ([x, same], [_, doubled]) = (first_states(&|x| x), first_states(&|x| 2.0 * x));

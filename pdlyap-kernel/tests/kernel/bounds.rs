@@ -6,17 +6,19 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Rational, Row};
 use pdlyap_kernel::method::Space::{Dual, Primal};
 use pdlyap_kernel::method::{Instance, Lfr, Monomial, Node, Side};
-use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, MatrixClass, Measure, Quantity, Schedule, Shape};
+use pdlyap_kernel::problem::{Block, Blocks, FunctionClass, Gap, MatrixClass, Measure, Quantity, Schedule, Shape};
 use pdlyap_kernel::theorem::{Attainment, Bound, Direction, LinkProof, Lyapunov, Multipliers, Theorem, WorstRun};
-use pdlyap_kernel::window::{Chain, Coordinate, Gap, Layout};
+use pdlyap_kernel::window::{Chain, Coordinate, Layout};
 
 use crate::support::build::{B, Sketch, affine, definition, started, stated};
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, methods, ratio, row, rows};
 
 const STEPS: [f64; 3] = [0.5, 1.5, 1.25];
 
-fn of(quantity: Quantity, state: usize) -> Measure {
-    Measure(vec![(Rational::ONE, quantity, vec![state])])
+type Kind = fn(Vec<usize>) -> Quantity;
+
+fn of(quantity: Kind, state: usize) -> Measure {
+    quantity(vec![state]).into()
 }
 
 fn schedule(steps: Vec<Lfr>, smoothness: f64, end: Measure) -> Result<Arc<Schedule>> {
@@ -28,7 +30,7 @@ fn chain(schedule: &Arc<Schedule>, lifting: usize) -> Result<Arc<Chain>> {
     Chain::new(schedule, Layout { lifting, probes_each_step: false }, &|| Ok(())).map(Arc::new)
 }
 
-fn descent(steps: [f64; 3], end: Quantity) -> Arc<Schedule> {
+fn descent(steps: [f64; 3], end: Kind) -> Arc<Schedule> {
     schedule(steps.map(methods::gradient).to_vec(), 1.0, of(end, 0)).unwrap()
 }
 
@@ -127,7 +129,7 @@ fn a_run_has_its_ratio_in_links_of_any_length() {
 fn the_products_of_a_run_are_those_of_its_matrix() {
     // With f constant, descent-ascent turns (x, y) and scales it by √(1 + σ²/4) in each step.
     let (both, matrix) = (
-        Measure(vec![(Rational::ONE, Quantity::Distance, vec![0, 1])]),
+        Measure::from(Quantity::Distance(vec![0, 1])),
         MatrixClass::new(Shape::Square, 1.0, 3.0).unwrap(),
     );
     let steps = vec![methods::descent_ascent(0.5, 0.5)];
@@ -188,7 +190,7 @@ fn all_steps_must_share_a_fixed_point() {
     );
     assert_fails(schedule(vec![methods::gradient(1.0)], 1.0, of(Quantity::Distance, 1)), "distinct states");
     assert_fails(
-        schedule(vec![methods::gradient(1.0)], 1.0, Measure(vec![(Rational::ZERO, Quantity::Gap, vec![0])])),
+        schedule(vec![methods::gradient(1.0)], 1.0, Measure { terms: vec![(Rational::ZERO, Quantity::Gap(vec![0]))], is_least: false }),
         "positive weight",
     );
 }
@@ -225,7 +227,7 @@ fn a_gap_of_the_start_is_at_a_point_of_its_own_where_the_function_is_not_smooth(
     let first = &links.links()[0];
     let [(weight, point)] = &first.start.values[..] else { panic!("f(x) − f* is one value") };
     let point = &first.interpolation.window().points[*point];
-    assert_eq!((weight, &point.position[Block::PrimalKernel], point.has_slope), (&Rational::ONE, &Row::unit(0), false));
+    assert_eq!((weight, &point.position[Block::PrimalKernel], point.has_slope()), (&Rational::ONE, &Row::unit(0), false));
 }
 
 /// The Lagrangian has the conjugate of the term of Ax at y, and each other term at x.
@@ -235,11 +237,11 @@ fn a_dual_state_in_a_gap_belongs_to_the_term_of_its_space() {
     let terms = lfr.functions.clone();
     let classes = vec![FunctionClass::new(0.5, 1.0).unwrap(); terms.len()];
     let measures =
-        [Quantity::Distance, Quantity::Gap].map(|quantity| Measure(vec![(Rational::ONE, quantity, vec![0, 1])]));
+        [Quantity::Distance, Quantity::Gap].map(|quantity| Measure::from(quantity(vec![0, 1])));
     let schedule =
         Schedule::new(vec![lfr], 1, &classes, &[MatrixClass::new(Shape::Any, 0.0, 1.0).unwrap()], measures).unwrap();
     let end = &schedule.measure_calls()[1];
-    let gaps: Vec<Gap> = end.gaps.iter().filter_map(|(_, channel)| Gap::of(&end.probes.channels[*channel])).collect();
+    let gaps: Vec<Gap> = end.gaps.iter().map(|(_, gap, _)| *gap).collect();
     assert_eq!(gaps.len(), terms.len());
     assert!(gaps.iter().all(|gap| (gap.side == Side::Point) == (terms[gap.function].space == Primal)));
 }
@@ -318,7 +320,7 @@ fn a_gap_takes_each_term_at_its_own_argument() {
     assert_eq!(queries, rows(&[&[1.0], &[0.0, 1.0, 0.0, -1.0]]));
 
     // The multiplier of a constraint may be named, and adds no term.
-    let both = Measure(vec![(Rational::ONE, Quantity::Gap, vec![0, 1])]);
+    let both = Measure::from(Quantity::Gap(vec![0, 1]));
     let measures = [of(Quantity::Distance, 0), both];
     let schedule = Schedule::new(vec![methods::descent_ascent(0.5, 0.5)], 1, &class, &matrix, measures).unwrap();
     assert_eq!(schedule.measure_calls()[1].gaps.len(), 1);
@@ -326,7 +328,7 @@ fn a_gap_takes_each_term_at_its_own_argument() {
 
 #[test]
 fn a_gap_has_one_point_for_each_term_however_often_it_is_measured() {
-    let twice = Measure(vec![(Rational::ONE, Quantity::Gap, vec![0]); 2]);
+    let twice = Measure { terms: vec![(Rational::ONE, Quantity::Gap(vec![0])); 2], is_least: false };
     let classes = [1.0, INFINITY].map(|smoothness| FunctionClass::new(0.0, smoothness).unwrap());
     let steps = vec![methods::proximal_gradient(1.0, 1.0)];
     let schedule = Arc::new(Schedule::new(steps, 1, &classes, &[], [twice, of(Quantity::Gap, 0)]).unwrap());
@@ -337,7 +339,7 @@ fn a_gap_has_one_point_for_each_term_however_often_it_is_measured() {
     assert_eq!((&terms[..], &points[..2]), (&[0, 1, 0, 1][..], &points[2..]));
     // On a real problem, the term that is not smooth has a subgradient at each of its points.
     let actual = Chain::actual(&schedule, 1).unwrap();
-    assert!(actual.links()[0].interpolation.window().points.iter().all(|point| point.has_slope));
+    assert!(actual.links()[0].interpolation.window().points.iter().all(|point| point.has_slope()));
 }
 
 #[test]
@@ -357,7 +359,7 @@ fn a_prescribed_start_is_kept_in_every_run_and_in_a_proof_that_may_use_it() {
 #[test]
 fn the_gap_of_a_quadratic_is_an_inner_product_if_the_start_is_a_distance() {
     let class = [FunctionClass::new(0.0, 1.0).unwrap().quadratics().unwrap()];
-    let values = |start: Quantity| {
+    let values = |start: Kind| {
         let measures = [of(start, 0), of(Quantity::Gap, 0)];
         let schedule = Schedule::new(vec![methods::gradient(1.0)], 1, &class, &[], measures).unwrap();
         let links = chain(&schedule.into(), 1).unwrap();

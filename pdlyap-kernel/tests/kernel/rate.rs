@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{Rational, Row};
+use pdlyap_kernel::exact::{Poly, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks, Model, Shape};
 use pdlyap_kernel::theorem::{Condition, LinearRate, LyapunovProof};
 use pdlyap_kernel::window::{Form, Formulation, Interpolation};
@@ -166,7 +166,7 @@ fn a_slack_is_flat_only_along_the_null_space_of_its_symmetric_part() {
     let check = |weights: [f64; 4], flat: &[f64]| {
         let pairs = [(&x, &x), (&x, &e), (&e, &x), (&e, &e)].into_iter().zip(weights);
         let products = pairs.map(|((left, right), weight)| (exact(weight), left.clone(), right.clone())).collect();
-        let measures = vec![(Rational::ONE.into(), Form { products, values: Vec::new() })];
+        let measures = vec![(Rational::ONE.into(), Poly::constant(Form { products, values: Vec::new() }))];
         let flat = Blocks([Vec::new(), rows(&[flat]), Vec::new(), Vec::new()]);
         Condition { measures, ..Condition::new("it", &interpolation, window.extent()) }.check_at_point(
             &[],

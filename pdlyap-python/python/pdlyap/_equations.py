@@ -96,12 +96,13 @@ class _Reading:
                 for started in signature.states
                 if started.name in equations.start
             }
+            self._measures = {name: self.measure(name, formula) for name, formula in equations.measures.items()}
             self._problem = self.problem(equations.minimize, equations.constraints)
         finally:
             CURRENT.reset(token)
 
     def fingerprint(self) -> Hashable:
-        results = [self._body, *self._starts.values(), *(part for _, part in self._problem)]
+        results = [self._body, *self._starts.values(), *self._measures.values(), *(part for _, part in self._problem)]
         return tuple(self.lengths.items()), self.trace.fingerprint(node for node, _ in results)
 
     def marked(self) -> str:
@@ -113,14 +114,19 @@ class _Reading:
             arguments.append(f"{in_rust(argument.name)}: {self.type_of(argument)}")
             if argument.name in self._starts:
                 node, place = self._starts[argument.name]
-                text = trace.write(node)
-                arguments[-1] = trace.marked(f"#[start({f'{{ {text} }}' if ';' in text else text})] ", place) + arguments[-1]
+                arguments[-1] = trace.marked(f"#[start({self.expression(node)})] ", place) + arguments[-1]
         options = [trace.marked(f"{key} = {trace.write(node, may_split=False)}", place) for key, (node, place) in self._problem]
+        for name, (node, place) in self._measures.items():
+            options.append(trace.marked(f"measure({in_rust(name)} = {self.expression(node)})", place))
         types = [self.type_of(state) for state in self.signature.states]
         returns = types[0] if len(types) == 1 else f"({', '.join(types)})"
         return (
             f"#[primal_dual({', '.join(options)})]\n" * bool(options) + f"fn method({', '.join(arguments)}) -> {returns} {body}"
         )
+
+    def expression(self, node: Node) -> str:
+        text = self.trace.write(node)
+        return f"{{ {text} }}" if ";" in text else text
 
     def symbol(self, argument: Argument) -> object:
         name = in_rust(argument.name)
@@ -194,7 +200,10 @@ class _Reading:
                 )
 
     def arguments(self, function: Formula, what: str, has_variables: bool) -> Arguments:
-        """Those of a function, which are named as the method's are. In a problem, any other name is a variable."""
+        """Those of a function, which are named as the method's are. In a problem, any other name is a variable.
+
+        A measure may also take `k`.
+        """
         known = {
             argument.name: argument
             for argument in self.signature.arguments
@@ -208,6 +217,8 @@ class _Reading:
         for parameter in inspect.signature(function).parameters.values():
             if parameter.name in known and parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
                 symbols.append((parameter, self.symbol(known[parameter.name])))
+            elif parameter.name == "k" and self.trace.is_in_measure:
+                symbols.append((parameter, Scalar(self.trace.leaf("k"), is_count=True)))
             elif parameter.default is not parameter.empty:
                 symbols.append((parameter, parameter.default))
             elif not has_variables or parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
@@ -239,6 +250,19 @@ class _Reading:
             f"{what} must be a function of the method's arguments, such as `lambda x: x`, or 0, or for a `pd.Sequence` a number"
         )
 
+    def measure(self, name: str, formula: Formula) -> tuple[Node, Place]:
+        what = f"the measure `{name}`"
+
+        def finish(result: object) -> Node:
+            if isinstance(result, Vector):
+                raise EquationError(f"{what} must be a number, but is a vector; for its squared norm write `v.dot(v)`")
+            return number(result, what)
+
+        self.trace.is_in_measure = True
+        traced = self.call(formula, self.arguments(formula, what, False), finish)
+        self.trace.is_in_measure = False
+        return traced
+
     def problem(self, minimize: Formula | None, constraints: Sequence[Formula]) -> list[tuple[str, tuple[Node, Place]]]:
         def equation(result: object) -> Node:
             if not isinstance(result, Condition):
@@ -269,12 +293,14 @@ class Equations:
         start: Mapping[str, object],
         minimize: Formula | None,
         constraints: Sequence[Formula],
+        measures: Mapping[str, Formula],
     ) -> None:
         self.function = function
         self.signature = signature
         self.minimize = minimize
         self.constraints = constraints
         self.start = {in_python(str(name)): value for name, value in start.items()}
+        self.measures = {in_python(str(name)): formula for name, formula in measures.items()}
         self._definitions: dict[Hashable, Definition] = {}
         self._lock = threading.Lock()
         states = [state.name for state in signature.states]
@@ -283,12 +309,15 @@ class Equations:
         for name in self.start:
             if name not in states:
                 raise signature.place.error(f"`start` names `{name}`, which is no state; those are {listed(states)}")
+        for name in self.measures:
+            if not name.isidentifier() or name in UNUSABLE:
+                raise signature.place.error(f"a measure cannot be named {name!r}; name it as you would a variable")
 
     def __reduce__(self) -> Reduced:
-        return Equations, (self.function, self.signature, self.start, self.minimize, self.constraints)
+        return Equations, (self.function, self.signature, self.start, self.minimize, self.constraints, self.measures)
 
     def reach(self) -> Reach:
-        functions = [self.function, *self.start.values(), self.minimize, *self.constraints]
+        functions = [self.function, *self.start.values(), self.minimize, *self.constraints, *self.measures.values()]
         return Reach(filter(callable, functions), self.signature.place)
 
     def _pure_reading(self, lengths: Mapping[str, int]) -> tuple[_Reading, Reach]:

@@ -17,10 +17,9 @@ def _states(given: tuple[str | Iterable[str], ...]) -> list[str]:
 
 
 class Measure(Printed):
-    """A quantity that is zero at the solution, written in the states of a method.
+    """A quantity that is zero at the solution: a gap, a squared distance, or a measure that the method defines.
 
-    Measures can be added, and multiplied by positive numbers. Anything else that one would measure, such as a residual,
-    a gradient or an average, is written as a state.
+    Measures can be added, and multiplied by positive numbers.
     """
 
     def __init__(self, native: _native.Measure) -> None:
@@ -31,12 +30,21 @@ class Measure(Printed):
     @classmethod
     def gap(cls, *states: str) -> Measure:
         """The Lagrangian gap at these states, one for each space. With no dual state and no constraint, it is F(x) − F*."""
-        return cls(_native.Measure(True, _states(states)))
+        return cls(_native.Measure.gap(_states(states)))
 
     @classmethod
     def distance(cls, *states: str) -> Measure:
         """The sum of the squared distances of these states from their values at the solution."""
-        return cls(_native.Measure(False, _states(states)))
+        return cls(_native.Measure.distance(_states(states)))
+
+    @classmethod
+    def named(cls, name: str) -> Measure:
+        """The one that the method defines under this name, as in `@pd.primal_dual(measures={"size": lambda x: x.dot(x)})`."""
+        return cls(_native.Measure.named(in_python(expect(name, str, "the name of a measure"))))
+
+    def least(self) -> Measure:
+        """Its least value, over the start and all steps so far. That can be multiplied, but not added to anything."""
+        return Measure(self._compiled.least())
 
     def plus(self, other: Measure) -> Measure:
         """The sum of two measures, which `+` gives too."""

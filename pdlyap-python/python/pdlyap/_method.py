@@ -182,6 +182,7 @@ def primal_dual(
     start: Mapping[str, Formula | float] | None = None,
     minimize: Formula | None = None,
     subject_to: Formula | Sequence[Formula] = (),
+    measures: Mapping[str, Formula] | None = None,
 ) -> Callable[[Formula], Method]: ...
 def primal_dual(
     step: Formula | None = None,
@@ -190,6 +191,7 @@ def primal_dual(
     start: Mapping[str, Formula | float] | None = None,
     minimize: Formula | None = None,
     subject_to: Formula | Sequence[Formula] = (),
+    measures: Mapping[str, Formula] | None = None,
 ) -> Method | Callable[[Formula], Method]:
     """Makes a method of a function that takes one step, and returns the next states in the order of its arguments.
 
@@ -204,17 +206,19 @@ def primal_dual(
         start: The states that have a prescribed start, as in `{"y": lambda x: x, "u": 0, "t": 1}`.
         minimize: The problem, unless it is the sum of the terms, as in `lambda x, z, f, g: f(x) + g(z)`.
         subject_to: One or more of its constraints, as in `lambda x, z, A, c: A @ x + z == c`.
+        measures: Measures of your own, for `Measure.named`, as in `{"slope": lambda x, f: f.grad(x).dot(f.grad(x))}`.
     """
     # An annotation in quotes may name what is local to the caller.
     caller = sys._getframe(1)
     scope = {} if caller.f_locals is caller.f_globals else dict(caller.f_locals)
     starts = {} if start is None else dict(expect(start, dict, "`start`", '`start={"y": lambda x: x}`'))
     constraints = list(subject_to) if isinstance(subject_to, Sequence) else [subject_to]
+    formulas = {} if measures is None else dict(expect(measures, dict, "`measures`", '`measures={"size": lambda x: x.dot(x)}`'))
 
     def decorate(function: Formula) -> Method:
         if isinstance(function, Method) or not callable(function) or not inspect.isfunction(inspect.unwrap(function)):
             raise ArgumentError(f"`primal_dual` is for a function made with `def`, but this is {type_of(function)}")
-        method = Method(function, lambda: Equations(function, Signature(function, scope), starts, minimize, constraints))
+        method = Method(function, lambda: Equations(function, Signature(function, scope), starts, minimize, constraints, formulas))
         try:
             if not IS_PATIENT.get() and method._has_one_shape():
                 method._definition({})

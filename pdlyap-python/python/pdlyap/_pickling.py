@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import copyreg
-import functools
 import pickle
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -63,9 +62,8 @@ def _page(document: _native.Document) -> Reduced:
     return _Page, (str(document), {tone: document.html(tone) for tone in (True, False, None)})
 
 
-def _measure(terms: list[tuple[float, bool, list[str]]]) -> _native.Measure:
-    parts = (_native.Measure(is_gap, states).times(weight) for weight, is_gap, states in terms)
-    return functools.reduce(_native.Measure.plus, parts)
+def _measure(json: str) -> _native.Measure | None:
+    return _native.Measure.from_json(json)
 
 
 def _proof(json: str) -> _native.Proof:
@@ -74,5 +72,5 @@ def _proof(json: str) -> _native.Proof:
 
 
 copyreg.pickle(_native.Document, _page)
-copyreg.pickle(_native.Measure, lambda measure: (_measure, (measure.terms(),)))
+copyreg.pickle(_native.Measure, lambda measure: (_measure, (measure.to_json(),)))
 copyreg.pickle(_native.Proof, lambda proof: (_proof, (wait(proof.to_json()),)))

@@ -41,6 +41,11 @@ _CHANGES_DATA = "on NumPy arrays this would change the data of the problem at ev
 _NOT_LINEAR = "is not linear in the state; a vector offers `+`, `-`, a number as a factor, and `A @ v`"
 
 
+def _misuse_of_a_vector() -> str:
+    in_measure = "is not offered in a measure; write an inner product as `u.dot(v)`, and a squared norm as `v.dot(v)`"
+    return in_measure if current().is_in_measure else _NOT_LINEAR
+
+
 def _literal(value: Fraction | float) -> Node:
     """A number in the equations is the decimal that it prints as. But Python has made `1 / 3` a `float` by now, so one
     that is the nearest to a short fraction is that fraction."""
@@ -228,7 +233,7 @@ def _arithmetic(sign: str, left: object, right: object) -> Any:
         other = described(right if left_vector else left)
         refuse(f"a vector can be added only to a vector, but this is {other}; a constant vector is an argument of type `pd.Rhs`")
     if not is_sum and right_vector and (left_vector or sign == "/"):
-        refuse(f"{'a product of two vectors' if sign == '*' else 'division by a vector'} {_NOT_LINEAR}")
+        refuse(f"{'a product of two vectors' if sign == '*' else 'division by a vector'} {_misuse_of_a_vector()}")
     level = SUM if is_sum else PRODUCT
     what = f"each side of `{sign}`"
     first, second = (side._used() if isinstance(side, Vector) else number(side, what) for side in (left, right))
@@ -450,6 +455,18 @@ class Vector(Symbol):
 
     __pos__ = __copy__ = copy
 
+    def dot(self, other: Self) -> float:
+        """The inner product, which `@` gives too. It may stand only in a measure."""
+        if isinstance(other, Linear):
+            # `x @ W` is `W.T @ x`, as in NumPy.
+            return other.T @ self
+        if not current().is_in_measure:
+            refuse(f"an inner product {_NOT_LINEAR}")
+        sides = (self._used(), ATOM), (vector(other, "each side of an inner product"), ANY)
+        return Scalar(current().record("{}.dot({})", ATOM, False, *sides))  # type: ignore[return-value]
+
+    __matmul__ = dot
+
     if not TYPE_CHECKING:
 
         def _in_place(self, sign: str, other: object) -> Vector:
@@ -460,7 +477,7 @@ class Vector(Symbol):
             return result
 
         def _nonlinear(self, *_: object, **__: object) -> NoReturn:
-            refuse(f"this operation {_NOT_LINEAR}")
+            refuse(f"this operation {_misuse_of_a_vector()}")
 
         def _entrywise(self, *_: object, **__: object) -> NoReturn:
             refuse("an analysis holds in every dimension, so a vector has no entries and no length; use it whole")
@@ -469,12 +486,6 @@ class Vector(Symbol):
             refuse(
                 "a vector cannot become an array, or meet one; add vectors with `sum`, and make a matrix an argument of type `pd.Matrix`"
             )
-
-        def __matmul__(self, other: object) -> Vector:
-            """`x @ W` is `W.T @ x`, as in NumPy."""
-            return other.T @ self if isinstance(other, Linear) else refuse(f"an inner product {_NOT_LINEAR}")
-
-        dot = __matmul__
 
         def __rmatmul__(self, other: object) -> NoReturn:
             refuse(f"the left side of `@` must be an argument of type `pd.Matrix`, but is {described(other)}")
@@ -620,7 +631,8 @@ def _numpy(name: str, operands: Sequence[object], options: Mapping[str, object])
             f"a method cannot take `{name}` of a matrix; it offers `A @ v`, `A.T @ v` and `f.argmin(A, mu, v)`, and a bound on its norm is a parameter"
         )
     if any(isinstance(operand, Vector) for operand in operands):
-        refuse(f"`{name}` of a vector {_NOT_LINEAR}. A projection or a threshold is an oracle: `c.project(v)` or `g.prox(t, v)`")
+        oracles = ". A projection or a threshold is an oracle: `c.project(v)` or `g.prox(t, v)`"
+        refuse(f"`{name}` of a vector {_misuse_of_a_vector()}{'' if current().is_in_measure else oracles}")
     if routine is None:
         refuse(f"`np.{name}` is not offered in a method; compute this outside, and pass it as a parameter")
     return _routine(routine, *operands)

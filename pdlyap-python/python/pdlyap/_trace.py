@@ -132,12 +132,13 @@ class _Text(NamedTuple):
 
 
 class Trace:
-    """All that is done in the body, the starts and the stated problem of one method."""
+    """All that is done in the body, the starts, the measures and the stated problem of one method."""
 
     def __init__(self, reserved: Iterable[str]) -> None:
         self.mistake: EquationError | None = None
         """The first refusal. It stands even if the user's code catches it."""
         self.is_in_problem = False
+        self.is_in_measure = False
         self._nodes: list[Node] = []
         self._frames: dict[FrameType, None] = {}
         self._places: list[Place] = []

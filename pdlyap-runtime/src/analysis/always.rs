@@ -12,7 +12,7 @@ use pdlyap_kernel::theorem::{POWER, POWER_DENOMINATOR};
 
 use super::Analysis;
 use super::bound::proved_bound;
-use crate::method::{Measure, diagnosed};
+use crate::method::{Measure, Names, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, raised, spelled};
 use crate::search::always::{AlwaysSearch, MOST_SHAPES, Wanted};
 use crate::search::{Monitor, Progress, Watch};
@@ -115,13 +115,13 @@ impl Always {
         let analysis = &self.analysis;
         let family = self.analysis.family((vec!["k".to_owned()], Domain::half_line(), Course::Counting))?;
         let first = family.model().lfr();
-        let measures =
-            [self.start.as_ref().unwrap_or(&Measure::of_free_states(first)).resolve(first)?, measure.resolve(first)?];
+        let names = Names { method: &analysis.method, lfr: first, matrix: family.model().matrix(), horizon: None };
+        let measures = names.resolve(self.start.as_ref(), &measure)?;
         let wanted = self.wanted()?;
         let watch = Watch::new(MOST_SHAPES, &mut observer, analysis.stop());
         let schedule = family.first_steps(measures).map_err(|error| diagnosed(error, first, family.model().matrix()));
         let found = schedule.clone().and_then(|schedule| {
-            let after = |steps: usize| analysis.schedule(steps, [self.start.as_ref(), Some(&measure)]).ok();
+            let after = |steps: usize| analysis.schedule(steps, self.start.as_ref(), &measure).ok();
             let mut search = AlwaysSearch::new(&family, &schedule, &after, analysis.lifting, analysis.thorough, &watch);
             Ok(search.prove(&wanted)?.ok_or(search.failure))
         });

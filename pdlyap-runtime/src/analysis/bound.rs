@@ -10,7 +10,7 @@ use pdlyap_kernel::window::Formulation;
 
 use super::Analysis;
 use super::wording::IS_PROVED;
-use crate::method::{Measure, diagnosed};
+use crate::method::{Measure, Names, diagnosed};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
 use crate::search::bound::{BoundSearch, MOST_STEPS, NoBound, why_none_is_sought};
 use crate::search::{Monitor, Progress, Watch};
@@ -42,13 +42,14 @@ impl Analysis {
         After { analysis: self.clone(), steps, start: None }
     }
 
-    /// The steps of this method, with a measure of the start and one of the end. `None` is the distance of the free states.
-    pub(super) fn schedule(&self, steps: usize, measures: [Option<&Measure>; 2]) -> Result<Arc<Schedule>> {
+    /// The steps of this method, with a measure of the start and one of the end.
+    pub(super) fn schedule(&self, steps: usize, start: Option<&Measure>, end: &Measure) -> Result<Arc<Schedule>> {
         let lfrs = self.method.steps(steps)?;
         let first = lfrs[0].clone();
-        let [start, end] = measures.map(|measure| measure.unwrap_or(&Measure::of_free_states(&first)).resolve(&first));
-        let schedule = Schedule::new(lfrs, steps, &self.functions, &self.matrices, [start?, end?]);
-        schedule.map(Arc::new).map_err(|error| diagnosed(error, &first, self.matrices.first().copied()))
+        let matrix = self.matrices.first().copied();
+        let measures = Names { method: &self.method, lfr: &first, matrix, horizon: Some(steps) }.resolve(start, end)?;
+        let schedule = Schedule::new(lfrs, steps, &self.functions, &self.matrices, measures);
+        schedule.map(Arc::new).map_err(|error| diagnosed(error, &first, matrix))
     }
 }
 
@@ -99,7 +100,7 @@ impl After {
     fn schedule(&self, measure: &Measure) -> Result<Arc<Schedule>> {
         match (self.analysis.lifting, self.analysis.formulation) {
             (Some(0), _) => Err(Error::ZeroLifting),
-            (_, Formulation::Standard) => self.analysis.schedule(self.steps, [self.start.as_ref(), Some(measure)]),
+            (_, Formulation::Standard) => self.analysis.schedule(self.steps, self.start.as_ref(), measure),
             _ => Err(invalid("a bound after some steps", "needs the default formulation")),
         }
     }
@@ -112,7 +113,7 @@ impl After {
         monitor: &dyn Monitor,
         conclude: impl FnOnce(BoundSearch<'_>) -> T,
     ) -> T {
-        let shorter = |steps: usize| self.analysis.schedule(steps, [self.start.as_ref(), Some(measure)]).ok();
+        let shorter = |steps: usize| self.analysis.schedule(steps, self.start.as_ref(), measure).ok();
         let mut search = BoundSearch::new(schedule, &shorter, monitor);
         match self.analysis.lifting {
             Some(lifting) => search.fixed(lifting),

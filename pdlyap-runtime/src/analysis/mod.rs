@@ -235,12 +235,13 @@ macro_rules! is_about {
     ($($name:ident),*) => {$(
         impl crate::proof::$name {
             /// Whether the claim is about exactly this method, at these parameters and on these classes. Use it
-            /// on a loaded proof, whose label no check covers.
+            /// on a loaded proof, whose label no check covers. If the method has a measure with the name of one in the claim, it must be that one.
             ///
             /// For a proof of a range, the values of the parameters with a range do not count. It covers only those that are
             /// [`proved`](crate::RangeCertificate::proved).
             pub fn is_about(&self, analysis: &Analysis) -> bool {
-                match &self.subject().theorem {
+                let theorem = &self.subject().theorem;
+                let is_of_method = match theorem {
                     Theorem::Bound(bound, _) => {
                         let proved = bound.chain().schedule();
                         proved.of_method(&analysis.method, &analysis.functions, &analysis.matrices).is_some()
@@ -249,7 +250,8 @@ macro_rules! is_about {
                         same_family(family, &analysis.method, &analysis.functions, &analysis.matrices).is_some()
                     }
                     theorem => analysis.model().is_ok_and(|model| model.is_same(theorem.model())),
-                }
+                };
+                is_of_method && crate::method::has_the_measures_of(&analysis.method, theorem)
             }
         }
     )*};

@@ -12,7 +12,6 @@ use std::sync::atomic::AtomicBool;
 use nalgebra::{DMatrix, DVector};
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::method::Language;
-use pdlyap_kernel::problem::Quantity;
 use pdlyap_kernel::theorem::Theorem;
 
 pub use self::classes::{AnyClass, Variety, analysis_on, classed, classes_of};
@@ -22,6 +21,7 @@ pub use crate::analysis::same_family;
 use crate::analysis::{After, Report};
 #[cfg(feature = "design")]
 pub use crate::design::{Best, Scan, answer_in_words, axis_columns, is_curve, is_sweep, scan};
+pub use crate::method::has_the_measures_of;
 use crate::method::{MatrixClass, Measure, Operator};
 #[cfg(feature = "plot")]
 pub use crate::plot::canvas::is_figure;
@@ -104,7 +104,11 @@ pub fn class_of_singular_values(shape: (usize, usize), values: [f64; 2]) -> Resu
     MatrixClass::around(shape, values)
 }
 
-/// The weight of each term, whether it is a gap, and its states.
-pub fn terms_of(measure: &Measure) -> Vec<(f64, bool, Vec<String>)> {
-    measure.0.iter().map(|(weight, quantity, states)| (*weight, *quantity == Quantity::Gap, states.clone())).collect()
+/// A measure as a text, for [`measure_from_json`].
+pub fn measure_to_json(measure: &Measure) -> String {
+    serde_json::to_string(&measure.0).expect("strings and numbers serialise")
+}
+
+pub fn measure_from_json(json: &str) -> Option<Measure> {
+    serde_json::from_str(json).ok().map(Measure)
 }

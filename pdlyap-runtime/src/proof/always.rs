@@ -61,12 +61,12 @@ impl AlwaysCertificate {
 
     /// What is bounded after each step.
     pub fn measure(&self) -> Measure {
-        Measure::named(&self.schedule().measure_calls()[1].measure, &self.subject.lfr.0)
+        Measure::of_theorem(&self.schedule().measure_calls()[1].measure, &self.subject.lfr.0)
     }
 
     /// What the constant multiplies, before the first step.
     pub fn relative_to(&self) -> Measure {
-        Measure::named(&self.schedule().measure_calls()[0].measure, &self.subject.lfr.0)
+        Measure::of_theorem(&self.schedule().measure_calls()[0].measure, &self.subject.lfr.0)
     }
 
     /// The number of steps that the proof sees at once.

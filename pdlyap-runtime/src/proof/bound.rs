@@ -53,12 +53,12 @@ impl BoundCertificate {
 
     /// What is bounded after the last step.
     pub fn measure(&self) -> Measure {
-        Measure::named(&self.schedule().measure_calls()[1].measure, &self.subject.lfr.0)
+        Measure::of_theorem(&self.schedule().measure_calls()[1].measure, &self.subject.lfr.0)
     }
 
     /// What the constant multiplies, before the first step.
     pub fn relative_to(&self) -> Measure {
-        Measure::named(&self.schedule().measure_calls()[0].measure, &self.subject.lfr.0)
+        Measure::of_theorem(&self.schedule().measure_calls()[0].measure, &self.subject.lfr.0)
     }
 
     /// The number of steps that each link of the proof sees at once. If that is N, it is the whole problem.

@@ -3,13 +3,15 @@
 use std::ops::RangeInclusive;
 
 use pdlyap_kernel::decimal::{Short, digits_above, exactly, rate_above};
-use pdlyap_kernel::exact::{self, Fraction, Poly, Powers, Rational, magnitude};
+use pdlyap_kernel::exact::{self, Fraction, Rational};
 use pdlyap_kernel::method::{Entries, Lfr, Scheme};
 use pdlyap_kernel::problem::{Course, Family};
 use pdlyap_kernel::theorem::Decay;
 
+use super::coefficients::fraction;
+use super::measures::in_a_claim;
 use super::premises::{describe_family, describe_schedule};
-use super::wording::{EVERY_PROBLEM, describe_label, in_a_claim};
+use super::wording::{EVERY_PROBLEM, describe_label};
 use super::{AlwaysCertificate, RangeCertificate, ends};
 use crate::method::Limits;
 use crate::search::simplify::digits::decimal;
@@ -23,28 +25,6 @@ pub(crate) fn describe_boxes(family: &Family, boxes: &[Vec<RangeInclusive<f64>>]
     let one =
         |sides: &Vec<RangeInclusive<f64>>| family.names().iter().zip(sides).map(side).collect::<Vec<_>>().join(" and ");
     boxes.iter().map(one).collect::<Vec<_>>().join(", or ")
-}
-
-fn polynomial(names: &[String], polynomial: &Poly) -> String {
-    let term = |(place, (powers, weight)): (usize, (&Powers, &Rational))| {
-        let factor = |(name, &power): (&String, &u8)| {
-            (power > 0).then(|| if power == 1 { name.clone() } else { format!("{name}^{power}") })
-        };
-        let size = (!magnitude(weight).is_one() || *powers == Powers::default()).then(|| exactly(&magnitude(weight)));
-        let factors: Vec<String> = size.into_iter().chain(names.iter().zip(powers).filter_map(factor)).collect();
-        format!(
-            "{}{}",
-            [["", "-"], [" + ", " - "]][usize::from(place > 0)][usize::from(*weight < Rational::ZERO)],
-            factors.join("·")
-        )
-    };
-    if polynomial.is_zero() { "0".to_owned() } else { polynomial.terms().rev().enumerate().map(term).collect() }
-}
-
-fn fraction(names: &[String], fraction: &Fraction) -> String {
-    let [above, below] = [fraction.numerator(), fraction.denominator()].map(|part| polynomial(names, part));
-    let bracketed = |text: &str| if text.contains([' ', '/', '·']) { format!("({text})") } else { text.to_owned() };
-    if below == "1" { above } else { format!("{}/{}", bracketed(&above), bracketed(&below)) }
 }
 
 /// The LFR of a family, with its coefficients as formulas.
@@ -136,7 +116,7 @@ impl AlwaysCertificate {
         };
         let [start, end] = in_a_claim(self.schedule());
         let constant = digits_above(self.constant(), 7);
-        format!("{end} after every k ≥ 1 steps is at most {constant}{decay} times {start} at the start")
+        format!("{end} after every k ≥ 1 steps is at most {constant}{decay} times {start}")
     }
 
     /// The lines that a report has too.

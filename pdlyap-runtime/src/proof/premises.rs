@@ -1,8 +1,9 @@
 //! What a claim takes for granted beyond its problem and classes, as lines of a report. A saved proof prints the same lines.
 
 use pdlyap_kernel::method::Kind;
-use pdlyap_kernel::problem::{Course, Family, Model, Quantity, Schedule};
+use pdlyap_kernel::problem::{Course, Family, Model, Schedule};
 
+use super::measures::describe_measures;
 use crate::text::Document;
 
 /// The problem, its classes, and what is assumed of a run.
@@ -105,18 +106,5 @@ pub fn describe_schedule(document: &mut Document, schedule: &Schedule) {
             ));
         }
     }
-
-    let has = |wanted: Quantity| {
-        schedule.measure_calls().iter().flat_map(|measured| &measured.measure.0).any(|term| term.1 == wanted)
-    };
-    document.entry("measures", "both are taken around the same fixed point, which may be any of those");
-    if has(Quantity::Distance) {
-        document
-            .continue_entry("a distance is the sum of the squared distances of those states from their values there");
-    }
-    if has(Quantity::Gap) {
-        document.continue_entry(
-            "a gap is the Lagrangian gap to the solution there, which its states must equal at that point",
-        );
-    }
+    describe_measures(document, schedule);
 }

@@ -2,11 +2,12 @@
 
 use pdlyap_kernel::decimal::{Short, digits_above, digits_below, exactly, rate_above, rate_below};
 use pdlyap_kernel::exact::{self, Rational};
-use pdlyap_kernel::problem::{MeasureCalls, Model, Schedule};
+use pdlyap_kernel::problem::Model;
 use pdlyap_kernel::theorem::{Convergence, Evidence};
 use pdlyap_kernel::window::{Formulation, Window};
 
 use super::evidence::{describe_path, write_evidence};
+use super::measures::in_a_claim;
 use super::premises::{describe_limit, describe_model, describe_schedule};
 use super::{BoundCertificate, Certificate, ConvergenceCertificate, Witness};
 use crate::method::Limits;
@@ -99,25 +100,12 @@ impl ConvergenceCertificate {
     }
 }
 
-/// The measures of the start and of the end, in words.
-pub(crate) fn spelled(schedule: &Schedule) -> [String; 2] {
-    schedule.measure_calls().each_ref().map(|measured| measured.measure.spell(schedule.model().lfr()))
-}
-
-/// The same as the claim of a bound has them. It says that a distance is squared, and puts a sum into brackets.
-pub(super) fn in_a_claim(schedule: &Schedule) -> [String; 2] {
-    schedule.measure_calls().each_ref().map(|MeasureCalls { measure, .. }| {
-        let text = measure.spell(schedule.model().lfr()).replace("distance(", "squared distance(");
-        if measure.0.len() > 1 { format!("({text})") } else { text }
-    })
-}
-
 impl BoundCertificate {
     pub(crate) fn claim(&self) -> String {
         let [start, end] = in_a_claim(self.schedule());
         let plural = if self.steps() == 1 { "" } else { "s" };
         let constant = digits_above(self.value(), 7);
-        format!("{end} after {} step{plural} is at most {constant} times {start} at the start", self.steps())
+        format!("{end} after {} step{plural} is at most {constant} times {start}", self.steps())
     }
 
     /// The lines that a report has too.

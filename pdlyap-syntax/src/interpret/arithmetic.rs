@@ -4,6 +4,7 @@ use pdlyap_kernel::method::Space;
 use quote::ToTokens;
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 
+use super::measure::NOT_QUADRATIC;
 use super::value::{Operator, Value};
 use super::{Interpreter, Outcome, STATE_BRANCH, refuse, unknown_operator};
 use crate::argument::Role;
@@ -147,6 +148,7 @@ impl<'a> Interpreter<'a> {
             return Ok(Value::Scalar(self.lfr.algebra.add(&left, &right)));
         }
         match (left, right) {
+            (Value::Quadratic(_), _) | (_, Value::Quadratic(_)) => self.quadratic_sum([left, right], subtract, binary),
             (Value::Vector(left), Value::Vector(right)) if left.space == right.space => {
                 self.spend(left.combination.len() / 8 + right.combination.len(), binary)?;
                 Ok(Value::Vector(if subtract { self.lfr.subtract(left, right) } else { self.lfr.add(left, right) }))
@@ -186,6 +188,12 @@ impl<'a> Interpreter<'a> {
         match (left, right) {
             _ if let Some(factor) = left.scalar() => self.scaled(&factor, right, binary),
             _ if let Some(factor) = right.scalar() => self.scaled(&factor, left, binary),
+            (Value::Quadratic(_), other) | (other, Value::Quadratic(_)) => {
+                refuse(binary, format!("a product with {} {NOT_QUADRATIC}", other.kind()))
+            }
+            (Value::Vector(_), Value::Vector(_)) if self.in_measure => {
+                refuse(binary, "write an inner product as `u.dot(v)`")
+            }
             (Value::Vector(_), Value::Vector(_)) => refuse(
                 binary,
                 "a vector times a vector is not linear in the state; multiply by an `f64` parameter instead",
@@ -264,6 +272,7 @@ impl<'a> Interpreter<'a> {
                 scaled.combination.iter().try_for_each(|(_, weight)| self.bounded(weight, tokens))?;
                 Ok(Value::Vector(scaled))
             }
+            Value::Quadratic(terms) => self.quadratic_multiple(factor, terms, tokens).map(Value::Quadratic),
             Value::Operator(operator) => Ok(Value::Operator(Operator {
                 scale: self.times(factor, &operator.scale, tokens)?,
                 ..operator.clone()
@@ -294,6 +303,9 @@ impl<'a> Interpreter<'a> {
                     self.lfr.algebra.record_divisor(&reached, self.speller.text(tokens));
                 }
                 Ok(self.lfr.algebra.reciprocal(&scalar))
+            }
+            None if matches!(divisor, Value::Quadratic(_)) => {
+                refuse(tokens, format!("a quotient by an inner product or a value {NOT_QUADRATIC}"))
             }
             None if matches!(divisor, Value::Vector(_)) => {
                 refuse(tokens, "division by a vector is not linear in the state; divide by an `f64` parameter instead")

@@ -4,6 +4,7 @@ use pdlyap_kernel::method::{self, Setting, Space};
 use quote::ToTokens;
 use syn::{Expr, ExprCall, ExprMethodCall, Ident, ReturnType, parse_quote};
 
+use super::measure::NOT_QUADRATIC;
 use super::value::{Access, Closure, Integer, Operator, Term, Value};
 use super::{Exit, Interpreter, Outcome, STATE_BRANCH, refuse};
 use crate::argument::{Role, zero_of};
@@ -75,6 +76,7 @@ impl<'a> Interpreter<'a> {
         }
         match self.evaluate(&call.func)? {
             Value::Closure(closure) => self.enter(&closure, call),
+            Value::Term(term) if self.in_measure && term.kind.has_values => self.gap(term, call),
             Value::Term(Term { kind, .. }) => {
                 let fault =
                     if kind.has_values { "'s value is not linear in the state" } else { " is not called directly" };
@@ -157,6 +159,10 @@ impl<'a> Interpreter<'a> {
                     "a matrix has no `{name}`; it offers `* v` and `.t() * v`, and a bound on it is an `f64` parameter"
                 ),
             ),
+            (Value::Vector(left), ..) if self.in_measure => self.inner_product(left, call),
+            (Value::Quadratic(_), ..) => {
+                refuse(call, format!("`{name}` of an inner product or a value {NOT_QUADRATIC}"))
+            }
             (Value::Vector(_), ..) => self.nonlinear(&call.method, call),
             (Value::Array(items), ..) => self.array_method(items.len(), call),
             (Value::Tuple(_), ..) => {

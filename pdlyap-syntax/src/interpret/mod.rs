@@ -1,5 +1,5 @@
 //! A symbolic run of the body: statements and control flow here, operators in `arithmetic`, calls
-//! in `calls`, then the `start` and the problem's `statement`. It stops at the first thing that has no
+//! in `calls`, then the `start`, the problem's `statement` and each `measure`. It stops at the first thing that has no
 //! linear fractional representation.
 
 mod affine;
@@ -10,6 +10,7 @@ mod comments;
 mod inference;
 mod integer;
 mod literal;
+mod measure;
 mod spaces;
 mod start;
 mod statement;
@@ -26,6 +27,7 @@ use syn::{Block, Expr, ExprBinary, ExprField, ExprForLoop, ExprIf, ExprIndex, It
 
 use self::comments::Divisors;
 use self::inference::Inference;
+pub use self::measure::derive_measure;
 use self::value::{Access, Closure, Operator, Scope, Term, Value};
 use crate::argument::Role;
 use crate::derivation::Derivation;
@@ -61,6 +63,8 @@ struct Interpreter<'a> {
     scope: Scope<'a>,
     /// Whether the condition of an `if` is being evaluated.
     in_condition: bool,
+    /// Whether a measure is being evaluated, in which inner products and values have a meaning.
+    in_measure: bool,
     /// The conditions on the parameters under which this code runs, each with the value that it must have.
     guards: Vec<(Scalar, bool)>,
     inference: Inference<'a>,
@@ -75,35 +79,21 @@ struct Interpreter<'a> {
 
 /// Runs the body, the starts and the stated problem.
 pub fn derive(signature: &Signature, function: &ItemFn, options: &Options) -> syn::Result<Derivation> {
-    let body = &*function.block;
-    let mut interpreter = Interpreter {
-        signature,
-        lfr: Recorder::default(),
-        noises: HashMap::new(),
-        scope: Scope::default(),
-        in_condition: false,
-        guards: Vec::new(),
-        inference: Inference::default(),
-        bound: HashMap::new(),
-        divisors: Divisors::within(&[function.sig.paren_token.span.join(), body.brace_token.span.join()]),
-        speller: Speller { language: signature.language, ..Speller::default() },
-        iterations: 0,
-        work: 0,
-        depth: 0,
-    };
-    let refusal = |exit: Exit<'_>| match exit {
-        Exit::Refusal(error) => error,
-        Exit::Return(_, tokens) => {
-            syn::Error::new_spanned(tokens, "there is nothing to return from here; drop `return`")
-        }
-    };
-    let (step, later) = interpreter.body(body).map_err(refusal)?;
-    let (start, first) = interpreter.start().map_err(refusal)?;
-    let sequences = first.into_iter().zip(later).map(<[Scalar; 2]>::from).collect();
+    let mut interpreter = Interpreter::new(signature, function);
+    let (step, start, sequences) = interpreter.method(function).map_err(refusal)?;
     let problem = interpreter.problem(options, &step).map_err(refusal)?;
     let spaces = interpreter.spaces();
     let assumptions = interpreter.inference.finish()?;
     Ok(Derivation { algebra: interpreter.lfr.algebra, step, start, sequences, problem, spaces, assumptions })
+}
+
+fn refusal(exit: Exit<'_>) -> syn::Error {
+    match exit {
+        Exit::Refusal(error) => error,
+        Exit::Return(_, tokens) => {
+            syn::Error::new_spanned(tokens, "there is nothing to return from here; drop `return`")
+        }
+    }
 }
 
 /// The next states, and the next value of each sequence.
@@ -125,6 +115,32 @@ fn next_state(signature: &Signature, value: &Value<'_>) -> Option<(Vec<Vector>, 
 }
 
 impl<'a> Interpreter<'a> {
+    fn new(signature: &'a Signature, function: &ItemFn) -> Self {
+        Self {
+            signature,
+            lfr: Recorder::default(),
+            noises: HashMap::new(),
+            scope: Scope::default(),
+            in_condition: false,
+            in_measure: false,
+            guards: Vec::new(),
+            inference: Inference::default(),
+            bound: HashMap::new(),
+            divisors: Divisors::within(&[function.sig.paren_token.span.join(), function.block.brace_token.span.join()]),
+            speller: Speller { language: signature.language, ..Speller::default() },
+            iterations: 0,
+            work: 0,
+            depth: 0,
+        }
+    }
+
+    /// The step, any start, and the first and the next value of each sequence.
+    fn method(&mut self, function: &'a ItemFn) -> Outcome<'a, (Lfr, Option<Lfr>, Vec<[Scalar; 2]>)> {
+        let (step, later) = self.body(&function.block)?;
+        let (start, first) = self.start()?;
+        Ok((step, start, first.into_iter().zip(later).map(<[Scalar; 2]>::from).collect()))
+    }
+
     fn body(&mut self, body: &'a Block) -> Outcome<'a, (Lfr, Vec<Scalar>)> {
         self.bind_arguments(true, |_| None);
         let tail: &dyn ToTokens = body.stmts.last().map_or(body, |last| last);

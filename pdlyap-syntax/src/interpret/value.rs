@@ -18,6 +18,8 @@ pub enum Value<'a> {
     /// A condition on the parameters, as 0 or 1.
     Truth(Scalar),
     Vector(Vector),
+    /// Only a measure has one.
+    Quadratic(Quadratic),
     Term(Term),
     Operator(Operator),
     Tuple(Rc<[Value<'a>]>),
@@ -54,6 +56,15 @@ pub struct Term {
     pub kind: Kind,
     pub space: Space,
     pub conjugate: bool,
+}
+
+/// A number that depends on the state.
+#[derive(Clone, Default)]
+pub struct Quadratic {
+    /// Each is weight·⟨left, right⟩.
+    pub products: Vec<(Scalar, [Vector; 2])>,
+    /// Each is a weight, whether the gap is that of the conjugate, and the answer of the call at which it is.
+    pub gaps: Vec<(Scalar, bool, Vector)>,
 }
 
 /// A scalar times a product of matrices and transposes.
@@ -163,6 +174,7 @@ impl Value<'_> {
             Self::Scalar(_) => "a scalar",
             Self::Truth(_) => "a condition",
             Self::Vector(vector) => return format!("a {} vector", vector.space),
+            Self::Quadratic(_) => "an inner product or a value",
             Self::Term(term) => term.kind.traits().noun,
             Self::Barred(_) => "an argument",
             Self::Operator(_) => "a matrix",

@@ -5,8 +5,9 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{self, Poly, Rational};
 use pdlyap_kernel::theorem::{Always, Decay, EveryKWindows};
 
-use super::bound::{decimal, write_measures};
+use super::bound::decimal;
 use super::family::write_method;
+use super::measures::{starts, write_measures};
 use super::setting::Setting;
 use super::sheet::Sheet;
 use super::symbols::Symbols;
@@ -27,7 +28,7 @@ pub fn write(setting: &Setting<'_>, theorem: &Always) -> Result<()> {
     page.theorem(&format!(
         "Under these assumptions, let the problem have a solution. Then from each {} and for every ${k} \\ge 1$, \
          $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}}{decay}$. That constant is at most ${}$.",
-        setting.starts(),
+        starts(setting, windows.schedule()),
         decimal(digits_above(exact::above(&proof.constant), 7).0)
     ));
     page.section("Proof");
@@ -104,6 +105,18 @@ fn write_argument(setting: &Setting<'_>, symbols: &Symbols<'_>, theorem: &Always
          $\\mathsf{{V}}_0$ is at most $\\mathsf{{G}}({first})$ times the constant times the measure of the start. After each step come the calls that the measure needs.",
         first + 1
     ));
+    if theorem.windows().schedule().measure_calls()[1].measure.is_least {
+        page.line(
+            "Fix the number of steps of the claim. If the least value up to there is negative, there is nothing to prove. Otherwise it is one number \
+             throughout the proof, and each bracket that compares it with the measure is for a step up to there.",
+        );
+    }
+    if theorem.windows().free_windows().iter().any(|window| !window.carried.is_empty()) {
+        page.line(
+            "A gap that is at no point of a call is a number of its own. A bracket bounds it by Jensen's inequality, as the equations make its \
+             argument a mean of the solution and of earlier points. Step by step, that also shows it to be finite.",
+        );
+    }
     if !excess.is_zero() {
         page.line(
             "The factor is within that bound by Bernoulli's inequality $(1 - 1/y)^p \\le 1 - p/y$, for $0 \\le p \\le 1$. Each value of $\\mathsf{G}$ is rounded down.",

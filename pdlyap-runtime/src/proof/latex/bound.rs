@@ -3,15 +3,14 @@
 use pdlyap_kernel::decimal::{Short, digits_above, digits_below};
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{self, Rational, Row};
-use pdlyap_kernel::method::names::symbol;
-use pdlyap_kernel::method::{Channel, Lfr};
-use pdlyap_kernel::problem::{Block, MeasureCalls, Quantity, Schedule};
+use pdlyap_kernel::method::Lfr;
+use pdlyap_kernel::problem::{Block, MeasureCalls, Schedule};
 use pdlyap_kernel::theorem::{Attainment, Bound};
-use pdlyap_kernel::window::{Form, Gap};
 
 use super::identity::Identities;
-use super::notation::{Notation, next, value};
-use super::page::{Page, indexed, inner, square};
+use super::measures::{starts, write_measures};
+use super::notation::{Notation, next};
+use super::page::{Page, indexed};
 use super::setting::Setting;
 
 pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result<()> {
@@ -28,7 +27,7 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
     page.theorem(&format!(
         "Under these assumptions, let the problem have a solution. Then from each {}, $\\mathsf{{M}}_{{\\mathrm{{end}}}} \\le \
          {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}}$. That constant is at most ${}$.",
-        setting.starts(),
+        starts(setting, schedule),
         decimal(digits_above(exact::above(theorem.constant()), 7).0)
     ));
     if let Some(worst) = worst {
@@ -46,24 +45,17 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
         );
     }
     Notation { setting, window: first, inherits: false }.write_bases();
-    write_probes(
-        setting,
-        start,
-        measured,
-        "0",
-        "The measure of the start makes these calls, or takes just the value where there may be no subgradient:",
-    );
-    let last = format!(
-        "With ${k}$ for the last step that has been made, the measure of the end is at the points of these calls. The proof makes none that may have no answer:",
-        k = setting.k
-    );
-    write_probes(setting, end, measured + start.probes.channels.len(), setting.k, &last);
+    let words =
+        "The measure of the start makes these calls, or takes just the value where there may be no subgradient:";
+    write_probes(setting, start, measured, ["0", "0"], words);
+    write_probes_of_the_end(setting, schedule, measured + start.probes.channels.len());
     page.paragraph("The proof has links, each of which sees a few steps. The names within a link are its own, but for $\\mathsf{V}$ and $\\mathsf{S}$.");
     (0..chain.links().len()).try_for_each(|link| write_link(setting, theorem, link))?;
 
     page.section("The sum");
-    let is_rough = |channel: &Channel| Gap::of(channel).is_some_and(|gap| !gap.is_smooth(schedule.model()));
-    let mean = if end.probes.channels.iter().any(is_rough) {
+    let mean = if end.measure.is_least {
+        " If that is negative there is nothing to prove."
+    } else if end.has_rough_gap(schedule.model()) {
         " For a term that is not smooth, the equations of the method make its argument a mean of the solution and of some points of its \
          calls. By Jensen's inequality, its gap is at most the weighted sum of their gaps, and the $\\mathsf{S}_j$ hold those with weights that are no less."
     } else {
@@ -75,25 +67,6 @@ pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result
          {constant}\\,\\mathsf{{M}}_{{\\mathrm{{start}}}}$. \\qed"
     ));
     Ok(())
-}
-
-/// The measure of the end is after the step `last`. `released` says where a part of the start is not used.
-pub fn write_measures(setting: &Setting<'_>, schedule: &Schedule, last: &str, released: &str) {
-    let page = setting.page;
-    let [start, end] = schedule.measure_calls();
-    page.section("The measures");
-    if setting.lfr.has_only_sets() && !setting.lfr.is_feasibility {
-        page.line("With sets alone, a bound is around the solutions at which each normal $\\mathsf{s}_i$ is zero. This proof covers the others too.");
-    }
-    page.line(format!(
-        "Fix a solution, and a fixed point $\\xi^\\star$ of every step at it, whose parts in a gap give each term its pair at that solution. \
-         If the start is prescribed, let $\\xi^\\star$ satisfy those equations too, but for any part that {released}. \
-         There is such a state. The \\emph{{gap}} at some states is the sum, over the \
-         terms of the problem, of the Bregman distance from that solution to the argument that those states give the term. Where a dual \
-         state stands for a term, it is that of its conjugate at this state. Let"
-    ));
-    page.equation("\\mathsf{M}_{\\mathrm{start}}", &measure(setting, start, "0"));
-    page.equation("\\mathsf{M}_{\\mathrm{end}}", &measure(setting, end, last));
 }
 
 pub fn decimal(value: f64) -> String {
@@ -145,38 +118,43 @@ fn write_method(setting: &Setting<'_>, schedule: &Schedule) -> usize {
     lfr.channels.len() + lfr.start.as_ref().map_or(0, |start| start.channels.len())
 }
 
-fn write_probes(setting: &Setting<'_>, measured: &MeasureCalls, first: usize, step: &str, words: &str) {
+/// The answers are marked with the first of the two `steps`, and the states with the second.
+fn write_probes(setting: &Setting<'_>, measured: &MeasureCalls, first: usize, steps: [&str; 2], words: &str) {
     if !measured.probes.channels.is_empty() {
         setting.page.paragraph(words);
-        let index = if step == setting.k { format!("{step}+1") } else { step.to_owned() };
-        write_map(setting, &measured.probes, setting.states_at(&index), first, step, Vec::new());
+        write_map(setting, &measured.probes, setting.states_at(steps[1]), first, steps[0], Vec::new());
     }
 }
 
-fn measure(setting: &Setting<'_>, measured: &MeasureCalls, step: &str) -> String {
-    let names = setting.states_at(step);
-    let mut terms = Vec::new();
-    for (weight, quantity, states) in &measured.measure.0 {
-        let distance =
-            |&state: &usize| square(&format!("{} - {}^\\star", names[state], symbol(&setting.lfr.states[state].name)));
-        let arguments = quantity.arguments(states, setting.lfr, symbol, |state| names[state].clone());
-        match quantity {
-            Quantity::Distance => terms.extend(states.iter().map(|state| (weight.clone(), distance(state)))),
-            Quantity::Gap => terms.push((weight.clone(), format!("\\operatorname{{gap}}({})", arguments.join(", ")))),
+fn write_probes_of_the_end(setting: &Setting<'_>, schedule: &Schedule, first: usize) {
+    let k = setting.k;
+    let end = &schedule.measure_calls()[1];
+    let calls = "the measure of the end is at the points of these calls. The proof makes none that may have no answer:";
+    if end.measure.is_least {
+        let after_the_others = first + end.probes.channels.len();
+        write_probes(
+            setting,
+            schedule.end_after(0),
+            after_the_others,
+            ["0", "0"],
+            &format!("Before any step, {calls}"),
+        );
+    }
+    if end.measure.is_least && end.measure.changes() {
+        for done in 1..=schedule.count() {
+            let steps = [done - 1, done].map(|step| step.to_string());
+            write_probes(
+                setting,
+                schedule.end_after(done),
+                first,
+                [&steps[0], &steps[1]],
+                &format!("After step {done}, {calls}"),
+            );
         }
+    } else {
+        let words = format!("With ${k}$ for the last step that has been made, {calls}");
+        write_probes(setting, end, first, [k, &format!("{k}+1")], &words);
     }
-    setting.page.sum(terms)
-}
-
-fn spelled(notation: &Notation<'_>, form: &Form, factor: &Rational) -> String {
-    let products = form
-        .products
-        .iter()
-        .map(|(weight, left, right)| (weight * factor, inner(&notation.vector(left), &notation.vector(right))));
-    notation
-        .setting
-        .page
-        .sum(products.chain(form.values.iter().map(|(weight, point)| (weight * factor, value(*point)))))
 }
 
 fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()> {
@@ -198,11 +176,11 @@ fn write_link(setting: &Setting<'_>, theorem: &Bound, index: usize) -> Result<()
     notation.write_calls();
     page.paragraph("Let");
     let now = match index {
-        0 => spelled(&notation, &link.start, theorem.constant()),
+        0 => notation.form(&link.start, theorem.constant()),
         _ => identities.form(&proof.function.quadratic, &proof.function.values, &inherited, &Some),
     };
     page.equation(&indexed('V', index), &now);
-    page.equation(&indexed('S', index), &spelled(&notation, &link.end, &Rational::ONE));
+    page.equation(&indexed('S', index), &notation.form(&link.end, &Rational::ONE));
     let mut left = format!("{} - {}", indexed('V', index), indexed('S', index));
     if let Some(later) = theorem.links().get(index + 1) {
         for block in Block::ALL {

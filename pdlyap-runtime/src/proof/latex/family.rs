@@ -2,9 +2,7 @@
 
 use pdlyap_kernel::decimal::{exactly, rate_above};
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{self, Domain, Fraction};
-use pdlyap_kernel::method::names::symbol;
-use pdlyap_kernel::method::{Entries, Law, Oracle, Scheme, fill};
+use pdlyap_kernel::exact::{self, Domain};
 use pdlyap_kernel::problem::{Converging, Course, Family};
 use pdlyap_kernel::theorem::Range;
 
@@ -12,7 +10,7 @@ use super::bound::decimal;
 use super::page::indexed;
 use super::setting::Setting;
 use super::sheet::Sheet;
-use super::symbols::{Symbols, parameter};
+use super::symbols::{Symbols, parameter, write_map};
 use crate::proof::range::merged;
 use crate::search::simplify::digits::decimal as decimal_value;
 
@@ -48,42 +46,6 @@ pub fn write_method(setting: &Setting<'_>, family: &Family) {
         [first.clone(), answers],
         start.states.iter().map(|&state| first[state].clone()).collect(),
     );
-}
-
-/// `columns` names the states and the answers.
-fn write_map(
-    setting: &Setting<'_>,
-    symbols: &Symbols<'_>,
-    scheme: &Scheme,
-    columns: [Vec<String>; 2],
-    results: Vec<String>,
-) {
-    let page = setting.page;
-    let lfr = setting.lfr;
-    let names: Vec<String> = columns.concat().into_iter().chain(lfr.rhs_names().map(symbol)).collect();
-    let sum = |row: &Entries| page.sum(row.iter().map(|(&column, weight)| symbols.weighted(weight, &names[column])));
-    for (answer, (oracle, query)) in columns[1].iter().zip(&scheme.channels) {
-        let query = sum(query);
-        let matrix = symbol(lfr.matrix_name(oracle.matrix()));
-        let query = if matches!(oracle.law(), Law::Product { .. } | Law::Coupled { .. }) {
-            format!("({query})")
-        } else {
-            query
-        };
-        let function = oracle.function().map(|function| setting.function(function)).unwrap_or_default();
-        let steps: Oracle<String> = oracle.map(|step: &Fraction| page.sum([symbols.weighted(step, "")]));
-        let steps = steps.steps();
-        let mut words = vec![('f', function.as_str()), ('a', &matrix), ('v', &query)];
-        words.extend(
-            steps
-                .iter()
-                .take(1)
-                .flat_map(|step| [('t', step.as_str()), ('T', step)])
-                .chain(steps.get(1).map(|step| ('s', step.as_str()))),
-        );
-        page.equation(answer, &fill(oracle.spelling().latex, &words));
-    }
-    results.iter().zip(&scheme.next).for_each(|(name, row)| page.equation(name, &sum(row)));
 }
 
 /// As in "$α ∈ [0.1, 2]$ and $β ∈ [0, 1]$".

@@ -121,6 +121,14 @@ impl<'a> Identities<'a> {
             self.interpolation.inequalities(extent).iter().zip(&weights.pairs).filter(|(_, weight)| !weight.is_zero());
         let mut terms: Vec<PrintedTerm> =
             used.map(|(inequality, weight)| (weight.clone(), self.fact('I', self.inequality(inequality)))).collect();
+        let of_premises = &weights.pairs[self.interpolation.inequalities(extent).len()..];
+        for (premise, weight) in
+            self.interpolation.premises().iter().zip(of_premises).filter(|(_, weight)| !weight.is_zero())
+        {
+            terms.extend(
+                premise.terms().map(|(_, form)| (weight.clone(), self.fact('P', notation.form(form, &Rational::ONE)))),
+            );
+        }
         for (weight, combination) in squares(&weights.symmetric)? {
             let [left, right] = [0, 1].map(|side| {
                 page.sum(
@@ -170,6 +178,11 @@ impl<'a> Identities<'a> {
                     "The two factors in {maps} that define $\\mathsf{{d}}_i$ and $\\mathsf{{h}}_i$ commute and are \
                      positive semidefinite, and so is their product.{further} So each of these is at least zero:"
                 ),
+            ),
+            (
+                'P',
+                "The measure after each step is at least its least value. So each of these is at least zero:"
+                    .to_owned(),
             ),
             ('Z', format!("Polynomials in {maps} are symmetric. So each of these is zero:")),
         ];

@@ -1,7 +1,7 @@
 //! The theorems that a Lyapunov function proves: a linear rate, and convergence with none.
 
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::Rational;
+use pdlyap_kernel::exact::{Poly, Rational};
 use pdlyap_kernel::theorem::{Condition, Convergence, DenseForm, LinearRate, LyapunovProof};
 use pdlyap_kernel::window::Interpolation;
 
@@ -158,7 +158,7 @@ start.unwrap_or_default(),
             &name,
             &page.sum(measure.values.iter().map(|(weight, point)| (weight.clone(), value(*point))).chain(squares)),
         );
-        decrease.measures.push(((Rational::NEG_ONE / &constant).into(), measure));
+        decrease.measures.push(((Rational::NEG_ONE / &constant).into(), Poly::constant(measure)));
         terms.push((Rational::ONE / constant, name));
     }
     page.line(EXPAND);

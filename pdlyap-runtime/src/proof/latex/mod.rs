@@ -11,6 +11,7 @@ mod family;
 mod identity;
 mod lyapunov;
 mod markdown;
+mod measures;
 mod notation;
 mod page;
 mod problem;

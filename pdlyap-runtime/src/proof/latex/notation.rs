@@ -6,9 +6,9 @@ use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Kind, Law};
 use pdlyap_kernel::problem::{Block, Shape};
-use pdlyap_kernel::window::{Coordinate, Formulation, Map, Part, Site, Vector, Window};
+use pdlyap_kernel::window::{Coordinate, Form, Formulation, Map, Part, Site, Vector, Window};
 
-use super::page::{PrintedTerm, indexed, square};
+use super::page::{PrintedTerm, indexed, inner, square};
 use super::setting::Setting;
 
 pub struct Notation<'a> {
@@ -42,7 +42,7 @@ impl Notation<'_> {
         let point = |site: Site| {
             let points = || window.points.iter();
             points()
-                .position(|point| point.site == site)
+                .position(|point| point.site == site && point.is_of(point.function))
                 .or_else(|| points().position(|point| is_coordinate(&point.excess)))
                 .unwrap_or(window.points.len())
         };
@@ -76,6 +76,14 @@ impl Notation<'_> {
 
     pub fn vector(&self, vector: &Vector) -> String {
         self.setting.page.sum(Block::ALL.into_iter().flat_map(|block| self.terms(block, &vector[block])))
+    }
+
+    /// A multiple of a form.
+    pub fn form(&self, form: &Form, factor: &Rational) -> String {
+        let products =
+            form.products.iter().map(|(weight, left, right)| (weight, inner(&self.vector(left), &self.vector(right))));
+        let values = form.values.iter().map(|(weight, point)| (weight, value(*point)));
+        self.setting.page.sum(products.chain(values).map(|(weight, what)| (weight * factor, what)))
     }
 
     /// The two vectors of a product whose inner products are known.
@@ -185,13 +193,24 @@ impl Notation<'_> {
         }
     }
 
+    pub fn write_least(&self) {
+        if let Some(least) = self.window.least() {
+            self.setting.page.paragraph(format!(
+                "Let ${} \\ge 0$ be the least value $\\mathsf{{M}}_{{\\mathrm{{end}}}}$.",
+                value(least)
+            ));
+        }
+    }
+
     fn write_points(&self) {
         let setting = self.setting;
         let page = self.setting.page;
         let window = self.window;
-        let functions: BTreeSet<usize> = window.points.iter().map(|point| point.function).collect();
+        let functions: BTreeSet<usize> =
+            window.points.iter().filter(|point| point.is_of(point.function)).map(|point| point.function).collect();
+        self.write_least();
         for function in functions {
-            let points = || window.points.iter().enumerate().filter(|(_, point)| point.function == function);
+            let points = || window.points.iter().enumerate().filter(|(_, point)| point.is_of(function));
             let sites = points().map(|(index, point)| {
                 format!("$i = {}$ is the call ${}$", index + 1, setting.answer(point.site.channel, point.site.step))
             });
@@ -234,7 +253,7 @@ impl Notation<'_> {
                     page.equation(&indexed('p', index), &position);
                 }
                 let excess = self.vector(&point.excess);
-                if excess != indexed('e', index) && point.has_slope {
+                if excess != indexed('e', index) && point.has_slope() {
                     page.equation(&indexed('e', index), &excess);
                 }
             }
@@ -318,7 +337,14 @@ impl Notation<'_> {
                         setting.function(function)
                     ));
                     ['p', 'e'].map(|letter| {
-                        indexed(letter, window.points.iter().take_while(|point| point.site != site).count())
+                        indexed(
+                            letter,
+                            window
+                                .points
+                                .iter()
+                                .take_while(|point| point.site != site || !point.is_of(function))
+                                .count(),
+                        )
                     })
                 }
                 Map::Further { from, to } => {

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Poly, PolyRow, Rational, Row};
 use pdlyap_kernel::method::names::symbol;
-use pdlyap_kernel::method::{Kind, Law};
+use pdlyap_kernel::method::{Kind, Law, Side};
 use pdlyap_kernel::problem::Block;
 use pdlyap_kernel::theorem::{Condition, ConditionProof, Lyapunov, Occurrence};
-use pdlyap_kernel::window::{FreeWindow, Vector};
+use pdlyap_kernel::window::{Form, FreeWindow, Knowledge, Vector};
 
 use super::identity::Identities;
 use super::notation::{Notation, value};
@@ -162,8 +162,12 @@ impl Sheet<'_> {
             .enumerate()
             .for_each(|(index, signal)| page.equation(&indexed('y', index), &self.vector(signal)));
         for (index, point) in window.points.iter().enumerate() {
-            page.equation(&indexed('p', index), &self.vector(&point.position));
-            page.equation(&indexed('e', index), &self.vector(&point.excess));
+            if point.is_of(point.function) {
+                page.equation(&indexed('p', index), &self.vector(&point.position));
+            }
+            if point.has_slope() {
+                page.equation(&indexed('e', index), &self.vector(&point.excess));
+            }
         }
         for (index, sides) in free.interpolation.gram(&window.extent()).iter().enumerate() {
             ['d', 'h']
@@ -171,6 +175,18 @@ impl Sheet<'_> {
                 .zip(sides)
                 .for_each(|(letter, side)| page.equation(&indexed(letter, index), &self.vector(side)));
         }
+        for (index, point) in window.points.iter().enumerate().filter(|(_, point)| point.knowledge == Knowledge::Gap) {
+            let f = setting.function(point.function);
+            let meaning = match free.carried.iter().find(|(.., call)| call.point == Some(index)) {
+                Some((_, gap, call)) => {
+                    let mark = if gap.side == Side::Slope { "^*" } else { "" };
+                    format!("of ${f}{mark}$ is at ${}$", self.vector(call.argument(gap.side)))
+                }
+                None => format!("of ${f}^*$ is that in the measure of the start"),
+            };
+            page.line(format!("The Bregman distance ${}$ {meaning}.", value(index)));
+        }
+        self.notation().write_least();
     }
 
     fn lyapunov(&self, occurrence: &Occurrence) -> String {
@@ -180,6 +196,21 @@ impl Sheet<'_> {
 
     fn terms<T>(&self, sum: Sum<T>, name: impl Fn(T) -> String) -> impl Iterator<Item = PrintedTerm> {
         sum.into_iter().map(move |(thing, weight)| self.symbols.times(&weight, &name(thing)))
+    }
+
+    fn form(&self, form: &Poly<Form>) -> Result<String> {
+        let budget = &mut Budget::default();
+        let mut sum: Vec<(String, Poly)> = Vec::new();
+        for (powers, Form { products, values }) in form.terms() {
+            let products =
+                products.iter().map(|(weight, left, right)| (weight, inner(&self.vector(left), &self.vector(right))));
+            for (weight, what) in products.chain(values.iter().map(|(weight, point)| (weight, value(*point)))) {
+                let place = sum.iter().position(|(known, _)| *known == what).unwrap_or(sum.len());
+                sum.extend((place == sum.len()).then_some((what, Poly::ZERO)));
+                sum[place].1.add_term(*powers, &Rational::ONE, weight, budget)?;
+            }
+        }
+        Ok(self.setting.page.sum(sum.iter().map(|(what, weight)| self.symbols.times(weight, what))))
     }
 
     pub fn write_lyapunov(&self, lyapunov: &Poly<Lyapunov>) -> Result<()> {
@@ -249,22 +280,22 @@ impl Sheet<'_> {
             .collect();
         for (index, (factor, measure)) in self.condition.measures.iter().enumerate() {
             let name = format!("\\mathsf{{M}}{}", "'".repeat(index));
-            let products =
-                measure.products.iter().map(|(weight, a, b)| (weight.clone(), inner(&self.vector(a), &self.vector(b))));
             page.paragraph(if index == 0 {
-                "The measure is"
+                "The measure, times any denominator that it has, is"
             } else {
                 "That is the measure of the start. The one after the last step is"
             });
-            page.equation(
-                &name,
-                &page.sum(products.chain(measure.values.iter().map(|(weight, point)| (weight.clone(), value(*point))))),
-            );
+            page.equation(&name, &self.form(measure)?);
             left.push(self.symbols.times(factor, &name));
         }
         page.paragraph("Define $\\mathsf{R}$ by");
         let has_products = !products.is_empty();
-        let right = self.terms(pairs, |pair| format!("({})", identities.inequality(&inequalities[pair])));
+        let premises: Vec<String> =
+            interpolation.premises().iter().map(|premise| self.form(premise)).collect::<Result<_>>()?;
+        let right = self.terms(pairs, |pair| match pair.checked_sub(inequalities.len()) {
+            Some(premise) => format!("({})", premises[premise]),
+            None => format!("({})", identities.inequality(&inequalities[pair])),
+        });
         let right = right.chain(self.terms(products, |(i, j)| inner(&indexed('d', i), &indexed('h', j))));
         page.equation(&page.sum(left), &page.sum(right.chain([(Rational::ONE, "\\mathsf{R}".to_owned())])));
         let matrix = if has_products {

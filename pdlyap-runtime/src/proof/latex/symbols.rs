@@ -1,7 +1,8 @@
-//! Polynomials and their quotients, in the names of a family's variables.
+//! Polynomials and their quotients, in the names of a family's variables, and maps that have them as coefficients.
 
 use pdlyap_kernel::exact::{Fraction, Poly, Powers, Rational};
 use pdlyap_kernel::method::names::symbol;
+use pdlyap_kernel::method::{Entries, Law, Oracle, Scheme, fill};
 use pdlyap_kernel::problem::{Course, Family};
 
 use super::page::{Page, PrintedTerm};
@@ -28,9 +29,14 @@ impl<'a> Symbols<'a> {
         let names = match family.course() {
             Course::Fixed => names.collect(),
             Course::Varying => (0..steps).flat_map(at).collect(),
-            Course::Counting => vec![setting.k.to_owned()],
+            Course::Counting => return Self::of_steps(setting),
         };
         Self { page: setting.page, names }
+    }
+
+    /// For polynomials in the number of steps.
+    pub fn of_steps(setting: &Setting<'a>) -> Self {
+        Self { page: setting.page, names: vec![setting.k.to_owned()] }
     }
 
     fn monomial(&self, powers: &Powers) -> String {
@@ -68,4 +74,35 @@ impl<'a> Symbols<'a> {
         let text = format!("\\frac{{{above}}}{{{}}}\\,{what}", self.polynomial(weight.denominator()));
         (if is_negative { Rational::NEG_ONE } else { Rational::ONE }, text)
     }
+}
+
+/// `columns` names the states and the answers.
+pub fn write_map(
+    setting: &Setting<'_>,
+    symbols: &Symbols<'_>,
+    scheme: &Scheme,
+    columns: [Vec<String>; 2],
+    results: Vec<String>,
+) {
+    let page = setting.page;
+    let lfr = setting.lfr;
+    let names: Vec<String> = columns.concat().into_iter().chain(lfr.rhs_names().map(symbol)).collect();
+    let sum = |row: &Entries| page.sum(row.iter().map(|(&column, weight)| symbols.weighted(weight, &names[column])));
+    for (answer, (oracle, query)) in columns[1].iter().zip(&scheme.channels) {
+        write_call(setting, symbols, answer, oracle, &sum(query));
+    }
+    results.iter().zip(&scheme.next).for_each(|(name, row)| page.equation(name, &sum(row)));
+}
+
+pub fn write_call(setting: &Setting<'_>, symbols: &Symbols<'_>, answer: &str, oracle: &Oracle<Fraction>, query: &str) {
+    let page = setting.page;
+    let matrix = symbol(setting.lfr.matrix_name(oracle.matrix()));
+    let is_factor = matches!(oracle.law(), Law::Product { .. } | Law::Coupled { .. });
+    let query = if is_factor { format!("({query})") } else { query.to_owned() };
+    let function = oracle.function().map(|function| setting.function(function)).unwrap_or_default();
+    let steps = oracle.map(|step| page.sum([symbols.weighted(step, "")])).steps();
+    let mut words = vec![('f', function.as_str()), ('a', &matrix), ('v', &query)];
+    words.extend(steps.first().into_iter().flat_map(|step| [('t', step.as_str()), ('T', step)]));
+    words.extend(steps.get(1).map(|step| ('s', step.as_str())));
+    page.equation(answer, &fill(oracle.spelling().latex, &words));
 }

@@ -227,7 +227,7 @@ impl<'a, 'w> AlwaysSearch<'a, 'w> {
             return None;
         }
         let mut shapes = self.shapes(&[0]);
-        if self.schedule.steps().len() == 1 {
+        if self.schedule.steps().len() == 1 && !self.schedule.measure_calls()[1].measure.changes() {
             shapes.retain(|shape| shape.lead == 0);
             shapes.iter_mut().for_each(|shape| shape.degree = 0);
             shapes.dedup_by_key(|shape| shape.lifting);

@@ -36,7 +36,8 @@ pub fn faces(chain: &Chain) -> Result<Option<Vec<LinkFace>>, Failure> {
             let mut vectors = std::mem::take(&mut inherited[block]);
             if index == 0 {
                 let states = window.states(block).len();
-                let measured = link.start.products.iter().map(|(_, left, _)| left[block].padded(states).collect());
+                let start = DenseForm::of(&link.start, &window.extent(), budget)?.rows(block);
+                let measured = start.iter().take(states).map(|row| row.padded(states).collect());
                 vectors = Echelon::of(measured, budget)?.null_space(states, budget)?;
             }
             let loose = (0..coordinates.len()).filter(|&axis| matches!(coordinates[axis], Coordinate::Minimiser(_)));

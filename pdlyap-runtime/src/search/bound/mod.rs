@@ -16,9 +16,9 @@ use std::sync::Arc;
 
 use pdlyap_kernel::error::Error;
 use pdlyap_kernel::exact::{self, Row};
-use pdlyap_kernel::problem::Schedule;
+use pdlyap_kernel::problem::{Gap, Schedule};
 use pdlyap_kernel::theorem::{Attainment, Bound};
-use pdlyap_kernel::window::{Gap, Layout};
+use pdlyap_kernel::window::Layout;
 
 pub use self::attempt::NoBound;
 use self::attempt::{ITERATIONS, UncheckedBound, tolerance};
@@ -150,11 +150,12 @@ impl<'a> BoundSearch<'a> {
         is_least
     }
 
-    /// With and without the calls of the measure in every step, if it has any.
+    /// With and without the calls of the measure in every step, if it has any and does not always make them.
     fn layouts(&self, lifting: usize) -> impl Iterator<Item = Layout> + use<> {
         let model = self.schedule.model();
-        let probes = &self.schedule.measure_calls()[1].probes;
-        let has_calls = probes.channels.iter().any(|channel| Gap::of(channel).is_none_or(|gap| gap.is_smooth(model)));
+        let end = &self.schedule.measure_calls()[1];
+        let has_calls =
+            !end.measure.is_least && end.probes.channels.iter().any(|channel| Gap::rough(channel, model).is_none());
         [false, true]
             .into_iter()
             .take(1 + usize::from(has_calls))
@@ -170,8 +171,9 @@ impl<'a> BoundSearch<'a> {
         let lfr = self.schedule.model().lfr();
         let count = self.schedule.count();
         let lifting = layout.lifting.min(count) as f64;
-        let probes = &self.schedule.measure_calls()[1].probes.channels;
-        let calls = || lfr.channels.iter().chain(probes.iter().filter(|_| layout.probes_each_step));
+        let end = &self.schedule.measure_calls()[1];
+        let is_probed = layout.probes_each_step || end.measure.is_least;
+        let calls = || lfr.channels.iter().chain(end.probes.channels.iter().filter(|_| is_probed));
         let of =
             |term: Option<usize>| lifting * calls().filter(|channel| channel.oracle.function() == term).count() as f64;
         let multipliers: f64 = (0..lfr.functions.len()).map(Some).chain([None]).map(|term| of(term).powi(2)).sum();

@@ -10,7 +10,7 @@ use pdlyap_kernel::exact::{Budget, Matrix, PolyRow, Rational, Row, rational, rou
 use pdlyap_kernel::method;
 use pdlyap_kernel::problem::{Block, Blocks};
 use pdlyap_kernel::theorem::{Bound, LinkProof, Lyapunov, Multipliers};
-use pdlyap_kernel::window::{Chain, Link, Multiplier, Window};
+use pdlyap_kernel::window::{Chain, Link, Multiplier, Point, Window};
 use pdlyap_solver::links;
 
 use super::face::LinkFace;
@@ -89,8 +89,9 @@ impl LinkAnsatz {
 
 /// On the one problem of an actual chain, a set has none.
 pub fn has_value(chain: &Chain, window: &Window, point: usize) -> bool {
-    window.has_value(point)
-        && !(chain.is_actual() && window.model.functions()[window.points[point].function].kind() == method::Kind::Set)
+    let is_of_set = |function: usize| window.model.functions()[function].kind() == method::Kind::Set;
+    let Point { function, .. } = window.points[point];
+    window.has_value(point) && !(chain.is_actual() && window.points[point].is_of(function) && is_of_set(function))
 }
 
 /// The place of the measure of the end, whose factor is no variable but 1.
@@ -280,6 +281,10 @@ fn translate(
                 let magnitude = translation.magnitudes[cone.terms[0].unknown];
                 let row = translation.number(cone, if magnitude > 0.0 { magnitude } else { 1.0 });
                 rows.extend((!row.terms.is_empty()).then_some(row));
+            }
+            // Nothing else keeps the constant from falling below zero, if the measure of the end can.
+            Kind::Measure(0) if !chain.schedule().measure_calls()[END].measure.is_sum_of_squares() => {
+                rows.push(translation.number(cone, translation.magnitudes[0].max(f64::MIN_POSITIVE)));
             }
             Kind::Products(_) => cones.extend(translation.products(cone)),
             Kind::Slack(_) | Kind::Value(_) | Kind::Measure(_) => {}

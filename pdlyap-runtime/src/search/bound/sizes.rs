@@ -4,7 +4,7 @@
 //! coordinates in which these runs have unit covariance. Nothing that is proved depends on them.
 
 use nalgebra::{Complex, DMatrix, DVector};
-use pdlyap_kernel::exact::{Row, rounded};
+use pdlyap_kernel::exact::{Poly, Row, rounded};
 use pdlyap_kernel::method::Kind;
 use pdlyap_kernel::problem::{Block, Blocks};
 use pdlyap_kernel::window::{Chain, Coordinate, Form, Link, Map, Part, Vector, Window};
@@ -58,6 +58,7 @@ fn dot(row: &[f64], values: &[Number]) -> Number {
 pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes>> {
     let links = chain.links();
     let mut all = Vec::new();
+    let mut least = f64::INFINITY;
     let mut runs: Vec<ScalarRun> = (1..=PROBLEMS[1].min(PROBLEMS[0] + chain.schedule().count()))
         .map(|index| ScalarRun::new(&links[0], chain.schedule().count(), index))
         .collect();
@@ -83,12 +84,19 @@ pub fn sizes(chain: &Chain, faces: &[LinkFace], growth: f64) -> Option<Vec<Sizes
         };
         let factors = Blocks::from_fn(|block| factor(window, face, block, &runs, largest.max(SMALLEST)));
         all.push(Sizes { factors, values: rounded.points.iter().map(value).collect() });
+        for (_, premise) in link.interpolation.premises().iter().flat_map(Poly::terms) {
+            let size = runs.iter().map(|run| run.size_of(premise, &rounded).abs()).sum::<f64>() / runs.len() as f64;
+            least = if size > 0.0 { least.min(size) } else { least };
+        }
         for block in Block::ALL {
             let handed: Vec<Vec<f64>> = link.handed[block].iter().map(Row::rounded).collect();
             for run in &mut runs {
                 run.coordinates[block] = handed.iter().map(|row| dot(row, &run.coordinates[block])).collect();
             }
         }
+    }
+    for (sizes, link) in all.iter_mut().zip(links).filter(|_| least.is_finite()) {
+        link.interpolation.window().least().into_iter().for_each(|point| sizes.values[point] = least);
     }
     Some(all)
 }

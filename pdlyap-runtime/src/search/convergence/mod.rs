@@ -206,8 +206,10 @@ impl WindowSearch<'_> {
         let window = interpolation.window();
         let ratio = [Kind::Measure(0).of(CEILING), Kind::Measure(0).of(DECREASE)];
         let least = |measure: Form| -> Result<(f64, Result<Convergence, Failure>), Failure> {
-            let decrease =
-                Condition { measures: vec![(Poly::minus_one(), measure)], ..Convergence::decrease(interpolation)? };
+            let decrease = Condition {
+                measures: vec![(Poly::minus_one(), Poly::constant(measure))],
+                ..Convergence::decrease(interpolation)?
+            };
             let conditions =
                 [decrease, Condition::positivity(interpolation), Convergence::ceiling(interpolation, &Rational::ONE)];
             let mut lmi = Lmi::at_point(&conditions, Axes::Coordinates, |_| true)?.in_units(units);

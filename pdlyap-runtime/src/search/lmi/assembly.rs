@@ -7,7 +7,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Basis, Budget, Domain, Poly, PolyRow, Rational, Row};
 use pdlyap_kernel::problem::{Block, Blocks, Datum};
 use pdlyap_kernel::theorem::Condition;
-use pdlyap_kernel::window::{Inequality, Multiplier, Window};
+use pdlyap_kernel::window::{Form, Inequality, Multiplier, Window};
 
 use super::cone::ConeTerm;
 use super::{Axes, Cone, Equations, Face, Kind, Lmi, Name, Role, Side, Unknown};
@@ -22,6 +22,8 @@ struct Places {
     gram: usize,
     /// The same for the first inner product of each measure.
     measures: Vec<usize>,
+    /// And of each premise.
+    premises: Vec<usize>,
     /// The first argument of each occurrence of V.
     arguments: Vec<Blocks<usize>>,
 }
@@ -99,22 +101,28 @@ pub fn products_like(window: &Window, product: usize, count: usize) -> Vec<usize
     (0..count).filter(|&other| window.products[other].map == window.products[product].map).collect()
 }
 
+/// The measures of a condition, and then its premises.
+fn forms<'c>(condition: &'c Condition<'_>) -> impl Iterator<Item = &'c Poly<Form>> {
+    condition.measures.iter().map(|(_, measure)| measure).chain(condition.interpolation.premises())
+}
+
 impl Places {
     fn of(condition: &Condition<'_>) -> Self {
         let gram = 2 * condition.extent.points;
         let mut next = gram + 2 * condition.extent.products;
         let mut measures = Vec::new();
-        for (_, measure) in &condition.measures {
+        for form in forms(condition) {
             measures.push(next);
-            next += 2 * measure.products.len();
+            next += 2 * form.terms().map(|(_, term)| term.products.len()).sum::<usize>();
         }
+        let premises = measures.split_off(condition.measures.len());
         let mut next = Blocks::from_fn(|_| next);
         let mut arguments = Vec::new();
         for occurrence in &condition.lyapunov {
             arguments.push(next.clone());
             next = Blocks::from_fn(|block| next[block] + occurrence.vectors[block].len());
         }
-        Self { gram, measures, arguments }
+        Self { gram, measures, premises, arguments }
     }
 }
 
@@ -135,7 +143,7 @@ impl Assembler<'_> {
         let condition = &self.lmi.conditions[index];
         let points = (0..2 * condition.extent.points).map(|vector| condition.window().point_vector(vector));
         let gram = condition.interpolation.gram(&condition.extent).iter().flatten();
-        let measures = condition.measures.iter().flat_map(|(_, measure)| &measure.products);
+        let measures = forms(condition).flat_map(Poly::terms).flat_map(|(_, form)| &form.products);
         let vectors: Vec<_> = points.chain(gram).chain(measures.flat_map(|(_, left, right)| [left, right])).collect();
         for block in Block::ALL.into_iter().filter(|&block| condition.size(block) > 0) {
             let in_axes = |row: &Row| self.lmi.axes.row(condition, block, row);
@@ -164,10 +172,7 @@ impl Assembler<'_> {
                 self.add_lyapunov(function, role, &factor)
             }
             Role::Measure { condition, index } => self.add_measure(condition, index, &factor),
-            Role::Multiplier { condition, multiplier } => {
-                self.add_multiplier(condition, multiplier, &factor);
-                Ok(())
-            }
+            Role::Multiplier { condition, multiplier } => self.add_multiplier(condition, multiplier, &factor),
             Role::Square => Ok(()),
         }
     }
@@ -204,16 +209,25 @@ impl Assembler<'_> {
         Ok(())
     }
 
+    /// Adds a multiple of a form, whose vectors begin at the place `left`.
+    fn add_form(&mut self, condition: usize, form: &Poly<Form>, factor: &Poly, mut left: usize) -> Result<()> {
+        for (powers, form) in form.terms() {
+            let factor = self.shared(&factor.times(&Poly::term(*powers, Rational::ONE), &mut Budget::default())?);
+            for (weight, ..) in &form.products {
+                self.add_product(condition, weight, &factor, [left, left + 1].map(Side::from));
+                left += 2;
+            }
+            for (weight, point) in &form.values {
+                self.add_number(Kind::Value(*point).of(condition), weight.clone(), &factor);
+            }
+        }
+        Ok(())
+    }
+
     fn add_measure(&mut self, condition: usize, index: usize, factor: &Rc<Poly>) -> Result<()> {
         let (weight, measure) = &self.lmi.conditions[condition].measures[index];
-        let weighted = self.shared(&weight.times(factor, &mut Budget::default())?);
-        for (place, (weight, ..)) in measure.products.iter().enumerate() {
-            let left = self.places[condition].measures[index] + 2 * place;
-            self.add_product(condition, weight, &weighted, [left, left + 1].map(Side::from));
-        }
-        for (weight, point) in &measure.values {
-            self.add_number(Kind::Value(*point).of(condition), weight.clone(), &weighted);
-        }
+        let weighted = weight.times(factor, &mut Budget::default())?;
+        self.add_form(condition, measure, &weighted, self.places[condition].measures[index])?;
         let name = Kind::Measure(index).of(condition);
         self.add_number(name, Rational::ONE, factor);
         self.lmi.cones.entry(name).and_modify(|cone| cone.strict_on = self.scalar.to_vec());
@@ -221,13 +235,20 @@ impl Assembler<'_> {
     }
 
     /// Subtracts the inequality that a multiplier weighs, and puts the multiplier into its own cone.
-    fn add_multiplier(&mut self, condition: usize, multiplier: Multiplier, factor: &Rc<Poly>) {
+    fn add_multiplier(&mut self, condition: usize, multiplier: Multiplier, factor: &Rc<Poly>) -> Result<()> {
         let Condition { interpolation, extent, .. } = &self.lmi.conditions[condition];
         let gram = self.places[condition].gram;
         for (i, j, sign) in multiplier.entries() {
             self.add_product(condition, &(-sign).into(), factor, [gram + 2 * i, gram + 2 * j + 1].map(Side::from));
         }
         match multiplier {
+            Multiplier::Pair(index)
+                if let Some(premise) = index.checked_sub(interpolation.inequalities(extent).len()) =>
+            {
+                let left = self.places[condition].premises[premise];
+                self.add_form(condition, &interpolation.premises()[premise], &factor.negated(), left)?;
+                self.add_number(Kind::Pair(index).of(condition), Rational::ONE, factor);
+            }
             Multiplier::Pair(index) => {
                 let inequality = &interpolation.inequalities(extent)[index];
                 for product in &inequality.rule.products {
@@ -250,6 +271,7 @@ impl Assembler<'_> {
             }
             Multiplier::Skew(..) => {}
         }
+        Ok(())
     }
 
     /// Adds an inner product to the slack of each block.

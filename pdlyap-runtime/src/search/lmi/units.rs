@@ -10,9 +10,10 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Domain, Interval, Poly, PolyRow, Rational, Row, magnitude, rational, rounded};
 use pdlyap_kernel::problem::{Block, Blocks};
 use pdlyap_kernel::theorem::Condition;
-use pdlyap_kernel::window::{Map, Multiplier, Vector};
+use pdlyap_kernel::window::{Knowledge, Map, Multiplier, Vector};
 
 use super::assembly::products_like;
+use super::cone::ConeTerm;
 use super::{Axes, Cone, Kind, Lmi, Name, Role, Side};
 use crate::search::shared::scaling::Units;
 
@@ -234,6 +235,9 @@ impl Lmi<'_> {
             let Name { condition, kind, .. } = *name;
             let Condition { extent, domain, .. } = &conditions[condition];
             if let Kind::Value(point) = kind {
+                if !conditions[condition].window().points[point].has_slope() {
+                    continue;
+                }
                 cone.units = vec![norm(condition, 2 * point).sqrt() * norm(condition, 2 * point + 1).sqrt()];
             } else if let Kind::Products(first) = kind {
                 let products = products_like(conditions[condition].window(), first, extent.products).into_iter();
@@ -248,6 +252,7 @@ impl Lmi<'_> {
                 sizes[term.unknown] = sizes[term.unknown].max(size.abs());
             }
         }
+        self.size_values_without_slopes(&mut sizes);
         self.equations.units = sizes.iter().map(|size| as_unit(size.recip())).collect();
         for (unknown, size) in self.unknowns.iter().zip(sizes) {
             let name = match unknown.role {
@@ -260,5 +265,30 @@ impl Lmi<'_> {
                 .and_modify(|cone| cone.units = vec![if size.is_normal() { size.sqrt() } else { 1.0 }]);
         }
         self
+    }
+
+    /// A gap at no pair, or a least value, has no vectors to be sized by. It is like what the multipliers and the measures compare
+    /// it with, whose `sizes` are known. It then sizes its own weights in V.
+    fn size_values_without_slopes(&mut self, sizes: &mut [f64]) {
+        let kind_of = |name: &Name| {
+            let Kind::Value(point) = name.kind else { return None };
+            let point = &self.conditions[name.condition].window().points[point];
+            (!point.has_slope()).then_some((point.function, point.knowledge == Knowledge::Least))
+        };
+        let weight = |name: &Name, term: &ConeTerm| {
+            rounded(&(&term.weight * typical(&term.factor, &self.conditions[name.condition].domain))).abs()
+        };
+        let mut units = BTreeMap::<(usize, bool), f64>::new();
+        for (name, cone) in &self.cones {
+            let Some(kind) = kind_of(name) else { continue };
+            let compared = cone.terms.iter().filter(|term| !self.unknowns[term.unknown].role.is_in_lyapunov());
+            let size = compared.map(|term| sizes[term.unknown] / weight(name, term)).fold(0.0, f64::max);
+            units.entry(kind).and_modify(|known| *known = known.max(size)).or_insert(size);
+        }
+        for (name, cone) in &mut self.cones {
+            let Some(unit) = kind_of(name).map(|kind| as_unit(units[&kind])) else { continue };
+            cone.units = vec![unit.sqrt()];
+            cone.terms.iter().for_each(|term| sizes[term.unknown] = sizes[term.unknown].max(weight(name, term) * unit));
+        }
     }
 }

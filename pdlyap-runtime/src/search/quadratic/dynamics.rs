@@ -57,10 +57,9 @@ impl Dynamics {
         }
     }
 
-    /// The query and the answer of one channel along the first axis, as weights of the `entries`.
-    pub fn call(&self, channel: usize, sample: &DiagonalProblem, entries: &[(usize, usize)]) -> [DVector<f64>; 2] {
-        let answer = [(self.spaces.len() + channel, 1.0)];
-        [&self.rows[channel][..], &answer].map(|row| DVector::from_vec(self.forms(sample, entries, &[(row, 0)])))
+    /// A row of the `lfr` that these dynamics are of, along the first axis, as weights of the `entries`.
+    pub fn row(&self, lfr: &Lfr, row: &Row, sample: &DiagonalProblem, entries: &[(usize, usize)]) -> DVector<f64> {
+        DVector::from_vec(self.forms(sample, entries, &[(&sparse(lfr, row), 0)]))
     }
 
     pub fn laws(&self) -> &[Law<f64>] {

@@ -5,8 +5,8 @@
 
 use nalgebra::DMatrix;
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::rounded;
-use pdlyap_kernel::method::Lfr;
+use pdlyap_kernel::exact::{Row, rounded};
+use pdlyap_kernel::method::{Law, Lfr, Side};
 use pdlyap_kernel::problem::{Family, MeasureCalls, Schedule};
 
 use super::dynamics::Dynamics;
@@ -32,21 +32,34 @@ pub struct LongRun {
 }
 
 /// A measure on quadratic problems, where each gap is half the product of its point and its slope.
-struct Measured<'a> {
-    calls: &'a MeasureCalls,
+struct Measured {
+    calls: MeasureCalls,
     probes: Dynamics,
 }
 
-impl Measured<'_> {
+impl Measured {
+    fn new(calls: MeasureCalls) -> Self {
+        Self { probes: Dynamics::of(&calls.probes), calls }
+    }
+
     /// The matrix of its quadratic form in the entries of the state.
     fn form(&self, sample: &DiagonalProblem, entries: &[(usize, usize)]) -> DMatrix<f64> {
+        let lfr = &self.calls.probes;
+        let row = |row: &Row| self.probes.row(lfr, row, sample, entries);
         let mut form = DMatrix::zeros(entries.len(), entries.len());
-        for (weight, state) in &self.calls.distances {
-            form[(*state, *state)] += rounded(weight);
+        for (weight, [left, right]) in &self.calls.products {
+            form += row(left) * row(right).transpose() * rounded(weight);
         }
-        for (weight, channel) in &self.calls.gaps {
-            let [query, answer] = self.probes.call(*channel, sample, entries);
-            form += query * answer.transpose() * rounded(weight) / 2.0;
+        for (weight, _, channel) in &self.calls.gaps {
+            let query = row(&lfr.channels[*channel].query);
+            let answer = row(&Row::unit(lfr.states.len() + channel));
+            // The equation of the call gives the other side of its pair.
+            let other = match self.probes.laws()[*channel] {
+                Law::Graph { point, slope, answer: Side::Point, .. } => (query - &answer * point) / slope,
+                Law::Graph { point, slope, answer: Side::Slope, .. } => (query - &answer * slope) / point,
+                _ => continue,
+            };
+            form += other * answer.transpose() * rounded(weight) / 2.0;
         }
         form
     }
@@ -66,8 +79,11 @@ impl LongRun {
             stretches.push((done, doublings, Dynamics::of(lfr.as_ref().unwrap_or(model.lfr()))));
         }
         let start = model.lfr().start_map().map(|map| Dynamics::of(&map));
-        let [before, after] =
-            schedule.measure_calls().each_ref().map(|calls| Measured { calls, probes: Dynamics::of(&calls.probes) });
+        let [before, after] = schedule.measure_calls().clone().map(Measured::new);
+        let end = &after.calls.measure;
+        let changing = stretches.iter().filter(|_| end.changes());
+        let later = changing.map(|(done, ..)| MeasureCalls::new(model, end.clone(), *done).map(Measured::new));
+        let later: Vec<Measured> = later.collect::<Result<_>>()?;
 
         let mut run = Self { ratios: stretches.iter().map(|(done, ..)| (*done as f64, 0.0)).collect(), radius: 0.0 };
         let search = LowerBound::new(model)?;
@@ -78,9 +94,11 @@ impl LongRun {
             // Each column is the run from one state.
             let mut states = start.as_ref().map_or_else(|| DMatrix::identity(entries.len(), entries.len()), matrix);
             let sizes = (states.transpose() * before.form(&sample, &entries) * &states).diagonal();
-            let form = after.form(&sample, &entries);
+            let mut form = after.form(&sample, &entries);
+            let mut measured = vec![f64::INFINITY; entries.len()];
             let mut spare = states.clone();
-            for ((_, doublings, step), (_, ratio)) in stretches.iter().zip(&mut run.ratios) {
+            for (place, ((_, doublings, step), (_, ratio))) in stretches.iter().zip(&mut run.ratios).enumerate() {
+                form = later.get(place).map_or(form, |measure| measure.form(&sample, &entries));
                 let mut power = matrix(step);
                 for _ in 0..*doublings {
                     power.mul_to(&power, &mut spare);
@@ -90,7 +108,9 @@ impl LongRun {
                 std::mem::swap(&mut states, &mut spare);
                 form.mul_to(&states, &mut spare);
                 for (column, size) in sizes.iter().enumerate().filter(|(_, size)| **size > 0.0) {
-                    *ratio = ratio.max(states.column(column).dot(&spare.column(column)) / size);
+                    let now = states.column(column).dot(&spare.column(column));
+                    measured[column] = if end.is_least { measured[column].min(now) } else { now };
+                    *ratio = ratio.max(measured[column] / size);
                 }
             }
         }

@@ -29,7 +29,7 @@ pub fn ceiling(theorem: &Convergence) -> Option<Ceiling> {
     // V is known, so it is a second measure, and the constant is the ratio of their factors.
     let mut condition = Convergence::ceiling(theorem.interpolation(), &Rational::ONE);
     condition.lyapunov.clear();
-    condition.measures.push((Poly::minus_one(), as_form(theorem)));
+    condition.measures.push((Poly::minus_one(), Poly::constant(as_form(theorem))));
     let conditions = [condition];
     let mut lmi = Lmi::at_point(&conditions, Axes::Coordinates, |_| true).ok()?.in_units(&units);
     lmi.leave_out_minimisers(0).ok()?;
