@@ -15,7 +15,7 @@ use crate::error::{Error, Result, at_most, malformed};
 use crate::exact::{Budget, Domain, Interval, Poly, Rational, power_of, rounded};
 use crate::method::{Channel, Entries, Scheme};
 use crate::problem::{self, Course};
-use crate::theorem::{self, AlwaysProof, BOXES, BoxProof, Decay, EveryKWindows, Pace, Reach};
+use crate::theorem::{self, AlwaysProof, BOXES, BoxProof, Decay, EveryKWindows, Outline, Pace, Reach};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -84,6 +84,8 @@ pub struct Always {
     unvisited: bool,
     family: Family,
     lifting: usize,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    images: bool,
     lyapunov: Vec<Monomial<PackedLyapunov>>,
     start: StoredConditionProof,
     decrease: StoredConditionProof,
@@ -237,7 +239,8 @@ impl Always {
             relative_to,
             unvisited: windows.has_unvisited_gap(),
             family: Family::write(windows.family()),
-            lifting: windows.lifting(),
+            lifting: windows.outline().lifting,
+            images: windows.outline().has_images,
             lyapunov: write_terms(lyapunov, PackedLyapunov::write),
             start,
             decrease,
@@ -249,7 +252,7 @@ impl Always {
     pub fn needs_version_4(&self) -> bool {
         let has_pace = self.weight.is_some() || self.shift.is_some() || self.factor.is_some();
         let has_own = self.measure.iter().chain(&self.relative_to).any(Term::is_own);
-        has_pace || has_own || !self.lead.is_empty() || self.least || self.unvisited
+        has_pace || has_own || !self.lead.is_empty() || self.least || self.unvisited || self.images
     }
 
     fn pace(&self, budget: &mut Budget) -> Result<Pace> {
@@ -277,7 +280,8 @@ impl Always {
         let family = self.family.read(subject, budget)?;
         let pace = self.pace(budget)?;
         let measures = Term::read([self.relative_to, self.measure], self.least, budget)?;
-        let windows = EveryKWindows::new(&family, measures, self.lifting, self.lead.len())?;
+        let outline = Outline { lifting: self.lifting, lead: self.lead.len(), has_images: self.images };
+        let windows = EveryKWindows::new(&family, measures, outline)?;
         if self.unvisited != windows.has_unvisited_gap() {
             return Err(malformed("`unvisited` must say whether a gap is at no point that the method visits"));
         }

@@ -369,6 +369,20 @@ impl MeasureCalls {
         Ok(Relations { next: Vec::new(), ..Relations::new(&self.probes, &self.formula.scheme())? })
     }
 
+    /// The same measure, which also multiplies each primal state by the first matrix. A proof may then use those products.
+    pub(crate) fn with_images(&self, model: &Model) -> Result<Self> {
+        let lfr = model.lfr();
+        let mut images = Formula::default();
+        for state in (0..lfr.states.len()).filter(|&state| lfr.states[state].space == Space::Primal) {
+            let image: Entries = [(lfr.states.len() + images.channels.len(), 1.into())].into();
+            images.channels.push((Oracle::Matrix, [(state, 1.into())].into()));
+            images.products.push((0.into(), [image.clone(), image]));
+        }
+        let mut measure = self.measure.clone();
+        measure.terms.push((Rational::ONE, Quantity::Own { name: "images".to_owned(), formulas: [images].into() }));
+        Self::new(model, measure, 1)
+    }
+
     pub fn has_rough_gap(&self, model: &Model) -> bool {
         self.probes.channels.iter().any(|channel| Gap::rough(channel, model).is_some())
     }

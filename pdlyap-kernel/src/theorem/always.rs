@@ -33,11 +33,21 @@ use crate::window::{Form, FreeWindow, Knowledge, Measurement, Purpose, Quotient,
 /// The longest lead.
 const LEAD: usize = 32;
 
-/// The windows of the conditions, at one lifting and one lead.
+/// How much the windows see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Outline {
+    pub lifting: usize,
+    /// The steps before V starts.
+    pub lead: usize,
+    /// Whether each primal state is multiplied by the first matrix after each step, so that V may have that product.
+    pub has_images: bool,
+}
+
+/// The windows of the conditions.
 pub struct EveryKWindows {
     family: Arc<Family>,
     schedule: Arc<Schedule>,
-    lifting: usize,
+    outline: Outline,
     /// In the order of the conditions.
     windows: Vec<Arc<FreeWindow>>,
 }
@@ -94,21 +104,24 @@ impl EveryKWindows {
     pub const END: usize = 2;
     pub const LEAD: usize = 3;
 
-    pub fn new(family: &Arc<Family>, measures: [Measure; 2], lifting: usize, lead: usize) -> Result<Arc<Self>> {
-        at_most("the number of steps before V starts", lead, LEAD)?;
+    pub fn new(family: &Arc<Family>, measures: [Measure; 2], outline: Outline) -> Result<Arc<Self>> {
+        at_most("the number of steps before V starts", outline.lead, LEAD)?;
         let schedule = family.first_steps(measures)?;
-        admit(family.model(), Default::default(), Some(lifting))?;
-        let windows = |is_carried: bool| Plan { family, schedule: &schedule, is_carried }.windows(lifting, lead);
+        let model = family.model();
+        admit(model, Default::default(), Some(outline.lifting))?;
+        let end = &schedule.measure_calls()[1];
+        let end = &if outline.has_images { end.with_images(model)? } else { end.clone() };
+        let windows = |is_carried: bool| Plan { family, schedule: &schedule, end, is_carried }.windows(outline);
         let windows = match windows(false) {
             Err(Error::CertificateRejected { .. }) => windows(true),
             visited => visited,
         }?;
-        Ok(Arc::new(Self { family: family.clone(), schedule, lifting, windows }))
+        Ok(Arc::new(Self { family: family.clone(), schedule, outline, windows }))
     }
 
     /// The same windows, for another family.
     pub fn about(&self, family: &Arc<Family>) -> Result<Arc<Self>> {
-        Self::new(family, self.schedule.measures(), self.lifting, self.lead())
+        Self::new(family, self.schedule.measures(), self.outline)
     }
 
     pub fn family(&self) -> &Arc<Family> {
@@ -120,12 +133,8 @@ impl EveryKWindows {
         &self.schedule
     }
 
-    pub fn lifting(&self) -> usize {
-        self.lifting
-    }
-
-    pub fn lead(&self) -> usize {
-        self.windows.len() - Self::LEAD
+    pub fn outline(&self) -> Outline {
+        self.outline
     }
 
     /// Whether some rough gap, of the start or of the end, is at no pair of a call.
@@ -142,10 +151,10 @@ impl EveryKWindows {
     /// The conditions on the start, on each step and on the measure, and then one for each step of the lead.
     pub fn conditions(&self, constant: &Rational, pace: &Pace) -> Result<Vec<Condition<'_>>> {
         let [head, whole, short] = [Self::START, Self::DECREASE, Self::END].map(|place| &self.windows[place]);
-        let lead = self.lead();
+        let Outline { lifting, lead, .. } = self.outline;
         let budget = &mut Budget::default();
         // Each step is two segments of a window: its own calls, and then those of the measure.
-        let remembered = 2 * (self.lifting - 1);
+        let remembered = 2 * (lifting - 1);
         let count = whole.starts[remembered] + whole.states(0).len();
         let first_step = head.starts.len() - 1 - remembered - 2 * lead;
         let allowance = |window: &FreeWindow, k: usize| {
@@ -195,12 +204,14 @@ impl EveryKWindows {
 struct Plan<'a> {
     family: &'a Family,
     schedule: &'a Schedule,
+    /// The calls after each step.
+    end: &'a MeasureCalls,
     /// Whether the rough gaps of the end are carried.
     is_carried: bool,
 }
 
 impl Plan<'_> {
-    fn windows(&self, lifting: usize, lead: usize) -> Result<Vec<Arc<FreeWindow>>> {
+    fn windows(&self, Outline { lifting, lead, .. }: Outline) -> Result<Vec<Arc<FreeWindow>>> {
         let family = self.family;
         let head = self.head()?;
         let window =
@@ -241,7 +252,7 @@ impl Plan<'_> {
     /// Some steps after `done` others, each with the measure. The gaps of the first few are known to be `finite`, and the first
     /// few are `candidates` for a least value.
     fn steps(&self, done: &Poly, count: usize, finite: usize, candidates: usize) -> Result<Vec<Segment>> {
-        let end = &self.schedule.measure_calls()[1];
+        let end = self.end;
         let done = slice::from_ref(done);
         let mut segments = Vec::new();
         for step in 0..count {

@@ -19,7 +19,7 @@ mod witness;
 
 use std::sync::Arc;
 
-pub use self::always::{Always, AlwaysProof, EveryKWindows};
+pub use self::always::{Always, AlwaysProof, EveryKWindows, Outline};
 pub use self::attainment::{ATTAINED_STEPS, Attainment, WorstRun};
 pub use self::bound::{Bound, LinkProof};
 pub use self::condition::{Condition, ConditionProof, Degrees};

@@ -9,7 +9,8 @@ use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::method::Space::Primal;
 use pdlyap_kernel::problem::{Block, Course, Family, Measure, Quantity};
 use pdlyap_kernel::theorem::{
-    Always, AlwaysProof, Condition, ConditionProof, Decay, Degrees, EveryKWindows, Lyapunov, Occurrence, Pace, Theorem,
+    Always, AlwaysProof, Condition, ConditionProof, Decay, Degrees, EveryKWindows, Lyapunov, Occurrence, Outline, Pace,
+    Theorem,
 };
 
 use crate::support::build::{Expression, Sketch, started};
@@ -17,6 +18,10 @@ use crate::support::family::{domain, family, in_variable, marked, poly, quotient
 use crate::support::{INFINITY, assert_fails, assert_rejected, exact, float, methods, ratio, rows};
 
 type Kind = fn(Vec<usize>) -> Quantity;
+
+fn lifted(lifting: usize) -> Outline {
+    Outline { lifting, lead: 0, has_images: false }
+}
 
 fn of(quantity: Kind, state: usize) -> Measure {
     quantity(vec![state]).into()
@@ -59,7 +64,7 @@ fn level() -> AlwaysProof {
 fn check(end: Measure, change: &dyn Fn(&mut AlwaysProof)) -> Result<Always> {
     let mut proof = level();
     change(&mut proof);
-    Always::check(&EveryKWindows::new(&harmonic(2.0), [of(Quantity::Distance, 0), end], 1, 0)?, proof)
+    Always::check(&EveryKWindows::new(&harmonic(2.0), [of(Quantity::Distance, 0), end], lifted(1))?, proof)
 }
 
 #[test]
@@ -94,7 +99,8 @@ fn each_of_the_three_conditions_is_checked() {
     // The gap is half the squared distance.
     assert!(check(Measure { terms: vec![(exact(2.0), Quantity::Gap(vec![0]))], is_least: false }, &|_| {}).is_ok());
     assert_rejected(check(of(Quantity::Gap, 0), &|_| {}), "measure is not the sum");
-    let from_gap = EveryKWindows::new(&harmonic(2.0), [of(Quantity::Gap, 0), of(Quantity::Distance, 0)], 1, 0).unwrap();
+    let from_gap =
+        EveryKWindows::new(&harmonic(2.0), [of(Quantity::Gap, 0), of(Quantity::Distance, 0)], lifted(1)).unwrap();
     assert!(Always::check(&from_gap, AlwaysProof { constant: exact(2.5), ..level() }).is_ok());
     assert_rejected(Always::check(&from_gap, level()), "start is not the sum");
 }
@@ -102,7 +108,7 @@ fn each_of_the_three_conditions_is_checked() {
 #[test]
 fn squares_may_mix_two_vectors_and_the_powers_of_k() {
     let own = in_k(&methods::heavy_ball(0.25, 0.5), &[], &[(0.0, 1.0)]);
-    let windows = EveryKWindows::new(&own, [0, 1].map(|state| of(Quantity::Distance, state)), 1, 0).unwrap();
+    let windows = EveryKWindows::new(&own, [0, 1].map(|state| of(Quantity::Distance, state)), lifted(1)).unwrap();
     let start = windows.conditions(&Rational::ONE, &plain(1)).unwrap().remove(0);
     let at_states = Occurrence::at_signals(&windows.free_windows()[0], 0, 2, Poly::one(), Vec::new());
     let condition = Condition { lyapunov: vec![at_states], measures: Vec::new(), ..start };
@@ -161,7 +167,7 @@ fn a_gap_that_is_not_smooth_must_be_at_a_mean_of_points() {
     let next = method.prox(0, 0.25, x);
     let lfr = method.finish("averaged", &[next, 0.5 * (mean + next)]);
     let own = in_k(&lfr, &[(0.25, poly(&[1.0, 1.0]).into())], &[(0.0, INFINITY)]);
-    let windows = |start, end| EveryKWindows::new(&own, [start, end], 2, 0);
+    let windows = |start, end| EveryKWindows::new(&own, [start, end], lifted(2));
     let with_gap = windows(of(Quantity::Distance, 0), of(Quantity::Gap, 0)).unwrap();
     let [_, decrease, end] = &with_gap.conditions(&Rational::ONE, &plain(1)).unwrap()[..] else { panic!() };
     let (factor, gap) = end.measures[0].clone();
@@ -185,8 +191,7 @@ fn a_start_is_used_only_if_it_keeps_the_fixed_point() {
         let windows = EveryKWindows::new(
             &in_k(&lfr, &[], &[(0.0, 1.0)]),
             [0, 1].map(|state| of(Quantity::Distance, state)),
-            1,
-            0,
+            lifted(1),
         )
         .unwrap();
         let start = windows.conditions(&exact(3.0), &plain(1)).unwrap().remove(0);
@@ -238,8 +243,11 @@ fn the_growth_and_its_ratio_are_just_below_the_real_power() {
 fn each_step_of_a_lead_is_checked_with_its_own_growth() {
     let halving = in_k(&methods::gradient(0.5), &[], &[(1.0, 1.0)]);
     let check = |constant: f64, factor: f64, lead: i32, given: usize| {
-        let windows =
-            EveryKWindows::new(&halving, [0, 0].map(|state| of(Quantity::Distance, state)), 1, lead as usize)?;
+        let windows = EveryKWindows::new(
+            &halving,
+            [0, 0].map(|state| of(Quantity::Distance, state)),
+            Outline { lead: lead as usize, ..lifted(1) },
+        )?;
         let allowance = |k: i32| constant * factor.powi(k);
         let of_lyapunov = [allowance(lead + 1) - 0.25_f64.powi(lead + 1), (factor - 0.25) / 4.0, 0.0];
         let slacks = of_lyapunov.into_iter().chain((1..=lead).map(|k| allowance(k) - 0.25_f64.powi(k)));

@@ -128,10 +128,8 @@ fn a_run_has_its_ratio_in_links_of_any_length() {
 #[test]
 fn the_products_of_a_run_are_those_of_its_matrix() {
     // With f constant, descent-ascent turns (x, y) and scales it by √(1 + σ²/4) in each step.
-    let (both, matrix) = (
-        Measure::from(Quantity::Distance(vec![0, 1])),
-        MatrixClass::new(Shape::Square, 1.0, 3.0).unwrap(),
-    );
+    let (both, matrix) =
+        (Measure::from(Quantity::Distance(vec![0, 1])), MatrixClass::new(Shape::Square, 1.0, 3.0).unwrap());
     let steps = vec![methods::descent_ascent(0.5, 0.5)];
     let schedule = Arc::new(
         Schedule::new(steps, 3, &[FunctionClass::new(0.0, 0.0).unwrap()], &[matrix], [both.clone(), both]).unwrap(),
@@ -190,7 +188,11 @@ fn all_steps_must_share_a_fixed_point() {
     );
     assert_fails(schedule(vec![methods::gradient(1.0)], 1.0, of(Quantity::Distance, 1)), "distinct states");
     assert_fails(
-        schedule(vec![methods::gradient(1.0)], 1.0, Measure { terms: vec![(Rational::ZERO, Quantity::Gap(vec![0]))], is_least: false }),
+        schedule(
+            vec![methods::gradient(1.0)],
+            1.0,
+            Measure { terms: vec![(Rational::ZERO, Quantity::Gap(vec![0]))], is_least: false },
+        ),
         "positive weight",
     );
 }
@@ -227,7 +229,10 @@ fn a_gap_of_the_start_is_at_a_point_of_its_own_where_the_function_is_not_smooth(
     let first = &links.links()[0];
     let [(weight, point)] = &first.start.values[..] else { panic!("f(x) − f* is one value") };
     let point = &first.interpolation.window().points[*point];
-    assert_eq!((weight, &point.position[Block::PrimalKernel], point.has_slope()), (&Rational::ONE, &Row::unit(0), false));
+    assert_eq!(
+        (weight, &point.position[Block::PrimalKernel], point.has_slope()),
+        (&Rational::ONE, &Row::unit(0), false)
+    );
 }
 
 /// The Lagrangian has the conjugate of the term of Ax at y, and each other term at x.
@@ -236,8 +241,7 @@ fn a_dual_state_in_a_gap_belongs_to_the_term_of_its_space() {
     let lfr = methods::condat_vu();
     let terms = lfr.functions.clone();
     let classes = vec![FunctionClass::new(0.5, 1.0).unwrap(); terms.len()];
-    let measures =
-        [Quantity::Distance, Quantity::Gap].map(|quantity| Measure::from(quantity(vec![0, 1])));
+    let measures = [Quantity::Distance, Quantity::Gap].map(|quantity| Measure::from(quantity(vec![0, 1])));
     let schedule =
         Schedule::new(vec![lfr], 1, &classes, &[MatrixClass::new(Shape::Any, 0.0, 1.0).unwrap()], measures).unwrap();
     let end = &schedule.measure_calls()[1];

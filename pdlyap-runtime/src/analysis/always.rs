@@ -15,7 +15,7 @@ use super::bound::proved_bound;
 use crate::method::{Measure, Names, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, raised, spelled};
 use crate::search::always::{AlwaysSearch, MOST_SHAPES, Wanted};
-use crate::search::{Monitor, Progress, Watch};
+use crate::search::{Failure, Monitor, Progress, Watch};
 use crate::text::{Dialect, Document, Request, Worded};
 
 /// An analysis of every number of steps at once.
@@ -127,7 +127,11 @@ impl Always {
         });
         let (theorem, obstacle) = match found {
             Ok(Ok(theorem)) => (Some(theorem), None),
-            Ok(Err(failure)) => (None, failure.hides_a_proof().then(|| format!("One may exist, but {failure}."))),
+            Ok(Err(failure)) => (
+                None,
+                (failure.hides_a_proof() || failure == Failure::TooCostly)
+                    .then(|| format!("One may exist, but {failure}.")),
+            ),
             Err(Error::CertificateRejected { condition, .. }) => {
                 (None, Some(format!("None was sought, since {condition}.")))
             }

@@ -71,7 +71,7 @@ impl AlwaysCertificate {
 
     /// The number of steps that the proof sees at once.
     pub fn lifting(&self) -> usize {
-        self.theorem.windows().lifting()
+        self.theorem.windows().outline().lifting
     }
 }
 

@@ -124,7 +124,7 @@ impl AlwaysCertificate {
         describe_schedule(document, self.schedule());
         let degree = self.theorem.proof().lyapunov.degree();
         document.entry("lifting", format!("ℓ = {}, one Lyapunov function of degree {degree} in k", self.lifting()));
-        let lead = self.theorem.windows().lead();
+        let lead = self.theorem.windows().outline().lead;
         if lead > 0 {
             document.continue_entry(format!(
                 "it starts after step {lead}, and each step up to there has a bound of its own"

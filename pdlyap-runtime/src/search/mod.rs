@@ -36,6 +36,7 @@ pub use self::rate::{Diagnostics, LiftingSearch, Outlook, is_synthesisable, prov
 #[cfg(feature = "design")]
 pub use self::rate::{LmiSize, Rivals};
 pub use self::shared::cost::USUAL_LIFTING;
+pub use self::shared::failure::Failure;
 #[cfg(feature = "design")]
 pub use self::shared::halton;
 #[cfg(feature = "design")]

@@ -76,7 +76,7 @@ fn write_argument(setting: &Setting<'_>, symbols: &Symbols<'_>, theorem: &Always
     let page = setting.page;
     let k = setting.k;
     let pace = &theorem.proof().pace;
-    let lead = theorem.windows().lead();
+    let lead = theorem.windows().outline().lead;
     let excess = pace.excess().unwrap_or_default();
     let (least, growth) = match pace.decay() {
         Decay::Power { power, shift } => (

@@ -1,4 +1,7 @@
 //! The LMI for one shape of proof, and the least constant that it proves.
+//!
+//! The weight (k + a)^q is not linear in the shift a. So the LMI has a mean of those for some shifts, with free shares. By convexity,
+//! that is at least the weight of the mean shift.
 
 use std::sync::Arc;
 
@@ -6,7 +9,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Poly, Rational, power_of, rational, rounded};
 use pdlyap_kernel::theorem::{Always, AlwaysProof, Condition, Decay, EveryKWindows, Pace};
 
-use crate::search::lmi::{Attempt, Axes, Kind, Lmi, Role, Sparse, at_fixed_points, independent_arguments};
+use crate::search::lmi::{Attempt, Axes, Kind, Lmi, Name, Role, Sparse, at_fixed_points, independent_arguments};
 use crate::search::shared::cost;
 use crate::search::shared::failure::{Failure, first_success};
 use crate::search::shared::progress::Stop;
@@ -17,22 +20,23 @@ const END: usize = EveryKWindows::END;
 
 /// The shares of the least constant that are given up in turn, to leave the boundary of the cone.
 const CONCESSIONS: [f64; 5] = [1e-5, 1e-4, 1e-3, 1e-2, 1.0];
-/// The weight (k + a)^q is not linear in the shift a. So the LMI has k^q plus a *bonus*, a free multiple of (k + this)^q − k^q.
-const TYPICAL_SHIFT: u8 = 2;
-/// What a unit of the bonus is worth, as a share of the constant. It only decides between proofs of nearly the same constant.
-const BONUS_WORTH: f64 = 1e-4;
+/// What the size of a proof adds to its constant, relatively. The least constant may be approached only as V grows without bound.
+const PRICES: [f64; 2] = [0.0, 1e-3];
+/// The shifts that are mixed. Those of most papers are among them.
+const SHIFTS: [f64; 7] = [0.0, 0.5, 1.0, 2.0, 3.0, 5.0, 16.0];
+/// What a unit of the shift is worth, as a share of the constant. It only decides between proofs of nearly the same constant.
+const SHIFT_WORTH: f64 = 5e-5;
 /// The share of the constant that may be given up to reach a round shift.
 const ROUNDING: f64 = 4e-5;
 
 /// The search at one pace, with unknowns of one degree in k.
 pub struct ShapeSearch<'a> {
-    pub windows: &'a Arc<EveryKWindows>,
-    /// It has no shift.
-    pub pace: Pace,
-    pub degree: u8,
-    /// The greatest [cost](cost::cost) of an LMI that is tried.
-    pub patience: f64,
-    pub stop: &'a Stop,
+    windows: &'a Arc<EveryKWindows>,
+    /// The one that was asked for, which has no shift, and then the same with each of the other [`SHIFTS`] if that enters nothing
+    /// but the weight.
+    paces: Vec<Pace>,
+    degree: u8,
+    stop: &'a Stop,
 }
 
 /// The role of a measure's factor.
@@ -40,52 +44,60 @@ fn measure(condition: usize, index: usize) -> Role {
     Role::Measure { condition, index }
 }
 
-impl ShapeSearch<'_> {
-    /// The same claim with the typical shift, if the shift enters nothing but the weight.
-    fn shifted_pace(&self) -> Result<Option<Pace>> {
-        let Decay::Power { power, .. } = self.pace.decay() else { return Ok(None) };
-        let decay = Decay::Power { power: power.clone(), shift: TYPICAL_SHIFT.into() };
-        let is_plain = self.pace.excess() == Some(Rational::ZERO);
-        is_plain.then(|| Pace::of_degree(decay, self.pace.weight().degrees()[0])).transpose()
+impl<'a> ShapeSearch<'a> {
+    pub fn new(windows: &'a Arc<EveryKWindows>, pace: Pace, degree: u8, stop: &'a Stop) -> Result<Self> {
+        let mut paces = vec![pace.clone()];
+        if let Decay::Power { power, .. } = pace.decay()
+            && pace.excess() == Some(Rational::ZERO)
+        {
+            for &shift in &SHIFTS[1..] {
+                let decay = Decay::Power { power: power.clone(), shift: rational(shift)? };
+                paces.push(Pace::of_degree(decay, pace.weight().degrees()[0])?);
+            }
+        }
+        Ok(Self { windows, paces, degree, stop })
     }
 
-    /// Those of the theorem with the constant 1. Each that weighs the measure of the end has the bonus as one more measure.
-    fn conditions(&self) -> Result<Vec<Condition<'_>>> {
-        let mut conditions = self.windows.conditions(&Rational::ONE, &self.pace)?;
-        let Some(shifted) = self.shifted_pace()? else { return Ok(conditions) };
-        for (condition, mut other) in
-            conditions.iter_mut().zip(self.windows.conditions(&Rational::ONE, &shifted)?).skip(END)
-        {
-            let (mut bonus, form) = other.measures.pop().expect("it has the measure of the end");
-            bonus.add(
-                &Poly::minus_one(),
-                &condition.measures[condition.measures.len() - 1].0,
-                &mut Budget::default(),
-            )?;
-            condition.measures.push((bonus, form));
+    /// Those of the theorem with the constant 1. Each that weighs the measure of the end does so once for each pace.
+    fn conditions(&self) -> Result<Vec<Condition<'a>>> {
+        let mut conditions = self.windows.conditions(&Rational::ONE, &self.paces[0])?;
+        for pace in &self.paces[1..] {
+            for (condition, mut other) in
+                conditions.iter_mut().zip(self.windows.conditions(&Rational::ONE, pace)?).skip(END)
+            {
+                condition.measures.extend(other.measures.pop());
+            }
         }
         Ok(conditions)
     }
 
-    pub fn run(&self) -> std::result::Result<Always, Failure> {
+    /// The [cost](cost::cost) of the LMI is taken from the `allowance`, unless it is more.
+    pub fn run(&self, allowance: &mut f64) -> std::result::Result<Always, Failure> {
         let conditions = self.conditions()?;
-        let is_needed = independent_arguments(&conditions[DECREASE])?;
+        let mut lmi = self.lmi(&conditions)?;
+        let cost = cost::of_blocks(&lmi.orders()?, lmi.equations.free().len());
+        if cost > *allowance {
+            return Err(Failure::TooCostly);
+        }
+        *allowance -= cost;
+        lmi.search(self.stop, |attempt| self.with_least_constant(attempt))
+    }
+
+    fn lmi<'c>(&self, conditions: &'c [Condition<'c>]) -> Result<Lmi<'c>> {
+        let is_wanted = independent_arguments(&conditions[DECREASE])?;
         let powers: Vec<Poly> = (0..=self.degree).map(|power| Poly::term(power_of(0, power), Rational::ONE)).collect();
         let ansatz = |role: Role| match role {
+            _ if !is_wanted(role) => &[],
             Role::Multiplier { condition: DECREASE | END, .. } => &powers[..],
             Role::Multiplier { .. } | Role::Measure { .. } => &powers[..1],
-            _ if is_needed(role) => &powers[..],
-            _ => &[],
+            _ => &powers[..],
         };
-        let mut lmi = Lmi::new(&conditions, Axes::Coordinates, &ansatz)?.in_dimensions()?;
+        let mut lmi = Lmi::new(conditions, Axes::Coordinates, &ansatz)?.in_dimensions()?;
         // The steps of the lead have the same constant and the same weight as the later ones.
         let mut ties = Vec::new();
-        for (early, condition) in conditions.iter().enumerate().skip(EveryKWindows::LEAD) {
-            for (index, other) in [measure(START, 0), measure(END, 0), measure(END, 1)]
-                .into_iter()
-                .enumerate()
-                .take(condition.measures.len())
-            {
+        let later = std::iter::once(measure(START, 0)).chain((0..self.paces.len()).map(|index| measure(END, index)));
+        for early in EveryKWindows::LEAD..conditions.len() {
+            for (index, other) in later.clone().enumerate() {
                 let pair = lmi.unknown(measure(early, index)).zip(lmi.unknown(other));
                 ties.extend(
                     pair.map(|(ours, theirs)| Sparse::from([(ours, Rational::ONE), (theirs, Rational::NEG_ONE)])),
@@ -94,14 +106,10 @@ impl ShapeSearch<'_> {
         }
         lmi.equations.impose(ties);
         // V may fall at another solution, unless it must stay level there.
-        if self.pace.ratio() == [Poly::one(), Poly::one()] {
+        if self.paces[0].ratio() == [Poly::one(), Poly::one()] {
             lmi.reduce_to(&at_fixed_points(&conditions[DECREASE], DECREASE, self.windows.family().model())?)?;
         }
-        let mut lmi = lmi.into_squares()?;
-        if cost::of_blocks(&lmi.orders()?, lmi.equations.free().len()) > self.patience {
-            return Err(Failure::TooCostly);
-        }
-        lmi.search(self.stop, |attempt| self.with_least_constant(attempt))
+        lmi.into_squares()
     }
 
     /// The constant is the ratio of the factors of the two measures.
@@ -110,22 +118,31 @@ impl ShapeSearch<'_> {
         Attempt { lmi, program, solution }: Attempt<'_>,
     ) -> std::result::Result<Always, Failure> {
         solution.is_clear().then_some(()).ok_or(Failure::NoMargin)?;
-        let [start, end, bonus] = [(START, 0), (END, 0), (END, 1)].map(|(at, index)| Kind::Measure(index).of(at));
-        let worth = BONUS_WORTH * program.ratio([start, end], &solution.values).ok_or(Failure::Unsolved)?;
-        let least = program.least_ratio([start, end], Some((bonus, worth)), 1e-10, self.stop);
-        let least = least.unwrap_or_else(|| solution.values.clone());
-        let prove = |concession: f64| {
-            let inside = program.moved_inside(&least, solution, start, concession).ok_or(Failure::Unsolved)?;
-            self.checked(lmi, &program.round(&lmi.equations, &inside)?)
+        let start = Kind::Measure(0).of(START);
+        let ends: Vec<Name> = (0..self.paces.len()).map(|index| Kind::Measure(index).of(END)).collect();
+        let worth = SHIFT_WORTH * program.ratio(start, &ends, &solution.values).ok_or(Failure::Unsolved)?;
+        let rewards: Vec<(Name, f64)> = ends.into_iter().zip(SHIFTS.map(|shift| worth * shift)).collect();
+        let share = program.share(start, &solution.values).ok_or(Failure::Unsolved)?;
+        let at_price = |price: f64| {
+            let least =
+                program.least_ratio(start, &rewards, price * share, 1e-10, self.stop).ok_or(Failure::Unsolved)?;
+            let prove = |concession: f64| {
+                let inside = program.moved_inside(&least, solution, start, concession).ok_or(Failure::Unsolved)?;
+                self.checked(lmi, &program.round(&lmi.equations, &inside)?)
+            };
+            first_success(CONCESSIONS.into_iter().map(prove))
         };
-        first_success(CONCESSIONS.into_iter().map(prove))
+        first_success(PRICES.into_iter().map(at_price))
+            .or_else(|_| self.checked(lmi, &program.round(&lmi.equations, solution)?))
     }
 
     fn checked(&self, lmi: &Lmi<'_>, values: &[Rational]) -> std::result::Result<Always, Failure> {
         let factor = |role: Role| lmi.unknown(role).map_or(Rational::ZERO, |unknown| values[unknown].clone());
-        let end = Some(factor(measure(END, 0))).filter(|end| *end > Rational::ZERO).ok_or(Failure::Unsolved)?;
-        let (scale, pace) = self.with_bonus(&(factor(measure(END, 1)) / &end))?;
-        let scale = scale / end;
+        let ends: Vec<Rational> = (0..self.paces.len()).map(|index| factor(measure(END, index))).collect();
+        let total = ends.iter().fold(Rational::ZERO, |sum, end| sum + end);
+        let total = Some(total).filter(|total| *total > Rational::ZERO).ok_or(Failure::Unsolved)?;
+        let (scale, pace) = self.mixed(&ends.iter().map(|end| end / &total).collect::<Vec<_>>())?;
+        let scale = scale / total;
         let values: Vec<Rational> = values.iter().map(|value| value * &scale).collect();
         let conditions = (0..lmi.conditions.len()).map(|condition| lmi.condition_proof(condition, &values));
         let proof = AlwaysProof {
@@ -137,16 +154,16 @@ impl ShapeSearch<'_> {
         Ok(Always::check(self.windows, proof)?)
     }
 
-    /// The pace whose weight has this much bonus, with the greatest short shift that it allows. That weight is multiplied by
+    /// The pace whose weight has these `shares` of the others', with the greatest short shift that it allows. That weight is multiplied by
     /// the number that is returned, and so must be the whole proof.
-    fn with_bonus(&self, bonus: &Rational) -> Result<(Rational, Pace)> {
-        let (Some(shifted), Decay::Power { power, .. }) = (self.shifted_pace()?, self.pace.decay()) else {
-            return Ok((Rational::ONE, self.pace.clone()));
-        };
-        let budget = &mut Budget::default();
+    fn mixed(&self, shares: &[Rational]) -> Result<(Rational, Pace)> {
+        let plain = (Rational::ONE, self.paces[0].clone());
+        let (Decay::Power { power, .. }, [_, _, ..]) = (self.paces[0].decay(), shares) else { return Ok(plain) };
+        let mut weight = Poly::ZERO;
+        for (share, pace) in shares.iter().zip(&self.paces) {
+            weight.add(&share.clone().into(), pace.weight(), &mut Budget::default())?;
+        }
         let scale = Rational::ONE + rational(ROUNDING)?;
-        let mut weight = self.pace.weight().times(&(Rational::ONE - bonus).into(), budget)?;
-        weight.add(&bonus.clone().into(), shifted.weight(), budget)?;
         let with_shift = |hundredths: usize| {
             let decay = Decay::Power { power: power.clone(), shift: Rational::from(hundredths) / Rational::from(100) };
             [Rational::ONE, scale.clone()].into_iter().find_map(|scale| {
@@ -154,11 +171,11 @@ impl ShapeSearch<'_> {
                 Some((scale, Pace::new(decay.clone(), weight).ok()?))
             })
         };
-        // No shift is above that of the second coefficient. Two digits of it are kept.
-        let most = (100.0 * f64::from(TYPICAL_SHIFT) * rounded(bonus) + 1.0).min(1e8) as usize;
+        // Two digits of the mean shift are kept.
+        let mean: f64 = shares.iter().zip(SHIFTS).map(|(share, shift)| rounded(share) * shift).sum();
         let fewer = |&hundredths: &usize| hundredths.checked_sub(1).map(two_digits);
-        let found = std::iter::successors(Some(two_digits(most)), fewer).find_map(with_shift);
-        Ok(found.unwrap_or((Rational::ONE, self.pace.clone())))
+        let found = std::iter::successors(Some(two_digits((100.0 * mean + 1.0) as usize)), fewer).find_map(with_shift);
+        Ok(found.unwrap_or(plain))
     }
 }
 

@@ -204,7 +204,7 @@ impl WindowSearch<'_> {
         units: &Units,
     ) -> Result<Convergence, Failure> {
         let window = interpolation.window();
-        let ratio = [Kind::Measure(0).of(CEILING), Kind::Measure(0).of(DECREASE)];
+        let [top, bottom] = [CEILING, DECREASE].map(|condition| Kind::Measure(0).of(condition));
         let least = |measure: Form| -> Result<(f64, Result<Convergence, Failure>), Failure> {
             let decrease = Condition {
                 measures: vec![(Poly::minus_one(), Poly::constant(measure))],
@@ -223,9 +223,9 @@ impl WindowSearch<'_> {
                 .greatest_margin(1e-10, self.stop)
                 .filter(|inner| inner.margin > 0.0)
                 .ok_or(Failure::NoMargin)?;
-            let least = program.least_ratio(ratio, None, 1e-8, self.stop).ok_or(Failure::Unsolved)?;
-            let solution = program.moved_inside(&least, &inner, ratio[0], CONCESSION).ok_or(Failure::Unsolved)?;
-            let constant = program.ratio(ratio, &least).ok_or(Failure::Unsolved)?;
+            let least = program.least_ratio(top, &[(bottom, 0.0)], 0.0, 1e-8, self.stop).ok_or(Failure::Unsolved)?;
+            let solution = program.moved_inside(&least, &inner, top, CONCESSION).ok_or(Failure::Unsolved)?;
+            let constant = program.ratio(top, &[bottom], &least).ok_or(Failure::Unsolved)?;
             Ok((
                 constant,
                 check(interpolation, Attempt { lmi: &lmi, program: &program, solution: &solution }, gap_calls),

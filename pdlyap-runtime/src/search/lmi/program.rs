@@ -223,38 +223,49 @@ impl Program {
         self.maximise(&weights, shares.iter().map(|&(row, share)| (row, -share)).collect(), tolerance, stop)
     }
 
-    /// The ratio of two numbers, in the units of the proof.
-    pub fn ratio(&self, [top, bottom]: [Name; 2], values: &[f64]) -> Option<f64> {
+    /// The share of one number in the sum of all diagonals.
+    pub fn share(&self, name: Name, values: &[f64]) -> Option<f64> {
         let rows = self.rows_at(values);
-        let number = |name: Name| self.coefficient(name).map(|number| rows[number.start] / number.axes[0].1.powi(2));
-        Some(number(top)? / number(bottom)?)
+        let total: f64 = self.coefficients.iter().flat_map(Coefficient::diagonal).map(|row| rows[row]).sum();
+        Some(rows[self.coefficient(name)?.start] / total)
     }
 
-    /// Values on the boundary of the cones, at which the [`ratio`](Self::ratio) of two numbers is least. Any `reward` is one more number,
-    /// a multiple of which is taken from the top.
+    /// The ratio of a number to the sum of some others, in the units of the proof.
+    pub fn ratio(&self, top: Name, bottom: &[Name], values: &[f64]) -> Option<f64> {
+        let rows = self.rows_at(values);
+        let number = |&name: &Name| self.coefficient(name).map(|number| rows[number.start] / number.axes[0].1.powi(2));
+        Some(number(&top)? / bottom.iter().map(number).sum::<Option<f64>>()?)
+    }
+
+    /// Values on the boundary of the cones, at which the number `top` is least, relative to the sum of some others. Each of those
+    /// comes with a reward, which is a multiple of it that is taken from the top. Each unit on any diagonal adds the `price` to it.
     pub fn least_ratio(
         &self,
-        [top, bottom]: [Name; 2],
-        reward: Option<(Name, f64)>,
+        top: Name,
+        bottom: &[(Name, f64)],
+        price: f64,
         tolerance: f64,
         stop: &Stop,
     ) -> Option<Vec<f64>> {
         let top = self.coefficient(top)?;
-        let reward = reward.and_then(|(name, worth)| {
-            let number = self.coefficient(name)?;
-            Some((number.start, worth * (top.axes[0].1 / number.axes[0].1).powi(2)))
-        });
+        let unit = |number: &Coefficient| number.axes[0].1.powi(2);
+        let first = self.coefficient(bottom.first()?.0)?;
         let mut weights = vec![0.0; self.rows()];
-        weights[self.coefficient(bottom)?.start] = 1.0;
+        let mut rewards = vec![0.0; self.rows()];
+        self.coefficients.iter().flat_map(Coefficient::diagonal).for_each(|row| rewards[row] = -price);
+        for &(name, reward) in bottom {
+            let number = self.coefficient(name)?;
+            weights[number.start] = unit(first) / unit(number);
+            rewards[number.start] += reward * unit(top) / unit(number);
+        }
         // The top is positive wherever the rest holds, so its own row may say that it is below minus the last variable.
         let mut sums = Sums::new(self.rows());
         let turned = |column: &Vec<(usize, f64)>| {
             for &(row, entry) in column {
                 sums.add(row, if row == top.start { -entry } else { entry });
-                reward
-                    .iter()
-                    .filter(|(rewarded, _)| *rewarded == row)
-                    .for_each(|(_, worth)| sums.add(top.start, worth * entry));
+                if rewards[row] != 0.0 {
+                    sums.add(top.start, rewards[row] * entry);
+                }
             }
             sums.take()
         };

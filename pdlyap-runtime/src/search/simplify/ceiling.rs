@@ -34,9 +34,10 @@ pub fn ceiling(theorem: &Convergence) -> Option<Ceiling> {
     let mut lmi = Lmi::at_point(&conditions, Axes::Coordinates, |_| true).ok()?.in_units(&units);
     lmi.leave_out_minimisers(0).ok()?;
 
-    let factors = [0, 1].map(|index| Kind::Measure(index).of(0));
+    let [top, bottom] = [0, 1].map(|index| Kind::Measure(index).of(0));
     let program = lmi.program().ok()?;
-    let least = program.ratio(factors, &program.least_ratio(factors, None, 1e-7, &Stop::default())?)?;
+    let values = program.least_ratio(top, &[(bottom, 0.0)], 0.0, 1e-7, &Stop::default())?;
+    let least = program.ratio(top, &[bottom], &values)?;
     let first = Some(least.log10().floor()).filter(|power| power.is_finite())? as i32 - 1;
     let constants = (first..).flat_map(|power| STEPS.map(|digits| Rational::from(digits) * power_of_ten(power)));
     constants
