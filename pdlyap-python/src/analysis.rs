@@ -162,6 +162,10 @@ impl Report {
         self.ask(pdlyap::Report::lower_bound)
     }
 
+    fn growth(&self) -> Result<Job> {
+        self.ask(pdlyap::Report::growth)
+    }
+
     fn solutions(&self) -> Result<Job> {
         self.ask(|report| [report.solution(), report.dual_solution()].map(|text| text.map(str::to_owned)))
     }

@@ -175,8 +175,9 @@ fn what_does_not_fall_has_no_bound() {
     };
     none(Gradient { alpha: 2.0 }.analysis(class(0.0, 1.0)), gap(), "may fall more slowly");
     none(Gradient { alpha: 1.0 }.analysis(class(0.0, 1.0)), Measure::distance(["x"]), "`.thorough()`");
+    // Both gaps at the averages fall as 1/k (Chambolle and Pock, 2016).
     let averaged = Averaged { t: 0.9 }.analysis(convex(), convex(), MatrixClass::bounded(1.0).unwrap());
-    none(averaged, Measure::gap(["u", "v"]), "not at a point");
+    assert_eq!(averaged.always().bound(Measure::gap(["u", "v"])).unwrap().power(), Some(1.0));
     let thorough = Gradient { alpha: 1.0 }.analysis(class(0.0, 1.0)).always().thorough().bound(gap()).unwrap();
     assert!(thorough.power() == Some(1.0) && thorough.constant().unwrap() >= 0.25);
 }

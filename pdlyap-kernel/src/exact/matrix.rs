@@ -1,7 +1,7 @@
 //! Rational matrices as integers over one denominator, so that products need no gcds, and a
 //! rigorous test for positive definiteness.
 
-use dashu_base::{BitTest, Gcd};
+use dashu_base::{BitTest, DivEuclid, Gcd};
 use dashu_int::{IBig, UBig};
 
 use super::multivariate::joined;
@@ -93,13 +93,34 @@ impl Matrix {
         self.transpose_times(left, budget)?.transpose_times(right, budget)
     }
 
-    /// The inner products of its rows.
-    pub fn gram(&self, budget: &mut Budget) -> Result<Self> {
+    pub fn transposed(&self) -> Self {
         let entry = |index: usize| self.at(index % self.rows, index / self.rows).clone();
         let numerators = (0..self.numerators.len()).map(entry).collect();
-        let transpose =
-            Self { rows: self.columns, columns: self.rows, numerators, denominator: self.denominator.clone() };
+        Self { rows: self.columns, columns: self.rows, numerators, denominator: self.denominator.clone() }
+    }
+
+    /// `self` · `other`.
+    pub fn times(&self, other: &Self, budget: &mut Budget) -> Result<Self> {
+        budget.spend(other.denominator.bit_len() / 64 * (1 + self.denominator.bit_len() / 64) / 4)?;
+        self.transposed().transpose_times(other, budget)
+    }
+
+    /// The inner products of its rows.
+    pub fn gram(&self, budget: &mut Budget) -> Result<Self> {
+        let transpose = self.transposed();
         transpose.transpose_times(&transpose, budget)
+    }
+
+    pub fn is_positive(&self, row: usize, column: usize) -> bool {
+        *self.at(row, column) > IBig::ZERO
+    }
+
+    /// An entry, rounded down to 64 bits or more. That takes no gcd of long numbers.
+    pub fn entry_below(&self, row: usize, column: usize) -> Rational {
+        let numerator = self.at(row, column);
+        let shift =
+            if numerator.is_zero() { 0 } else { (self.denominator.bit_len() + 64).saturating_sub(numerator.bit_len()) };
+        Rational::from_parts((numerator << shift).div_euclid(IBig::from(self.denominator.clone())), UBig::ONE << shift)
     }
 
     /// Whether a sum of some entries, each given by a weight, a row and a column, is at least `least`.

@@ -9,12 +9,12 @@ use super::measure::Term;
 use super::subject::Subject;
 use super::table::{Table, read_rows, read_triangle, write_list, write_rows, write_triangle};
 use super::text::{Number, Numeral, read_list};
-use super::witness::Axis;
+use super::witness::{Axis, Quadratic, read_pair, write_pair};
 use crate::error::{Result, at_most, malformed};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::{Channel, Lfr};
 use crate::problem::{Block, Blocks, STEPS, Schedule};
-use crate::theorem::{Attainment, Bound, LinkProof, Lyapunov, Multipliers, Theorem, WorstRun};
+use crate::theorem::{Attainment, BentProblem, Bound, LinkProof, Lyapunov, Multipliers, Run, Theorem, Worst, WorstRun};
 use crate::window::{Chain, Layout};
 
 #[derive(Serialize, Deserialize)]
@@ -32,7 +32,9 @@ pub struct File {
     probes_each_step: bool,
     links: Vec<Link>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    worst: Option<Worst>,
+    worst: Option<Interpolated>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    worst_problem: Option<Explicit>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -58,7 +60,14 @@ struct Link {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Worst {
+struct Explicit {
+    quadratic: Quadratic,
+    bends: Vec<Option<[Vec<String>; 2]>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Interpolated {
     lifting: usize,
     tracks: Vec<Track>,
     values: Table,
@@ -123,19 +132,44 @@ impl Link {
     }
 }
 
+impl Interpolated {
+    fn write(WorstRun { lifting, tracks, values }: &WorstRun) -> Self {
+        let track =
+            |(direction, rows): &(_, Vec<Row>)| Track { direction: Axis::write(direction), links: write_rows(rows) };
+        Self { lifting: *lifting, tracks: tracks.iter().map(track).collect(), values: write_rows(values) }
+    }
+
+    fn read(&self, budget: &mut Budget) -> Result<WorstRun> {
+        let track = |track: &Track| Ok((track.direction.read(budget)?, read_rows(&track.links, budget)?));
+        let tracks = self.tracks.iter().map(track).collect::<Result<_>>()?;
+        Ok(WorstRun { lifting: self.lifting, tracks, values: read_rows(&self.values, budget)? })
+    }
+}
+
+impl Explicit {
+    fn write(BentProblem { inner, bends }: &BentProblem) -> Self {
+        Self {
+            quadratic: Quadratic::write(inner),
+            bends: bends.iter().map(|bend| bend.as_ref().map(write_pair)).collect(),
+        }
+    }
+
+    fn read(&self, budget: &mut Budget) -> Result<BentProblem> {
+        let bends = self.bends.iter().map(|bend| bend.as_ref().map(|bend| read_pair(bend, budget)).transpose());
+        Ok(BentProblem { bends: bends.collect::<Result<_>>()?, inner: self.quadratic.read(budget)? })
+    }
+}
+
 impl File {
-    pub fn write(bound: &Bound, worst: Option<&Attainment>) -> Self {
+    pub fn write(bound: &Bound, worst: Option<&Worst>) -> Self {
         let schedule = bound.chain().schedule();
         let Layout { lifting, probes_each_step } = bound.chain().layout();
         let ([relative_to, measure], least) = Term::write(schedule);
-        let worst = worst.map(Attainment::run).map(|WorstRun { lifting, tracks, values }| Worst {
-            lifting: *lifting,
-            tracks: tracks
-                .iter()
-                .map(|(direction, rows)| Track { direction: Axis::write(direction), links: write_rows(rows) })
-                .collect(),
-            values: write_rows(values),
-        });
+        let (worst, worst_problem) = match worst {
+            Some(Worst::Interpolated(attainment)) => (Some(Interpolated::write(attainment.run())), None),
+            Some(Worst::Explicit(run)) => (None, Some(Explicit::write(run.problem()))),
+            None => (None, None),
+        };
         Self {
             constant: Number::of(bound.constant()),
             steps: schedule.count(),
@@ -147,11 +181,13 @@ impl File {
             probes_each_step,
             links: bound.links().iter().map(Link::write).collect(),
             worst,
+            worst_problem,
         }
     }
 
     pub fn needs_version_4(&self) -> bool {
-        self.least || self.measure.iter().chain(&self.relative_to).any(Term::is_own)
+        let has_own = self.measure.iter().chain(&self.relative_to).any(Term::is_own);
+        self.least || has_own || self.worst_problem.is_some()
     }
 
     pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<Theorem> {
@@ -167,12 +203,12 @@ impl File {
         let layout = Layout { lifting: self.lifting, probes_each_step: self.probes_each_step };
         let chain = Arc::new(Chain::new(&schedule, layout, &|| Ok(()))?);
         let bound = Bound::check(chain, self.constant.read(budget)?, links)?;
-        let worst = self.worst.map(|Worst { lifting, tracks, values }| {
-            let track = |track: &Track| Ok((track.direction.read(budget)?, read_rows(&track.links, budget)?));
-            let tracks = tracks.iter().map(track).collect::<Result<_>>()?;
-            Attainment::check(&schedule, WorstRun { lifting, tracks, values: read_rows(&values, budget)? })
-                .map(Arc::new)
-        });
-        Ok(Theorem::Bound(bound.into(), worst.transpose()?))
+        let worst = match (self.worst, self.worst_problem) {
+            (None, None) => None,
+            (Some(run), None) => Some(Worst::Interpolated(Attainment::check(&schedule, run.read(budget)?)?.into())),
+            (None, Some(problem)) => Some(Worst::Explicit(Run::check(&schedule, problem.read(budget)?)?.into())),
+            (Some(_), Some(_)) => return Err(malformed("a bound has either a `worst` or a `worst_problem`")),
+        };
+        Ok(Theorem::Bound(bound.into(), worst))
     }
 }

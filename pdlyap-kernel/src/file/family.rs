@@ -19,7 +19,7 @@ use crate::theorem::{self, AlwaysProof, BOXES, BoxProof, Decay, EveryKWindows, O
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Family {
+pub struct Family {
     course: Course,
     variables: Vec<String>,
     domain: Vec<Side>,
@@ -139,7 +139,7 @@ impl Map {
 }
 
 impl Family {
-    fn write(family: &problem::Family) -> Self {
+    pub fn write(family: &problem::Family) -> Self {
         Self {
             course: family.course(),
             variables: family.names().to_vec(),
@@ -149,7 +149,7 @@ impl Family {
         }
     }
 
-    fn read(&self, subject: &Subject, budget: &mut Budget) -> Result<Arc<problem::Family>> {
+    pub fn read(&self, subject: &Subject, budget: &mut Budget) -> Result<Arc<problem::Family>> {
         let first = subject.lfr(budget)?;
         let (functions, matrices) = subject.classes()?;
         first.validate()?;

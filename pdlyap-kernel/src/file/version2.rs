@@ -78,6 +78,7 @@ impl Proof {
             Self::Bound(_) | Self::Range(_) | Self::Always(_) => true,
         };
         let is_latest = method.needs_version_4()
+            || matches!(self, Self::Witness(witness) if witness.is_growth())
             || matches!(self, Self::Range(range) if range.has_preimages())
             || matches!(self, Self::Bound(bound) if bound.needs_version_4())
             || matches!(self, Self::Always(always) if always.needs_version_4());
@@ -125,7 +126,7 @@ impl File {
                 }
             }
             Theorem::Witness(theorem) => Proof::Witness(witness::File::write(theorem)),
-            Theorem::Bound(theorem, worst) => Proof::Bound(bound::File::write(theorem, worst.as_deref())),
+            Theorem::Bound(theorem, worst) => Proof::Bound(bound::File::write(theorem, worst.as_ref())),
             Theorem::Range(theorem) => Proof::Range(family::Range::write(theorem)),
             Theorem::Always(theorem) => Proof::Always(family::Always::write(theorem).into()),
         };
@@ -174,7 +175,7 @@ impl File {
                     Interpolation::with(&model, Formulation::Standard, lifting, Extras { last_calls, preimages })?;
                 Theorem::Convergence(Convergence::check(interpolation, proof)?.into())
             }
-            Proof::Witness(witness) => Theorem::Witness(witness.check(&model(budget)?, budget)?.into()),
+            Proof::Witness(witness) => Theorem::Witness(witness.check(&self.method, budget)?.into()),
             Proof::Bound(bound) => bound.check(&self.method, budget)?,
             Proof::Range(range) => Theorem::Range(range.check(&self.method, budget)?.into()),
             Proof::Always(always) => Theorem::Always(always.check(&self.method, budget)?.into()),

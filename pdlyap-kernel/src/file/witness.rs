@@ -1,14 +1,14 @@
 //! A witness in a file.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
+use super::family::Family;
+use super::subject::Subject;
 use super::text::{Numeral, read_list, write_row};
 use crate::error::Result;
 use crate::exact::{Budget, Row};
-use crate::problem::{Block, Model};
-use crate::theorem::{Direction, Evidence, LinearProblem, Mode, Orbit, Path, Track, Witness};
+use crate::problem::Block;
+use crate::theorem::{Direction, Evidence, Growth, LinearProblem, Mode, Orbit, Path, Track, Witness};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,15 +21,7 @@ pub struct File {
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 enum Problem {
     None,
-    Quadratic {
-        directions: Vec<Axis>,
-        graphs: Vec<Vec<[Vec<String>; 2]>>,
-        #[serde(default, skip_serializing_if = "Vec::is_empty")]
-        matrices: Vec<Vec<Vec<String>>>,
-        start: Vec<String>,
-        #[serde(default, skip_serializing_if = "Vec::is_empty")]
-        cycle: Vec<String>,
-    },
+    Quadratic(Quadratic),
     Orbit {
         modes: Vec<Plane>,
         values: Vec<String>,
@@ -39,6 +31,26 @@ enum Problem {
         tracks: Vec<Line>,
         values: Vec<Vec<String>>,
     },
+    Growth {
+        family: Box<Family>,
+        quadratic: Quadratic,
+        form: Vec<Vec<String>>,
+        first: usize,
+        factor: String,
+        later: String,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Quadratic {
+    directions: Vec<Axis>,
+    graphs: Vec<Vec<[Vec<String>; 2]>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    matrices: Vec<Vec<Vec<String>>>,
+    start: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cycle: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,11 +86,11 @@ impl Axis {
     }
 }
 
-fn read_pair([first, second]: &[Vec<String>; 2], budget: &mut Budget) -> Result<[Row; 2]> {
+pub fn read_pair([first, second]: &[Vec<String>; 2], budget: &mut Budget) -> Result<[Row; 2]> {
     Ok([Row::new(read_list(first, budget)?), Row::new(read_list(second, budget)?)])
 }
 
-fn write_pair(pair: &[Row; 2]) -> [Vec<String>; 2] {
+pub fn write_pair(pair: &[Row; 2]) -> [Vec<String>; 2] {
     pair.each_ref().map(|row| write_row(row, pair[0].len().max(pair[1].len())))
 }
 
@@ -90,7 +102,34 @@ fn write_rows(rows: &[Row]) -> Vec<Vec<String>> {
     rows.iter().map(|row| write_row(row, row.len())).collect()
 }
 
+impl Quadratic {
+    pub fn write(LinearProblem { directions, graphs, matrices, start, cycle }: &LinearProblem) -> Self {
+        Self {
+            matrices: matrices.iter().map(|rows| write_rows(rows)).collect(),
+            directions: directions.iter().map(Axis::write).collect(),
+            graphs: graphs.iter().map(|graph| graph.iter().map(write_pair).collect()).collect(),
+            start: write_row(start, start.len()),
+            cycle: cycle.iter().map(ToString::to_string).collect(),
+        }
+    }
+
+    pub fn read(&self, budget: &mut Budget) -> Result<LinearProblem> {
+        let mut graph = |graph: &Vec<_>| graph.iter().map(|pair| read_pair(pair, budget)).collect();
+        Ok(LinearProblem {
+            graphs: self.graphs.iter().map(&mut graph).collect::<Result<_>>()?,
+            directions: self.directions.iter().map(|axis| axis.read(budget)).collect::<Result<_>>()?,
+            matrices: self.matrices.iter().map(|rows| read_rows(rows, budget)).collect::<Result<_>>()?,
+            start: Row::new(read_list(&self.start, budget)?),
+            cycle: read_list(&self.cycle, budget)?,
+        })
+    }
+}
+
 impl File {
+    pub fn is_growth(&self) -> bool {
+        matches!(self.problem, Problem::Growth { .. })
+    }
+
     pub fn is_path(&self) -> bool {
         matches!(self.problem, Problem::Path { .. })
     }
@@ -98,12 +137,14 @@ impl File {
     pub fn write(witness: &Witness) -> Self {
         let problem = match witness.evidence() {
             Evidence::Nothing => Problem::None,
-            Evidence::Quadratic(LinearProblem { directions, graphs, matrices, start, cycle }) => Problem::Quadratic {
-                matrices: matrices.iter().map(|rows| write_rows(rows)).collect(),
-                directions: directions.iter().map(Axis::write).collect(),
-                graphs: graphs.iter().map(|graph| graph.iter().map(write_pair).collect()).collect(),
-                start: write_row(start, start.len()),
-                cycle: cycle.iter().map(ToString::to_string).collect(),
+            Evidence::Quadratic(problem) => Problem::Quadratic(Quadratic::write(problem)),
+            Evidence::Growth(growth) => Problem::Growth {
+                family: Family::write(&growth.family).into(),
+                quadratic: Quadratic::write(&growth.problem),
+                form: write_rows(&growth.form),
+                first: growth.first,
+                factor: growth.factor.to_string(),
+                later: growth.later.to_string(),
             },
             Evidence::Orbit(Orbit { modes, values }) => {
                 let plane = |Mode { direction, turn, coordinates }: &Mode| Plane {
@@ -128,19 +169,21 @@ impl File {
         Self { rate: witness.rate().to_string(), problem }
     }
 
-    pub fn check(self, model: &Arc<Model>, budget: &mut Budget) -> Result<Witness> {
+    pub fn check(self, subject: &Subject, budget: &mut Budget) -> Result<Witness> {
         let rate = self.rate.read(budget)?;
         let evidence = match self.problem {
             Problem::None => Evidence::Nothing,
-            Problem::Quadratic { directions, graphs, matrices, start, cycle } => {
-                let mut graph = |graph: &Vec<_>| graph.iter().map(|pair| read_pair(pair, budget)).collect();
-                Evidence::Quadratic(LinearProblem {
-                    graphs: graphs.iter().map(&mut graph).collect::<Result<_>>()?,
-                    directions: directions.iter().map(|axis| axis.read(budget)).collect::<Result<_>>()?,
-                    matrices: matrices.iter().map(|rows| read_rows(rows, budget)).collect::<Result<_>>()?,
-                    start: Row::new(read_list(&start, budget)?),
-                    cycle: read_list(&cycle, budget)?,
-                })
+            Problem::Quadratic(problem) => Evidence::Quadratic(problem.read(budget)?),
+            Problem::Growth { family, quadratic, form, first, factor, later } => {
+                let growth = Growth {
+                    family: family.read(subject, budget)?,
+                    problem: quadratic.read(budget)?,
+                    form: read_rows(&form, budget)?,
+                    first,
+                    factor: factor.read(budget)?,
+                    later: later.read(budget)?,
+                };
+                return Witness::growth(growth, rate);
             }
             Problem::Orbit { modes, values } => {
                 let values = read_list(&values, budget)?;
@@ -159,6 +202,6 @@ impl File {
                 Evidence::Path(Path { lead, tracks: tracks.iter().map(track).collect::<Result<_>>()?, values })
             }
         };
-        Witness::check(model, evidence, rate)
+        Witness::check(&subject.read(budget)?, evidence, rate)
     }
 }

@@ -14,8 +14,8 @@ use crate::problem::{Block, Datum, Schedule, Scope};
 use crate::window::{Chain, Form, Link, Vector};
 
 /// The most steps, and the most directions.
-pub const ATTAINED_STEPS: usize = 30;
-const DIRECTIONS: usize = 160;
+pub const ATTAINED_STEPS: usize = 50;
+const DIRECTIONS: usize = 256;
 
 /// A run, not yet checked. It is written in the links of [`Chain::actual`].
 #[derive(Clone, Debug)]

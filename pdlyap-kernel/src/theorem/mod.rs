@@ -7,6 +7,8 @@ mod condition;
 mod convergence;
 mod decay;
 mod dense;
+mod growth;
+mod linear_map;
 mod lyapunov;
 mod multipliers;
 mod orbit;
@@ -14,6 +16,7 @@ mod path;
 mod quadratic;
 mod range;
 mod rate;
+mod run;
 mod stability;
 mod witness;
 
@@ -26,16 +29,19 @@ pub use self::condition::{Condition, ConditionProof, Degrees};
 pub use self::convergence::{Convergence, ConvergenceProof};
 pub use self::decay::{Decay, POWER, POWER_DENOMINATOR, Pace};
 pub use self::dense::DenseForm;
+pub use self::growth::{Growth, MatrixInK};
 pub use self::lyapunov::{Lyapunov, Occurrence};
 pub use self::multipliers::Multipliers;
 pub use self::orbit::{Mode, Orbit};
 pub use self::path::{Path, Track};
-pub use self::quadratic::{CYCLE, Direction, LinearProblem, minimal_polynomial};
+pub use self::quadratic::{CYCLE, DIRECTIONS, Direction, Fate, LinearProblem, minimal_polynomial};
 pub use self::range::{BOXES, BoxProof, BoxTheorem, Range, RangeWindows, Reach};
 pub use self::rate::LinearRate;
+pub use self::run::{BentProblem, Record, Run, Visit};
 pub use self::stability::LyapunovProof;
 pub use self::witness::{Evidence, Witness};
 use crate::error::{Result, invalid};
+use crate::exact::Rational;
 use crate::problem::{Family, Model, Schedule};
 use crate::window::{Chain, Interpolation};
 
@@ -45,9 +51,34 @@ pub enum Theorem {
     Convergence(Arc<Convergence>),
     Witness(Arc<Witness>),
     /// With a ratio that is attained on the same schedule, if one is known.
-    Bound(Arc<Bound>, Option<Arc<Attainment>>),
+    Bound(Arc<Bound>, Option<Worst>),
     Range(Arc<Range>),
     Always(Arc<Always>),
+}
+
+/// A problem that shows how large the ratio of two measures can be.
+#[derive(Clone)]
+pub enum Worst {
+    /// Any problem that passes through the points of a run.
+    Interpolated(Arc<Attainment>),
+    Explicit(Arc<Run>),
+}
+
+impl Worst {
+    /// No true bound is less.
+    pub fn ratio(&self) -> &Rational {
+        match self {
+            Self::Interpolated(attainment) => attainment.ratio(),
+            Self::Explicit(run) => run.ratio(),
+        }
+    }
+
+    fn about(&self, schedule: &Arc<Schedule>) -> Result<Self> {
+        Ok(match self {
+            Self::Interpolated(old) => Self::Interpolated(Attainment::check(schedule, old.run().clone())?.into()),
+            Self::Explicit(old) => Self::Explicit(Run::check(schedule, old.problem().clone())?.into()),
+        })
+    }
 }
 
 impl Theorem {
@@ -75,7 +106,7 @@ impl Theorem {
         let Self::Bound(bound, worst) = self else { return self.about(schedule.model()) };
         let chain = Chain::new(schedule, bound.chain().layout(), &|| Ok(()))?;
         let bound = Bound::check(chain.into(), bound.constant().clone(), bound.links().to_vec())?;
-        let worst = worst.as_ref().map(|worst| Attainment::check(schedule, worst.run().clone()).map(Arc::new));
+        let worst = worst.as_ref().map(|worst| worst.about(schedule));
         Ok(Self::Bound(bound.into(), worst.transpose()?))
     }
 
@@ -91,6 +122,10 @@ impl Theorem {
                 let windows = old.windows().about(family)?;
                 Always::check(&windows, old.proof().clone()).map(|always| Self::Always(always.into()))
             }
+            Self::Witness(old) if let Evidence::Growth(growth) = old.evidence() => {
+                let growth = Growth { family: family.clone(), ..Growth::clone(growth) };
+                Witness::growth(growth, old.rate().clone()).map(|witness| Self::Witness(witness.into()))
+            }
             _ => Err(invalid("this proof", "is not about a family")),
         }
     }
@@ -100,6 +135,7 @@ impl Theorem {
         match self {
             Self::Range(theorem) => Some(theorem.family()),
             Self::Always(theorem) => Some(theorem.windows().family()),
+            Self::Witness(theorem) if let Evidence::Growth(growth) = theorem.evidence() => Some(&growth.family),
             Self::Rate(_) | Self::Convergence(_) | Self::Witness(_) | Self::Bound(..) => None,
         }
     }

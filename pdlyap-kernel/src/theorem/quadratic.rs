@@ -14,7 +14,7 @@ use crate::problem::{Block, Datum, Model};
 use crate::window::{Map, Window};
 
 /// The most directions in a problem.
-const DIRECTIONS: usize = 4;
+pub const DIRECTIONS: usize = 4;
 /// The most steps in a cycle.
 pub const CYCLE: usize = 16;
 
@@ -42,32 +42,42 @@ pub struct LinearProblem {
 }
 
 impl Direction {
-    /// Requires that a matrix of the class can have it, and returns the gain from a query of Σ to its excess.
-    pub fn excess_gain(&self, window: &Window) -> Result<Rational> {
-        let low = &window.spectrum.low;
-        let high = &window.spectrum.high;
+    fn require_within(&self, model: &Model, [low, high]: [&Rational; 2]) -> Result<()> {
         let sigma = &self.singular_value;
         let within = if self.block == Block::Range { low <= sigma && sigma <= high } else { sigma.is_zero() };
-        require(within && window.model.blocks().contains(&self.block), || {
+        require(within && model.blocks().contains(&self.block), || {
             "a singular value or a null space is outside the class of the matrix".to_owned()
-        })?;
-        Ok(sigma - low)
+        })
+    }
+
+    /// Requires that a matrix of the class can have it, and returns the gain from a query of Σ to its excess.
+    pub fn excess_gain(&self, window: &Window) -> Result<Rational> {
+        self.require_within(&window.model, [&window.spectrum.low, &window.spectrum.high])?;
+        Ok(&self.singular_value - &window.spectrum.low)
     }
 }
 
+/// What is proved of the run on a witness's problem, besides its rate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fate {
+    Open,
+    /// The states converge, and at their limit no call of this term is at its argument in any solution.
+    WrongPoint(usize),
+    NoLimit,
+}
+
 impl LinearProblem {
-    /// The first of `rates` that is attained, and whether the states have no limit.
+    /// The first of `rates` that is attained, and the fate of the run.
     pub(super) fn check(
         &self,
         window: &Window,
         start: &Row,
         rates: &[Rational],
         budget: &mut Budget,
-    ) -> Result<(Rational, bool)> {
+    ) -> Result<(Rational, Fate)> {
         let iteration = self.turn(window, budget)?;
-        require(!start.is_zero() && self.start.len() <= iteration.len(), || {
-            format!("the start must have {} entries, not all zero", iteration.len())
-        })?;
+        self.require_start(iteration.len())?;
+        require(!start.is_zero(), || "the start is zero".to_owned())?;
         let minimal = minimal_polynomial(&iteration, start, budget)?;
         let mut rest = rates;
         while let [rate, others @ ..] = rest
@@ -79,7 +89,57 @@ impl LinearProblem {
         require(!rest.is_empty(), || "the states decay faster than the rate".to_owned())?;
         let (quotient, remainder) = divide(minimal.clone(), &Row::new(vec![Rational::NEG_ONE, Rational::ONE]), budget)?;
         let moving = if remainder.is_zero() { quotient } else { minimal };
-        Ok((rest[0].clone(), rest[0] >= Rational::ONE && !is_stable(&moving, &Rational::ONE, budget)?))
+        let fate = if rest[0] < Rational::ONE {
+            Fate::Open
+        } else if !is_stable(&moving, &Rational::ONE, budget)? {
+            Fate::NoLimit
+        } else {
+            // The polynomial removes every part of the start but the one that stays, and only scales that.
+            let mut limit = Row::default();
+            for degree in (0..moving.len()).rev() {
+                limit = iteration.iter().map(|row| row.dot(&limit, budget)).collect::<Result<_>>()?;
+                limit.add(moving.get(degree), start, budget)?;
+            }
+            self.stray_term(window, &limit, budget)?.map_or(Fate::Open, Fate::WrongPoint)
+        };
+        Ok((rest[0].clone(), fate))
+    }
+
+    /// A term whose every call at this state has a pair with ⟨x, g⟩ > 0.
+    ///
+    /// At any solution, those products of all terms sum to zero, since zero is a solution too. If every term is monotone, each is
+    /// then zero. And on a linear monotone graph, x alone decides ⟨x, g⟩. So that x is the term's argument in no solution.
+    fn stray_term(&self, window: &Window, state: &Row, budget: &mut Budget) -> Result<Option<usize>> {
+        let model = &window.model;
+        if !self.cycle.is_empty() || model.has_weakly_convex_term() {
+            return Ok(None);
+        }
+        let mut coordinates = Vec::new();
+        for forms in self.coordinates(window, budget)? {
+            coordinates.push(forms.iter().map(|form| form.dot(state, budget)).collect::<Result<Row>>()?);
+        }
+        for (function, class) in model.functions().iter().enumerate().filter(|(_, class)| class.kind().in_problem) {
+            let mut products = Vec::new();
+            for call in window.first_calls(function) {
+                let mut product = Rational::ZERO;
+                for (direction, along) in self.directions.iter().zip(&coordinates) {
+                    let x = call.position[direction.block].dot(along, budget)?;
+                    let excess = call.function_excess()[direction.block].dot(along, budget)?;
+                    product += (rational(class.strong_convexity())? * &x + excess) * x;
+                }
+                products.push(product);
+            }
+            if products.into_iter().min().is_some_and(|least| least > Rational::ZERO) {
+                return Ok(Some(function));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(super) fn require_start(&self, entries: usize) -> Result<()> {
+        require(!self.start.is_zero() && self.start.len() <= entries, || {
+            format!("the start must have {entries} entries, not all zero")
+        })
     }
 
     /// The problem that each step of the cycle meets, or else this one.
@@ -110,7 +170,7 @@ impl LinearProblem {
     }
 
     /// A further matrix or its transpose, as a row for each axis of the space `to`.
-    fn product(&self, from: Space, to: Space) -> Vec<Row> {
+    pub(super) fn product(&self, from: Space, to: Space) -> Vec<Row> {
         let rows = &self.matrices[from.joined(to) - 1];
         let column =
             |axis: usize| Row::sparse(self.axes(from).into_iter().zip(rows.iter().map(|row| row.get(axis).clone())));
@@ -140,6 +200,15 @@ impl LinearProblem {
             }
         }
         Ok(())
+    }
+
+    /// [`require_in_class`](Self::require_in_class) for a problem that has no cycle, and that no window will see.
+    pub(super) fn require_one_of_class(&self, model: &Model, budget: &mut Budget) -> Result<()> {
+        require(self.cycle.is_empty(), || "this problem can have no cycle".to_owned())?;
+        let (low, high) = model.singular_bounds();
+        let bounds = [&rational(low)?, &rational(high)?];
+        self.directions.iter().try_for_each(|direction| direction.require_within(model, bounds))?;
+        self.require_in_class(model, budget)
     }
 
     /// A linear relation is in a class if it has as many dimensions as its space, and each of its pairs satisfies
@@ -239,9 +308,7 @@ impl LinearProblem {
                 }
             }
         }
-        require((0..count.start).all(|column| equations.is_pivot(column) == (column >= states)), || {
-            "the state does not determine the oracles' answers".to_owned()
-        })?;
+        require((0..count.start).all(|column| equations.is_pivot(column) == (column >= states)), undetermined)?;
         let mut solve = |column: &usize| equations.reduce(Row::unit(*column), budget);
         columns.iter().map(|columns| columns.iter().map(&mut solve).collect()).collect()
     }
@@ -274,4 +341,8 @@ pub fn minimal_polynomial(iteration: &[Row], start: &Row, budget: &mut Budget) -
         span.insert(reduced, budget)?;
         state = iteration.iter().map(|row| row.dot(&state, budget)).collect::<Result<_>>()?;
     }
+}
+
+pub(super) fn undetermined() -> String {
+    "the state does not determine the oracles' answers".to_owned()
 }

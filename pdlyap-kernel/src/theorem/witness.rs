@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{LinearProblem, Orbit, Path};
-use crate::error::{Result, require};
+use super::{Fate, Growth, LinearProblem, Orbit, Path};
+use crate::error::{Result, invalid, require};
 use crate::exact::{Budget, Rational, Row};
 use crate::method::{Kind, Lfr};
 use crate::problem::Model;
@@ -17,6 +17,8 @@ pub enum Evidence {
     Quadratic(LinearProblem),
     Orbit(Orbit),
     Path(Path),
+    /// For coefficients that change. The model of its witness is the first step.
+    Growth(Box<Growth>),
 }
 
 /// On one problem of the class, and from one start, the state is not O(rᵏ) for any r below the rate.
@@ -24,7 +26,7 @@ pub struct Witness {
     model: Arc<Model>,
     evidence: Evidence,
     rate: Rational,
-    refutes: bool,
+    fate: Fate,
 }
 
 impl Witness {
@@ -47,7 +49,7 @@ impl Witness {
     }
 
     pub fn trivial(model: &Arc<Model>) -> Self {
-        Self { model: model.clone(), evidence: Evidence::Nothing, rate: Rational::ZERO, refutes: false }
+        Self { model: model.clone(), evidence: Evidence::Nothing, rate: Rational::ZERO, fate: Fate::Open }
     }
 
     pub fn check(model: &Arc<Model>, evidence: Evidence, rate: Rational) -> Result<Self> {
@@ -60,6 +62,7 @@ impl Witness {
             Evidence::Path(path) => {
                 require(rate.is_one(), || "the rate of a path is 1".to_owned()).and_then(|()| Self::path(model, path))
             }
+            Evidence::Growth(_) => Err(invalid("this proof", "is about every step, and one model does not give them")),
         }
     }
 
@@ -69,8 +72,8 @@ impl Witness {
         let budget = &mut Budget::default();
         problem.require_in_class(model, budget)?;
         let start = Self::first_state(model, &problem, budget)?;
-        let (rate, refutes) = problem.check(Self::interpolation(model)?.window(), &start, rates, budget)?;
-        Ok(Self { model: model.clone(), evidence: Evidence::Quadratic(problem), rate, refutes })
+        let (rate, fate) = problem.check(Self::interpolation(model)?.window(), &start, rates, budget)?;
+        Ok(Self { model: model.clone(), evidence: Evidence::Quadratic(problem), rate, fate })
     }
 
     pub fn admits_orbits(model: &Model) -> bool {
@@ -81,7 +84,8 @@ impl Witness {
         require(model.lfr().start.is_none(), || "an orbit need not begin at the prescribed start".to_owned())?;
         require(Self::admits_orbits(model), || "an orbit needs one matrix, and no set or quadratic".to_owned())?;
         orbit.check(Self::interpolation(model)?.window(), &rate, &mut Budget::default())?;
-        Ok(Self { model: model.clone(), evidence: Evidence::Orbit(orbit), refutes: rate > Rational::ONE, rate })
+        let fate = if rate > Rational::ONE { Fate::NoLimit } else { Fate::Open };
+        Ok(Self { model: model.clone(), evidence: Evidence::Orbit(orbit), fate, rate })
     }
 
     pub fn path(model: &Arc<Model>, path: Path) -> Result<Self> {
@@ -89,7 +93,13 @@ impl Witness {
         let start = Self::start_interpolation(model)?;
         let step = Self::interpolation(model)?;
         path.check(start.as_deref().map(Interpolation::window), step.window(), &mut Budget::default())?;
-        Ok(Self { model: model.clone(), evidence: Evidence::Path(path), rate: Rational::ONE, refutes: true })
+        Ok(Self { model: model.clone(), evidence: Evidence::Path(path), rate: Rational::ONE, fate: Fate::NoLimit })
+    }
+
+    pub fn growth(growth: Growth, rate: Rational) -> Result<Self> {
+        growth.check(&rate, &mut Budget::default())?;
+        let model = growth.family.model().clone();
+        Ok(Self { model, evidence: Evidence::Growth(growth.into()), rate, fate: Fate::NoLimit })
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -104,8 +114,12 @@ impl Witness {
         &self.rate
     }
 
-    /// Whether the states have no limit.
+    pub fn fate(&self) -> Fate {
+        self.fate
+    }
+
+    /// Whether the run does not tend to a solution.
     pub fn refutes(&self) -> bool {
-        self.refutes
+        self.fate != Fate::Open
     }
 }

@@ -4,44 +4,13 @@
 //! own, which V may hold. If its argument is Σ λᵢ·vᵢ with λ ≥ 0 and Σλ ≤ 1, then Jensen's inequality is the premise Σ λᵢ·D(vᵢ) − D ≥ 0.
 //! The vᵢ are pairs of calls and the arguments of earlier gaps, and the λᵢ are rational functions of k.
 
-use std::sync::Arc;
-
 use super::free_builder::FreeWindowBuilder;
 use super::mean::require_mean;
-use super::{Call, Coordinate, Form, Knowledge, Part, Point, Site, Vector};
+use super::{Call, Coordinate, Form, Knowledge, Measurement, Part, Point, Purpose, Quotient, Site, Vector};
 use crate::error::Result;
 use crate::exact::{Budget, Fraction, Poly, PolyRow, Rational, Row};
-use crate::method::{Entries, Formula, Side};
+use crate::method::{Entries, Side};
 use crate::problem::{Block, Element, Gap, Relations};
-
-/// A measure, at one place in a window.
-#[derive(Clone)]
-pub struct Measurement {
-    pub formula: Arc<Formula>,
-    /// The steps done by then.
-    pub k: Poly,
-    pub purpose: Purpose,
-    /// Whether it is one of those whose least value is bounded.
-    pub is_candidate: bool,
-}
-
-/// What a measure is taken for, which decides what is done with its rough gaps.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// That of the start. A gap may be anywhere, since an infinite one makes the claim true.
-    Start,
-    /// That of the end, with each gap at a known pair.
-    Visited,
-    /// That of the end, with each gap carried. One that is not known to be finite needs Jensen's inequality, which shows it.
-    Carried { is_finite: bool },
-}
-
-/// A measure is the `form` over the `denominator`, which is positive.
-#[derive(Clone, Debug)]
-pub struct Quotient {
-    pub form: Poly<Form>,
-    pub denominator: Poly,
-}
 
 impl FreeWindowBuilder<'_> {
     /// What stands for the call of a rough gap. `earlier` is a call at its argument, if there is one.

@@ -11,7 +11,7 @@ use crate::exact::{Poly, Rational};
 use crate::problem::{Datum, Model, Rule, Scope};
 
 /// The most scalar inequalities in a window.
-const INEQUALITIES: usize = 4200;
+const INEQUALITIES: usize = 8400;
 
 /// A rule, applied to two points. `None` is the solution.
 #[derive(Debug)]

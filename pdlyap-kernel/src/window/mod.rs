@@ -13,6 +13,7 @@ mod lifting;
 mod link;
 mod map;
 mod mean;
+mod measurement;
 mod preimage;
 mod restriction;
 
@@ -21,7 +22,7 @@ pub use self::coordinate::{Coordinate, Map, Part, Product, Site, Vector};
 pub use self::form::Form;
 pub use self::free::FreeWindow;
 pub use self::free_builder::Segment;
-pub use self::free_measure::{Measurement, Purpose, Quotient};
 pub use self::interpolation::{Inequality, Interpolation, Multiplier};
 pub use self::lifting::{Call, Extent, Extras, Formulation, Knowledge, LIFTING, Point, Window, admit};
 pub use self::link::Link;
+pub use self::measurement::{Measurement, Purpose, Quotient};

@@ -120,7 +120,7 @@ fn a_run_has_its_ratio_in_links_of_any_length() {
     run.values[0] = row(&[0.21875]);
     assert_rejected(Attainment::check(&schedule, run.clone()), "no member of the class");
     (run.tracks[0].1, run.values) = (vec![Row::default(); 3], vec![Row::default(); 3]);
-    assert_rejected(Attainment::check(&schedule, run.clone()), "start is zero");
+    assert_rejected(Attainment::check(&schedule, run.clone()), "start is not positive");
     run.values.pop();
     assert_rejected(Attainment::check(&schedule, run), "each of 3 links");
 }

@@ -121,7 +121,7 @@ class _Question(Guiding):
         return replace(self, _analysis=self._analysis.lifting(lifting))
 
     def thorough(self) -> Self:
-        """Tries longer windows and larger LMIs, which may take minutes. For a bound after up to 30 steps, it also seeks a worst problem."""
+        """Tries longer windows and larger LMIs, which may take minutes. After up to 50 steps, it goes on until a problem attains the bound."""
         return replace(self, _analysis=self._analysis.thorough())
 
 

@@ -299,7 +299,7 @@ class BoundCertificate(_WithMeasures):
 
     @property
     def worst_case(self) -> Trajectory | None:
-        """The slowest problem that a thorough search found, and the run on it."""
+        """The slowest problem that was found, and the run on it."""
         found = wait(self._compiled.trajectory(0))
         return None if found is None else trajectory(found, *self._names())
 

@@ -25,7 +25,7 @@ from ._proofs import (
 from ._work import translated, wait
 
 T = TypeVar("T")
-Answer = Literal["tight", "gap", "converges", "diverges", "never settles", "no linear rate", "undecided"]
+Answer = Literal["tight", "gap", "converges", "diverges", "never settles", "wrong point", "no linear rate", "undecided"]
 
 if TYPE_CHECKING:
     finding = property
@@ -84,8 +84,8 @@ class Report(Shown, Guiding):
     def answer(self) -> Answer:
         """The whole answer in a word or two.
 
-        `tight` and `gap` have a linear rate, which a problem attains or may not. `converges` has none. With `diverges`
-        or `never settles` there is a counterexample. `no linear rate` proves only that, and `undecided` nothing.
+        `tight` and `gap` have a linear rate, which a problem attains or may not. `converges` has none. With `diverges`,
+        `never settles` or `wrong point` there is a counterexample. `no linear rate` proves only that, and `undecided` nothing.
         """
         return self._ask(self._compiled.answer)
 
@@ -93,6 +93,12 @@ class Report(Shown, Guiding):
     def lower_bound(self) -> float:
         """The rate on `worst_case`, checked exactly and rounded down."""
         return self._ask(self._compiled.lower_bound)
+
+    @finding
+    def growth(self) -> tuple[int, float] | None:
+        """For a method whose coefficients change and that is not shown to diverge: a number of steps, and the factor by which the
+        squared distance of the state grows in those on one quadratic problem. It is checked exactly and rounded down."""
+        return self._ask(self._compiled.growth)
 
     @finding
     def iterations_per_digit(self) -> float | None:

@@ -82,7 +82,7 @@ fn rate_of(findings: &Findings) -> Option<f64> {
 impl Adviser<'_> {
     pub fn recommendations(&self) -> Recommendations {
         let findings = self.findings;
-        if findings.stop.has_cut() {
+        if findings.stop.has_cut() || findings.changing.is_some() {
             return Recommendations::default();
         }
         let promising = findings.promising_lifting();

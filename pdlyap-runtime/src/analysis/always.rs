@@ -4,9 +4,9 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use pdlyap_kernel::decimal::Short;
+use pdlyap_kernel::decimal::{Short, digits_below};
 use pdlyap_kernel::error::{Error, Result, invalid};
-use pdlyap_kernel::exact::{Domain, Rational};
+use pdlyap_kernel::exact::{self, Domain, Rational};
 use pdlyap_kernel::problem::{Course, Schedule};
 use pdlyap_kernel::theorem::{POWER, POWER_DENOMINATOR};
 
@@ -15,8 +15,11 @@ use super::bound::proved_bound;
 use crate::method::{Measure, Names, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, raised, spelled};
 use crate::search::always::{AlwaysSearch, MOST_SHAPES, Wanted};
-use crate::search::{Failure, Monitor, Progress, Watch};
+use crate::search::{Failure, Monitor, Progress, Watch, explicit_problem};
 use crate::text::{Dialect, Document, Request, Worded};
+
+/// The numbers of steps after which a worst problem is sought.
+const SAMPLED: [usize; 3] = [1, 8, 64];
 
 /// An analysis of every number of steps at once.
 #[derive(Clone, Debug)]
@@ -41,6 +44,8 @@ pub struct AlwaysReport {
     /// Some first steps, unless they could not be made.
     schedule: Option<Arc<Schedule>>,
     certificate: Option<AlwaysCertificate>,
+    /// A number of steps, and the constant that a problem needs there.
+    attained: Option<(usize, f64)>,
     wanted: Wanted,
     obstacle: Option<String>,
     is_thorough: bool,
@@ -120,8 +125,8 @@ impl Always {
         let wanted = self.wanted()?;
         let watch = Watch::new(MOST_SHAPES, &mut observer, analysis.stop());
         let schedule = family.first_steps(measures).map_err(|error| diagnosed(error, first, family.model().matrix()));
+        let after = |steps: usize| analysis.schedule(steps, self.start.as_ref(), &measure).ok();
         let found = schedule.clone().and_then(|schedule| {
-            let after = |steps: usize| analysis.schedule(steps, self.start.as_ref(), &measure).ok();
             let mut search = AlwaysSearch::new(&family, &schedule, &after, analysis.lifting, analysis.thorough, &watch);
             Ok(search.prove(&wanted)?.ok_or(search.failure))
         });
@@ -137,10 +142,20 @@ impl Always {
             }
             Err(error) => return Err(error),
         };
+        let certificate = theorem.map(|theorem| AlwaysCertificate::new(theorem.into()));
+        let needed = |steps: usize| {
+            let proof = certificate.as_ref()?;
+            let of_power = || Some((steps as f64 + proof.shift()?).powf(-proof.power()?));
+            let decay = of_power().or(proof.factor().map(|factor| factor.powi(steps as i32)))?;
+            let run = explicit_problem(&after(steps)?, proof.constant() * decay, true, &analysis.stop())?;
+            // That leaves room for the rounding of the decay.
+            Some((steps, exact::below(run.ratio()) / decay * (1.0 - 1e-12))).filter(|found| found.1.is_finite())
+        };
         Ok(AlwaysReport {
+            attained: SAMPLED.into_iter().filter_map(needed).max_by(|left, right| left.1.total_cmp(&right.1)),
             label: first.label.clone(),
             schedule: schedule.ok(),
-            certificate: theorem.map(|theorem| AlwaysCertificate::new(theorem.into())),
+            certificate,
             wanted,
             obstacle,
             is_thorough: analysis.thorough,
@@ -170,6 +185,11 @@ impl AlwaysReport {
         self.certificate()?.factor()
     }
 
+    /// A constant that one problem needs after some number of steps, rounded down. No true bound of the same form has a smaller one.
+    pub fn attained(&self) -> Option<f64> {
+        self.attained.map(|(_, constant)| constant)
+    }
+
     /// The proof of the bound.
     pub fn certificate(&self) -> Option<&AlwaysCertificate> {
         self.certificate.as_ref()
@@ -185,6 +205,15 @@ impl Worded for AlwaysReport {
     fn document(&self, dialect: Dialect) -> Document {
         if let Some(certificate) = &self.certificate {
             let mut document = proved_bound(&certificate.claim(), &self.label);
+            document.entry(
+                "worst case",
+                match self.attained {
+                    Some((steps, constant)) => {
+                        format!("one problem needs the constant {} at k = {steps}", digits_below(constant, 7))
+                    }
+                    None => "no problem passed the exact check, so the bound may be loose by any factor".to_owned(),
+                },
+            );
             certificate.describe(&mut document);
             if !self.is_complete {
                 document.entry("stopped", "the search was cut short, so a better bound may be provable");

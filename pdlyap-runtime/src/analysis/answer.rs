@@ -21,6 +21,8 @@ pub enum Answer {
     Diverges,
     /// On a problem of the class, the state has no limit.
     NeverSettles,
+    /// On a problem of the class, the state tends to a point that is no solution's.
+    WrongPoint,
     /// A problem of the class attains the rate 1. Whether the method converges is open.
     NoLinearRate,
     /// Nothing is proved.
@@ -37,6 +39,7 @@ impl Answer {
         }
         match findings.decisive().theorem.rate().cmp(&Rational::ONE) {
             Ordering::Greater => Self::Diverges,
+            Ordering::Equal if findings.goes_astray() => Self::WrongPoint,
             Ordering::Equal if findings.is_refuted() => Self::NeverSettles,
             Ordering::Equal => Self::NoLinearRate,
             Ordering::Less => Self::Undecided,
@@ -47,7 +50,7 @@ impl Answer {
     pub fn converges(self) -> Option<bool> {
         match self {
             Self::Tight | Self::Gap | Self::Converges => Some(true),
-            Self::Diverges | Self::NeverSettles => Some(false),
+            Self::Diverges | Self::NeverSettles | Self::WrongPoint => Some(false),
             Self::NoLinearRate | Self::Undecided => None,
         }
     }
@@ -61,6 +64,7 @@ impl fmt::Display for Answer {
             Self::Converges => "converges",
             Self::Diverges => "diverges",
             Self::NeverSettles => "never settles",
+            Self::WrongPoint => "wrong point",
             Self::NoLinearRate => "no linear rate",
             Self::Undecided => "undecided",
         })

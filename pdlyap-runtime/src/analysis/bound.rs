@@ -12,7 +12,7 @@ use super::Analysis;
 use super::wording::IS_PROVED;
 use crate::method::{Measure, Names, diagnosed};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
-use crate::search::bound::{BoundSearch, MOST_STEPS, NoBound, why_none_is_sought};
+use crate::search::bound::{BoundSearch, MOST_STEPS, NoBound};
 use crate::search::{Monitor, Progress, Watch};
 use crate::text::{Dialect, Document, Request, Worded};
 
@@ -59,8 +59,8 @@ impl After {
         Self { start: Some(start), ..self }
     }
 
-    /// Up to 30 steps, also seeks a worst problem, and solves the whole problem if that does not attain the bound. Past 30
-    /// steps, it tries longer windows than the default does. This may take minutes.
+    /// Goes on until a problem attains the bound to a relative 10⁻⁴, with the whole problem up to 50 steps, and with longer windows than
+    /// the default has past that. This may take minutes.
     pub fn thorough(self) -> Self {
         Self { analysis: self.analysis.thorough(), ..self }
     }
@@ -87,12 +87,12 @@ impl After {
         let schedule = self.schedule(&measure)?;
         let watch = Watch::new(MOST_STEPS, &mut observer, self.analysis.stop());
         let (worst, may_gain, found) = self.search(&schedule, &measure, &watch, |mut search| {
-            let worst = self.analysis.thorough.then(|| search.thorough(self.analysis.lifting.is_some()));
-            (worst.flatten(), search.may_gain, search.finish())
+            let worst = search.close_in(self.analysis.thorough, self.analysis.lifting.is_some());
+            (worst, search.may_gain, search.finish())
         });
         let outcome = match found {
             Err(NoBound::Refused(error)) => return Err(error),
-            outcome => outcome.map(|bound| BoundCertificate::new(bound.into(), worst.map(Arc::new))),
+            outcome => outcome.map(|bound| BoundCertificate::new(bound.into(), worst)),
         };
         Ok(BoundReport { after: self.clone(), schedule, outcome, is_complete: !watch.stop.has_cut(), may_gain })
     }
@@ -166,7 +166,7 @@ impl BoundReport {
         self.certificate().is_some_and(BoundCertificate::is_tight)
     }
 
-    /// The slowest problem that a thorough search found, and the run on it.
+    /// The slowest problem that was found, and the run on it.
     pub fn worst_case(&self) -> Option<Trajectory> {
         self.certificate()?.worst_case()
     }
@@ -197,13 +197,6 @@ impl BoundReport {
             ),
             NoBound::Refused(error) => format!("{error}."),
         }
-    }
-
-    /// Why a thorough search has no worst problem.
-    fn no_worst_case(&self) -> String {
-        why_none_is_sought(&self.schedule).unwrap_or_else(|| {
-            "none passed the exact check, or the whole problem is past the limits on size".to_owned()
-        })
     }
 }
 
@@ -240,15 +233,17 @@ impl Worded for BoundReport {
         }
         if !self.is_complete {
             document.entry("stopped", "the search was cut short, so a smaller bound may be provable");
-        } else if certificate.is_tight() || certificate.attained().is_some() {
-            return document;
-        } else if self.after.analysis.thorough {
-            document.entry("worst case", self.no_worst_case());
-        } else if why_none_is_sought(&self.schedule).is_none() {
-            document.entry(
-                "worst case",
-                format!("{} seeks one, and says whether the bound is tight", dialect.spell(Request::Thorough)),
-            );
+        } else if !certificate.is_tight() {
+            if certificate.attained().is_none() {
+                document
+                    .entry("worst case", "no problem passed the exact check, so the bound may be loose by any factor");
+            }
+            if !self.after.analysis.thorough {
+                document.entry(
+                    "open",
+                    format!("{} seeks a worse problem and a smaller bound", dialect.spell(Request::Thorough)),
+                );
+            }
         }
         document
     }

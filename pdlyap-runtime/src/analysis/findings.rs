@@ -4,11 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use pdlyap_kernel::exact::Rational;
 use pdlyap_kernel::problem::Model;
+use pdlyap_kernel::theorem::Fate;
 
+use super::changing::Changing;
 use crate::proof::{Certificate, ConvergenceCertificate, Witness};
 use crate::search::{
-    Depth, Diagnostics, LowerBound, Monitor, Obstacle, OrbitSearch, STAGNANT, Slowest, Stop, never_settling,
-    prove_convergence, tolerance,
+    Depth, Diagnostics, LowerBound, Monitor, Obstacle, OrbitSearch, STAGNANT, Slowest, Stop, diverging_in_space,
+    never_settling, prove_convergence, tolerance,
 };
 
 pub struct Findings {
@@ -20,6 +22,8 @@ pub struct Findings {
     pub depth: Depth,
     /// Every later search ends on it.
     pub stop: Stop,
+    /// If the coefficients change, this is all that is known, and the model is the first step.
+    pub changing: Option<Changing>,
     lower_bound: OnceLock<Witness>,
     quadratic: OnceLock<Witness>,
     divergence: OnceLock<Option<Witness>>,
@@ -44,12 +48,21 @@ impl Findings {
             slowest,
             depth,
             stop,
+            changing: None,
             lower_bound,
             quadratic,
             divergence,
             witness,
             convergence,
         }
+    }
+
+    /// For a method whose coefficients change, which leaves nothing to find later.
+    pub fn with(self, changing: Option<Changing>) -> Self {
+        let Some(Changing { witness, .. }) = &changing else { return self };
+        let [lower_bound, quadratic, witness] = [witness; 3].map(|witness| witness.clone().into());
+        let convergence = Err(Obstacle::FixedPoints("its coefficients change".to_owned())).into();
+        Self { changing, lower_bound, quadratic, witness, divergence: None.into(), convergence, ..self }
     }
 
     fn checked(&self, problem: &Slowest) -> Witness {
@@ -70,8 +83,15 @@ impl Findings {
         }
         self.quadratic.get_or_init(|| {
             let rivals = LowerBound::new(&self.model).map(|bound| bound.rivals_at_one(&self.stop)).unwrap_or_default();
-            let mut checked = rivals.iter().take_while(|_| !self.stop.is_stopped()).map(|rival| self.checked(rival));
-            checked.find(Witness::refutes_convergence).unwrap_or_else(|| first.clone())
+            let mut best: Option<Witness> = None;
+            for rival in rivals.iter().take_while(|_| !self.stop.is_stopped()).map(|rival| self.checked(rival)) {
+                match rival.theorem.fate() {
+                    Fate::NoLimit => return rival,
+                    Fate::WrongPoint(_) => best = best.or(Some(rival)),
+                    Fate::Open => {}
+                }
+            }
+            best.unwrap_or_else(|| first.clone())
         })
     }
 
@@ -110,14 +130,17 @@ impl Findings {
         })
     }
 
-    /// An orbit that grows, where no quadratic problem does. Failing that, a run that never settles.
+    /// An orbit that grows, where no quadratic problem in the plane does. Failing that, a larger quadratic problem, or a run that
+    /// never settles.
     fn divergence(&self) -> Option<&Witness> {
         let is_open = self.quadratic().rate() <= 1.0 && !self.is_proved();
         let path = || {
             (!self.quadratic().refutes_convergence())
                 .then(|| never_settling(&self.model, &self.slowest.units, &self.stop))?
         };
-        let search = || OrbitSearch::divergence(&self.model, &self.slowest.units, &self.stop).or_else(path);
+        let in_space = || diverging_in_space(&self.model, &self.stop);
+        let search =
+            || OrbitSearch::divergence(&self.model, &self.slowest.units, &self.stop).or_else(in_space).or_else(path);
         self.divergence.get_or_init(|| is_open.then(search)?.map(Witness::new)).as_ref()
     }
 
@@ -126,9 +149,16 @@ impl Findings {
         if self.quadratic().theorem.rate() > &Rational::ONE { self.quadratic() } else { self.witness() }
     }
 
-    /// Whether a problem attains the rate 1, and none is known on which the method fails.
+    /// Whether the worst that is known is a run that tends to a wrong point.
+    pub fn goes_astray(&self) -> bool {
+        matches!(self.decisive().theorem.fate(), Fate::WrongPoint(_))
+    }
+
+    /// Whether a problem attains the rate 1, and none is known on which the states have no limit.
     pub fn stalls(&self) -> bool {
-        self.certificate.is_none() && self.decisive().theorem.rate().is_one() && !self.is_refuted()
+        self.certificate.is_none()
+            && self.decisive().theorem.rate().is_one()
+            && (!self.is_refuted() || self.goes_astray())
     }
 
     /// The simplest witness that refutes convergence, if [`is_refuted`](Self::is_refuted).

@@ -4,6 +4,7 @@ mod advice;
 mod always;
 mod answer;
 mod bound;
+mod changing;
 mod closing;
 mod conservation;
 mod family;
@@ -36,7 +37,7 @@ pub use self::range_report::RangeReport;
 pub use self::report::Report;
 use crate::method::diagnosed;
 use crate::proof::Certificate;
-use crate::search::{Depth, LiftingSearch, Monitor, Progress, Stop, USUAL_LIFTING, Watch};
+use crate::search::{Depth, Diagnostics, LiftingSearch, Monitor, Progress, Stop, USUAL_LIFTING, Watch};
 
 /// A method and the class of problems over which its worst case is sought.
 #[derive(Clone, Debug)]
@@ -95,7 +96,8 @@ impl Analysis {
         Self { request: Some(stop), ..self }
     }
 
-    /// Finds the least rate that can be proved, and a lower bound.
+    /// Finds the least rate that can be proved, and a lower bound. A method whose coefficients change has no one rate, and for that it
+    /// only seeks a quadratic problem on which it diverges.
     ///
     /// # Errors
     /// For bad input, which includes a method whose fixed point is not the solution. A method that does
@@ -110,6 +112,12 @@ impl Analysis {
     /// # Errors
     /// As for [`certify`](Self::certify).
     pub fn certify_with(&self, mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send) -> Result<Report> {
+        if self.method.definition.changes() {
+            let stop = self.stop();
+            let (model, slowest, changing) = self.changing(&stop)?;
+            let findings = Findings::new(model, None, Diagnostics::default(), slowest, Depth::Usual, stop);
+            return Ok(Report::new(self.clone(), findings.with(Some(changing))));
+        }
         let model = self.model().map_err(|error| match self.method.lfr() {
             Ok(lfr) => diagnosed(error, &lfr, self.matrices.first().copied()),
             Err(_) => error,
@@ -218,12 +226,17 @@ impl Analysis {
         Ok(crate::search::LowerBound::new(&model)?.rate)
     }
 
-    pub(crate) fn model(&self) -> Result<Arc<Model>> {
+    pub(crate) fn require_fixed_coefficients(&self) -> Result<()> {
         if self.method.definition.changes() {
             let fault = "has coefficients that change, and so no one rate; bound its error after n steps with \
                          `after(n).bound(measure)`, for every k with `always()`, or with the command `bound` and `--steps N` or `--steps all`";
             return Err(invalid(self.method.label(), fault));
         }
+        Ok(())
+    }
+
+    pub(crate) fn model(&self) -> Result<Arc<Model>> {
+        self.require_fixed_coefficients()?;
         let model = Model::new(self.method.lfr()?, self.functions.clone(), self.matrices.clone())?;
         at_most("the lifting ℓ", self.lifting.unwrap_or(1), window::LIFTING)?;
         window::admit(&model, self.formulation, self.lifting)?;

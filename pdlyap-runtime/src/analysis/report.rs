@@ -40,10 +40,10 @@ impl Report {
     /// The same rate, with nothing found on first use yet. Those searches end on `request`.
     pub(crate) fn afresh(&self, request: Arc<AtomicBool>) -> Self {
         let analysis = self.analysis.clone().until(request);
-        let Findings { model, certificate, diagnostics, slowest, depth, .. } = &*self.findings;
+        let Findings { model, certificate, diagnostics, slowest, depth, changing, .. } = &*self.findings;
         let findings =
             Findings::new(model.clone(), certificate.clone(), *diagnostics, slowest.clone(), *depth, analysis.stop());
-        Self::new(analysis, findings)
+        Self::new(analysis, findings.with(changing.clone()))
     }
 
     pub(crate) fn limits(&self) -> &Limits {
@@ -97,6 +97,17 @@ impl Report {
     #[cfg(feature = "design")]
     pub(crate) fn attained(&self) -> f64 {
         self.findings.decisive().rate()
+    }
+
+    #[cfg(feature = "design")]
+    pub(crate) fn has_changing_coefficients(&self) -> bool {
+        self.findings.changing.is_some()
+    }
+
+    /// For a method whose coefficients change and that is not shown to diverge: a number of steps, and the factor by which the squared
+    /// distance of the state grows in those on one quadratic problem. It is checked exactly and rounded down.
+    pub fn growth(&self) -> Option<(usize, f64)> {
+        self.findings.changing.as_ref()?.growth()
     }
 
     /// The proof of convergence, where there is no linear rate to prove it.

@@ -3,13 +3,13 @@
 use std::fmt;
 
 use pdlyap_kernel::decimal::{Short, approximately, iterations_per_digit, rate_above, rate_below};
-use pdlyap_kernel::theorem::{Convergence, Evidence};
+use pdlyap_kernel::theorem::{Convergence, Evidence, Fate};
 use pdlyap_kernel::window::Formulation;
 
 use super::advice::{Advice, Recommendations};
 use super::answer::Answer;
 use super::report::Report;
-use crate::proof::{describe_limit, describe_path};
+use crate::proof::{describe_limit, describe_path, tends_to_a_wrong_point};
 use crate::search::{Depth, Obstacle, Outlook, Quadratic, STAGNANT, is_synthesisable};
 use crate::text::{Dialect, Document, Request, Worded};
 
@@ -90,6 +90,9 @@ impl Report {
                 let limit = warning().map_or(" to a solution".to_owned(), |warning| format!(", but {warning}"));
                 document.sentence(format!("Converges{limit}."));
                 document.sentence(IS_PROVED);
+            }
+            (None, Some(false)) if self.findings.goes_astray() => {
+                document.sentence("Not safe: on one problem of the class below, it tends to a wrong point.")
             }
             (None, Some(false)) => {
                 document.sentence("Not safe: on one problem of the class below, it does not converge.")
@@ -177,7 +180,10 @@ impl Report {
         match self.answer() {
             Answer::Tight => "the problem above attains the rate".to_owned(),
             Answer::Diverges => "it does not converge, since on the problem above the error grows".to_owned(),
-            Answer::NeverSettles => "on the problem above, the state does not converge".to_owned(),
+            Answer::WrongPoint if let Fate::WrongPoint(term) = findings.decisive().theorem.fate() => {
+                format!("on the problem above, the state {}", tends_to_a_wrong_point(&findings.model, term))
+            }
+            Answer::NeverSettles | Answer::WrongPoint => "on the problem above, the state does not converge".to_owned(),
             Answer::Converges if findings.stalls() => format!("the class has no linear rate, since {stalls}"),
             _ if !self.is_complete() => "the search was stopped early".to_owned(),
             Answer::Gap => "the worst case lies between the lower bound and the rate".to_owned(),
@@ -227,6 +233,9 @@ impl Report {
 
 impl Worded for Report {
     fn document(&self, dialect: Dialect) -> Document {
+        if let Some(changing) = &self.findings.changing {
+            return changing.document(&self.findings.model, dialect);
+        }
         // Every search comes first, so that the text knows whether one was stopped.
         let mut document = self.headline();
         let answer = self.answer();

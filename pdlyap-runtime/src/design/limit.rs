@@ -49,7 +49,7 @@ impl StepLimit {
         Ok(self.caption.sample.for_all(name, self.low..=self.proved()))
     }
 
-    /// The largest value found that is proved to converge.
+    /// The largest value found that is proved to converge. For a method whose coefficients change there is none, and this is −∞.
     pub fn proved(&self) -> f64 {
         self.proved.0
     }
@@ -59,7 +59,7 @@ impl StepLimit {
         self.scan.refuted.as_ref().map(|(value, _)| *value)
     }
 
-    /// The report at [`proved`](Self::proved), with its proof.
+    /// The report at [`proved`](Self::proved), with its proof. If there is no such value, it is that at [`refuted`](Self::refuted).
     pub fn proved_report(&self) -> &Report {
         &self.proved.1
     }
@@ -108,6 +108,11 @@ impl Scan {
             (None, Some(_)) if self.checked.iter().all(|(_, answer)| answer.is_some()) => {
                 "Not safe: each value that was tried is refuted.".to_owned()
             }
+            (None, Some(refuted)) if self.refuted.iter().any(|(_, report)| report.has_changing_coefficients()) => {
+                format!(
+                    "Not safe at {refuted}. The coefficients change, so no value is proved to converge: one that is open may be safe or not."
+                )
+            }
             (None, _) => "Not certified: no value that was tried has a proof of convergence.".to_owned(),
         });
         if let Some((_, report)) = &self.proved {
@@ -133,7 +138,8 @@ impl Scan {
 /// above it that is refuted.
 ///
 /// # Errors
-/// If the range is empty or not finite, or no value that was checked has a proof.
+/// If the range is empty or not finite, or no value that was checked has a proof. A method whose coefficients change needs
+/// one that is refuted instead.
 pub fn step_limit(range: impl RangeBounds<f64>, analysis: impl Fn(f64) -> Analysis) -> Result<StepLimit> {
     step_limit_with(range, analysis, |_| ControlFlow::Continue(()))
 }
@@ -150,7 +156,8 @@ pub fn step_limit_with(
     let ends = <[f64; 2]>::from(interval(&range, "the range")?);
     let [low, high] = ends.map(|end| Short(short(end, 1e-12 * end.abs())));
     let scan = scan(range, &analysis, observer)?;
-    let Some(proved) = scan.proved.clone() else {
+    let refuted = scan.refuted.iter().find(|(_, report)| report.has_changing_coefficients());
+    let Some(proved) = scan.proved.clone().or(refuted.map(|(_, report)| (f64::NEG_INFINITY, report.clone()))) else {
         let all = scan.checked.len();
         let refuted = scan.checked.iter().filter(|found| found.1 == Some(false)).count();
         let fault = format!(
@@ -175,8 +182,15 @@ pub fn scan(
     let (low, high) = interval(&range, "the range")?;
     let watch =
         Watch::new(2 * STEPS + 2 + 2 * HALVINGS + SLOW_HALVINGS + THOROUGH_HALVINGS, &mut observer, Stop::default());
-    let mut search =
-        LimitSearch { analysis: &analysis, watch, checked: Vec::new(), proved: None, refuted: None, error: None };
+    let mut search = LimitSearch {
+        analysis: &analysis,
+        watch,
+        checked: Vec::new(),
+        floor: None,
+        proved: None,
+        refuted: None,
+        error: None,
+    };
     let even = (1..STEPS).rev().map(|step| step as f64 / STEPS as f64);
     let shares = even.chain((1..=STEPS as i32).map(|halvings| 0.5_f64.powi(halvings) / STEPS as f64));
     let inner =
@@ -188,11 +202,13 @@ pub fn scan(
         short(high - 0.5 * PRECISION * high.abs(), 0.1 * PRECISION * high.abs())
     };
     for value in std::iter::once(top.max(low)).chain(inner).chain([low]).filter(|value| (low..=high).contains(value)) {
-        if search.proved.is_none() && !search.watch.is_stopped() {
+        if search.floor.is_none() && !search.watch.is_stopped() {
             search.check(value, Report::converges_at_a_glance);
         }
     }
-    search.bisect(|answer| answer == Some(true));
+    if search.proved.is_some() {
+        search.bisect(|answer| answer == Some(true));
+    }
     search.bisect(|answer| answer != Some(false));
     search.refute_further();
     search.prove_further();
@@ -215,6 +231,8 @@ struct LimitSearch<'a> {
     analysis: &'a dyn Fn(f64) -> Analysis,
     watch: Watch<'a>,
     checked: Vec<(f64, Option<bool>)>,
+    /// The greatest value that is proved. Where the coefficients change, it is the first that is not refuted.
+    floor: Option<f64>,
     proved: Option<(f64, Report)>,
     refuted: Option<(f64, Report)>,
     /// That of the first value that failed.
@@ -237,8 +255,11 @@ impl LimitSearch<'_> {
         self.checked.push((value, answer));
         // A new answer is for a value above all that are proved, and below all that are refuted.
         match answer {
-            Some(true) => self.proved = report.map(|report| (value, report)),
+            Some(true) => (self.floor, self.proved) = (Some(value), report.map(|report| (value, report))),
             Some(false) => self.refuted = report.map(|report| (value, report)),
+            None if report.is_some_and(|report| report.has_changing_coefficients()) => {
+                self.floor = self.floor.or(Some(value))
+            }
             None => {}
         }
         self.watch.record(None);
@@ -248,7 +269,7 @@ impl LimitSearch<'_> {
     /// Closes in on the end of the values whose answer `is_below` the edge, between the proved and the refuted.
     fn bisect(&mut self, is_below: fn(Option<bool>) -> bool) {
         for _ in 0..HALVINGS {
-            let Some((floor, _)) = self.proved else { return };
+            let Some(floor) = self.floor else { return };
             let ceiling = self.refuted.as_ref().map_or(f64::INFINITY, |(value, _)| *value);
             let within = || self.checked.iter().filter(|(value, _)| (floor..=ceiling).contains(value));
             let low = within().filter(|(_, answer)| is_below(*answer)).map(|(value, _)| *value).fold(floor, f64::max);

@@ -104,6 +104,7 @@ impl Tuner<'_> {
 
     /// Where the user has asked the analysis to stop, it must still prove something.
     pub fn certify(&self, analysis: Analysis) -> Result<Report> {
+        analysis.require_fixed_coefficients()?;
         let whole = (!analysis.stop().is_stopped()).then(|| analysis.certify()).transpose()?;
         whole
             .filter(|report| report.is_complete() || report.rate().is_some())

@@ -68,6 +68,7 @@ pub fn report(report: &Report, dialect: Dialect) -> Value {
         "step_bound": report.convergence_certificate().map(ConvergenceCertificate::step_bound),
         "gap_bound": report.convergence_certificate().and_then(gap_bound),
         "worst_case": report.worst_case().to_string(),
+        "growth": report.growth().map(|(steps, factor)| json!({ "steps": steps, "factor": factor })),
         "advice": report.recommendations().advice.iter().map(|advice| advised(advice, report, dialect)).collect::<Vec<_>>(),
         "complete": report.is_complete(),
     });
@@ -80,7 +81,7 @@ pub fn bound_report(report: &BoundReport) -> Value {
 }
 
 pub fn always_report(report: &AlwaysReport) -> Value {
-    let unproved = json!({ "steps": "all", "constant": null, "power": null, "shift": null, "factor": null, "complete": report.is_complete() });
+    let unproved = json!({ "steps": "all", "constant": null, "power": null, "shift": null, "factor": null, "attained": report.attained(), "complete": report.is_complete() });
     merged(unproved, report.certificate().map(always).unwrap_or_default())
 }
 

@@ -8,10 +8,11 @@ use crate::analysis::Answer;
 use crate::design::{Axis, SweepPoint};
 
 /// The kinds of point that have no linear rate: the answer, its name in the legend, and the colour.
-const REGIONS: [(Option<Answer>, &str, RGBColor); 6] = [
+const REGIONS: [(Option<Answer>, &str, RGBColor); 7] = [
     (Some(Answer::Converges), "converges, O(1/k)", RGBColor(160, 205, 240)),
     (Some(Answer::Diverges), "diverges", RGBColor(222, 222, 222)),
     (Some(Answer::NeverSettles), "never settles", RGBColor(150, 150, 150)),
+    (Some(Answer::WrongPoint), "tends to a wrong point", RGBColor(100, 100, 100)),
     (Some(Answer::NoLinearRate), "no linear rate, convergence open", RGBColor(245, 215, 120)),
     (Some(Answer::Undecided), "undecided", RGBColor(240, 170, 130)),
     (None, "invalid input", RGBColor(30, 30, 30)),

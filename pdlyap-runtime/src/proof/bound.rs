@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{self, rational};
 use pdlyap_kernel::problem::Schedule;
-use pdlyap_kernel::theorem::{Attainment, Bound, Theorem};
+use pdlyap_kernel::theorem::{Bound, Theorem, Worst};
 
 use super::Trajectory;
 use super::subject::{Subject, other_kind, subject_methods};
@@ -20,12 +20,12 @@ use crate::search::bound::TIGHT;
 #[derive(Clone)]
 pub struct BoundCertificate {
     pub(crate) theorem: Arc<Bound>,
-    pub(crate) worst: Option<Arc<Attainment>>,
+    pub(crate) worst: Option<Worst>,
     subject: Subject,
 }
 
 impl BoundCertificate {
-    pub(crate) fn new(theorem: Arc<Bound>, worst: Option<Arc<Attainment>>) -> Self {
+    pub(crate) fn new(theorem: Arc<Bound>, worst: Option<Worst>) -> Self {
         Self { subject: Subject::new(Theorem::Bound(theorem.clone(), worst.clone())), theorem, worst }
     }
 
@@ -77,9 +77,12 @@ impl BoundCertificate {
         least.is_ok_and(|least| least.is_zero() || self.worst.as_ref().is_some_and(|worst| *worst.ratio() >= least))
     }
 
-    /// The slowest problem that a thorough search found, and the run on it.
+    /// The slowest problem that was found, and the run on it.
     pub fn worst_case(&self) -> Option<Trajectory> {
-        Trajectory::attained(self.worst.as_ref()?).ok()
+        match self.worst.as_ref()? {
+            Worst::Interpolated(attainment) => Trajectory::attained(attainment).ok(),
+            Worst::Explicit(run) => Trajectory::of_run(run).ok(),
+        }
     }
 }
 

@@ -3,12 +3,13 @@
 use std::fmt::{self, Write};
 
 use pdlyap_kernel::decimal::exactly;
-use pdlyap_kernel::exact::{Budget, Rational};
+use pdlyap_kernel::exact::{Budget, Rational, Row};
 use pdlyap_kernel::problem::{Block, Model};
-use pdlyap_kernel::theorem::{self, Direction, Evidence};
+use pdlyap_kernel::theorem::{self, BentProblem, Direction, Evidence, Growth, LinearProblem, Run};
 use pdlyap_kernel::window::Interpolation;
 
 use super::labels::coordinate_label;
+use crate::search::QuadraticProblem;
 
 /// What the state does on a path.
 pub fn describe_path(model: &Model, path: &theorem::Path) -> String {
@@ -23,9 +24,52 @@ pub fn describe_path(model: &Model, path: &theorem::Path) -> String {
     if lead == 0 { format!("the state {motion}") } else { format!("from step {lead} on, the state {motion}") }
 }
 
+fn listed(row: &Row, size: usize) -> String {
+    row.padded(size).map(|entry| exactly(&entry)).collect::<Vec<_>>().join(", ")
+}
+
+/// The states that are not prescribed, each with an entry for each axis of its space.
+fn describe_start(model: &Model, problem: &LinearProblem) -> String {
+    let lfr = model.lfr();
+    let mut vectors = vec![Vec::new(); lfr.states.len()];
+    let mut entries = (0..).map(|index| exactly(problem.start.get(index)));
+    for direction in &problem.directions {
+        let held = vectors.iter_mut().zip(&lfr.states).filter(|(_, state)| direction.block.holds(state.space));
+        held.for_each(|(vector, _)| vector.extend(entries.next()));
+    }
+    let free = (0..vectors.len()).filter(|state| lfr.start.iter().all(|start| !start.states.contains(state)));
+    let spelled = |state: usize| match &vectors[state][..] {
+        [only] => format!("{} = {only}", lfr.states[state].name),
+        entries => format!("{} = ({})", lfr.states[state].name, entries.join(", ")),
+    };
+    free.map(spelled).collect::<Vec<_>>().join(", ")
+}
+
+/// The problem of a run, and its start.
+pub fn describe_problem(run: &Run) -> String {
+    let model = run.schedule().model();
+    let BentProblem { inner, bends } = run.problem();
+    format!("{}, from {}", QuadraticProblem::with_bends(model, inner, bends), describe_start(model, inner))
+}
+
+fn write_growth(out: &mut String, growth: &Growth, rate: &Rational) -> fmt::Result {
+    let Growth { family, problem, form, first, factor, later } = growth;
+    write!(out, "\nThe start is {}.", describe_start(family.model(), problem))?;
+    write!(out, "\nThis form in the entries of the state, one axis after another, is positive after {first} steps:")?;
+    form.iter().try_for_each(|row| write!(out, "\n  {}", listed(row, form.len())))?;
+    let [factor, rate, later] = [factor, rate, later].map(exactly);
+    write!(
+        out,
+        "\nEach further step multiplies it by at least {factor}², and from step {later} on by at least {rate}²."
+    )
+}
+
 /// The start of a quadratic problem, the planes of an orbit, or the steps of a path.
 pub(super) fn write_evidence(out: &mut String, witness: &theorem::Witness) -> fmt::Result {
     let model = witness.model();
+    if let Evidence::Growth(growth) = witness.evidence() {
+        return write_growth(out, growth, witness.rate());
+    }
     let Ok(interpolation) = theorem::Witness::interpolation(model) else { return Ok(()) };
     let window = interpolation.window();
     let place = |direction: &Direction| match direction.block {
@@ -33,7 +77,7 @@ pub(super) fn write_evidence(out: &mut String, witness: &theorem::Witness) -> fm
         block => format!("in {}", model.block_name(block)),
     };
     match witness.evidence() {
-        Evidence::Nothing => {}
+        Evidence::Nothing | Evidence::Growth(_) => {}
         Evidence::Quadratic(problem) => {
             let Ok(start) = theorem::Witness::first_state(model, problem, &mut Budget::default()) else {
                 return Ok(());

@@ -6,7 +6,8 @@ use nalgebra::{Complex, DMatrix, DVector};
 use pdlyap_kernel::error::{Result, at_most};
 use pdlyap_kernel::exact::{Budget, Row, rounded};
 use pdlyap_kernel::method::Space;
-use pdlyap_kernel::theorem::{self, Attainment, Direction, Evidence};
+use pdlyap_kernel::problem::{self, Quantity, Schedule};
+use pdlyap_kernel::theorem::{self, Attainment, BentProblem, Direction, Evidence, Growth, Record, Run, Visit};
 use pdlyap_kernel::window::{Call, Vector};
 
 use super::Witness;
@@ -99,6 +100,43 @@ impl Trajectory {
         let matrix = model.matrix().map(|_| matrix_along(&directions, model.lfr().mixing).map(|entry| rounded(&entry)));
         Ok(Self { matrices: matrix.iter().cloned().collect(), matrix, states, samples })
     }
+
+    /// The same for a problem with a formula.
+    pub(super) fn of_run(run: &Run) -> Result<Self> {
+        let model = run.schedule().model();
+        let lfr = model.lfr();
+        let problem = &run.problem().inner;
+        let read = |vector: &Row, space: Space| -> DVector<f64> {
+            Vec::from_iter(problem.axes(space).into_iter().map(|axis| rounded(vector.get(axis)))).into()
+        };
+        let state = |vectors: &Vec<Row>| {
+            vectors.iter().zip(&lfr.states).map(|(vector, state)| read(vector, state.space)).collect()
+        };
+        let sample = |visit: &Visit| {
+            let [point, gradient] =
+                [&visit.point, &visit.slope].map(|vector| read(vector, lfr.functions[visit.function].space));
+            Sample { function: visit.function, step: visit.step, point, gradient, value: rounded(&visit.value) }
+        };
+        let Record { states, visits } = run.record()?;
+        let matrices = QuadraticProblem::new(model, problem).matrices().to_vec();
+        Ok(Self {
+            matrix: matrices.first().cloned(),
+            matrices,
+            states: states.iter().map(state).collect(),
+            samples: visits.iter().map(sample).collect(),
+        })
+    }
+
+    /// The first steps on the problem of a proof of growth.
+    fn of_growth(Growth { family, problem, .. }: &Growth, steps: usize) -> Result<Self> {
+        let model = family.model();
+        at_most("the number of steps", steps, problem::STEPS)?;
+        let lfrs = (0..steps.max(1)).map(|done| family.at(&[done.into()])).collect::<Result<_>>()?;
+        let measures = [(); 2].map(|()| Quantity::Distance((0..model.lfr().states.len()).collect()).into());
+        let schedule = Schedule::new(lfrs, steps, model.functions(), model.matrices(), measures)?;
+        let problem = BentProblem { inner: problem.clone(), bends: vec![None; problem.graphs.len()] };
+        Self::of_run(&Run::check(&schedule.into(), problem)?)
+    }
 }
 
 impl Witness {
@@ -116,7 +154,7 @@ impl Witness {
         let budget = &mut Budget::default();
         let mut tracks = Vec::new();
         match self.theorem.evidence() {
-            Evidence::Nothing => {}
+            Evidence::Nothing | Evidence::Growth(_) => {}
             Evidence::Quadratic(problem) => {
                 let mut cycle = Vec::new();
                 for step in problem.steps() {
@@ -175,9 +213,12 @@ impl Witness {
     /// The matrix of the problem, the start and the next `steps` states, and the points and gradients between them.
     ///
     /// # Errors
-    /// If `steps` is past a million.
+    /// If `steps` is past a million, or past 2000 for a method whose coefficients change.
     pub fn trajectory(&self, steps: usize) -> Result<Trajectory> {
         at_most("the number of steps", steps, STEPS)?;
+        if let Evidence::Growth(growth) = self.theorem.evidence() {
+            return Trajectory::of_growth(growth, steps);
+        }
         let interpolation = theorem::Witness::interpolation(self.theorem.model())?;
         let tracks = self.tracks(steps)?;
         let window = interpolation.window();
@@ -233,7 +274,11 @@ impl Witness {
 
     /// The problem, if it is quadratic.
     pub fn quadratic(&self) -> Option<QuadraticProblem> {
-        let Evidence::Quadratic(problem) = self.theorem.evidence() else { return None };
+        let problem = match self.theorem.evidence() {
+            Evidence::Quadratic(problem) => problem,
+            Evidence::Growth(growth) => &growth.problem,
+            Evidence::Nothing | Evidence::Orbit(_) | Evidence::Path(_) => return None,
+        };
         Some(QuadraticProblem::new(self.theorem.model(), problem))
     }
 }

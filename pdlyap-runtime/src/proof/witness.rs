@@ -37,7 +37,7 @@ impl Witness {
         exact::below(self.theorem.rate())
     }
 
-    /// Whether the states have no limit: they grow, or circle for ever.
+    /// Whether the run does not tend to a solution: the states grow, circle for ever, or tend to a wrong point.
     pub fn refutes_convergence(&self) -> bool {
         self.theorem.refutes()
     }

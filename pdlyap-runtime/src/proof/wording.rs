@@ -3,10 +3,10 @@
 use pdlyap_kernel::decimal::{Short, digits_above, digits_below, exactly, rate_above, rate_below};
 use pdlyap_kernel::exact::{self, Rational};
 use pdlyap_kernel::problem::Model;
-use pdlyap_kernel::theorem::{Convergence, Evidence};
+use pdlyap_kernel::theorem::{Convergence, Evidence, Fate, Worst};
 use pdlyap_kernel::window::{Formulation, Window};
 
-use super::evidence::{describe_path, write_evidence};
+use super::evidence::{describe_path, describe_problem, write_evidence};
 use super::measures::in_a_claim;
 use super::premises::{describe_limit, describe_model, describe_schedule};
 use super::{BoundCertificate, Certificate, ConvergenceCertificate, Witness};
@@ -115,6 +115,9 @@ impl BoundCertificate {
                 if self.is_tight() { ", so the bound is tight" } else { "; the true worst case lies between the two" };
             document.entry("worst case", format!("one problem attains {}{verdict}", digits_below(ratio, 7)));
         }
+        if let Some(Worst::Explicit(run)) = &self.worst {
+            document.continue_entry(format!("it has {}", describe_problem(run)));
+        }
         describe_schedule(document, self.schedule());
         let links = match self.theorem.links().len() {
             1 => "all steps at once".to_owned(),
@@ -144,24 +147,37 @@ impl BoundCertificate {
     }
 }
 
+pub fn tends_to_a_wrong_point(model: &Model, term: usize) -> String {
+    let name = &model.lfr().functions[term].name;
+    format!("tends to a wrong point, where the argument of `{name}` is not the one that it has at any solution")
+}
+
 impl Witness {
     pub(crate) fn document(&self, with_numbers: bool) -> Document {
         let model = self.theorem.model();
-        let outcome = if self.refutes_convergence() { "does not converge, and " } else { "" };
         let rate = rate_below(self.rate());
-        let mut document = Document::new(format!(
-            "Proved: on one problem of the class, the state {outcome}has a rate of at least {rate}."
-        ));
+        let outcome = match self.theorem.fate() {
+            Fate::Open => format!("has a rate of at least {rate}"),
+            Fate::NoLimit => format!("does not converge, and has a rate of at least {rate}"),
+            Fate::WrongPoint(term) => tends_to_a_wrong_point(model, term),
+        };
+        let mut document = Document::new(format!("Proved: on one problem of the class, the state {outcome}."));
         describe_model(&mut document, model);
         let problem = match self.theorem.evidence() {
             Evidence::Nothing => None,
-            Evidence::Quadratic(_) => self.quadratic().map(|problem| problem.to_string()),
+            Evidence::Quadratic(_) | Evidence::Growth(_) => self.quadratic().map(|problem| problem.to_string()),
             Evidence::Path(path) => Some(format!("not quadratic: {}", describe_path(model, path))),
             Evidence::Orbit(_) => {
                 Some("not quadratic: each step turns and scales the state, plane by plane".to_owned())
             }
         };
         document.entries("witness", problem);
+        if let Evidence::Growth(_) = self.theorem.evidence() {
+            document.entry(
+                "steps",
+                "the coefficients are functions of k, and the check covers every step; below is the first",
+            );
+        }
         describe_method(&mut document, model, with_numbers);
         let mut numbers = String::new();
         if with_numbers && write_evidence(&mut numbers, &self.theorem).is_ok() && !numbers.is_empty() {

@@ -5,7 +5,7 @@
 //! | folder | holds |
 //! |---|---|
 //! | `shared` | the rule of cost against gain, stopping, and natural units |
-//! | `quadratic` | the search for the slowest quadratic problem |
+//! | `quadratic` | the searches for slow problems that have a formula, most of them quadratic |
 //! | `orbit` | the search for a slow problem that is not quadratic |
 //! | `path` | the search for a run that cycles or drifts |
 //! | `rate` | the search for a linear rate |
@@ -31,7 +31,10 @@ pub mod simplify;
 pub use self::convergence::{Depth, Obstacle, prove_convergence};
 pub use self::orbit::OrbitSearch;
 pub use self::path::never_settling;
-pub use self::quadratic::{LowerBound, Quadratic, QuadraticProblem, Slowest, matrix_along};
+pub use self::quadratic::{
+    LowerBound, Quadratic, QuadraticProblem, Slowest, diverging_in_space, explicit_problem, growth, matrix_along,
+    slowest_of_step,
+};
 pub use self::rate::{Diagnostics, LiftingSearch, Outlook, is_synthesisable, prove_rate, synthesise};
 #[cfg(feature = "design")]
 pub use self::rate::{LmiSize, Rivals};

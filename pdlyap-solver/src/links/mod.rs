@@ -11,6 +11,7 @@ mod front;
 mod link;
 mod maps;
 mod newton;
+mod sieve;
 mod square;
 
 use std::ops::Range;
@@ -18,6 +19,7 @@ use std::ops::Range;
 pub use self::blocks::Blocks;
 use self::front::Front;
 pub use self::link::{Cone, Link, Row, Term};
+pub use self::sieve::Sieve;
 use self::square::{add, dot};
 
 /// A step that is shorter than this makes no progress.

@@ -5,7 +5,7 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{self, Rational, Row};
 use pdlyap_kernel::method::Lfr;
 use pdlyap_kernel::problem::{Block, MeasureCalls, Schedule};
-use pdlyap_kernel::theorem::{Attainment, Bound};
+use pdlyap_kernel::theorem::{Bound, Worst};
 
 use super::identity::Identities;
 use super::measures::{starts, write_measures};
@@ -13,7 +13,7 @@ use super::notation::{Notation, next};
 use super::page::{Page, indexed};
 use super::setting::Setting;
 
-pub fn write(page: &Page, theorem: &Bound, worst: Option<&Attainment>) -> Result<()> {
+pub fn write(page: &Page, theorem: &Bound, worst: Option<&Worst>) -> Result<()> {
     let chain = theorem.chain();
     let schedule = theorem.chain().schedule();
     // The model of a link has a channel for each call of the step, of the start and of the two measures, in turn.

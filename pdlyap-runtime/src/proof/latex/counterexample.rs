@@ -2,17 +2,19 @@
 
 use pdlyap_kernel::decimal::rate_below;
 use pdlyap_kernel::error::Result;
-use pdlyap_kernel::exact::{self, Budget, Rational, Row, rational};
+use pdlyap_kernel::exact::{self, Budget, Fraction, Rational, Row, rational};
 use pdlyap_kernel::method::names::symbol;
 use pdlyap_kernel::method::{Kind, Space};
 use pdlyap_kernel::problem::Block;
 use pdlyap_kernel::theorem::{
-    Direction, Evidence, LinearProblem, Mode, Orbit, Path, Track, Witness, minimal_polynomial,
+    Direction, Evidence, Fate, Growth, LinearProblem, Mode, Orbit, Path, Track, Witness, minimal_polynomial,
 };
 use pdlyap_kernel::window::{Interpolation, Vector, Window};
 
+use super::family::write_method;
 use super::page::indexed;
 use super::setting::Setting;
+use super::symbols::Symbols;
 use crate::proof::describe_path;
 use crate::search::simplify::digits::{decimal, lengths};
 
@@ -20,6 +22,9 @@ pub fn write(setting: &Setting<'_>, theorem: &Witness) -> Result<()> {
     let page = setting.page;
     let k = setting.k;
     let rate = theorem.rate();
+    if let Evidence::Growth(growth) = theorem.evidence() {
+        write_method(setting, &growth.family);
+    }
     // A smaller rate is a weaker claim.
     let lower = rate_below(exact::below(rate)).parse().ok().and_then(decimal).filter(|lower| lower <= rate);
     let shown = lower.filter(|_| lengths(rate)[0] > 8).unwrap_or_else(|| rate.clone());
@@ -29,23 +34,32 @@ pub fn write(setting: &Setting<'_>, theorem: &Witness) -> Result<()> {
         setting.starts(),
         setting.state(k),
         page.number(&shown),
-        if theorem.refutes() { " The states do not converge." } else { "" }
+        match theorem.fate() {
+            Fate::Open => String::new(),
+            Fate::NoLimit => " The states do not converge.".to_owned(),
+            Fate::WrongPoint(term) => format!(
+                " The states converge, but at their limit the argument of ${}$ is not the one that it has at any solution.",
+                setting.function(term)
+            ),
+        }
     ));
     page.section("Proof");
-    let interpolation = Witness::interpolation(theorem.model())?;
-    let example = Example { setting, window: interpolation.window() };
+    let example = Example { setting };
+    let interpolation = || Witness::interpolation(theorem.model());
     match theorem.evidence() {
         Evidence::Nothing => page.line("There is no such $r$. \\qed"),
-        Evidence::Quadratic(problem) => example.write_quadratic(problem, &shown, theorem.refutes())?,
-        Evidence::Orbit(orbit) => example.write_orbit(orbit, rate)?,
-        Evidence::Path(path) => example.write_path(path)?,
+        Evidence::Quadratic(problem) => {
+            example.write_quadratic(interpolation()?.window(), problem, &shown, theorem.fate())?
+        }
+        Evidence::Orbit(orbit) => example.write_orbit(interpolation()?.window(), orbit, rate)?,
+        Evidence::Path(path) => example.write_path(interpolation()?.window(), path)?,
+        Evidence::Growth(growth) => example.write_growth(growth, rate)?,
     }
     Ok(())
 }
 
 struct Example<'a> {
     setting: &'a Setting<'a>,
-    window: &'a Window,
 }
 
 impl Example<'_> {
@@ -81,21 +95,21 @@ impl Example<'_> {
     }
 
     fn strong_convexity(&self, function: usize) -> Result<Rational> {
-        rational(self.window.model.functions()[function].strong_convexity())
+        rational(self.setting.model.functions()[function].strong_convexity())
     }
 
     /// The states that have a part in a block, each with that part in the window's coordinates.
-    fn states(&self, block: Block) -> impl Iterator<Item = (String, &Row)> {
-        let states = self.setting.lfr.states.iter().zip(&self.window.trajectory[0]);
+    fn states<'w>(&'w self, window: &'w Window, block: Block) -> impl Iterator<Item = (String, &'w Row)> {
+        let states = self.setting.lfr.states.iter().zip(&window.trajectory[0]);
         states
             .filter(move |(state, _)| block.holds(state.space))
             .map(move |(state, now)| (symbol(&state.name), &now[block]))
     }
 
-    fn write_quadratic(&self, problem: &LinearProblem, rate: &Rational, refutes: bool) -> Result<()> {
+    /// It gives the names of the entries of the state.
+    fn write_problem(&self, problem: &LinearProblem) -> Result<Vec<String>> {
         let setting = self.setting;
         let page = self.setting.page;
-        let budget = &mut Budget::default();
         if setting.a.is_empty() {
             page.line(format!("Let the space have dimension {}.", problem.directions.len()));
         } else {
@@ -146,6 +160,57 @@ impl Example<'_> {
             );
         }
         page.line("Each lies in its class.");
+        let mut names: Vec<String> = Vec::new();
+        for (axis, direction) in (1..).zip(&problem.directions) {
+            let states = setting.lfr.states.iter().filter(|state| direction.block.holds(state.space));
+            names.extend(states.map(|state| format!("{}_{{{axis}}}", symbol(&state.name))));
+        }
+        Ok(names)
+    }
+
+    fn write_growth(&self, growth: &Growth, rate: &Rational) -> Result<()> {
+        let Growth { family, problem, form, first, factor, later } = growth;
+        let (page, k) = (self.setting.page, self.setting.k);
+        let names = self.write_problem(problem)?;
+        let (step, start) = problem.steps_in_k(family, &mut Budget::default())?;
+        let symbols = Symbols::new(self.setting, family, 1);
+        let matrix = |entry: &dyn Fn(usize, usize) -> String| {
+            let row = |row: usize| (0..names.len()).map(|column| entry(row, column)).collect::<Vec<_>>().join(" & ");
+            format!(
+                "\\begin{{pmatrix}}{}\\end{{pmatrix}}",
+                (0..names.len()).map(row).collect::<Vec<_>>().join(" \\\\ ")
+            )
+        };
+        let quotient = |fraction: &Fraction| match [fraction.numerator(), fraction.denominator()]
+            .map(|part| symbols.polynomial(part))
+        {
+            [above, _] if fraction.is_polynomial() => above,
+            [above, below] => format!("\\frac{{{above}}}{{{below}}}"),
+        };
+        page.line(format!(
+            "With a subscript for the axis, write the state as $v = ({})$. Step ${k}$ then multiplies it by a matrix, and we take this start and this form:",
+            names.join(", ")
+        ));
+        page.equation(&format!("\\mathsf{{T}}_{{{k}}}"), &matrix(&|row, column| quotient(&step.columns[column][row])));
+        page.equation("v^0", &page.tuple(start.padded(names.len())));
+        page.equation("\\mathsf{W}", &matrix(&|row, column| page.number(form[row].get(column))));
+        page.line(format!(
+            "After {first} steps, $v^\\top \\mathsf{{W}} v > 0$. Clear the denominators of $\\mathsf{{T}}_{{{k}}}^\\top \\mathsf{{W}} \\mathsf{{T}}_{{{k}}} - \
+             s^2\\mathsf{{W}}$, and write it in powers of ${k} - j$. Every coefficient is positive semidefinite for $s = {}$ and $j = {first}$, so \
+             $v^\\top \\mathsf{{W}} v$ stays positive. The same holds for $s = {}$ and $j = {}$, so in the end each step multiplies it by at least \
+             that $s^2$. \\qed",
+            page.number(factor),
+            page.number(rate),
+            page.number(later)
+        ));
+        Ok(())
+    }
+
+    fn write_quadratic(&self, window: &Window, problem: &LinearProblem, rate: &Rational, fate: Fate) -> Result<()> {
+        let setting = self.setting;
+        let page = self.setting.page;
+        let budget = &mut Budget::default();
+        let names = self.write_problem(problem)?;
         let period = problem.cycle.len().max(1);
         if problem.cycle.is_empty() {
             page.line("With a subscript for the axis, the method is then the linear map $\\mathsf{T}$:");
@@ -158,11 +223,7 @@ impl Example<'_> {
                 a = setting.a
             ));
         }
-        let mut names: Vec<String> = Vec::new();
-        for (axis, direction) in (1..).zip(&problem.directions) {
-            names.extend(self.states(direction.block).map(|(name, _)| format!("{name}_{{{axis}}}")));
-        }
-        let iteration = problem.turn(self.window, budget)?;
+        let iteration = problem.turn(window, budget)?;
         let at = |name: &String, index: &str| format!("{name}^{{{index}}}");
         for (name, row) in names.iter().zip(&iteration) {
             let terms = row.terms().map(|(column, weight)| (weight.clone(), at(&names[column], setting.k)));
@@ -190,7 +251,15 @@ impl Example<'_> {
              $\\limsup \\lVert {}\\rVert^{{1/{}}}$.{} \\qed",
             setting.state(&index),
             setting.k,
-            if refutes { " Apart from any simple root at $1$, it has a root of modulus at least $1$, so the states have no limit." } else { "" }
+            match fate {
+                Fate::Open => "",
+                Fate::NoLimit => " Apart from any simple root at $1$, it has a root of modulus at least $1$, so the states have no limit.",
+                Fate::WrongPoint(_) => {
+                    " It is $(\\zeta - 1)\\psi(\\zeta)$, and each root of $\\psi$ is inside the unit circle, so the states tend to \
+                     $\\psi(\\mathsf{T})\\,\\xi^0/\\psi(1)$. There, each call of the term that the theorem names finds a point and a value with a positive \
+                     inner product. At a solution those products of all terms sum to zero and none is negative, so each is zero."
+                }
+            }
         ));
         Ok(())
     }
@@ -204,7 +273,7 @@ impl Example<'_> {
         Ok(self.complex([row.dot(&mode.coordinates[0], budget)?, row.dot(&mode.coordinates[1], budget)?]))
     }
 
-    fn write_path(&self, path: &Path) -> Result<()> {
+    fn write_path(&self, window: &Window, path: &Path) -> Result<()> {
         let setting = self.setting;
         let page = self.setting.page;
         let start = Witness::start_interpolation(self.setting.model)?;
@@ -215,8 +284,7 @@ impl Example<'_> {
             axes.join("; "),
             describe_path(setting.model, path)
         ));
-        for (step, window) in
-            path.windows(start.as_deref().map(Interpolation::window), self.window).into_iter().enumerate()
+        for (step, window) in path.windows(start.as_deref().map(Interpolation::window), window).into_iter().enumerate()
         {
             let write = |name: String, vector: &Vector| {
                 let entries = |row: &dyn Fn(&Track) -> &Row| {
@@ -265,10 +333,9 @@ impl Example<'_> {
         Ok(())
     }
 
-    fn write_orbit(&self, orbit: &Orbit, rate: &Rational) -> Result<()> {
+    fn write_orbit(&self, window: &Window, orbit: &Orbit, rate: &Rational) -> Result<()> {
         let setting = self.setting;
         let page = self.setting.page;
-        let window = self.window;
         let k = self.setting.k;
         let rho = setting.rho;
         page.line(format!(
@@ -291,7 +358,7 @@ impl Example<'_> {
             let block = mode.direction.block;
             page.paragraph(format!("Mode {number} is {}:", self.describe(&mode.direction, "plane")));
             page.equation("\\omega", &self.complex(mode.turn.clone()));
-            for (name, row) in self.states(block) {
+            for (name, row) in self.states(window, block) {
                 page.equation(&format!("{name}^{{0}}"), &self.amplitude(mode, row)?);
             }
             let points = window.points.iter().enumerate();

@@ -47,14 +47,14 @@ pub fn page(original: &Theorem) -> Result<Page> {
     let paper =
         matches!(theorem, Theorem::Rate(rate) if rate.interpolation().window().formulation == Formulation::Cdc2023);
     setting.write_problem();
-    if !matches!(theorem, Theorem::Bound(..) | Theorem::Range(_) | Theorem::Always(_)) {
+    if !matches!(theorem, Theorem::Bound(..)) && theorem.family().is_none() {
         setting.write_method(paper);
     }
     match theorem {
         Theorem::Rate(theorem) => lyapunov::write_rate(&setting, theorem)?,
         Theorem::Convergence(theorem) => lyapunov::write_convergence(&setting, theorem)?,
         Theorem::Witness(theorem) => counterexample::write(&setting, theorem)?,
-        Theorem::Bound(theorem, worst) => bound::write(&page, theorem, worst.as_deref())?,
+        Theorem::Bound(theorem, worst) => bound::write(&page, theorem, worst.as_ref())?,
         Theorem::Range(theorem) => family::write_range(&setting, theorem)?,
         Theorem::Always(theorem) => always::write(&setting, theorem)?,
     }

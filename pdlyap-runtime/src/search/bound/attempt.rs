@@ -8,20 +8,16 @@ use pdlyap_kernel::exact::{Rational, Row, rational};
 use pdlyap_kernel::problem::{Blocks, Schedule};
 use pdlyap_kernel::theorem::{Bound, LinkProof, Lyapunov, Multipliers};
 use pdlyap_kernel::window::{Chain, Layout, Link};
-use pdlyap_solver::links::Path;
 
 use super::face::faces;
 use super::program::ChainProgram;
+use super::rounds::follow;
 use super::sizes::sizes;
 use crate::search::Monitor;
 use crate::search::shared::failure::Failure;
 
-/// The most steps of the solver.
-pub const ITERATIONS: usize = 150;
 /// How many of the last feasible iterates are kept. An earlier one has more margin for the exact check.
 const KEPT: usize = 6;
-/// A constant that is this share of the size of the measure counts as zero.
-const NEGLIGIBLE: f64 = 1e-12;
 
 /// The most memory for the factor of the Newton matrix.
 const MEGABYTES: usize = 4096;
@@ -74,11 +70,6 @@ pub struct UncheckedBound {
     pub growth: f64,
 }
 
-/// How close to its least value, relatively, the constant of this many steps is brought. Each link needs its own margin.
-pub fn tolerance(steps: usize) -> f64 {
-    1e-7 * steps.max(10) as f64
-}
-
 pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<ChainProgram, NoBound> {
     let faces = faces(chain)
         .map_err(|failure| match failure {
@@ -91,24 +82,6 @@ pub fn prepare(chain: &Chain, growth: f64) -> std::result::Result<ChainProgram, 
     let entries: usize = program.links.iter().map(|link| link.variables.pow(2)).sum();
     at_most("the memory in MiB that the solver needs", (entries * size_of::<f64>()) >> 20, MEGABYTES)?;
     Ok(program)
-}
-
-/// Follows the solver's path to its end, and shows each iterate. It says whether the gap was closed.
-pub fn follow(program: &ChainProgram, steps: usize, monitor: &dyn Monitor, mut visit: impl FnMut(&Path<'_>)) -> bool {
-    let mut path = Path::new(&program.links, vec![1.0], [10.0 + steps as f64 / 10.0, 10.0 * program.unit]);
-    for _ in 0..ITERATIONS {
-        if monitor.is_stopped() || path.step(false).is_none() {
-            return false;
-        }
-        monitor.record(None);
-        visit(&path);
-        // An iterate that is this close and still not feasible shows that there is no margin.
-        let goal = tolerance(steps) * if path.is_feasible() { 1.0 } else { 1e-4 };
-        if path.gap() <= goal * path.objective().max(NEGLIGIBLE * program.unit) {
-            return true;
-        }
-    }
-    false
 }
 
 impl UncheckedBound {
@@ -132,10 +105,11 @@ impl UncheckedBound {
         }
         let program = prepare(&chain, growth)?;
         let mut iterates = Vec::<Vec<Vec<f64>>>::new();
-        let is_least = follow(&program, schedule.count(), monitor, |path| {
+        let is_least = follow(&program, schedule.count(), monitor, |iterate| {
+            let path = iterate.path;
             if iterates.last().is_none_or(|best| path.objective() < best[0][0]) && path.is_feasible() {
                 iterates.drain(..iterates.len().saturating_sub(KEPT - 1));
-                iterates.push(path.variables());
+                iterates.push(iterate.variables());
             }
         });
         let Some(best) = iterates.last() else {

@@ -2,11 +2,13 @@
 //!
 //! A longer window is tighter, and its cost grows as the sixth power of its length. So a *pilot* of a few steps is solved whole,
 //! and then in ever longer windows until one proves as much. If that is the shortest, and the coefficients change steadily, it is
-//! taken for all N steps. Otherwise the window grows while that brings something and is affordable.
+//! taken for all N steps. Otherwise the window grows while that brings something and is affordable. At last a
+//! problem with a formula shows how loose the bound may be. Where the two are far apart, the whole problem is solved after all.
 
 mod attempt;
 mod face;
 mod program;
+mod rounds;
 mod sizes;
 mod worst;
 
@@ -17,14 +19,15 @@ use std::sync::Arc;
 use pdlyap_kernel::error::Error;
 use pdlyap_kernel::exact::{self, Row};
 use pdlyap_kernel::problem::{Gap, Schedule};
-use pdlyap_kernel::theorem::{Attainment, Bound};
+use pdlyap_kernel::theorem::{ATTAINED_STEPS, Bound, Worst};
 use pdlyap_kernel::window::Layout;
 
 pub use self::attempt::NoBound;
-use self::attempt::{ITERATIONS, UncheckedBound, tolerance};
-pub use self::worst::why_none_is_sought;
+use self::attempt::UncheckedBound;
+use self::rounds::{ITERATIONS, tolerance};
 use self::worst::worst_problem;
 use super::Monitor;
+use super::quadratic::explicit_problem;
 
 /// The steps of a pilot.
 const PILOT: usize = 5;
@@ -37,6 +40,8 @@ const THOROUGH: [f64; 2] = [1e11, 1e8];
 const FAIR_LOSS: f64 = 0.03;
 /// A bound is tight if a problem attains all but this share of it. A longer window that gains less is the last.
 pub const TIGHT: f64 = 1e-4;
+/// A bound is far from a problem that attains less than this share of it: as a rule, and where a pilot has vouched for its window.
+const FAR: [f64; 2] = [0.8, 0.1];
 /// More steps than the solver takes in one search.
 pub const MOST_STEPS: usize = 24 * ITERATIONS;
 
@@ -52,6 +57,8 @@ pub struct BoundSearch<'a> {
     found: Vec<UncheckedBound>,
     lack: NoBound,
     has_stalled: Cell<bool>,
+    /// Whether the pilot has shown that the window loses nothing.
+    is_vouched_for: bool,
     /// Whether it ended because a longer window was too costly, and not because one brought nothing.
     pub may_gain: bool,
 }
@@ -95,6 +102,7 @@ impl<'a> BoundSearch<'a> {
             found: Vec::new(),
             lack: NoBound::Unsolved,
             has_stalled: Cell::new(false),
+            is_vouched_for: false,
             may_gain: false,
         }
     }
@@ -194,7 +202,8 @@ impl<'a> BoundSearch<'a> {
         let budget = USUAL.map(|usual| usual * (pilot.loss / FAIR_LOSS).clamp(1.0, 10.0));
         match pilot.shortest_tight {
             Some(layout) if self.affords(layout, budget) || layout.lifting == 2 => {
-                if self.attempt(layout) && layout.lifting == 2 && is_steady(self.schedule) {
+                self.is_vouched_for = self.attempt(layout) && is_steady(self.schedule);
+                if self.is_vouched_for && layout.lifting == 2 {
                     return;
                 }
             }
@@ -249,16 +258,27 @@ impl<'a> BoundSearch<'a> {
         }
     }
 
-    /// Seeks a worst problem, and unless that attains the bound or the lifting `is_fixed`, a better bound.
-    pub fn thorough(&mut self, is_fixed: bool) -> Option<Attainment> {
-        let best = self.estimate();
-        let is_possible = why_none_is_sought(self.schedule).is_none() && best.is_some_and(|best| best > 0.0);
-        let worst = is_possible.then(|| worst_problem(self.schedule, self.monitor)).flatten();
-        let is_tight = worst
-            .as_ref()
-            .zip(best)
-            .is_some_and(|(worst, best)| exact::rounded(worst.ratio()) >= best * (1.0 - TIGHT / 2.0));
-        if !is_tight && !is_fixed {
+    /// The share of the best constant that a problem attains.
+    fn share(&self, worst: Option<&Worst>) -> f64 {
+        worst.zip(self.estimate()).map_or(0.0, |(worst, best)| exact::rounded(worst.ratio()) / best)
+    }
+
+    /// Seeks a worst problem. Where that is far from the bound, and unless the lifting `is_fixed`, it seeks a better bound too.
+    pub fn close_in(&mut self, is_thorough: bool, is_fixed: bool) -> Option<Worst> {
+        let best = self.estimate().filter(|best| *best > 0.0)?;
+        let all = whole(self.schedule);
+        let mut worst =
+            explicit_problem(self.schedule, best, true, self.monitor).map(|run| Worst::Explicit(run.into()));
+        let is_far = self.share(worst.as_ref()) < FAR[usize::from(self.is_vouched_for)];
+        if is_far && !is_fixed && self.schedule.count() <= ATTAINED_STEPS && self.affords(all, THOROUGH) {
+            self.may_gain &= !self.attempt(all);
+        }
+        let (enough, budget) = if is_thorough { (1.0 - TIGHT / 2.0, THOROUGH) } else { (FAR[0], USUAL) };
+        if self.share(worst.as_ref()) < enough && worst::is_possible(self.schedule) && self.affords(all, budget) {
+            let found = worst_problem(self.schedule, self.monitor).map(|found| Worst::Interpolated(found.into()));
+            worst = worst.into_iter().chain(found).max_by(|left, right| left.ratio().cmp(right.ratio()));
+        }
+        if is_thorough && !is_fixed && self.share(worst.as_ref()) < enough {
             self.climb(THOROUGH);
         }
         worst

@@ -26,6 +26,8 @@ pub struct ChainProgram {
     /// About the size of the measure of the end, if that of the start is 1.
     pub unit: f64,
     pub sizes: Vec<Sizes>,
+    /// If there is one link, the variables that weigh an inequality between steps that are far apart.
+    pub distant: Vec<usize>,
     faces: Vec<LinkFace>,
     lyapunov: Vec<LinkAnsatz>,
 }
@@ -293,6 +295,23 @@ fn translate(
     Ok((links::Link { variables: count, shared, cones, rows }, end))
 }
 
+/// Where equations tie the multipliers together, none can be left out by itself.
+fn distant(link: &Link, face: &LinkFace) -> Vec<usize> {
+    let window = link.interpolation.window();
+    let inequalities = link.interpolation.inequalities(&window.extent());
+    let step = |point: Option<usize>| Some(window.points[point?].site.step);
+    let apart = |multiplier: &Multiplier| {
+        let Multiplier::Pair(pair) = *multiplier else { return None };
+        inequalities.get(pair).and_then(|inequality| Some(step(inequality.first)?.abs_diff(step(inequality.second)?)))
+    };
+    let is_free = face.equations.free().len() == face.multipliers.len();
+    (1..)
+        .zip(&face.multipliers)
+        .filter(|(_, multiplier)| is_free && apart(multiplier) > Some(1))
+        .map(|found| found.0)
+        .collect()
+}
+
 impl ChainProgram {
     /// The first cones of a link are those of its blocks that have axes, and its first rows those of its points that have values.
     pub fn new(chain: &Chain, faces: Vec<LinkFace>, mut sizes: Vec<Sizes>) -> Result<Self> {
@@ -311,7 +330,8 @@ impl ChainProgram {
             links.push(link);
             unit += end;
         }
-        Ok(Self { links, unit, sizes, faces, lyapunov })
+        let distant = if let ([link], [face]) = (chain.links(), &faces[..]) { distant(link, face) } else { Vec::new() };
+        Ok(Self { links, unit, sizes, distant, faces, lyapunov })
     }
 
     /// The numbers of each link, from its variables.

@@ -13,23 +13,17 @@ use pdlyap_kernel::theorem::{ATTAINED_STEPS, Attainment, Direction, WorstRun};
 use pdlyap_kernel::window::{Call, Chain, Coordinate, Link, Site, Window};
 use pdlyap_solver::links::Blocks;
 
-use super::attempt::{follow, prepare};
+use super::attempt::prepare;
 use super::program::{ChainProgram, has_value};
+use super::rounds::follow;
 use crate::search::Monitor;
 
 /// The price of a unit of each scaled coordinate, as a share of the measure. It keeps a subgradient that no call bounds finite.
 const PRICE: f64 = 1e-9;
 
-/// The reason in words, if the kernel would accept no worst problem of this schedule.
-pub fn why_none_is_sought(schedule: &Schedule) -> Option<String> {
-    if schedule.count() > ATTAINED_STEPS {
-        return Some(format!("none is sought past {ATTAINED_STEPS} steps"));
-    }
-    if schedule.model().has_varying_matrix() {
-        return Some("none is sought with a matrix that varies".to_owned());
-    }
-    (!schedule.model().has_one_map())
-        .then(|| "none is sought with several matrices, or with a class of quadratics".to_owned())
+/// Whether the kernel would accept one.
+pub fn is_possible(schedule: &Schedule) -> bool {
+    schedule.count() <= ATTAINED_STEPS && !schedule.model().has_varying_matrix() && schedule.model().has_one_map()
 }
 
 /// `None` if no iterate passes the check, or the whole problem is past a limit.
@@ -42,7 +36,7 @@ pub fn worst_problem(schedule: &Arc<Schedule>, monitor: &dyn Monitor) -> Option<
     for cone in &mut program.links[0].cones[..blocks] {
         cone.constant += DMatrix::identity(cone.constant.nrows(), cone.constant.nrows()) * (PRICE * program.unit);
     }
-    follow(&program, schedule.count(), monitor, |path| primals.push(path.primal(0).clone()));
+    follow(&program, schedule.count(), monitor, |iterate| primals.extend(iterate.primal()));
     let attained = |primal: &Blocks| Attainment::check(schedule, run(&whole, &short, &program, primal)?).ok();
     primals.iter().rev().take(primals.len().div_ceil(2)).find_map(attained)
 }

@@ -11,21 +11,35 @@ use super::sample::{DiagonalProblem, Turned};
 use super::spectrum::spectral_radius;
 
 /// A linear map, by rows. Dimensions that the problem lacks are never reached.
-type RowMap = [[f64; 2]; 2];
+pub(super) type RowMap = [[f64; 2]; 2];
+
+/// A row of an LFR as (signal, weight), without b.
+pub(super) type SparseRow = Vec<(usize, f64)>;
 
 /// The LFR in floating point.
 pub struct Dynamics {
     spaces: Vec<Space>,
     laws: Vec<Law<f64>>,
-    /// The queries and then the next states, as (signal, weight), without b.
-    rows: Vec<Vec<(usize, f64)>>,
-    /// The relations that a prescribed start keeps, likewise.
-    invariants: Blocks<Vec<Vec<(usize, f64)>>>,
+    /// The queries and then the next states.
+    rows: Vec<SparseRow>,
+    /// The relations that a prescribed start keeps.
+    invariants: Blocks<Vec<SparseRow>>,
     has_matrix: bool,
 }
 
-/// A row of an LFR, without b.
-fn sparse(lfr: &Lfr, row: &Row) -> Vec<(usize, f64)> {
+pub(super) fn combined(row: &[(usize, f64)], signals: &[[f64; 2]]) -> [f64; 2] {
+    let mut sum = [0.0; 2];
+    for &(signal, weight) in row {
+        sum = [sum[0] + weight * signals[signal][0], sum[1] + weight * signals[signal][1]];
+    }
+    sum
+}
+
+pub(super) fn applied(map: &RowMap, [first, second]: [f64; 2]) -> [f64; 2] {
+    map.map(|row| row[0] * first + row[1] * second)
+}
+
+pub(super) fn sparse(lfr: &Lfr, row: &Row) -> SparseRow {
     row.terms()
         .filter(|(column, _)| *column < lfr.rhs_column())
         .map(|(column, weight)| (column, rounded(weight)))
@@ -66,6 +80,46 @@ impl Dynamics {
         &self.laws
     }
 
+    pub fn query(&self, channel: usize, signals: &[[f64; 2]]) -> [f64; 2] {
+        combined(&self.rows[channel], signals)
+    }
+
+    /// Appends to the states the `answer` of each channel to its query.
+    pub fn call(&self, signals: &mut Vec<[f64; 2]>, answer: impl Fn(usize, [f64; 2]) -> [f64; 2]) {
+        for channel in 0..self.laws.len() {
+            signals.push(answer(channel, self.query(channel, signals)));
+        }
+    }
+
+    /// Replaces the states and the answers by the next states.
+    pub fn advance(&self, signals: &mut Vec<[f64; 2]>) {
+        let known = signals.len();
+        for row in &self.rows[self.laws.len()..] {
+            signals.push(combined(row, signals));
+        }
+        signals.drain(..known);
+    }
+
+    /// The iteration matrix in the given units of the states, where every space has this `size` and each oracle is one of the `maps`.
+    pub fn in_space(&self, maps: &[DMatrix<f64>], size: usize, units: &[f64]) -> DMatrix<f64> {
+        let entries = size * units.len();
+        let state = |(state, unit): (usize, &f64)| {
+            DMatrix::from_fn(size, entries, |axis, entry| unit * f64::from(entry == state * size + axis))
+        };
+        let mut signals: Vec<DMatrix<f64>> = units.iter().enumerate().map(state).collect();
+        let mut step = DMatrix::zeros(entries, entries);
+        for (place, row) in self.rows.iter().enumerate() {
+            let sum = row
+                .iter()
+                .fold(DMatrix::zeros(size, entries), |sum, &(signal, weight)| sum + &signals[signal] * weight);
+            match place.checked_sub(maps.len()) {
+                None => signals.push(&maps[place] * sum),
+                Some(state) => step.rows_mut(state * size, size).copy_from(&(sum / units[state])),
+            }
+        }
+        step
+    }
+
     /// Each entry of the whole state, as a state and an axis.
     pub fn entries(&self, sample: &DiagonalProblem) -> Vec<(usize, usize)> {
         let axes = |(state, &space): (usize, &Space)| (0..sample.dimension(space)).map(move |axis| (state, axis));
@@ -90,25 +144,14 @@ impl Dynamics {
         outputs: &[(&[(usize, f64)], usize)],
     ) -> Vec<f64> {
         let maps: Vec<RowMap> = self.laws.iter().map(|law| response(law, sample)).collect();
-        let queries = &self.rows[..maps.len()];
-        let combine = |row: &[(usize, f64)], signals: &[[f64; 2]]| {
-            let mut sum = [0.0; 2];
-            for &(signal, weight) in row {
-                sum = [sum[0] + weight * signals[signal][0], sum[1] + weight * signals[signal][1]];
-            }
-            sum
-        };
         let mut matrix = Vec::with_capacity(entries.len().pow(2));
         let mut signals = Vec::with_capacity(self.rows.len());
         for &(state, axis) in entries {
             signals.clear();
             signals.resize(self.spaces.len(), [0.0; 2]);
             signals[state][axis] = 1.0;
-            for (row, map) in queries.iter().zip(&maps) {
-                let [first, second] = combine(row, &signals);
-                signals.push([map[0][0] * first + map[0][1] * second, map[1][0] * first + map[1][1] * second]);
-            }
-            matrix.extend(outputs.iter().map(|&(row, axis)| combine(row, &signals)[axis]));
+            self.call(&mut signals, |channel, query| applied(&maps[channel], query));
+            matrix.extend(outputs.iter().map(|&(row, axis)| combined(row, &signals)[axis]));
         }
         matrix
     }
@@ -204,7 +247,7 @@ fn matrix(sample: &DiagonalProblem, space: Space) -> RowMap {
 }
 
 /// An oracle's linear map. Each formula also holds for an infinite curvature.
-fn response(law: &Law<f64>, sample: &DiagonalProblem) -> RowMap {
+pub(super) fn response(law: &Law<f64>, sample: &DiagonalProblem) -> RowMap {
     match *law {
         Law::Product { from: Space::Primal, to } => matrix(sample, to),
         Law::Product { from, .. } => transposed(matrix(sample, from)),

@@ -6,11 +6,16 @@
 //! against each other, and climbs from the best of each size. A mixing matrix that varies is tried in the first stage, on cycles that stay for
 //! some steps at each end of its class.
 
+mod ascent;
+mod bent;
 mod dynamics;
+mod growth;
 mod long_run;
 mod problem;
 mod sample;
+mod simulation;
 mod slowest;
+mod spatial;
 mod spectrum;
 
 use std::f64::consts::PI;
@@ -20,18 +25,23 @@ use pdlyap_kernel::method::{Kind, Law, Space};
 use pdlyap_kernel::problem::{FunctionClass, MatrixClass, Model, Shape};
 use pdlyap_kernel::theorem::CYCLE;
 
+use self::ascent::{Strides, climb};
+pub use self::bent::explicit_problem;
 use self::dynamics::Dynamics;
+pub use self::growth::{growth, slowest_of_step};
 pub use self::long_run::LongRun;
 pub use self::problem::{Quadratic, QuadraticProblem, matrix_along};
 use self::sample::{DiagonalProblem, Hessian, Turned};
 use self::slowest::NOISE;
 pub use self::slowest::Slowest;
+pub use self::spatial::diverging_in_space;
 use crate::search::shared::progress::Monitor;
 use crate::search::shared::tolerance;
 use crate::search::shared::{halton, scaling};
 
 /// The most corners of one size that are tried.
 const CORNERS: usize = 256;
+const STRIDES: Strides = Strides { first: 0.08, longest: 0.25, finest: 1e-4, passes: 60 };
 
 /// A size of A, as (rows, columns).
 type Size = (usize, usize);
@@ -151,7 +161,10 @@ impl<'a> LowerBound<'a> {
             let starts = self.starts(size).into_iter().take_while(|_| !monitor.is_stopped());
             let starts = starts.map(|start| (self.rate_at(size, &start), start));
             if let Some((rate, start)) = starts.max_by(|left, right| left.0.total_cmp(&right.0)) {
-                let summit = self.climb(size, start, rate, monitor);
+                let confine = |entry: usize, share: f64| if is_angle(entry) { share } else { share.clamp(0.0, 1.0) };
+                let score = |position: &[f64]| self.rate_at(size, position);
+                let (_, summit) =
+                    climb((rate, start), &self.free(size), STRIDES, confine, score, |_| monitor.is_stopped());
                 self.offer(self.sample(size, &summit));
             }
         }
@@ -260,33 +273,6 @@ impl<'a> LowerBound<'a> {
             singular.into_iter().chain(angles.flat_map(|angle| [0.0, 1.0, angle])).collect()
         };
         (0..(14 * functions * functions).min(CORNERS)).map(angled).chain((1..=2 * free.len()).map(anywhere)).collect()
-    }
-
-    /// Coordinate ascent, with a step for each coordinate that grows on success and shrinks on failure.
-    fn climb(&self, size: Size, mut position: Position, mut rate: f64, monitor: &dyn Monitor) -> Position {
-        const FINEST: f64 = 1e-4;
-        let free = self.free(size);
-        let mut steps = vec![0.08_f64; free.len()];
-        for _ in (0..60).take_while(|_| !monitor.is_stopped()) {
-            let mut moved = false;
-            for (&entry, step) in free.iter().zip(&mut steps).filter(|(_, step)| step.abs() >= FINEST) {
-                let from = position[entry];
-                let found = [*step, -*step].into_iter().find_map(|change| {
-                    position[entry] = if is_angle(entry) { from + change } else { (from + change).clamp(0.0, 1.0) };
-                    let reached = if position[entry] == from { rate } else { self.rate_at(size, &position) };
-                    (reached > rate + 1e-13).then_some((reached, change))
-                });
-                if let Some((reached, change)) = found {
-                    (rate, *step, moved) = (reached, (1.5 * change).clamp(-0.25, 0.25), true);
-                } else {
-                    (position[entry], *step) = (from, *step / 4.0);
-                }
-            }
-            if !moved && steps.iter().all(|step| step.abs() < FINEST) {
-                break;
-            }
-        }
-        position
     }
 
     fn sample(&self, (rows, columns): Size, position: &[f64]) -> DiagonalProblem {

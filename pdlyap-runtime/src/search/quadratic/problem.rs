@@ -67,14 +67,21 @@ pub struct QuadraticProblem {
 
 impl QuadraticProblem {
     pub(crate) fn new(model: &Model, problem: &LinearProblem) -> Self {
+        Self::with_bends(model, problem, &[])
+    }
+
+    /// Only its text tells of the bends.
+    pub(crate) fn with_bends(model: &Model, problem: &LinearProblem, bends: &[Option<[Row; 2]>]) -> Self {
         let LinearProblem { directions, graphs, .. } = problem;
         let lfr = model.lfr();
         let mut terms = Vec::new();
         let mut parts = Vec::new();
         for ((function, class), graph) in lfr.functions.iter().zip(model.functions()).zip(graphs) {
             let graph = Graph::new(function, class, directions, graph);
+            let bend = bends.get(terms.len()).and_then(Option::as_ref);
+            let outer = bend.map(|bend| Graph::new(function, class, directions, std::slice::from_ref(bend)));
             terms.push(graph.rounded());
-            parts.push(graph.spell());
+            parts.push(outer.map_or_else(|| graph.spell(), |outer| graph.spell_bent(&outer)));
         }
         let first = lfr.matrices.first().map(|_| matrix_along(&directions.iter().collect::<Vec<_>>(), lfr.mixing));
         let primal = problem.axes(Space::Primal);
@@ -239,6 +246,23 @@ impl<'a> Graph<'a> {
             format!("{} along ({})", curvature.as_ref().map_or("inf".to_owned(), exactly), listed(x))
         };
         format!("{subject} with eigenvalues {}", axes.iter().map(axis).collect::<Vec<_>>().join(" and "))
+    }
+
+    /// For a term of one variable, which goes on as `outer` past its pair.
+    fn spell_bent(&self, outer: &Self) -> String {
+        let name = &self.function.name;
+        let knee = exactly(&self.pairs[0][0][0]);
+        let [inner, outer] = [self, outer].map(|graph| match &graph.pairs[0] {
+            [x, _] if x[0].is_zero() => "inf".to_owned(),
+            [x, g] => exactly(&(&g[0] / &x[0])),
+        });
+        match self.function.kind {
+            Kind::Set => format!("{name} the interval from -{knee} to {knee}"),
+            kind => {
+                let subject = if kind.has_values { "curvature" } else { "slope" };
+                format!("{name} of {subject} {inner} within {knee} of zero and {outer} beyond")
+            }
+        }
     }
 
     fn rounded(&self) -> Quadratic {

@@ -7,6 +7,10 @@ use pdlyap_kernel::method::{Function, Space};
 use pdlyap_kernel::problem::{Block, FunctionClass, MatrixClass, Model};
 use pdlyap_kernel::theorem::{Direction, LinearProblem};
 
+pub(super) fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// A Hessian with these eigenvalues, along (1, `slope`) and (−`slope`, 1). An operator or a noise has equal ones, and a skew part.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Hessian {
@@ -138,7 +142,7 @@ impl DiagonalProblem {
 
     /// With this many digits in each number that is not an end of its range.
     pub fn rounded(&self, model: &Model, digits: usize) -> Self {
-        let short = |value: f64| format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
+        let short = |value: f64| to_digits(value, digits);
         let within = |value: f64, (low, high): (f64, f64)| {
             if low < value && value < high { short(value).max(low).min(high) } else { value }
         };
@@ -157,6 +161,21 @@ impl DiagonalProblem {
             further: self.further.iter().zip(model.matrices().iter().skip(1)).map(turned).collect(),
             ..self.clone()
         }
+    }
+
+    /// A step that changes can also end a run early, as the step 1/L does at the curvature L. This has each curvature at a finite L
+    /// moved inside by a share of its class.
+    pub fn inwards(&self, model: &Model, share: f64) -> Self {
+        let mut moved = self.clone();
+        for (hessian, class) in
+            moved.hessians.iter_mut().zip(model.functions()).filter(|(hessian, _)| hessian.skew == 0.0)
+        {
+            let (low, high) = (class.strong_convexity(), class.smoothness());
+            let width = if high.is_finite() { share * (high - low) } else { 0.0 };
+            hessian.curvatures =
+                hessian.curvatures.map(|curvature| if curvature == high { high - width } else { curvature });
+        }
+        moved
     }
 
     /// A start can miss a mode that it reaches on every problem nearby: at a singular value of 0, or where the axes of

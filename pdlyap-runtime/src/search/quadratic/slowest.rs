@@ -39,10 +39,10 @@ impl Slowest {
         let leeway = ((1.0 - self.estimate).abs() / 2000.0).min(5e-8);
         let checked = |sample: &DiagonalProblem, least: f64| {
             let estimate = dynamics.rate(sample, &self.units).filter(|&estimate| estimate >= least)?;
-            self.check_at(model, sample, estimate).ok()
+            attained(model, sample.exactly(model).ok()?, &self.units, estimate).ok()
         };
         let better = |best: Option<Witness>, new: Option<Witness>| {
-            let standing = |witness: &Witness| (witness.refutes(), *witness.rate() >= Rational::ONE);
+            let standing = |witness: &Witness| (witness.fate(), *witness.rate() >= Rational::ONE);
             let gains = |new: &Witness, best: &Witness| {
                 (standing(new), below(new.rate()) - leeway) > (standing(best), below(best.rate()))
             };
@@ -68,28 +68,26 @@ impl Slowest {
         }
         best.unwrap_or_else(|| Witness::trivial(model))
     }
+}
 
-    /// The largest rate near the estimate that the problem is proved to attain.
-    fn check_at(&self, model: &Arc<Model>, sample: &DiagonalProblem, estimate: f64) -> Result<Witness> {
-        let shortfalls = [0.0, 2e-16, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-6, 1e-5, 1e-3, 0.1, 0.5, 0.999, 1.0];
-        let mut rates: Vec<f64> = shortfalls.iter().map(|shortfall| estimate * (1.0 - shortfall)).collect();
-        rates.extend((estimate >= 1.0 - NOISE).then_some(1.0));
-        rates.sort_by(|left, right| right.total_cmp(left));
-        let rates: Vec<Rational> = rates.into_iter().map(rational).collect::<Result<_>>()?;
-        Witness::quadratic(model, self.exactly(model, sample)?, &rates)
-    }
+/// An entry of a start in general position. Any start will do that has a part in the slowest mode, and such a one has.
+pub(super) fn general_entry(index: usize, unit: f64) -> Result<Rational> {
+    let share = (1024.0 * (0.5 + halton::point(7 * index + 5, 3)[2])).round() / 1024.0;
+    rational(share * unit.log2().round().exp2())
+}
 
-    fn exactly(&self, model: &Arc<Model>, sample: &DiagonalProblem) -> Result<LinearProblem> {
-        let interpolation = Witness::interpolation(model)?;
-        let problem = sample.exactly(model)?;
-        let window = interpolation.window();
-        // Any start will do that has a part in the slowest mode, and one in general position has.
-        let states = problem.directions.iter().flat_map(|direction| window.states(direction.block));
-        let entry = |(index, coordinate): (usize, &Coordinate)| {
-            let unit = if let Coordinate::State(state) = *coordinate { self.units[state] } else { 1.0 };
-            let share = (1024.0 * (0.5 + halton::point(7 * index + 5, 3)[2])).round() / 1024.0;
-            rational(share * unit.log2().round().exp2())
-        };
-        Ok(LinearProblem { start: states.enumerate().map(entry).collect::<Result<_>>()?, ..problem })
-    }
+/// The largest rate near the estimate that a problem is proved to attain, from a start in these units of the states.
+pub(super) fn attained(model: &Arc<Model>, problem: LinearProblem, units: &[f64], estimate: f64) -> Result<Witness> {
+    let shortfalls = [0.0, 2e-16, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-6, 1e-5, 1e-3, 0.1, 0.5, 0.999, 1.0];
+    let mut rates: Vec<f64> = shortfalls.iter().map(|shortfall| estimate * (1.0 - shortfall)).collect();
+    rates.extend((estimate >= 1.0 - NOISE).then_some(1.0));
+    rates.sort_by(|left, right| right.total_cmp(left));
+    let rates: Vec<Rational> = rates.into_iter().map(rational).collect::<Result<_>>()?;
+    let interpolation = Witness::interpolation(model)?;
+    let states = problem.directions.iter().flat_map(|direction| interpolation.window().states(direction.block));
+    let entry = |(index, coordinate): (usize, &Coordinate)| {
+        general_entry(index, if let Coordinate::State(state) = *coordinate { units[state] } else { 1.0 })
+    };
+    let start = states.enumerate().map(entry).collect::<Result<_>>()?;
+    Witness::quadratic(model, LinearProblem { start, ..problem }, &rates)
 }

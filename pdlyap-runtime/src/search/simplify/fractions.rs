@@ -10,7 +10,7 @@ use pdlyap_kernel::decimal::rate_below;
 use pdlyap_kernel::exact::{self, Rational, Row};
 use pdlyap_kernel::method::{Channel, Lfr};
 use pdlyap_kernel::problem::{FunctionClass, Model};
-use pdlyap_kernel::theorem::{Convergence, Evidence, LinearProblem, LinearRate, Theorem, Witness};
+use pdlyap_kernel::theorem::{Convergence, Evidence, Fate, LinearProblem, LinearRate, Theorem, Witness};
 use pdlyap_kernel::window::Interpolation;
 
 use super::digits::{decimal, fraction, significant};
@@ -101,9 +101,9 @@ pub fn in_fractions(theorem: &Theorem) -> Option<Theorem> {
     kept.or_else(|| [BITS[1], 64].into_iter().filter_map(anew).find_map(|interpolation| search(&interpolation, claim)))
 }
 
-/// Whether it refutes convergence, and whether it grows.
-fn strength(witness: &Witness) -> (bool, bool) {
-    (witness.refutes(), *witness.rate() > Rational::ONE)
+/// How it refutes convergence, and whether it grows.
+fn strength(witness: &Witness) -> (Fate, bool) {
+    (witness.fate(), *witness.rate() > Rational::ONE)
 }
 
 /// An orbit fits only the very method that it was found for, so it is sought again from just below its rate.
