@@ -308,7 +308,10 @@ fn cycling(x: Primal, f: Function, k: Iteration, steps: [f64; 3]) -> Primal {
 fn bad_input_is_refused_with_its_cause() {
     let (fista, short) =
         (Fista { alpha: 1.0 }.analysis(smooth(), convex()), Scheduled { steps: [1.0; 3] }.analysis(smooth()));
-    assert_mentions(fista.certify().unwrap_err(), &["coefficients that change", "after(n)"]);
+    assert_mentions(
+        tune([0.1..1.0], |[alpha]| Fista { alpha }.analysis(smooth(), convex())).unwrap_err(),
+        &["coefficients that change", "after(n)"],
+    );
     for (after, measure, words) in [
         (fista.after(2001), gap(), "the limit is 2000"),
         (fista.after(usize::MAX), gap(), "the limit is 2000"),
@@ -394,7 +397,7 @@ fn a_bound_is_saved_and_checked_afresh() {
         ("later/1/scalars/0", json!("2")),
         ("links/1/pairs/0", json!("-1")),
         ("links/1/quadratic/1/0/0", json!("1000")),
-        ("worst/values/3", json!(["1", "1", "1", "1"])),
+        ("worst_problem/quadratic/graphs/0/0/1", json!(["1000"])),
     ] {
         let mut changed = file.clone();
         *changed.pointer_mut(&format!("/proof/bound/{place}")).unwrap_or_else(|| panic!("{place}")) = forged;

@@ -96,7 +96,7 @@ fn a_step_is_tuned_for_a_bound() {
 #[test]
 fn mistakes_are_named() {
     let folder = Folder::new();
-    folder.refuses(&format!("analyse {FISTA}"), &["coefficients that change", "`bound`"]);
+    assert!(folder.answer(&format!("analyse {FISTA}")).contains("`pdlyap bound` with `--steps N`"));
     for (options, words) in [
         ("--steps 2001 --measure gap:x", "the limit is 2000"),
         ("--steps 1..99999999 --measure gap:x", "the limit is 2000"),

@@ -16,4 +16,5 @@ mod released;
 mod sources;
 mod statements;
 mod support;
+mod theorems;
 mod weakly_convex;

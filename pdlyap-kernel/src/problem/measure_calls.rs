@@ -214,6 +214,9 @@ impl Measure {
         if self.terms.is_empty() {
             return Err(malformed("a measure needs a term"));
         }
+        if self.own().any(|(name, formulas)| self.own().any(|other| other.0 == name && other.1 != formulas)) {
+            return Err(malformed("two terms of a measure have one name, and different formulas"));
+        }
         let mut terms = Terms { model, labels: Vec::new(), calls: Vec::new(), products: Vec::new(), gaps: Vec::new() };
         for (weight, quantity) in &self.terms {
             let states = quantity.states();
@@ -379,7 +382,7 @@ impl MeasureCalls {
             images.products.push((0.into(), [image.clone(), image]));
         }
         let mut measure = self.measure.clone();
-        measure.terms.push((Rational::ONE, Quantity::Own { name: "images".to_owned(), formulas: [images].into() }));
+        measure.terms.push((Rational::ONE, Quantity::Own { name: "the images".to_owned(), formulas: [images].into() }));
         Self::new(model, measure, 1)
     }
 

@@ -9,9 +9,9 @@
 use crate::error::{Result, at_most, require};
 use crate::exact::polynomial::{Polynomial, divide, is_stable};
 use crate::exact::{Budget, Echelon, Rational, Row, is_semidefinite, rational};
-use crate::method::{Kind, Space};
-use crate::problem::{Block, Datum, Model};
-use crate::window::{Map, Window};
+use crate::method::{Kind, Space, Summand};
+use crate::problem::{Block, Datum, Model, Unknown, limits};
+use crate::window::{Map, Vector, Window};
 
 /// The most directions in a problem.
 pub const DIRECTIONS: usize = 4;
@@ -61,7 +61,7 @@ impl Direction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fate {
     Open,
-    /// The states converge, and at their limit no call of this term is at its argument in any solution.
+    /// The states converge, but what stands for the variable of this term tends to a value that it has in no solution.
     WrongPoint(usize),
     NoLimit,
 }
@@ -75,9 +75,13 @@ impl LinearProblem {
         rates: &[Rational],
         budget: &mut Budget,
     ) -> Result<(Rational, Fate)> {
-        let iteration = self.turn(window, budget)?;
+        let coordinates = self.cycle.is_empty().then(|| self.coordinates(window, budget)).transpose()?;
+        let iteration = match &coordinates {
+            Some(coordinates) => self.next_state(window, coordinates, budget)?,
+            None => self.turn(window, budget)?,
+        };
         self.require_start(iteration.len())?;
-        require(!start.is_zero(), || "the start is zero".to_owned())?;
+        require(!start.is_zero(), || "the first state must have entries that are not all zero".to_owned())?;
         let minimal = minimal_polynomial(&iteration, start, budget)?;
         let mut rest = rates;
         while let [rate, others @ ..] = rest
@@ -93,43 +97,68 @@ impl LinearProblem {
             Fate::Open
         } else if !is_stable(&moving, &Rational::ONE, budget)? {
             Fate::NoLimit
-        } else {
+        } else if let Some(coordinates) = coordinates {
             // The polynomial removes every part of the start but the one that stays, and only scales that.
             let mut limit = Row::default();
             for degree in (0..moving.len()).rev() {
                 limit = iteration.iter().map(|row| row.dot(&limit, budget)).collect::<Result<_>>()?;
                 limit.add(moving.get(degree), start, budget)?;
             }
-            self.stray_term(window, &limit, budget)?.map_or(Fate::Open, Fate::WrongPoint)
+            self.stray_term(window, &coordinates, &limit, budget)?.map_or(Fate::Open, Fate::WrongPoint)
+        } else {
+            Fate::Open
         };
         Ok((rest[0].clone(), fate))
     }
 
-    /// A term whose every call at this state has a pair with ⟨x, g⟩ > 0.
+    /// A term of a variable, where what stands for that variable at this state is a point x of the term with ⟨x, g⟩ > 0.
     ///
     /// At any solution, those products of all terms sum to zero, since zero is a solution too. If every term is monotone, each is
-    /// then zero. And on a linear monotone graph, x alone decides ⟨x, g⟩. So that x is the term's argument in no solution.
-    fn stray_term(&self, window: &Window, state: &Row, budget: &mut Budget) -> Result<Option<usize>> {
+    /// then zero. And on a linear monotone graph, x alone decides ⟨x, g⟩. So the variable has that value in no solution.
+    fn stray_term(
+        &self,
+        window: &Window,
+        forms: &[Vec<Row>],
+        state: &Row,
+        budget: &mut Budget,
+    ) -> Result<Option<usize>> {
         let model = &window.model;
-        if !self.cycle.is_empty() || model.has_weakly_convex_term() {
+        if model.has_weakly_convex_term() {
             return Ok(None);
         }
         let mut coordinates = Vec::new();
-        for forms in self.coordinates(window, budget)? {
+        for forms in forms {
             coordinates.push(forms.iter().map(|form| form.dot(state, budget)).collect::<Result<Row>>()?);
         }
+        let read = |vector: &Vector, budget: &mut Budget| -> Result<Row> {
+            self.directions
+                .iter()
+                .zip(&coordinates)
+                .map(|(axis, along)| vector[axis.block].dot(along, budget))
+                .collect()
+        };
+        let mut strays = Vec::new();
         for (function, class) in model.functions().iter().enumerate().filter(|(_, class)| class.kind().in_problem) {
-            let mut products = Vec::new();
             for call in window.first_calls(function) {
-                let mut product = Rational::ZERO;
-                for (direction, along) in self.directions.iter().zip(&coordinates) {
-                    let x = call.position[direction.block].dot(along, budget)?;
-                    let excess = call.function_excess()[direction.block].dot(along, budget)?;
-                    product += (rational(class.strong_convexity())? * &x + excess) * x;
-                }
-                products.push(product);
+                let (x, mut slope) = (read(&call.position, budget)?, read(call.function_excess(), budget)?);
+                slope.add(&rational(class.strong_convexity())?, &x, budget)?;
+                strays.extend((x.dot(&slope, budget)? > Rational::ZERO).then_some((function, x)));
             }
-            if products.into_iter().min().is_some_and(|least| least > Rational::ZERO) {
+        }
+        if strays.is_empty() {
+            return Ok(None);
+        }
+        let signals = window.trajectory[0].iter().chain(window.calls[0].iter().map(|call| &call.answer));
+        let signals: Vec<Row> = signals.map(|signal| read(signal, budget)).collect::<Result<_>>()?;
+        let limits = limits(model)?;
+        for (function, x) in strays {
+            let argument = &model.lfr().statement().arguments[function];
+            let [Summand { source, route, weight }] = &argument.value.terms[..] else { continue };
+            let is_plain = !argument.conjugate && route.len() == 1 && weight.is_one();
+            let limit = limits.iter().find(|limit| is_plain && limit.unknown == Unknown::Variable(*source));
+            let Some(form) = limit.and_then(|limit| limit.form.as_ref()) else { continue };
+            // The last columns are those of b, which is zero.
+            if form.padded(signals.len()).collect::<Row>().combine(&signals, budget)? == x {
                 return Ok(Some(function));
             }
         }
@@ -315,10 +344,14 @@ impl LinearProblem {
 
     /// The rows of the linear map that one step is, at the singular values of the directions.
     pub fn iteration(&self, window: &Window, budget: &mut Budget) -> Result<Vec<Row>> {
+        self.next_state(window, &self.coordinates(window, budget)?, budget)
+    }
+
+    fn next_state(&self, window: &Window, coordinates: &[Vec<Row>], budget: &mut Budget) -> Result<Vec<Row>> {
         let mut rows = Vec::new();
-        for (direction, coordinates) in self.directions.iter().zip(self.coordinates(window, budget)?) {
+        for (direction, coordinates) in self.directions.iter().zip(coordinates) {
             for next in window.shifted(direction.block) {
-                rows.push(next.combine(&coordinates, budget)?);
+                rows.push(next.combine(coordinates, budget)?);
             }
         }
         Ok(rows)

@@ -68,8 +68,8 @@ fn a_window_is_limited() {
     let next = (0..10).fold(x, |point, _| x - method.grad(0, point));
     assert_fails(window(method.finish("ten calls", &[next]), 16), "vectors in the lifted window");
     let (mut method, [x]) = Sketch::new([Primal], &[Primal]);
-    let next = (0..5).fold(x, |point, _| x - method.grad(0, point));
-    assert_fails(window(method.finish("five calls", &[next]), 13), "inequalities is 4290");
+    let next = (0..6).fold(x, |point, _| x - method.grad(0, point));
+    assert_fails(window(method.finish("six calls", &[next]), 16), "inequalities is 9312");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod bounds;
 mod convergence;
 mod definiteness;
 mod elimination;
+mod explicit;
 mod families;
 mod files;
 mod fixed_point;

@@ -196,7 +196,7 @@ class BoundReport(Worded):
 
     @property
     def worst_case(self) -> Trajectory | None:
-        """The slowest problem that a thorough search found, and the run on it."""
+        """The slowest problem that was found, and the run on it."""
         return None if self.certificate is None else self.certificate.worst_case
 
     def _tone(self) -> bool | None:
@@ -214,6 +214,8 @@ class AlwaysReport(Worded):
     shift: float | None
     factor: float | None
     """The factor, if measure ≤ c·factor**k·start was proved."""
+    attained: float | None
+    """A constant that one problem needs after some number of steps, rounded down. No true bound of the same form has a smaller one."""
     certificate: AlwaysCertificate | None
 
     @property
@@ -276,6 +278,7 @@ def always_report(found: Mapping[str, Any]) -> AlwaysReport:
         power=summary["power"],
         shift=summary["shift"],
         factor=summary["factor"],
+        attained=summary["attained"],
         certificate=AlwaysCertificate._if_any(found["certificate"]),
     )
 

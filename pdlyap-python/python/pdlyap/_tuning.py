@@ -86,7 +86,7 @@ class StepLimit(Worded):
     """What `step_limit` found. Nothing is claimed for a value that was not checked, until the `interval` is proved."""
 
     proved: float | None
-    """The largest value found that is proved to converge."""
+    """The largest value found that is proved to converge. A method whose coefficients change has none."""
     refuted: float | None
     """The least value found above it that has a counterexample."""
     proved_report: Report | None

@@ -214,8 +214,9 @@ impl Worded for BoundReport {
         let certificate = match &self.outcome {
             Ok(certificate) => certificate,
             Err(cause) => {
-                let mut document =
-                    Document::new(format!("No bound on {} after {} steps.", spelled(&self.schedule)[1], self.steps()));
+                let plural = if self.steps() == 1 { "" } else { "s" };
+                let end = &spelled(&self.schedule)[1];
+                let mut document = Document::new(format!("No bound on {end} after {} step{plural}.", self.steps()));
                 document.sentence(self.reason(cause, dialect));
                 document.entry("method", label);
                 describe_schedule(&mut document, &self.schedule);

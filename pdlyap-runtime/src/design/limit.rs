@@ -44,6 +44,9 @@ impl StepLimit {
     /// # Errors
     /// Unless the value is that of one parameter of the method, and nothing else changes with it.
     pub fn interval(&self) -> Result<ForAll> {
+        if self.scan.proved.is_none() {
+            return Err(invalid("the search", "has proved no value, so there is no interval to ask about"));
+        }
         let fault = "must be that of one parameter, with all else fixed; write any formula in it into the method";
         let [name] = self.caption.followers().ok_or_else(|| invalid("the value of the search", fault))?;
         Ok(self.caption.sample.for_all(name, self.low..=self.proved()))

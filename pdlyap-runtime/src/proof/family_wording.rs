@@ -3,15 +3,13 @@
 use std::ops::RangeInclusive;
 
 use pdlyap_kernel::decimal::{Short, digits_above, exactly, rate_above};
-use pdlyap_kernel::exact::{self, Fraction, Rational};
-use pdlyap_kernel::method::{Entries, Lfr, Scheme};
+use pdlyap_kernel::exact::{self, Rational};
 use pdlyap_kernel::problem::{Course, Family};
 use pdlyap_kernel::theorem::Decay;
 
-use super::coefficients::fraction;
 use super::measures::in_a_claim;
 use super::premises::{describe_family, describe_schedule};
-use super::wording::{EVERY_PROBLEM, describe_label};
+use super::wording::{EVERY_PROBLEM, describe_scheme};
 use super::{AlwaysCertificate, RangeCertificate, ends};
 use crate::method::Limits;
 use crate::search::simplify::digits::decimal;
@@ -25,25 +23,6 @@ pub(crate) fn describe_boxes(family: &Family, boxes: &[Vec<RangeInclusive<f64>>]
     let one =
         |sides: &Vec<RangeInclusive<f64>>| family.names().iter().zip(sides).map(side).collect::<Vec<_>>().join(" and ");
     boxes.iter().map(one).collect::<Vec<_>>().join(", or ")
-}
-
-/// The LFR of a family, with its coefficients as formulas.
-fn describe_scheme(document: &mut Document, family: &Family) {
-    let lfr = family.model().lfr();
-    let text = |weight: &Fraction| fraction(family.names(), weight);
-    let table = |lfr: &Lfr, scheme: &Scheme| {
-        let rows: Vec<&Entries> = scheme.rows().collect();
-        let entry = |row: usize, column: usize| rows[row].get(&column).map_or_else(|| "0".to_owned(), text);
-        lfr.table(entry, |channel| scheme.channels[channel].0.map(text))
-    };
-    describe_label(document, family.model());
-    if family.course() == Course::Counting {
-        document.entry("steps", "in a coefficient, k is the number of steps done before this one");
-    }
-    document.listing(table(lfr, family.scheme()));
-    if let Some((map, scheme)) = lfr.start_map().zip(family.scheme().start_map(lfr)) {
-        document.listing(format!("{}\n{}", Lfr::START, table(&map, &scheme)));
-    }
 }
 
 impl RangeCertificate {

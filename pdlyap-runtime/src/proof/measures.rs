@@ -43,22 +43,27 @@ pub(super) fn describe_measures(document: &mut Document, schedule: &Schedule) {
         document.continue_entry("the least value is over the start and all steps so far");
     }
 
+    let own: Vec<(&str, &[Formula])> = start.own().chain(end.own()).collect();
     let mut written: Vec<(&str, &Formula)> = Vec::new();
-    for (name, formulas) in start.own().chain(end.own()) {
-        let formula = &formulas[formulas.len() - 1];
-        if written.contains(&(name, formula)) {
-            continue;
+    for (place, &(name, formulas)) in own.iter().enumerate().filter(|(place, term)| !own[..*place].contains(term)) {
+        let is_shared = own.iter().any(|other| other.0 == name && other.1 != formulas);
+        for (done, formula) in formulas.iter().enumerate() {
+            let when = match formulas.len() {
+                1 if !is_shared => String::new(),
+                1 if place < start.own().count() => " at the start".to_owned(),
+                1 => " at the end".to_owned(),
+                _ => format!(" at k = {done}"),
+            };
+            let (sum, definitions) = formula_in_words(formula, schedule.model().lfr());
+            document.continue_entry(format!("{name}{when} = {sum}"));
+            definitions.into_iter().for_each(|definition| document.continue_entry(format!("  where {definition}")));
+            written.push((name, formula));
         }
-        let is_second = written.iter().any(|(earlier, _)| *earlier == name);
-        let when = match formulas.len() {
-            1 if is_second => " at the end",
-            1 => "",
-            _ => " after the last step",
-        };
-        let (sum, definitions) = formula_in_words(formula, schedule.model().lfr());
-        document.continue_entry(format!("{name}{when} = {sum}"));
-        definitions.into_iter().for_each(|definition| document.continue_entry(format!("  where {definition}")));
-        written.push((name, formula));
+    }
+    if written.iter().flat_map(|(_, formula)| &formula.channels).any(|(oracle, _)| oracle.function().is_some()) {
+        document.continue_entry(
+            "the fixed point must be one at which each call and each value in a measure finds the solution too",
+        );
     }
     if written.iter().any(|(_, formula)| !formula.products.is_empty()) {
         document.continue_entry(

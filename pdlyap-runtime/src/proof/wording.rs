@@ -1,11 +1,13 @@
 //! A theorem in words. All is read from what the kernel checked. `with_numbers` adds every number, exactly.
 
 use pdlyap_kernel::decimal::{Short, digits_above, digits_below, exactly, rate_above, rate_below};
-use pdlyap_kernel::exact::{self, Rational};
-use pdlyap_kernel::problem::Model;
+use pdlyap_kernel::exact::{self, Fraction, Rational};
+use pdlyap_kernel::method::{Entries, Lfr, Scheme};
+use pdlyap_kernel::problem::{Course, Family, Model};
 use pdlyap_kernel::theorem::{Convergence, Evidence, Fate, Worst};
 use pdlyap_kernel::window::{Formulation, Window};
 
+use super::coefficients::fraction;
 use super::evidence::{describe_path, describe_problem, write_evidence};
 use super::measures::in_a_claim;
 use super::premises::{describe_limit, describe_model, describe_schedule};
@@ -17,7 +19,7 @@ use crate::text::Document;
 pub(super) const EVERY_PROBLEM: &str =
     "on every finite-dimensional problem of the class that has a primal-dual solution";
 
-pub(super) fn describe_label(document: &mut Document, model: &Model) {
+fn describe_label(document: &mut Document, model: &Model) {
     document.entry("label", format!("{} (the check covers the coefficients below, not this text)", model.lfr().label));
 }
 
@@ -28,6 +30,25 @@ fn describe_method(document: &mut Document, model: &Model, with_numbers: bool) {
         document.listing("  Every number is exact. A decimal stands for the nearest 64-bit float, as in a parameter.");
     } else {
         document.listing(model.lfr().to_string());
+    }
+}
+
+/// The LFR of a family, with its coefficients as formulas.
+pub(super) fn describe_scheme(document: &mut Document, family: &Family) {
+    let lfr = family.model().lfr();
+    let text = |weight: &Fraction| fraction(family.names(), weight);
+    let table = |lfr: &Lfr, scheme: &Scheme| {
+        let rows: Vec<&Entries> = scheme.rows().collect();
+        let entry = |row: usize, column: usize| rows[row].get(&column).map_or_else(|| "0".to_owned(), text);
+        lfr.table(entry, |channel| scheme.channels[channel].0.map(text))
+    };
+    describe_label(document, family.model());
+    if family.course() == Course::Counting {
+        document.entry("steps", "in a coefficient, k is the number of steps done before this one");
+    }
+    document.listing(table(lfr, family.scheme()));
+    if let Some((map, scheme)) = lfr.start_map().zip(family.scheme().start_map(lfr)) {
+        document.listing(format!("{}\n{}", Lfr::START, table(&map, &scheme)));
     }
 }
 
@@ -172,13 +193,10 @@ impl Witness {
             }
         };
         document.entries("witness", problem);
-        if let Evidence::Growth(_) = self.theorem.evidence() {
-            document.entry(
-                "steps",
-                "the coefficients are functions of k, and the check covers every step; below is the first",
-            );
+        match self.theorem.evidence() {
+            Evidence::Growth(growth) => describe_scheme(&mut document, &growth.family),
+            _ => describe_method(&mut document, model, with_numbers),
         }
-        describe_method(&mut document, model, with_numbers);
         let mut numbers = String::new();
         if with_numbers && write_evidence(&mut numbers, &self.theorem).is_ok() && !numbers.is_empty() {
             document.listing(numbers);

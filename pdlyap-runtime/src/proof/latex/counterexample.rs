@@ -256,8 +256,9 @@ impl Example<'_> {
                 Fate::NoLimit => " Apart from any simple root at $1$, it has a root of modulus at least $1$, so the states have no limit.",
                 Fate::WrongPoint(_) => {
                     " It is $(\\zeta - 1)\\psi(\\zeta)$, and each root of $\\psi$ is inside the unit circle, so the states tend to \
-                     $\\psi(\\mathsf{T})\\,\\xi^0/\\psi(1)$. There, each call of the term that the theorem names finds a point and a value with a positive \
-                     inner product. At a solution those products of all terms sum to zero and none is negative, so each is zero."
+                     $\\psi(\\mathsf{T})\\,\\xi^0/\\psi(1)$. There, what stands for the variable of the term that the theorem names is a point of that term, whose value has a positive \
+                     inner product with it. On a linear monotone graph the point alone decides that product. At a solution those products of all terms \
+                     sum to zero and none is negative, so each is zero."
                 }
             }
         ));

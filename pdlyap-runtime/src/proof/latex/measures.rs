@@ -24,7 +24,7 @@ pub fn write_measures(setting: &Setting<'_>, schedule: &Schedule, last: &str, re
         page.line("With sets alone, a bound is around the solutions at which each normal $\\mathsf{s}_i$ is zero. This proof covers the others too.");
     }
     page.line(format!(
-        "Fix a solution, and a fixed point $\\xi^\\star$ of every step at it, whose parts in a gap give each term its pair at that solution. \
+        "Fix a solution, and a fixed point $\\xi^\\star$ of every step at it, at which each gap and each call of a measure gives its term the pair of that solution. \
          If the start is prescribed, let $\\xi^\\star$ satisfy those equations too, but for any part that {released}. \
          There is such a state. The \\emph{{gap}} at some states is the sum, over the \
          terms of the problem, of the Bregman distance from that solution to the argument that those states give the term. Where a dual \

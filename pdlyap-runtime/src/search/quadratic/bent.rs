@@ -22,7 +22,7 @@ const OUTLINES: usize = 27;
 const DRAWS: usize = 8;
 const RIVALS: usize = 4;
 const ROUGH: Strides = Strides { first: 1.0, longest: 4.0, finest: 0.2, passes: 5 };
-const FINE: Strides = Strides { first: 0.25, longest: 4.0, finest: 0.002, passes: 40 };
+const FINE: Strides = Strides { first: 0.25, longest: 4.0, finest: 5e-5, passes: 40 };
 /// How near a share comes to an end at which a term, or its conjugate, would have to be finite and is not.
 const MARGIN: f64 = 1e-9;
 /// A ratio that is this share of the goal is not worth improving, and one below the second is worth the search in the plane.
