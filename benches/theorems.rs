@@ -24,12 +24,12 @@ fn along_a_line(x: Primal, y: Dual, g: Function, h: Function<Dual>, a: Matrix, t
     (next, h.conj().prox(sigma, y + sigma * a * (next + theta * (next - x))))
 }
 
-/// Prints the median seconds of three runs, each of which must find its proof.
+/// Prints the median seconds of three runs, each of which must give its answer.
 fn time(name: &str, is_proved: impl Fn() -> Result<bool, pdlyap::Error>) -> Outcome {
     let mut seconds: Vec<f64> = Vec::new();
     for _ in 0..3 {
         let started = Instant::now();
-        is_proved()?.then_some(()).ok_or(format!("{name} has no proof"))?;
+        is_proved()?.then_some(()).ok_or(format!("{name} has another answer"))?;
         seconds.push(started.elapsed().as_secs_f64());
     }
     seconds.sort_by(f64::total_cmp);
@@ -74,6 +74,14 @@ fn main() -> Outcome {
         ("accelerated Chambolle–Pock, every k", harmonic, Measure::distance(["x"])),
     ] {
         time(name, || Ok(analysis.always().bound(measure.clone())?.constant().is_some()))?;
+    }
+    let pdhg = ChambollePock { tau: 0.9, sigma: 0.9, theta: 1.0 }.analysis(convex, convex, unit);
+    for (name, always, measure) in [
+        ("none: FISTA, 1/k³", inertial(3.0).always().power(3.0), Measure::gap(["x"])),
+        ("none: FISTA with k/(k + 2), 1/k²", inertial(2.0).always().power(2.0), Measure::gap(["x"])),
+        ("none: Chambolle–Pock's last iterate", pdhg.always(), Measure::gap(["x", "y"])),
+    ] {
+        time(name, || Ok(always.bound(measure.clone())?.constant().is_none()))?;
     }
     Ok(())
 }

@@ -37,30 +37,28 @@ impl Cone {
 }
 
 impl Grams<'_> {
-    /// `later` has the terms of this column's variable, and then those of each later one.
-    fn add_by_terms(&self, later: &[&[Term]], column: &mut [f64]) {
-        for first in later[0] {
+    /// `own` has the terms of this column's variable. `later` has those too, and then those of each later one.
+    fn add_by_terms(&self, own: &[Term], later: &[Term], column: &mut [f64]) {
+        for first in own {
             let [[pa, pb], [qa, qb]] = self
                 .matrices
                 .each_ref()
                 .map(|gram| [first.left, first.right].map(|at| &gram[at * self.count..][..self.count]));
-            let entry = |&Term { left: c, right: d, weight, .. }: &Term| {
-                weight * (pa[c] * qb[d] + pa[d] * qb[c] + pb[c] * qa[d] + pb[d] * qa[c])
-            };
-            for terms in later {
-                column[terms[0].variable] += first.weight / 4.0 * terms.iter().map(entry).sum::<f64>();
+            let scale = first.weight / 4.0;
+            for &Term { variable, left: c, right: d, weight } in later {
+                column[variable] += scale * weight * (pa[c] * qb[d] + pa[d] * qb[c] + pb[c] * qa[d] + pb[d] * qa[c]);
             }
         }
     }
 
-    fn add_by_product(&mut self, later: &[&[Term]], column: &mut [f64]) {
+    fn add_by_product(&mut self, own: &[Term], later: &[Term], column: &mut [f64]) {
         let Self { count, matrices: [primal, inverse], half, whole } = self;
         let count = *count;
         for room in [&mut *half, &mut *whole] {
             room.clear();
             room.resize(count * count, 0.0);
         }
-        for term in later[0] {
+        for term in own {
             add(&mut half[term.right * count..][..count], term.weight / 4.0, &inverse[term.left * count..]);
             add(&mut half[term.left * count..][..count], term.weight / 4.0, &inverse[term.right * count..]);
         }
@@ -71,9 +69,8 @@ impl Grams<'_> {
             let sum = whole[j * count + i] + whole[i * count + j];
             (whole[j * count + i], whole[i * count + j]) = (sum, sum);
         }
-        let entry = |term: &Term| term.weight * whole[term.left * count + term.right];
-        for terms in later {
-            column[terms[0].variable] += terms.iter().map(entry).sum::<f64>();
+        for term in later {
+            column[term.variable] += term.weight * whole[term.left * count + term.right];
         }
     }
 }
@@ -88,17 +85,16 @@ impl Link {
             let count = cone.vectors.as_ref().map_or(size, DMatrix::ncols);
             let matrices = [cone.gram(primal)?, cone.gram(inverse)?];
             let mut grams = Grams { count, matrices, half: Vec::new(), whole: Vec::new() };
-            let by_variable: Vec<&[Term]> = cone.terms.chunk_by(|a, b| a.variable == b.variable).collect();
-            let mut left = cone.terms.len();
-            for (place, own) in by_variable.iter().enumerate() {
+            let mut later = &cone.terms[..];
+            for own in cone.terms.chunk_by(|a, b| a.variable == b.variable) {
                 let column = &mut entries[own[0].variable * self.variables..];
                 // A pair of terms takes about as long as eight multiplications of the product, and reading one term off it two.
-                if (8 * own.len() - 2) * left <= count.pow(3) {
-                    grams.add_by_terms(&by_variable[place..], column);
+                if (8 * own.len() - 2) * later.len() <= count.pow(3) {
+                    grams.add_by_terms(own, later, column);
                 } else {
-                    grams.add_by_product(&by_variable[place..], column);
+                    grams.add_by_product(own, later, column);
                 }
-                left -= own.len();
+                later = &later[own.len()..];
             }
         }
         self.add_rows(

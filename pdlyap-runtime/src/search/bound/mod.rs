@@ -42,6 +42,8 @@ const FAIR_LOSS: f64 = 0.03;
 pub const TIGHT: f64 = 1e-4;
 /// A bound is far from a problem that attains less than this share of it: as a rule, and where a pilot has vouched for its window.
 const FAR: [f64; 2] = [0.8, 0.1];
+/// A measure blows up if a problem attains this many times the constant of the pilot.
+const BLOW_UP: f64 = 100.0;
 /// More steps than the solver takes in one search.
 pub const MOST_STEPS: usize = 24 * ITERATIONS;
 
@@ -59,6 +61,8 @@ pub struct BoundSearch<'a> {
     has_stalled: Cell<bool>,
     /// Whether the pilot has shown that the window loses nothing.
     is_vouched_for: bool,
+    /// The constant of the pilot.
+    early: Option<f64>,
     /// Whether it ended because a longer window was too costly, and not because one brought nothing.
     pub may_gain: bool,
 }
@@ -70,6 +74,7 @@ struct Pilot {
     shortest_tight: Option<Layout>,
     /// The share by which ℓ = 2 is above the whole problem.
     loss: f64,
+    constant: Option<f64>,
 }
 
 fn whole(schedule: &Schedule) -> Layout {
@@ -103,6 +108,7 @@ impl<'a> BoundSearch<'a> {
             lack: NoBound::Unsolved,
             has_stalled: Cell::new(false),
             is_vouched_for: false,
+            early: None,
             may_gain: false,
         }
     }
@@ -199,6 +205,7 @@ impl<'a> BoundSearch<'a> {
         let pilot = (count > PILOT).then(|| (self.shorter)(PILOT)).flatten();
         let pilot =
             pilot.and_then(|pilot| BoundSearch::new(&pilot, self.shorter, self.monitor).pilot()).unwrap_or_default();
+        self.early = pilot.constant;
         let budget = USUAL.map(|usual| usual * (pilot.loss / FAIR_LOSS).clamp(1.0, 10.0));
         match pilot.shortest_tight {
             Some(layout) if self.affords(layout, budget) || layout.lifting == 2 => {
@@ -227,10 +234,10 @@ impl<'a> BoundSearch<'a> {
                 loss = loss.min(constant / least - 1.0);
             }
             if constant <= least * (1.0 + TIGHT / 10.0) {
-                return Some(Pilot { shortest_tight: Some(layout), loss });
+                return Some(Pilot { shortest_tight: Some(layout), loss, constant: Some(least) });
             }
         }
-        Some(Pilot { shortest_tight: None, loss })
+        Some(Pilot { shortest_tight: None, loss, constant: Some(least) })
     }
 
     /// Tries the whole problem if it fits the `budget`, and otherwise ever longer windows.
@@ -270,7 +277,12 @@ impl<'a> BoundSearch<'a> {
         let mut worst =
             explicit_problem(self.schedule, best, true, self.monitor).map(|run| Worst::Explicit(run.into()));
         let is_far = self.share(worst.as_ref()) < FAR[usize::from(self.is_vouched_for)];
-        if is_far && !is_fixed && self.schedule.count() <= ATTAINED_STEPS && self.affords(all, THOROUGH) {
+        // No better constant would change what a measure that blows up says about its method.
+        let blows_up = worst
+            .as_ref()
+            .zip(self.early)
+            .is_some_and(|(worst, early)| exact::rounded(worst.ratio()) > BLOW_UP * early);
+        if is_far && !blows_up && !is_fixed && self.schedule.count() <= ATTAINED_STEPS && self.affords(all, THOROUGH) {
             self.may_gain &= !self.attempt(all);
         }
         let (enough, budget) = if is_thorough { (1.0 - TIGHT / 2.0, THOROUGH) } else { (FAR[0], USUAL) };
