@@ -123,3 +123,11 @@ fn the_search_goes_on_where_a_window_is_far_off() {
     let report = Optista { last }.analysis(class(0.0, 1.0), convex()).after(steps).bound(Measure::gap(["y"])).unwrap();
     assert_between(&report, 0.5 / (last * last - 1.0), 0.99);
 }
+
+/// Chambolle and Pock (2016) allow τσ‖A‖² = 1, where the metric is only semidefinite. After one step, the bound does not depend on the step.
+#[test]
+fn a_metric_may_be_singular() {
+    let analysis = Pdhg { t: 1.0 }.analysis(convex(), convex(), MatrixClass::bounded(1.0).unwrap());
+    let report = analysis.after(1).relative_to(Measure::named("metric")).bound(Measure::gap(["x", "y"])).unwrap();
+    assert_between(&report, 0.25, 0.79);
+}

@@ -87,6 +87,7 @@ impl After {
         let schedule = self.schedule(&measure)?;
         let watch = Watch::new(MOST_STEPS, &mut observer, self.analysis.stop());
         let (worst, may_gain, found) = self.search(&schedule, &measure, &watch, |mut search| {
+            search.reduce(&watch.stop);
             let worst = search.close_in(self.analysis.thorough, self.analysis.lifting.is_some());
             (worst, search.may_gain, search.finish())
         });

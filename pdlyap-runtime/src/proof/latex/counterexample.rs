@@ -195,7 +195,7 @@ impl Example<'_> {
         page.equation("v^0", &page.tuple(start.padded(names.len())));
         page.equation("\\mathsf{W}", &matrix(&|row, column| page.number(form[row].get(column))));
         page.line(format!(
-            "After {first} steps, $v^\\top \\mathsf{{W}} v > 0$. Clear the denominators of $\\mathsf{{T}}_{{{k}}}^\\top \\mathsf{{W}} \\mathsf{{T}}_{{{k}}} - \
+            "At ${k} = {first}$, $v^\\top \\mathsf{{W}} v > 0$. Clear the denominators of $\\mathsf{{T}}_{{{k}}}^\\top \\mathsf{{W}} \\mathsf{{T}}_{{{k}}} - \
              s^2\\mathsf{{W}}$, and write it in powers of ${k} - j$. Every coefficient is positive semidefinite for $s = {}$ and $j = {first}$, so \
              $v^\\top \\mathsf{{W}} v$ stays positive. The same holds for $s = {}$ and $j = {}$, so in the end each step multiplies it by at least \
              that $s^2$. \\qed",

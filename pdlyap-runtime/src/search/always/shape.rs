@@ -9,19 +9,15 @@ use pdlyap_kernel::error::Result;
 use pdlyap_kernel::exact::{Budget, Poly, Rational, power_of, rational, rounded};
 use pdlyap_kernel::theorem::{Always, AlwaysProof, Condition, Decay, EveryKWindows, Pace};
 
-use crate::search::lmi::{Attempt, Axes, Kind, Lmi, Name, Role, Sparse, at_fixed_points, independent_arguments};
+use crate::search::lmi::{Axes, Kind, Lmi, Name, Role, Sparse, at_fixed_points, independent_arguments};
 use crate::search::shared::cost;
-use crate::search::shared::failure::{Failure, first_success};
+use crate::search::shared::failure::Failure;
 use crate::search::shared::progress::Stop;
 
 const START: usize = EveryKWindows::START;
 const DECREASE: usize = EveryKWindows::DECREASE;
 const END: usize = EveryKWindows::END;
 
-/// The shares of the least constant that are given up in turn, to leave the boundary of the cone.
-const CONCESSIONS: [f64; 5] = [1e-5, 1e-4, 1e-3, 1e-2, 1.0];
-/// What the size of a proof adds to its constant, relatively. The least constant may be approached only as V grows without bound.
-const PRICES: [f64; 2] = [0.0, 1e-3];
 /// The shifts that are mixed. Those of most papers are among them.
 const SHIFTS: [f64; 7] = [0.0, 0.5, 1.0, 2.0, 3.0, 5.0, 16.0];
 /// What a unit of the shift is worth, as a share of the constant. It only decides between proofs of nearly the same constant.
@@ -80,7 +76,14 @@ impl<'a> ShapeSearch<'a> {
             return Err(Failure::TooCostly);
         }
         *allowance -= cost;
-        lmi.search(self.stop, |attempt| self.with_least_constant(attempt))
+        let shifts = SHIFTS.into_iter().enumerate().take(self.paces.len());
+        let ends: Vec<(Name, f64)> =
+            shifts.map(|(index, shift)| (Kind::Measure(index).of(END), SHIFT_WORTH * shift)).collect();
+        lmi.search(self.stop, |attempt| {
+            attempt.with_least_ratio(Kind::Measure(0).of(START), &ends, self.stop, |values| {
+                self.checked(attempt.lmi, values)
+            })
+        })
     }
 
     fn lmi<'c>(&self, conditions: &'c [Condition<'c>]) -> Result<Lmi<'c>> {
@@ -110,30 +113,6 @@ impl<'a> ShapeSearch<'a> {
             lmi.reduce_to(&at_fixed_points(&conditions[DECREASE], DECREASE, self.windows.family().model())?)?;
         }
         lmi.into_squares()
-    }
-
-    /// The constant is the ratio of the factors of the two measures.
-    fn with_least_constant(
-        &self,
-        Attempt { lmi, program, solution }: Attempt<'_>,
-    ) -> std::result::Result<Always, Failure> {
-        solution.is_clear().then_some(()).ok_or(Failure::NoMargin)?;
-        let start = Kind::Measure(0).of(START);
-        let ends: Vec<Name> = (0..self.paces.len()).map(|index| Kind::Measure(index).of(END)).collect();
-        let worth = SHIFT_WORTH * program.ratio(start, &ends, &solution.values).ok_or(Failure::Unsolved)?;
-        let rewards: Vec<(Name, f64)> = ends.into_iter().zip(SHIFTS.map(|shift| worth * shift)).collect();
-        let share = program.share(start, &solution.values).ok_or(Failure::Unsolved)?;
-        let at_price = |price: f64| {
-            let least =
-                program.least_ratio(start, &rewards, price * share, 1e-10, self.stop).ok_or(Failure::Unsolved)?;
-            let prove = |concession: f64| {
-                let inside = program.moved_inside(&least, solution, start, concession).ok_or(Failure::Unsolved)?;
-                self.checked(lmi, &program.round(&lmi.equations, &inside)?)
-            };
-            first_success(CONCESSIONS.into_iter().map(prove))
-        };
-        first_success(PRICES.into_iter().map(at_price))
-            .or_else(|_| self.checked(lmi, &program.round(&lmi.equations, solution)?))
     }
 
     fn checked(&self, lmi: &Lmi<'_>, values: &[Rational]) -> std::result::Result<Always, Failure> {

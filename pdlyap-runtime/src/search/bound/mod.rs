@@ -8,6 +8,7 @@
 mod attempt;
 mod face;
 mod program;
+mod reduced;
 mod rounds;
 mod sizes;
 mod worst;
@@ -24,10 +25,12 @@ use pdlyap_kernel::window::Layout;
 
 pub use self::attempt::NoBound;
 use self::attempt::UncheckedBound;
+use self::reduced::on_a_face;
 use self::rounds::{ITERATIONS, tolerance};
 use self::worst::worst_problem;
-use super::Monitor;
 use super::quadratic::explicit_problem;
+use super::shared::failure::traced;
+use super::{Monitor, Stop};
 
 /// The steps of a pilot.
 const PILOT: usize = 5;
@@ -57,6 +60,8 @@ pub struct BoundSearch<'a> {
     tried: Vec<Layout>,
     /// The best is last.
     found: Vec<UncheckedBound>,
+    /// One that was found where there is none of those.
+    reduced: Option<Bound>,
     lack: NoBound,
     has_stalled: Cell<bool>,
     /// Whether the pilot has shown that the window loses nothing.
@@ -105,6 +110,7 @@ impl<'a> BoundSearch<'a> {
             monitor,
             tried: Vec::new(),
             found: Vec::new(),
+            reduced: None,
             lack: NoBound::Unsolved,
             has_stalled: Cell::new(false),
             is_vouched_for: false,
@@ -115,7 +121,10 @@ impl<'a> BoundSearch<'a> {
 
     /// The best constant so far, which is not yet checked.
     pub fn estimate(&self) -> Option<f64> {
-        self.found.last().map(UncheckedBound::constant)
+        self.found
+            .last()
+            .map(UncheckedBound::constant)
+            .or(self.reduced.as_ref().map(|bound| exact::rounded(bound.constant())))
     }
 
     /// A worst case that is not quadratic may outgrow the solver's scale by many orders of magnitude. Where the solver stalls, fewer
@@ -265,6 +274,14 @@ impl<'a> BoundSearch<'a> {
         }
     }
 
+    /// Tries facial reduction, if the solver has found nothing.
+    pub fn reduce(&mut self, stop: &Stop) {
+        let all = whole(self.schedule);
+        if self.found.is_empty() && matches!(self.lack, NoBound::Unsolved) && self.affords(all, USUAL) {
+            self.reduced = traced(format_args!("a bound with no margin"), on_a_face(self.schedule, all, stop)).ok();
+        }
+    }
+
     /// The share of the best constant that a problem attains.
     fn share(&self, worst: Option<&Worst>) -> f64 {
         worst.zip(self.estimate()).map_or(0.0, |(worst, best)| exact::rounded(worst.ratio()) / best)
@@ -307,6 +324,6 @@ impl<'a> BoundSearch<'a> {
                 Err(_) => self.lack = NoBound::Unsolved,
             }
         }
-        Err(self.lack)
+        self.reduced.ok_or(self.lack)
     }
 }

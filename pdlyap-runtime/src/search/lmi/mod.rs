@@ -9,6 +9,7 @@
 //! | `equations` | what that implies for the unknowns, solved exactly |
 //! | `columns`, `program` | the rest in floating point, for the solver |
 //! | `reframe` | a second solve, where a margin is faint |
+//! | `least` | the least constant of a bound |
 //! | `proof` | the values of the unknowns, as V and multipliers |
 
 mod assembly;
@@ -20,6 +21,7 @@ mod exposed;
 mod face;
 mod fixed_points;
 mod frame;
+mod least;
 mod program;
 mod proof;
 mod reframe;
