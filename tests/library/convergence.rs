@@ -106,8 +106,7 @@ fn a_method_with_a_spurious_fixed_point_is_never_proved_convergent() {
     }
     // With a strongly convex f the rest of the state settles, and only the exceptional singular value is left.
     let exceptional = Spurious { share: 1.0, damping: 1.0 }.analysis(class(0.5, 1.0), bounded(1.0)).certify().unwrap();
-    assert_eq!(exceptional.converges(), None);
-    assert_mentions(exceptional, &["at one singular value"]);
+    assert_eq!(exceptional.answer(), Answer::WrongPoint);
     let still = Gradient { alpha: 0.0 }.analysis(class(0.0, 1.0)).certify().unwrap();
     assert_eq!(still.converges(), None);
     assert_mentions(still, &["are no solution of the optimality conditions"]);

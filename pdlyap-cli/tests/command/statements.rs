@@ -68,7 +68,7 @@ fn nothing_is_said_to_tend_to_the_solution_without_a_proof() {
     let folder =
         Folder::with("#[primal_dual] fn m(x: Primal, f: Function) -> Primal { x - f.grad(x - f.grad(x) / 4) / 4 }");
     let text = folder.answer("analyse m.rs -c f=1,4");
-    assert!(text.starts_with("Not ") && !text.contains("tends"), "{text}");
+    assert!(text.contains("it tends to a wrong point") && !text.contains("tends to the solution"), "{text}");
 }
 
 #[test]
