@@ -24,7 +24,8 @@ def test_a_measure_of_ones_own_is_bounded_and_attained():
     analysis = descent(t=1).analysis(f=UNIT)
     report = analysis.after(5).relative_to(GAP).bound(SLOPE.least())
     assert report.attained <= 2 / 11 <= report.value and report.is_tight
-    assert pickle.loads(pickle.dumps(report.proof)).is_about(analysis) and pickle.loads(pickle.dumps(SLOPE.least())) == SLOPE.least()
+    assert pickle.loads(pickle.dumps(report.proof)).is_about(analysis)
+    assert str(pickle.loads(pickle.dumps(SLOPE.least()))) == "least(slope)"
     energy = pd.Measure.named("energy")
     assert analysis.after(4).relative_to(energy).bound(energy).value == pytest.approx(1, rel=1e-5)
     always = analysis.always().bound(SLOPE)
@@ -33,7 +34,12 @@ def test_a_measure_of_ones_own_is_bounded_and_attained():
 
 @pytest.mark.parametrize(
     ("formula", "words"),
-    [(lambda x, w: x.dot(w), "`w`"), (lambda x: x.dot(x) * x.dot(x), "quadratic"), (lambda x: x, "dot"), (lambda x, f: f(x) + 1, "quadratic")],
+    [
+        (lambda x, w: x.dot(w), "`w`"),
+        (lambda x: x.dot(x) * x.dot(x), "quadratic"),
+        (lambda x: x, "dot"),
+        (lambda x, f: f(x) + 1, "quadratic"),
+    ],
 )
 def test_a_faulty_measure_is_refused(formula, words):
     with pytest.raises(pd.Error, match=words):

@@ -184,7 +184,11 @@ GAP = pd.Measure.gap("x")
         (lambda: DESCENT.after(2).bound(pd.Measure.gap("z")), pd.InputError, "`z`"),
         (lambda: DESCENT.for_all("beta", 0, 1).certify(), pd.InputError, "`beta`"),
         (lambda: DESCENT.for_all("alpha", 1, 0).certify(), pd.InputError, "range"),
-        (lambda: pd.catalogue.fista(1).analysis(f=SMOOTH, g=CONVEX).certify(), pd.InputError, "fista(alpha=1) has"),
+        (
+            lambda: pd.tune({"alpha": (0.1, 1)}, pd.catalogue.fista(1).analysis(f=SMOOTH, g=CONVEX)),
+            pd.InputError,
+            "coefficients that change",
+        ),
         (lambda: pd.tune({"beta": (0, 1)}, DESCENT), pd.ArgumentError, "no parameter `beta`"),
         (lambda: pd.tune({"alpha": 1}, DESCENT), pd.ArgumentError, "a pair"),
         (lambda: pd.tune([(0, 1)], DESCENT), pd.ArgumentError, "which parameters"),

@@ -150,7 +150,9 @@ class Term(Symbol, Kind):
         name = self._used().template
         if not (current().is_in_problem or current().is_in_measure):
             oracles = " or ".join(f"`{name}.{oracle}(..)`" for oracle in dir(type(self)) if oracle in _FIRST_ORACLES)
-            refuse(f"`{name}(v)` is only for a stated problem or a measure, since it is not linear in the state; a step uses {oracles}")
+            refuse(
+                f"`{name}(v)` is only for a stated problem or a measure, since it is not linear in the state; a step uses {oracles}"
+            )
         node = current().record(f"{self._used().template}({{}})", ATOM, False, (vector(v, "the argument of a term"), ANY))
         return Scalar(node)  # type: ignore[return-value]
 

@@ -218,7 +218,9 @@ def primal_dual(
     def decorate(function: Formula) -> Method:
         if isinstance(function, Method) or not callable(function) or not inspect.isfunction(inspect.unwrap(function)):
             raise ArgumentError(f"`primal_dual` is for a function made with `def`, but this is {type_of(function)}")
-        method = Method(function, lambda: Equations(function, Signature(function, scope), starts, minimize, constraints, formulas))
+        method = Method(
+            function, lambda: Equations(function, Signature(function, scope), starts, minimize, constraints, formulas)
+        )
         try:
             if not IS_PATIENT.get() and method._has_one_shape():
                 method._definition({})
