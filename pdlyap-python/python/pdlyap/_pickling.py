@@ -62,8 +62,11 @@ def _page(document: _native.Document) -> Reduced:
     return _Page, (str(document), {tone: document.html(tone) for tone in (True, False, None)})
 
 
-def _measure(json: str) -> _native.Measure | None:
-    return _native.Measure.from_json(json)
+def _measure(json: str) -> _native.Measure:
+    measure = _native.Measure.from_json(json)
+    if measure is None:
+        raise pickle.UnpicklingError("this is no measure of pdlyap's")
+    return measure
 
 
 def _proof(json: str) -> _native.Proof:

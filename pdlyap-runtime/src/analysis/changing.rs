@@ -73,7 +73,7 @@ impl Changing {
                 "Not certified: its coefficients change, and it was not shown to diverge on a quadratic problem."
             }
             None => {
-                "Not certified: its coefficients change by no rational rule in k, so only its first steps were checked."
+                "Not certified: its coefficients change, and could not be read as rational functions of k. Only its first steps were checked."
             }
         });
         document.entry("method", &model.lfr().label);
