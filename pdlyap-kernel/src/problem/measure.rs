@@ -35,6 +35,11 @@ impl From<Quantity> for Measure {
 }
 
 impl Measure {
+    /// The squared distance of the whole state from its fixed point.
+    pub fn of_state(lfr: &Lfr) -> Self {
+        Quantity::Distance((0..lfr.states.len()).collect()).into()
+    }
+
     /// As in "gap(x) + 0.5·distance(x)".
     pub fn spell(&self, lfr: &Lfr) -> String {
         let term = |(weight, quantity): &(Rational, Quantity)| quantity.spell(weight, lfr);

@@ -181,13 +181,14 @@ impl<'a> Runner<'a> {
         require(before.is_positive(0, 0), || "the measure of the start is not positive".to_owned())?;
 
         let mut step = of_map(self.model.lfr())?;
+        let is_constant = !end.measure.changes();
         let mut probes = None;
         let mut values = Vec::new();
         for done in 0..=schedule.count() {
             self.record_state();
             if end.measure.is_least || done == schedule.count() {
                 let calls = schedule.end_after(done);
-                let known = probes.take().filter(|_| !end.measure.changes());
+                let known = probes.take().filter(|_| is_constant);
                 let probes = probes.insert(known.map_or_else(|| Pieces::of_measure(calls, done), Ok)?);
                 values.push(self.measure(calls, probes, done.saturating_sub(1))?.entry_below(0, 0));
             }

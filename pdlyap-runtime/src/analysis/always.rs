@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use pdlyap_kernel::decimal::{Short, digits_below};
 use pdlyap_kernel::error::{Error, Result, invalid};
-use pdlyap_kernel::exact::{self, Domain, Rational};
-use pdlyap_kernel::problem::{Course, Schedule};
+use pdlyap_kernel::exact::{self, Rational};
+use pdlyap_kernel::problem::Schedule;
 use pdlyap_kernel::theorem::{POWER, POWER_DENOMINATOR};
 
 use super::Analysis;
 use super::bound::proved_bound;
+use super::wording::NOT_ATTAINED;
 use crate::method::{Measure, Names, diagnosed};
 use crate::proof::{AlwaysCertificate, describe_schedule, raised, spelled};
 use crate::search::always::{AlwaysSearch, MOST_SHAPES, Wanted};
@@ -118,7 +119,7 @@ impl Always {
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<AlwaysReport> {
         let analysis = &self.analysis;
-        let family = self.analysis.family((vec!["k".to_owned()], Domain::half_line(), Course::Counting))?;
+        let family = analysis.family_in_k()?;
         let first = family.model().lfr();
         let names = Names { method: &analysis.method, lfr: first, matrix: family.model().matrix(), horizon: None };
         let measures = names.resolve(self.start.as_ref(), &measure)?;
@@ -211,7 +212,7 @@ impl Worded for AlwaysReport {
                     Some((steps, constant)) => {
                         format!("one problem needs the constant {} at k = {steps}", digits_below(constant, 7))
                     }
-                    None => "no problem passed the exact check, so the bound may be loose by any factor".to_owned(),
+                    None => NOT_ATTAINED.to_owned(),
                 },
             );
             certificate.describe(&mut document);

@@ -9,7 +9,7 @@ use pdlyap_kernel::problem::Schedule;
 use pdlyap_kernel::window::Formulation;
 
 use super::Analysis;
-use super::wording::IS_PROVED;
+use super::wording::{IS_PROVED, NOT_ATTAINED};
 use crate::method::{Measure, Names, diagnosed};
 use crate::proof::{BoundCertificate, Trajectory, describe_schedule, spelled};
 use crate::search::bound::{BoundSearch, MOST_STEPS, NoBound};
@@ -237,8 +237,7 @@ impl Worded for BoundReport {
             document.entry("stopped", "the search was cut short, so a smaller bound may be provable");
         } else if !certificate.is_tight() {
             if certificate.attained().is_none() {
-                document
-                    .entry("worst case", "no problem passed the exact check, so the bound may be loose by any factor");
+                document.entry("worst case", NOT_ATTAINED);
             }
             if !self.after.analysis.thorough {
                 document.entry(

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use pdlyap_kernel::decimal::{digits_below, rate_below};
 use pdlyap_kernel::error::{Error, Result};
-use pdlyap_kernel::exact::{self, Domain};
-use pdlyap_kernel::problem::{Course, Measure, Model, Quantity, Schedule};
+use pdlyap_kernel::exact;
+use pdlyap_kernel::problem::{Measure, Model, Schedule};
 use pdlyap_kernel::theorem::{self, Run};
 
 use super::Analysis;
 use crate::method::diagnosed;
-use crate::proof::{Witness, describe_model, describe_problem};
+use crate::proof::{DOES_NOT_CONVERGE, Witness, describe_model, describe_problem};
 use crate::search::{Slowest, Stop, explicit_problem, growth, slowest_of_step};
 use crate::text::{Dialect, Document};
 
@@ -31,9 +31,9 @@ impl Analysis {
     /// The first step, the slowest quadratic problem of a late one, and the verdict.
     pub(super) fn changing(&self, stop: &Stop) -> Result<(Arc<Model>, Slowest, Changing)> {
         let first = self.method.steps(1)?.remove(0);
-        let measures = [(); 2].map(|()| Measure::from(Quantity::Distance((0..first.states.len()).collect())));
+        let measures = [(); 2].map(|()| Measure::of_state(&first));
         let diagnosed = |error: Error| diagnosed(error, &first, self.matrices.first().copied());
-        let family = self.family((vec!["k".to_owned()], Domain::half_line(), Course::Counting)).ok();
+        let family = self.family_in_k().ok();
         let found = family.as_ref().filter(|family| family.first_steps(measures.clone()).is_ok());
         let found = found.map(|family| growth(family, stop)).transpose()?;
         let is_rational = found.is_some();
@@ -68,7 +68,7 @@ impl Changing {
     pub fn document(&self, model: &Model, dialect: Dialect) -> Document {
         let problem = self.witness.quadratic();
         let mut document = Document::new(match problem {
-            Some(_) => "Not safe: on one problem of the class below, it does not converge.",
+            Some(_) => DOES_NOT_CONVERGE,
             None if self.is_rational => {
                 "Not certified: its coefficients change, and it was not shown to diverge on a quadratic problem."
             }

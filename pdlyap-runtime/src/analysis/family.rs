@@ -74,4 +74,9 @@ impl Analysis {
             _ => Err(invalid("a proof for a range, or for every k,", "needs the default formulation")),
         }
     }
+
+    /// The method as a family in the number of steps done.
+    pub(super) fn family_in_k(&self) -> Result<Arc<Family>> {
+        self.family((vec!["k".to_owned()], Domain::half_line(), Course::Counting))
+    }
 }

@@ -9,12 +9,15 @@ use pdlyap_kernel::window::Formulation;
 use super::advice::{Advice, Recommendations};
 use super::answer::Answer;
 use super::report::Report;
-use crate::proof::{describe_limit, describe_path, tends_to_a_wrong_point};
+use crate::proof::{DOES_NOT_CONVERGE, describe_limit, describe_path, tends_to_a_wrong_point};
 use crate::search::{Depth, Obstacle, Outlook, Quadratic, STAGNANT, is_synthesisable};
 use crate::text::{Dialect, Document, Request, Worded};
 
 /// What follows the headline of any claim but a linear rate.
 pub(super) const IS_PROVED: &str = "This is proved for every finite-dimensional problem of the class below whose optimality conditions have a solution.";
+
+/// The worst case of a bound for which none was found.
+pub(super) const NOT_ATTAINED: &str = "no problem passed the exact check, so the bound may be loose by any factor";
 
 pub(super) fn meaning_of_rate(rate: f64) -> String {
     format!(
@@ -94,9 +97,7 @@ impl Report {
             (None, Some(false)) if self.findings.goes_astray() => {
                 document.sentence("Not safe: on one problem of the class below, it tends to a wrong point.")
             }
-            (None, Some(false)) => {
-                document.sentence("Not safe: on one problem of the class below, it does not converge.")
-            }
+            (None, Some(false)) => document.sentence(DOES_NOT_CONVERGE),
             (None, None) => {
                 document.sentence("Not certified: neither a proof of convergence nor a counterexample was found.")
             }

@@ -38,5 +38,5 @@ pub use self::range::RangeCertificate;
 pub(crate) use self::range::ends;
 pub use self::trajectory::{Sample, Trajectory};
 pub use self::witness::Witness;
-pub(crate) use self::wording::tends_to_a_wrong_point;
+pub(crate) use self::wording::{DOES_NOT_CONVERGE, tends_to_a_wrong_point};
 pub(crate) use self::{latex::page, subject::read};

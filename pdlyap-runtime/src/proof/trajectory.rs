@@ -6,7 +6,7 @@ use nalgebra::{Complex, DMatrix, DVector};
 use pdlyap_kernel::error::{Result, at_most};
 use pdlyap_kernel::exact::{Budget, Row, rounded};
 use pdlyap_kernel::method::Space;
-use pdlyap_kernel::problem::{self, Quantity, Schedule};
+use pdlyap_kernel::problem::{self, Measure, Schedule};
 use pdlyap_kernel::theorem::{self, Attainment, BentProblem, Direction, Evidence, Growth, Record, Run, Visit};
 use pdlyap_kernel::window::{Call, Vector};
 
@@ -132,7 +132,7 @@ impl Trajectory {
         let model = family.model();
         at_most("the number of steps", steps, problem::STEPS)?;
         let lfrs = (0..steps.max(1)).map(|done| family.at(&[done.into()])).collect::<Result<_>>()?;
-        let measures = [(); 2].map(|()| Quantity::Distance((0..model.lfr().states.len()).collect()).into());
+        let measures = [(); 2].map(|()| Measure::of_state(model.lfr()));
         let schedule = Schedule::new(lfrs, steps, model.functions(), model.matrices(), measures)?;
         let problem = BentProblem { inner: problem.clone(), bends: vec![None; problem.graphs.len()] };
         Self::of_run(&Run::check(&schedule.into(), problem)?)

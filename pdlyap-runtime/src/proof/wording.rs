@@ -168,6 +168,8 @@ impl BoundCertificate {
     }
 }
 
+pub const DOES_NOT_CONVERGE: &str = "Not safe: on one problem of the class below, it does not converge.";
+
 pub fn tends_to_a_wrong_point(model: &Model, term: usize) -> String {
     let name = &model.lfr().functions[term].name;
     format!("tends to a wrong point, where the argument of `{name}` is not the one that it has at any solution")

@@ -129,16 +129,9 @@ impl Example<'_> {
             }
         }
         for (rows, matrix) in problem.matrices.iter().zip(setting.lfr.matrices.iter().skip(1)) {
-            let row = |row: &Row| {
-                problem
-                    .axes(Space::Primal)
-                    .into_iter()
-                    .map(|axis| page.number(row.get(axis)))
-                    .collect::<Vec<_>>()
-                    .join(" & ")
-            };
-            let body = rows.iter().map(row).collect::<Vec<_>>().join(" \\\\ ");
-            page.equation(&symbol(&matrix.name), &format!("\\begin{{pmatrix}}{body}\\end{{pmatrix}}"));
+            let axes = problem.axes(Space::Primal);
+            let entry = |row: usize, column: usize| page.number(rows[row].get(axes[column]));
+            page.equation(&symbol(&matrix.name), &pmatrix([rows.len(), axes.len()], entry));
         }
         page.line(
             "Let each term be a linear relation, so that a function is quadratic on a subspace. These pairs of a point and a \
@@ -174,13 +167,7 @@ impl Example<'_> {
         let names = self.write_problem(problem)?;
         let (step, start) = problem.steps_in_k(family, &mut Budget::default())?;
         let symbols = Symbols::new(self.setting, family, 1);
-        let matrix = |entry: &dyn Fn(usize, usize) -> String| {
-            let row = |row: usize| (0..names.len()).map(|column| entry(row, column)).collect::<Vec<_>>().join(" & ");
-            format!(
-                "\\begin{{pmatrix}}{}\\end{{pmatrix}}",
-                (0..names.len()).map(row).collect::<Vec<_>>().join(" \\\\ ")
-            )
-        };
+        let size = [names.len(); 2];
         let quotient = |fraction: &Fraction| match [fraction.numerator(), fraction.denominator()]
             .map(|part| symbols.polynomial(part))
         {
@@ -191,9 +178,12 @@ impl Example<'_> {
             "With a subscript for the axis, write the state as $v = ({})$. Step ${k}$ then multiplies it by a matrix, and we take this start and this form:",
             names.join(", ")
         ));
-        page.equation(&format!("\\mathsf{{T}}_{{{k}}}"), &matrix(&|row, column| quotient(&step.columns[column][row])));
+        page.equation(
+            &format!("\\mathsf{{T}}_{{{k}}}"),
+            &pmatrix(size, |row, column| quotient(&step.columns[column][row])),
+        );
         page.equation("v^0", &page.tuple(start.padded(names.len())));
-        page.equation("\\mathsf{W}", &matrix(&|row, column| page.number(form[row].get(column))));
+        page.equation("\\mathsf{W}", &pmatrix(size, |row, column| page.number(form[row].get(column))));
         page.line(format!(
             "At ${k} = {first}$, $v^\\top \\mathsf{{W}} v > 0$. Clear the denominators of $\\mathsf{{T}}_{{{k}}}^\\top \\mathsf{{W}} \\mathsf{{T}}_{{{k}}} - \
              s^2\\mathsf{{W}}$, and write it in powers of ${k} - j$. Every coefficient is positive semidefinite for $s = {}$ and $j = {first}$, so \
@@ -394,4 +384,10 @@ impl Example<'_> {
         ));
         Ok(())
     }
+}
+
+fn pmatrix([rows, columns]: [usize; 2], entry: impl Fn(usize, usize) -> String) -> String {
+    let row = |row: usize| (0..columns).map(|column| entry(row, column)).collect::<Vec<_>>().join(" & ");
+    let body = (0..rows).map(row).collect::<Vec<_>>().join(" \\\\ ");
+    format!("\\begin{{pmatrix}}{body}\\end{{pmatrix}}")
 }
